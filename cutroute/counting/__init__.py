@@ -1,0 +1,1 @@
+"""Precedence → Counts → Forecast: the exact size of the dynamic program, and what it costs here."""

@@ -1,0 +1,1 @@
+"""Plane geometry of lines and true arcs, shared by every stage."""

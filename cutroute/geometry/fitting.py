@@ -1,0 +1,67 @@
+"""Replace curves and dense polylines by lines and arcs."""
+
+import cmath
+import math
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from cutroute.geometry import segments as sg
+from cutroute.geometry.segments import Array
+
+Row = tuple[float, float, float, float, float]
+_PROBES = [k / 8 for k in range(9)]
+_DEEPEST = 12
+
+
+def fit_curve(point_at: Callable[[float], complex], breaks: Sequence[float], tolerance: float) -> Array:
+    """Fit a curve that is smooth between consecutive `breaks` of its parameter."""
+    rows: list[Row] = []
+    pending = [(low, high, 0) for low, high in pairwise(breaks)][::-1]
+    while pending:
+        low, high, depth = pending.pop()
+        points = [point_at(low * (1 - probe) + high * probe) for probe in _PROBES]
+        row = _one_segment(points, points[4], tolerance)
+        if row is None and depth < _DEEPEST:
+            middle = (low + high) / 2
+            pending += [(middle, high, depth + 1), (low, middle, depth + 1)]
+        else:
+            rows.append(row or _row(points[0], points[-1], 0.0))
+    return np.array(rows).reshape(-1, 5)
+
+
+def fit_polyline(points: Array, tolerance: float) -> Array:
+    """Fit a polyline with as few halvings as keep its vertices and edges within the tolerance."""
+    middle = len(points) // 2
+    probes = np.insert(points, range(1, len(points)), (points[:-1] + points[1:]) / 2)
+    if len(points) == 2:
+        return sg.make(points[0], points[1])
+    if row := _one_segment(probes.tolist(), points[middle], tolerance):
+        return np.array([row])
+    return np.vstack([fit_polyline(points[: middle + 1], tolerance), fit_polyline(points[middle:], tolerance)])
+
+
+def _row(start: complex, end: complex, bulge: float) -> Row:
+    return start.real, start.imag, end.real, end.imag, bulge
+
+
+def _one_segment(points: list[complex], through: complex, tolerance: float) -> Row | None:
+    """Return the line, or the arc of at most a half turn, that stays near all points, if there is one."""
+    start, end = points[0], points[-1]
+    chord = end - start
+    if abs(chord) <= tolerance:
+        return _row(start, end, 0.0) if all(abs(point - start) <= 2 * tolerance for point in points) else None
+    length = abs(chord)
+    local = [(point - start) * length / chord for point in points]
+    if any(not -tolerance <= point.real <= length + tolerance for point in local):
+        return None
+    if all(abs(point.imag) <= tolerance / 20 for point in local):
+        return _row(start, end, 0.0)
+    bulge = math.tan(cmath.phase((end - through) * (through - start).conjugate()) / 2)
+    if not sg.STRAIGHT < abs(bulge) <= 1.001:
+        return None
+    centre = length * complex(0.5, (1 / bulge - bulge) / 4)
+    if all(abs(abs(point - centre) - abs(centre)) <= tolerance for point in local):
+        return _row(start, end, bulge)
+    return None

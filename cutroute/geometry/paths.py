@@ -1,0 +1,142 @@
+"""Paths: segments laid end to end. `Paths` holds many in one array, so that work on all of them is vectorised."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from cutroute.geometry import segments as sg
+from cutroute.geometry.segments import Array
+
+CORNER_TURN = np.radians(25)
+MOST_VERTICES = 2_000_000
+
+
+def first_point(path: Array) -> complex:
+    return complex(path[0, 0], path[0, 1])
+
+
+def last_point(path: Array) -> complex:
+    return complex(path[-1, 2], path[-1, 3])
+
+
+def area(loop: Array) -> float:
+    """Return the enclosed area, positive when counter-clockwise."""
+    return float(sg.swept_areas(loop, first_point(loop)).sum())
+
+
+def is_circle(loop: Array, tolerance: float) -> bool:
+    """Tell whether a closed path is a circle, however it was divided."""
+    if not sg.is_arc(loop).all():
+        return False
+    centre = sg.centres(loop)
+    return bool(np.abs(centre - centre[0]).max() <= tolerance)
+
+
+def restart(loop: Array, point: complex) -> Array:
+    """Return a closed path that begins where it comes nearest to `point`."""
+    t = sg.nearest_t(loop, point)
+    i = int(np.abs(sg.points_at(loop, t) - point).argmin())
+    here, length = loop[i : i + 1], sg.lengths(loop)[i]
+    if min(t[i], 1 - t[i]) * length < 1e-7:
+        return np.roll(loop, -i - int(t[i] > 0.5), axis=0)
+    return np.vstack([sg.between(here, t[i], 1.0), loop[i + 1 :], loop[:i], sg.between(here, 0.0, t[i])])
+
+
+class Paths:
+    """Many paths. A *station* is a distance along one of them from its start."""
+
+    def __init__(self, paths: Sequence[Array]) -> None:
+        self.segments = np.concatenate(paths) if len(paths) else np.empty((0, 5))
+        self.first = sg.offsets([len(path) for path in paths])
+        self.owner = np.repeat(np.arange(len(paths)), np.diff(self.first))
+
+    def __len__(self) -> int:
+        return len(self.first) - 1
+
+    @cached_property
+    def travelled(self) -> Array:
+        """The length of all segments before each segment, and of them all."""
+        return np.concatenate([[0], np.cumsum(sg.lengths(self.segments))])
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.bincount(self.owner, sg.lengths(self.segments), len(self))
+
+    @cached_property
+    def starts(self) -> Array:
+        return sg.starts(self.segments[self.first[:-1]])
+
+    @cached_property
+    def ends(self) -> Array:
+        return sg.ends(self.segments[self.first[1:] - 1])
+
+    @cached_property
+    def areas(self) -> Array:
+        return np.bincount(self.owner, sg.swept_areas(self.segments, self.starts[self.owner]), len(self))
+
+    @cached_property
+    def boxes(self) -> Array:
+        box, first = sg.boxes(self.segments), self.first[:-1]
+        return np.hstack([np.minimum.reduceat(box[:, :2], first), np.maximum.reduceat(box[:, 2:], first)])
+
+    def locate(self, which: Array, stations: Array) -> tuple[Array, Array]:
+        """Return the segments and t at stations of closed paths, which wrap around."""
+        target = self.travelled[self.first[which]] + stations % self.lengths[which]
+        index = np.clip(np.searchsorted(self.travelled, target, "right") - 1, self.first[which], self.first[which + 1] - 1)
+        span = np.maximum(self.travelled[index + 1] - self.travelled[index], 1e-300)
+        return self.segments[index], np.clip((target - self.travelled[index]) / span, 0, 1)
+
+    def points_at(self, which: Array, stations: Array) -> Array:
+        return sg.points_at(*self.locate(which, stations))
+
+    def station_of(self, index: Array, t: Array | float) -> Array:
+        along = self.travelled[index] * (1 - t) + self.travelled[index + 1] * t
+        return along - self.travelled[self.first[self.owner[index]]]
+
+    def nearest(self, which: Array, points: Array) -> tuple[Array, Array]:
+        """Return the station of each path nearest to its point, and the distance between them."""
+        counts = np.diff(self.first)[which]
+        query, k = sg.spread(counts)
+        index = self.first[which][query] + k
+        t = sg.nearest_t(self.segments[index], points[query])
+        distance = np.abs(sg.points_at(self.segments[index], t) - points[query])
+        best = np.lexsort((distance, query))[sg.offsets(counts)[:-1]]
+        return self.station_of(index[best], t[best]), distance[best]
+
+    def corners(self) -> tuple[Array, Array]:
+        """Return the path and station of every sharp turn, taking the paths as closed."""
+        before = np.arange(len(self.segments)) - 1
+        before[self.first[:-1]] = self.first[1:] - 1
+        turn = np.angle(sg.headings_at(self.segments, 0.0) / sg.headings_at(self.segments, 1.0)[before])
+        index = np.flatnonzero(np.abs(turn) >= CORNER_TURN)
+        return self.owner[index], self.station_of(index, 0.0)
+
+    def affordable_sag(self, sag: float) -> float:
+        """Return `sag`, or a larger one where flattening would need too many vertices."""
+        excess = (sg.chord_counts(self.segments, sag).sum() - len(self.segments)) / MOST_VERTICES
+        return sag * max(1.0, float(excess)) ** 2
+
+    def flatten(self, sag: float) -> tuple[Array, Array]:
+        """Return the vertices of polylines within `sag` of the paths, and the segment that each lies on."""
+        steps = sg.chord_counts(self.segments, sag)
+        counts = steps.copy()
+        counts[self.first[1:] - 1] += 1
+        index, k = sg.spread(counts)
+        points = np.empty(len(index), complex)
+        for low in range(0, len(index), 200_000):  # in slices, to keep temporaries small
+            part = slice(low, low + 200_000)
+            points[part] = sg.points_at(self.segments[index[part]], k[part] / steps[index[part]])
+        points[np.cumsum(counts)[self.first[1:] - 1] - 1] = self.ends
+        return points, index
+
+    def polylines(self, sag: float) -> list[Array]:
+        """Return each path as rows of x and y."""
+        points, index = self.flatten(self.affordable_sag(sag))
+        return np.split(sg.xy(points), np.searchsorted(index, self.first[1:-1])) if len(self) else []
+
+    def lines(self, sag: float) -> Array:
+        """Return each path as a shapely line."""
+        points, index = self.flatten(sag)
+        return shapely.linestrings(sg.xy(points), indices=self.owner[index])

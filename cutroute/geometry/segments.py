@@ -1,0 +1,129 @@
+"""Vectorised arithmetic on lines and arcs.
+
+A *point* is a complex number. A *segment* is a row (x0, y0, x1, y1, bulge), where the bulge is the tangent of a
+quarter of the arc's counter-clockwise sweep, and 0 for a line. `t` runs from 0 to 1 along a segment, evenly in length.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+STRAIGHT = 1e-7  # below this bulge, an arc's centre is too far away to compute with
+
+
+def make(starts: ArrayLike, ends: ArrayLike, bulges: ArrayLike = 0.0) -> Array:
+    a, b = np.atleast_1d(starts), np.atleast_1d(ends)
+    rows = np.empty((len(a), 5))
+    rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3], rows[:, 4] = a.real, a.imag, b.real, b.imag, bulges
+    return rows
+
+
+def xy(points: Array) -> Array:
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def as_points(coordinates: Array) -> Array:
+    return coordinates[..., 0] + 1j * coordinates[..., 1]
+
+
+def starts(segments: Array) -> Array:
+    return segments[:, 0] + 1j * segments[:, 1]
+
+
+def ends(segments: Array) -> Array:
+    return segments[:, 2] + 1j * segments[:, 3]
+
+
+def chords(segments: Array) -> Array:
+    return ends(segments) - starts(segments)
+
+
+def sweeps(segments: Array) -> Array:
+    return 4 * np.arctan(segments[:, 4])
+
+
+def is_arc(segments: Array) -> Array:
+    return np.abs(segments[:, 4]) > STRAIGHT
+
+
+def lengths(segments: Array) -> Array:
+    return np.abs(chords(segments)) / np.sinc(sweeps(segments) / (2 * np.pi))
+
+
+def centres(segments: Array) -> Array:
+    """Return the centres of arcs. The entries for lines mean nothing."""
+    bulge = np.where(is_arc(segments), segments[:, 4], 1.0)
+    return starts(segments) + chords(segments) * (0.5 + 0.25j * (1 / bulge - bulge))
+
+
+def points_at(segments: Array, t: Array | float) -> Array:
+    half = sweeps(segments) / 2
+    reach = t * np.sinc(t * half / np.pi) / np.sinc(half / np.pi)
+    return starts(segments) + chords(segments) * reach * np.exp(1j * (t - 1) * half)
+
+
+def headings_at(segments: Array, t: Array | float) -> Array:
+    """Return unit tangents."""
+    return np.exp(1j * (np.angle(chords(segments)) + (t - 0.5) * sweeps(segments)))
+
+
+def nearest_t(segments: Array, points: Array | complex) -> Array:
+    """Return where each segment comes nearest to its point."""
+    arc, centre, chord = is_arc(segments), centres(segments), chords(segments)
+    along = ((points - starts(segments)) * chord.conj()).real / np.maximum(np.abs(chord) ** 2, 1e-300)
+    turn = np.angle((points - centre) * (points_at(segments, 0.5) - centre).conj())
+    return np.clip(np.where(arc, 0.5 + turn / np.where(arc, sweeps(segments), 1.0), along), 0, 1)
+
+
+def between(segments: Array, t0: Array | float, t1: Array | float) -> Array:
+    """Return the stretch of each segment from t0 to t1. Ends that are kept stay exact."""
+    end = np.where(t1 == 1, ends(segments), points_at(segments, t1))
+    return make(points_at(segments, t0), end, np.tan(sweeps(segments) * (t1 - t0) / 4))
+
+
+def reverse(segments: Array) -> Array:
+    return segments[::-1, [2, 3, 0, 1, 4]] * [1, 1, 1, 1, -1]
+
+
+def boxes(segments: Array) -> Array:
+    """Return the exact (xmin, ymin, xmax, ymax) of each segment."""
+    low, high = np.minimum(segments[:, :2], segments[:, 2:4]), np.maximum(segments[:, :2], segments[:, 2:4])
+    arc = is_arc(segments)
+    arcs = segments[arc]
+    centre = centres(arcs)
+    radius = np.abs(starts(arcs) - centre)
+    for direction in (1, 1j, -1, -1j):
+        extreme = xy(points_at(arcs, nearest_t(arcs, centre + radius * direction)))
+        low[arc], high[arc] = np.minimum(low[arc], extreme), np.maximum(high[arc], extreme)
+    return np.hstack([low, high])
+
+
+def extent(segments: Array) -> tuple[float, float, float, float]:
+    box = boxes(segments)
+    return float(box[:, 0].min()), float(box[:, 1].min()), float(box[:, 2].max()), float(box[:, 3].max())
+
+
+def swept_areas(segments: Array, origin: Array | complex) -> Array:
+    """Return the signed area between each segment and an origin. Around a loop they sum to its area."""
+    sweep = np.where(is_arc(segments), sweeps(segments), 1.0)
+    lens = np.where(is_arc(segments), (lengths(segments) / sweep) ** 2 * (sweep - np.sin(sweep)), 0.0)
+    return (((starts(segments) - origin).conj() * (ends(segments) - origin)).imag + lens) / 2
+
+
+def chord_counts(segments: Array, sag: float) -> Array:
+    """Return how many chords keep each segment within `sag` of its true shape."""
+    sweep = np.abs(sweeps(segments))
+    return np.maximum(np.ceil(np.maximum(np.sqrt(lengths(segments) * sweep / (8 * sag)), sweep)), 1).astype(np.int64)
+
+
+def spread(counts: Array) -> tuple[Array, Array]:
+    """Return (i, k) for every k below counts[i]."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def offsets(counts: ArrayLike) -> Array:
+    """Return where each of some runs begins, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])

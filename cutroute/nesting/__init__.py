@@ -1,0 +1,1 @@
+"""Drawing → Nest: join pieces into cuts, and find which lies inside which."""

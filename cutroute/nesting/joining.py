@@ -1,0 +1,100 @@
+"""Pieces → cuts. Exact joins come first, and each repair sees only what the step before left open."""
+
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from cutroute.errors import Notice
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths, first_point
+from cutroute.geometry.segments import Array
+from cutroute.nesting.nest import Cut
+from cutroute.reading.drawing import Piece
+
+Numbered = tuple[int, Cut]  # a cut, and the place in the file of its first piece
+
+
+def join(pieces: dict[int, Piece], rounding: float, tolerance: float, notices: list[Notice]) -> list[Numbered]:
+    """Join pieces, keyed by their place in the file. Ends within `rounding` are the same point."""
+    cuts, loose = [], {}
+    paths = Paths([piece.path for piece in pieces.values()])
+    speck = sg.lengths(paths.segments) <= rounding * 1e-3
+    specks = np.bincount(paths.owner[speck], minlength=len(paths)).tolist()
+    gaps, lengths = np.abs(paths.ends - paths.starts).tolist(), paths.lengths.tolist()
+    for i, (number, piece) in enumerate(pieces.items()):
+        path = piece.path[~speck[paths.first[i] : paths.first[i + 1]]] if specks[i] else piece.path
+        closed = piece.closed or (gaps[i] <= rounding and lengths[i] > 10 * rounding)
+        if not len(path) or (lengths[i] <= rounding and not closed):
+            notices.append(Notice("zero-length", "an entity of no length is not cut", first_point(piece.path)))
+        elif closed and abs(paths.areas[i]) <= 1e-9 * lengths[i] ** 2 and _retraces_itself(path, rounding):
+            loose[number] = piece._replace(path=path)
+        elif closed or piece.whole:
+            path = _sealed(path) if closed and (gaps[i] or specks[i]) else path
+            cuts.append((number, Cut(path, closed, piece.layer, piece.colour, (piece.handle,))))
+        else:
+            loose[number] = piece._replace(path=path)
+    return cuts + (_join_loose(loose, rounding, max(tolerance, rounding), notices) if loose else [])
+
+
+def _retraces_itself(loop: Array, rounding: float) -> bool:
+    return bool(np.abs(sg.swept_areas(loop, first_point(loop))).sum() <= rounding * sg.lengths(loop).sum()) or bool(
+        np.allclose(loop, sg.reverse(loop), rtol=0, atol=rounding)
+    )
+
+
+def _sealed(loop: Array) -> Array:
+    return sg.make(sg.starts(loop), np.roll(sg.starts(loop), -1), loop[:, 4])
+
+
+def _join_loose(pieces: dict[int, Piece], rounding: float, tolerance: float, notices: list[Notice]) -> list[Numbered]:
+    from cutroute.nesting import mending, tracing  # these need scipy, which closed drawings need not wait for
+
+    paths = Paths([piece.path for piece in pieces.values()])
+    loose = mending.Loose(paths.segments, np.array(list(pieces))[paths.owner])
+    cuts: list[Numbered] = []
+
+    def take(walks: list[tracing.Walk], closed: bool) -> mending.Loose:
+        left, numbers, lengths = np.ones(len(loose.piece), bool), loose.piece.tolist(), sg.lengths(loose.segments)
+        for walk in (_as_drawn(walk, closed) for walk in walks):
+            indices = [half // 2 for half in walk]
+            left[indices] = False
+            weights: Counter[int] = Counter()
+            for index, length in zip(indices, lengths[indices].tolist(), strict=True):
+                weights[numbers[index]] += length
+            path = tracing.walked(loose.segments, walk)
+            if not closed and lengths[indices].sum() <= tolerance:
+                notices.append(Notice("zero-length", "a speck shorter than the tolerance is not cut", first_point(path)))
+                continue
+            main, handles = pieces[weights.most_common(1)[0][0]], dict.fromkeys(pieces[n].handle for n in weights)
+            cuts.append((min(weights), Cut(path, closed, main.layer, main.colour, tuple(handles))))
+        return loose.only(left)
+
+    def undoubled(mended: mending.Loose) -> mending.Loose:
+        return mending.drop_doubles(mended, rounding, notices)
+
+    repairs: list[Callable[[mending.Loose], mending.Loose]] = [
+        lambda rest: undoubled(mending.weld(rest, rounding)),
+        lambda rest: undoubled(mending.close_gaps(mending.drop_doubles(rest, tolerance, notices), tolerance, notices)),
+    ]
+    for repair in repairs:
+        if len(loose.piece):
+            loose = repair(loose)
+            loose = take(tracing.runs(loose)[0], closed=True)
+    if len(loose.piece):
+        loose = undoubled(mending.split_at_junctions(loose, rounding, tolerance))
+        loose = take(tracing.curled_strokes(loose), closed=False)
+        loose = take(tracing.runs(loose)[0], closed=True)
+        loose = take(tracing.boundaries(loose, tracing.runs(loose)[1], tolerance), closed=True)
+        loops, strands = tracing.runs(loose, straight_through=True)
+        take(loops, closed=True)
+        take(strands, closed=False)
+    return cuts
+
+
+def _as_drawn(walk: list[int], closed: bool) -> list[int]:
+    """Turn a walk to run the way that its first-drawn segment does, and begin a loop with that segment."""
+    if min(walk) % 2:
+        walk = [half ^ 1 for half in reversed(walk)]
+    begin = walk.index(min(walk)) if closed else 0
+    return walk[begin:] + walk[:begin]

@@ -1,0 +1,101 @@
+"""Find the outlines that tabs leave open, and describe the other loose ends."""
+
+import math
+
+import numpy as np
+import shapely
+
+from cutroute.errors import Notice
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths, area
+from cutroute.geometry.segments import Array
+from cutroute.nesting.nest import Cut, Outline
+
+WIDEST_TAB_MM = 15.0
+_TABS_SHARE = 0.2  # of the whole loop, at most
+_AHEAD = 0.5  # the cosine by which a tab must continue at least one of its two paths
+
+
+def tabbed_outlines(cuts: list[Cut], widest: float, sag: float) -> tuple[list[Outline], dict[int, int]]:
+    """Return loops of open paths with short gaps, and for each such path whether it runs with (+1) its loop."""
+    members = [i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark]
+    if not members:
+        return [], {}
+    paths = Paths([cuts[i].path for i in members])
+    across = _tabs(paths, widest)
+    outlines, directions, seen = [], {}, set()
+    for begin in range(0, 2 * len(members), 2):
+        half, walk = begin, []
+        while half is not None and half // 2 not in seen:
+            seen.add(half // 2)
+            walk.append(half)
+            half = across.get(half ^ 1)  # type: ignore[assignment]
+        if not walk or half != begin:
+            continue
+        along = np.vstack([(sg.reverse if h % 2 else np.asarray)(cuts[members[h // 2]].path) for h in walk])
+        bridges = sg.make(sg.ends(along), np.roll(sg.starts(along), -1))
+        loop = np.stack([along, bridges], 1).reshape(-1, 5)
+        loop = loop[sg.lengths(loop) > 0]
+        length = sg.lengths(loop).sum()
+        if sg.lengths(bridges).sum() <= _TABS_SHARE * length and abs(area(loop)) > sag * length and _simple(loop, sag):
+            by_length = sorted(walk, key=lambda h: -paths.lengths[h // 2])
+            outlines.append(Outline(loop, tuple(members[h // 2] for h in by_length)))
+            directions |= {members[h // 2]: -1 if h % 2 else 1 for h in walk}
+    return outlines, directions
+
+
+def _simple(loop: Array, sag: float) -> bool:
+    """Ends that overshoot each other make a small knot, which does not stop a loop from being an outline."""
+    line = Paths([loop]).lines(sag)[0]
+    faces = shapely.area(shapely.get_parts(shapely.polygonize([shapely.node(line)])))
+    return bool(len(faces) and faces.max() >= 0.9 * faces.sum())
+
+
+def _ends(paths: Paths) -> Array:
+    return np.stack([paths.starts, paths.ends], 1).ravel()
+
+
+def _tabs(paths: Paths, widest: float) -> dict[int, int]:
+    """Pair the ends that face each other, nearest first. End 2i is the start of path i, and 2i + 1 its end."""
+    from cutroute.nesting.mending import close_pairs
+
+    ends, segments = _ends(paths), paths.segments
+    outward = [-sg.headings_at(segments[paths.first[:-1]], 0.0), sg.headings_at(segments[paths.first[1:] - 1], 1.0)]
+    heading = np.stack(outward, 1).ravel()
+    pairs, gaps = close_pairs(sg.xy(ends), widest)
+    a, b = pairs.T
+    step = ends[b] - ends[a]
+    ahead = np.maximum((step * heading[a].conj()).real, (-step * heading[b].conj()).real) >= _AHEAD * gaps
+    nearly_shut = (a // 2 == b // 2) & (gaps <= _TABS_SHARE / 4 * paths.lengths[a // 2])
+    across: dict[int, int] = {}
+    short = gaps <= _TABS_SHARE * (paths.lengths[a // 2] + paths.lengths[b // 2])
+    for one, other in pairs[((ahead | (gaps <= widest / 30)) & short) | nearly_shut].tolist():
+        if one not in across and other not in across:
+            across[one], across[other] = other, one
+    return across
+
+
+def open_ends(cuts: list[Cut], lines: Array, reach: float, near: float) -> list[Notice]:
+    """Report each end that meets nothing. For a near miss, name the tolerance that would close it."""
+    members = np.array([i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark])
+    if not len(members):
+        return []
+    from cutroute.nesting.mending import close_pairs
+
+    paths = Paths([cuts[i].path for i in members])
+    ends = _ends(paths)
+    end, line = shapely.STRtree(lines).query(shapely.points(sg.xy(ends)), "dwithin", reach)
+    loose = np.setdiff1d(np.arange(len(ends)), end[line != members[end // 2]])
+    pairs, gaps = close_pairs(sg.xy(ends[loose]), near)
+    a, b = loose[pairs].T
+    real = (a // 2 != b // 2) | (4 * gaps <= paths.lengths[a // 2])
+    gap_at = dict(zip(a[real][::-1].tolist(), gaps[real][::-1].tolist(), strict=True))
+    notices = []
+    for index in loose.tolist():
+        message = "a path ends here without meeting another"
+        if gap := gap_at.get(index):
+            digit = 10.0 ** (math.floor(math.log10(gap)) - 1)
+            enough = math.floor(gap / digit + 1.001) * digit
+            message = f"a path ends {gap:.3g} from another end; unless that is a tab, --tolerance {enough:.3g} closes it"
+        notices.append(Notice("open-end", message, complex(ends[index])))
+    return sorted(notices, key=lambda notice: "--tolerance" not in notice.message)

@@ -1,0 +1,1 @@
+"""Nest or Instance → Job: tool paths, candidate points and precedence, and the Problem that solvers see."""

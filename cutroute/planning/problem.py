@@ -1,0 +1,58 @@
+"""The Problem: all that a solver sees."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cutroute.geometry.segments import Array, offsets
+from cutroute.planning.precedence import Precedence
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Choose one point of each cut, and an order. Cut c has the points first[c] to first[c + 1] - 1.
+
+    A *tour* is the array of the chosen points, in cutting order. One more point, the *depot*, comes after all others:
+    the head leaves it at the start and enters it at the end. Moves cost `matrix[a, b]` or, without a matrix, the
+    distance from `exits[a]` to `entries[b]`. An entry that is not a number is free to reach.
+    """
+
+    first: Array
+    precedence: Precedence
+    entries: Array
+    exits: Array
+    matrix: Array | None = None
+
+    @property
+    def count(self) -> int:
+        return len(self.first) - 1
+
+    @property
+    def depot(self) -> int:
+        return int(self.first[-1])
+
+    @cached_property
+    def widths(self) -> Array:
+        return np.diff(self.first)
+
+    @cached_property
+    def cut_of(self) -> Array:
+        return np.repeat(np.arange(self.count), self.widths)
+
+    def costs(self, origins: Array | int, targets: Array) -> Array:
+        if self.matrix is not None:
+            return self.matrix[origins, targets]
+        return np.nan_to_num(np.abs(self.entries[targets] - self.exits[origins]), copy=False)
+
+    def length(self, tour: Array) -> float:
+        return float(self.costs(np.append(self.depot, tour), np.append(tour, self.depot)).sum())
+
+    def part(self, points: Array, origin: int, target: int) -> "Problem":
+        """Return the problem of some points, sorted by cut, on the way from `origin` to `target`."""
+        cuts, widths = np.unique(self.cut_of[points], return_counts=True)
+        origins, targets = np.append(points, origin), np.append(points, target)
+        precedence = self.precedence if len(cuts) == self.count else self.precedence.among(cuts)
+        if self.matrix is not None:
+            return Problem(offsets(widths), precedence, self.entries, self.exits, self.matrix[np.ix_(origins, targets)])
+        return Problem(offsets(widths), precedence, self.entries[targets], self.exits[origins])

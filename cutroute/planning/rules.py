@@ -1,0 +1,68 @@
+"""The precedence of a job: nesting, marks first, layer order and part by part."""
+
+import numpy as np
+
+from cutroute import text
+from cutroute.geometry.paths import first_point
+from cutroute.geometry.segments import Array
+from cutroute.nesting.nest import Nest
+from cutroute.options import Options, first_match
+from cutroute.planning.precedence import Precedence, as_pairs
+from cutroute.reading.instance import Instance
+
+
+def instance_precedence(instance: Instance) -> Precedence:
+    precedence = Precedence(len(instance.labels), instance.pairs)
+    complaint = f"{instance.source.name}: the precedence has a cycle, {{cycle}}; remove one of those pairs"
+    precedence.require_acyclic(complaint, lambda cut: str(instance.labels[cut]))
+    return precedence.direct()
+
+
+def nest_precedence(nest: Nest, options: Options) -> Precedence:
+    def name(index: int) -> str:
+        cut = nest.cuts[index]
+        return f"cut {index} on layer {cut.layer!r} at {text.place(first_point(cut.path))}"
+
+    count, pairs, barriers = len(nest.cuts), [nest.pairs], _barriers(nest, options)
+    for gate, (earlier, later) in enumerate(barriers, count):
+        pairs += [as_pairs((cut, gate) for cut in earlier), as_pairs((gate, cut) for cut in later)]
+    precedence = Precedence(count, np.vstack(pairs), len(barriers))
+    complaint = "the layer order contradicts the nesting: {cycle}; change --layer-order or --mark-layers"
+    precedence.require_acyclic(f"{nest.source.name}: {complaint}", name)
+    if not options.part_by_part:
+        return precedence
+    closer = _closers(nest)
+    parts, members = Precedence(count, precedence.pairs, precedence.gates, closer).parts
+    complaint = "parts cannot be finished one by one in this layer order: {cycle}; drop --part-by-part or the order"
+    parts.require_acyclic(f"{nest.source.name}: {complaint}", lambda part: "the part of " + name(closer[members[part][0]]))
+    return by_parts(precedence, closer)
+
+
+def by_parts(precedence: Precedence, closer: Array) -> Precedence:
+    """Lift pairs between parts to the whole parts, so that a part once begun can always be finished."""
+    parts, members = Precedence(precedence.count, precedence.pairs, precedence.gates, closer).parts
+    gates = [[precedence.count + gate] for gate in range(precedence.gates)]
+    last = [int(closer[part[0]]) for part in members] + [gate[0] for gate in gates]
+    every = [part.tolist() for part in members] + gates
+    pairs = {(last[a], cut) for a, b in parts.pairs.tolist() for cut in every[b]}
+    pairs |= {(cut, end) for cut, end in enumerate(closer.tolist()) if cut != end}
+    pairs |= {(a, b) for a, b in precedence.pairs.tolist() if max(a, b) < len(closer) and closer[a] == closer[b]}
+    return Precedence(precedence.count, as_pairs(sorted(pairs)), precedence.gates, closer)
+
+
+def _barriers(nest: Nest, options: Options) -> list[tuple[Array, Array]]:
+    """Return groups of cuts (earlier, later). Layers that the order does not name are bound by nesting alone."""
+    steps = {layer: first_match(layer, options.layer_order) for layer in nest.layer_colours}
+    step = np.array([steps[cut.layer] for cut in nest.cuts], float)
+    mark = np.array([cut.mark for cut in nest.cuts])
+    masks = [(mark, ~mark), *((step <= k, step > k) for k in np.unique(step[~np.isnan(step)]))]
+    return [(np.flatnonzero(earlier), np.flatnonzero(later)) for earlier, later in masks if earlier.any() and later.any()]
+
+
+def _closers(nest: Nest) -> Array:
+    """A part is an outline with the cuts directly in it. Marks, and parts that lie in holes, stand alone."""
+    closer = np.array([cut.parent if cut.level % 2 and not cut.mark else i for i, cut in enumerate(nest.cuts)], np.int64)
+    for outline in nest.outlines:
+        if len(outline.cuts) > 1 and nest.cuts[outline.cuts[0]].level % 2 == 0:
+            closer[list(outline.cuts)] = outline.cuts[0]
+    return closer

@@ -1,0 +1,54 @@
+"""The Instance: a routing job given as a cost matrix and address pairs, with no geometry."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cutroute.errors import InputError
+from cutroute.geometry.segments import Array
+from cutroute.options import Options
+from cutroute.reading.source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Cuts named by `labels`. Cut c is entered at one of the nodes first[c] to first[c + 1] - 1.
+
+    `costs` has a row and a column for each node, and a last one for the start (row) and the end (column).
+    """
+
+    source: Source
+    labels: list[Hashable]
+    nodes: list[Hashable] = field(repr=False)
+    first: Array = field(repr=False)
+    costs: Array | None = field(repr=False)
+    pairs: Array = field(repr=False)
+    options: Options = field(default_factory=Options, repr=False)
+    terminals: tuple[int, int] | None = None  # the file's numbers for the start and the end
+
+
+def from_graph(graph: Any, costs: Any = None) -> Instance:
+    """Take the edges of a networkx DiGraph as address pairs. `costs` follows the order of `graph.nodes`."""
+    source, labels = Source("graph", b""), list(graph.nodes)
+    if not graph.is_directed() or not labels:
+        raise source.error("address pairs need a DiGraph with at least one node")
+    place, n = {label: i for i, label in enumerate(labels)}, len(labels)
+    pairs = np.array([(place[a], place[b]) for a, b in graph.edges()], np.int64).reshape(-1, 2)
+    if costs is not None:
+        costs = _checked_costs(costs, n)
+    return Instance(source, labels, labels, np.arange(n + 1), costs, pairs)
+
+
+def _checked_costs(values: Any, n: int) -> Array:
+    try:
+        costs = np.array(values, float)
+    except (TypeError, ValueError):
+        costs = np.empty(0)
+    if costs.shape not in ((n, n), (n + 1, n + 1)):
+        raise InputError(f"graph: costs must be {n} by {n}, or {n + 1} by {n + 1} with the depot last")
+    np.fill_diagonal(costs, 0)
+    if not ((costs >= 0) & (costs <= 1e15)).all():
+        raise InputError("graph: every cost must lie between 0 and 1e15")
+    return np.pad(costs, (0, n + 1 - len(costs)))

@@ -1,0 +1,70 @@
+"""An input file's bytes, and the limits on what is read."""
+
+import codecs
+import hashlib
+import os
+import stat
+from dataclasses import dataclass, field
+from pathlib import PurePath
+
+from cutroute import text
+from cutroute.errors import InputError
+
+MOST_BYTES = 1 << 30
+MOST_ENTITIES = 2_000_000
+MOST_SEGMENTS = 20_000_000
+DEEPEST_BLOCKS = 100
+LARGEST_COORDINATE = 1e12
+
+INSTANCE_SUFFIXES = (".sop", ".pcglns")
+SUFFIXES = (".dxf", *INSTANCE_SUFFIXES)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's name and content. The content travels with it, so a worker needs no file system."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+    @property
+    def suffix(self) -> str:
+        return PurePath(self.name).suffix.lower()
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.name}: {cause}")
+
+    def unmarked(self) -> bytes:
+        """Return the text without a byte-order mark, with LF line ends, and UTF-16 or UTF-32 turned into UTF-8."""
+        data = self.data
+        if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+            data = data.decode("utf-32", "replace").encode()
+        elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            data = data.decode("utf-16", "replace").encode()
+        elif data[:6:2] == b"\0\0\0" or data[1:6:2] == b"\0\0\0":
+            data = data.decode("utf-16-le" if data[0] else "utf-16-be", "replace").encode()
+        data = data.removeprefix(codecs.BOM_UTF8)
+        return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def load(path: str | os.PathLike[str]) -> Source:
+    name = os.fspath(path)
+    try:
+        status = os.stat(name)
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{name}: this is a folder; name a file in it")
+        data = b""
+        if status.st_size <= MOST_BYTES:
+            with open(name, "rb") as file:
+                data = file.read() if stat.S_ISREG(status.st_mode) else file.read(MOST_BYTES + 1)
+    except OSError as fault:
+        raise InputError(f"{name}: cannot be read ({fault.strerror}); check the name and the permissions") from None
+    if max(status.st_size, len(data)) > MOST_BYTES:
+        raise InputError(f"{name}: the file is over the limit of {text.size(MOST_BYTES)}; export one sheet a file")
+    if not data or data.isspace():
+        raise InputError(f"{name}: the file is empty; save or export it again")
+    return Source(name, data)
