@@ -99,6 +99,10 @@ class Precedence:
         parent[self.pairs[:, 0]] = self.pairs[:, 1]
         return parent
 
+    @property
+    def is_plain_forest(self) -> bool:
+        return self.parent is not None and self.closer is None
+
     @cached_property
     def after(self) -> list[int]:
         """For each cut, the bit set of all cuts that must follow it."""

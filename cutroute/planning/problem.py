@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cutroute.geometry.segments import Array, offsets
+from cutroute.geometry.segments import Array, spread
 from cutroute.planning.precedence import Precedence
 
 
@@ -48,11 +48,20 @@ class Problem:
     def length(self, tour: Array) -> float:
         return float(self.costs(np.append(self.depot, tour), np.append(tour, self.depot)).sum())
 
+    def rounding(self, length: float) -> float:
+        """Return how far below a length the solvers' integer costs can fall. A proof is exact up to this."""
+        return length * max(1e-6, (self.count + 1) * 2.0**-26)
+
+    def points_of(self, cuts: Array) -> Array:
+        owner, k = spread(self.widths[cuts])
+        return self.first[cuts][owner] + k
+
     def part(self, points: Array, origin: int, target: int) -> "Problem":
-        """Return the problem of some points, sorted by cut, on the way from `origin` to `target`."""
-        cuts, widths = np.unique(self.cut_of[points], return_counts=True)
+        """Return the problem of some points, grouped by cut, on the way from `origin` to `target`."""
+        begins = np.flatnonzero(np.diff(self.cut_of[points], prepend=-1))
+        cuts, first = self.cut_of[points[begins]], np.append(begins, len(points))
         origins, targets = np.append(points, origin), np.append(points, target)
-        precedence = self.precedence if len(cuts) == self.count else self.precedence.among(cuts)
+        precedence = self.precedence.among(cuts)
         if self.matrix is not None:
-            return Problem(offsets(widths), precedence, self.entries, self.exits, self.matrix[np.ix_(origins, targets)])
-        return Problem(offsets(widths), precedence, self.entries[targets], self.exits[origins])
+            return Problem(first, precedence, self.entries, self.exits, self.matrix[np.ix_(origins, targets)])
+        return Problem(first, precedence, self.entries[targets], self.exits[origins])

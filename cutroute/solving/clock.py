@@ -1,0 +1,89 @@
+"""What every solver shares: threads, the deadline, Ctrl-C and the progress report."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import TypeVar
+
+Progress = Callable[[str, float], None]
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Stopped(Exception):
+    """A solver ran out of time, or was interrupted, before it had a result."""
+
+
+class Clock:
+    def __init__(self, threads: int = 1, seconds: float | None = None, progress: Progress | None = None) -> None:
+        self.threads, self.timed, self.interrupted = threads, seconds is not None, False
+        self._started = time.perf_counter()
+        self._seconds = math.inf if seconds is None else seconds
+        self._progress = progress
+        self._pool: ThreadPoolExecutor | None = None
+
+    @contextmanager
+    def running(self) -> Iterator["Clock"]:
+        """Provide the threads. Meanwhile Ctrl-C only raises a flag, so that solvers stop with their best route."""
+        catches = threading.current_thread() is threading.main_thread()
+        catches &= signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if catches:
+            signal.signal(signal.SIGINT, lambda *_: setattr(self, "interrupted", True))
+        try:
+            with ThreadPoolExecutor(self.threads) as self._pool:
+                yield self
+        finally:
+            self._pool = None
+            if catches:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted else max(self._seconds - self.elapsed, 0.0)
+
+    def check(self) -> None:
+        if not self.left:
+            raise Stopped
+
+    def report(self, stage: str, share: float) -> None:
+        if self._progress:
+            self._progress(stage, min(share, 1.0))
+
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        """Run on all threads. Results come in the order of the items, whichever thread made them."""
+        items = list(items)
+        if self._pool is None or self.threads == 1 or len(items) == 1:
+            return [work(item) for item in items]
+        return list(self._pool.map(work, items))
+
+
+class Effort:
+    """A share of the budget: seconds when the user set a time, and otherwise a count of work, which repeats exactly."""
+
+    def __init__(self, clock: Clock, seconds: float, work: float) -> None:
+        self.clock, self.seconds, self.work = clock, seconds, work
+        self._started, self._done = clock.elapsed, 0.0
+
+    def spend(self, work: float) -> None:
+        self._done += work
+
+    @property
+    def used(self) -> float:
+        if not self.clock.left:
+            return 1.0
+        if self.clock.timed:
+            return (self.clock.elapsed - self._started) / max(self.seconds, 1e-9)
+        return self._done / max(self.work, 1e-9)
+
+    def part(self, share: float, ways: int = 1) -> "Effort":
+        """Start a share of this effort, or one of `ways` equal tasks that share it on all threads."""
+        waves = math.ceil(ways / self.clock.threads)
+        return Effort(self.clock, self.seconds * share / waves, self.work * share / ways)

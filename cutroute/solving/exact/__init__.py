@@ -1,0 +1,1 @@
+"""Solvers that prove something: the two full dynamic programs, the lower bound and the bounded one."""

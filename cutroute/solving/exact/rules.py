@@ -1,0 +1,31 @@
+"""A precedence as the bit sets that kernels read."""
+
+import numpy as np
+
+from cutroute.geometry.segments import Array
+from cutroute.planning.problem import Problem
+from cutroute.solving.kernels.general import Rules
+
+
+def packed(flags: Array) -> Array:
+    """Pack the last axis into int64 words."""
+    padding = [(0, 0)] * (flags.ndim - 1) + [(0, -flags.shape[-1] % 64)]
+    return np.packbits(np.ascontiguousarray(np.pad(flags, padding)), axis=-1, bitorder="little").view(np.int64)
+
+
+def holds(sets: Array, cut: int) -> Array:
+    return (sets[..., cut >> 6] >> (cut & 63) & 1).astype(bool)
+
+
+def rules_of(problem: Problem) -> Rules:
+    cuts, after = np.arange(problem.count), problem.precedence.matrix()
+    closer = cuts if problem.precedence.closer is None else problem.precedence.closer
+    part, holes = closer[:, None] == closer, closer != cuts
+    higher = (cuts[:, None] < cuts) & (part | ~holes[:, None])
+    return Rules(problem.first, packed(after.T), packed(after), packed(higher), packed(part), packed(holes))
+
+
+def position_limits(rules: Rules) -> tuple[Array, Array]:
+    """Return the fewest and the most cuts that can come before each cut."""
+    earlier, later = (np.bitwise_count(sets.view(np.uint64)).sum(axis=1, dtype=np.int64) for sets in (rules.before, rules.after))
+    return earlier, len(later) - 1 - later

@@ -1,0 +1,1 @@
+"""Numba kernels. They release the GIL and allocate nothing: their callers own all memory and all threads."""

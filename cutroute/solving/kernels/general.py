@@ -1,0 +1,113 @@
+"""The full DP under any precedence, with neither hashing nor searching.
+
+A list is the bit set of the cuts made, in int64 words. Cuts are numbered in a valid order and each layer is sorted.
+Adding cut c keeps the order of lists, so the i-th list in which c may be next becomes the i-th list of the next layer
+in which c can be last. The values of c in a layer are therefore one stream, written and read in order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutroute.geometry.segments import Array
+from cutroute.solving.kernels.compiler import kernel, step
+from cutroute.solving.kernels.lanes import lowest_bit
+from cutroute.solving.kernels.minplus import Bench, add_sources, keep_reached, relax
+
+LAST, NEXT, NEW = 0, 1, 2
+
+
+class Rules(NamedTuple):
+    """Bit sets by cut. `part` is a cut's own part, and `holes` are the cuts that leave their part unfinished.
+
+    A list is made from only one of its parents: by cut c, when the parent holds nothing of `higher[c]`.
+    """
+
+    first: Array
+    before: Array
+    after: Array
+    higher: Array
+    part: Array
+    holes: Array
+
+
+@step
+def _meets(one: Array, i: int, other: Array, j: int) -> bool:
+    common = 0
+    for word in range(one.shape[1]):
+        common |= one[i, word] & other[j, word]
+    return common != 0
+
+
+@kernel
+def mark_frontiers(rules: Rules, active: Array, lists: Array, last: Array, following: Array, counts: Array) -> None:
+    """Set the cuts that can be last and next in each list, and count by cut the lists that are LAST, NEXT and NEW.
+
+    Only `active` cuts can be last or next in this layer.
+    """
+    words = lists.shape[1]
+    for i in range(len(lists)):
+        for word in range(words):
+            last[i, word] = following[i, word] = 0
+        for cut in active:
+            home, place = cut >> 6, cut & 63
+            made, blocked = lists[i, home] >> place & 1, 0
+            for word in range(words):
+                blocked |= lists[i, word] & rules.after[cut, word] | ~lists[i, word] & rules.before[cut, word]
+            free = np.int64(blocked == 0)
+            last[i, home] |= (free & made) << place
+            following[i, home] |= (free & ~made) << place
+        for word in range(words):
+            unfinished = last[i, word] & rules.holes[word]
+            if unfinished:
+                hole = 64 * word + lowest_bit(unfinished)
+                for other in range(words):
+                    last[i, other] &= rules.part[hole, other]
+                    following[i, other] &= rules.part[hole, other]
+                break
+        for word in range(words):
+            cuts = last[i, word]
+            while cuts:
+                counts[LAST, 64 * word + lowest_bit(cuts)] += 1
+                cuts &= cuts - 1
+            cuts = following[i, word]
+            while cuts:
+                cut = 64 * word + lowest_bit(cuts)
+                counts[NEXT, cut] += 1
+                counts[NEW, cut] += not _meets(lists, i, rules.higher, cut)
+                cuts &= cuts - 1
+
+
+@kernel
+def extend_lists(
+    rules: Rules, tiles: Array, lists: Array, last: Array, following: Array, values: Array, cursors: Array,
+    next_lists: Array, next_values: Array, bench: Bench,
+) -> None:  # fmt: skip
+    """Push lists into the next layer. `cursors` say where each stream goes on, and where new lists are written."""
+    first, words = rules.first, lists.shape[1]
+    for i in range(len(lists)):
+        sources = nexts = 0
+        for word in range(words):
+            cuts = last[i, word]
+            while cuts:
+                cut = 64 * word + lowest_bit(cuts)
+                sources = add_sources(bench, sources, first[cut], first[cut + 1] - first[cut], values, cursors[LAST, cut])
+                cursors[LAST, cut] += first[cut + 1] - first[cut]
+                cuts &= cuts - 1
+            cuts = following[i, word]
+            while cuts:
+                bench.cuts[nexts] = 64 * word + lowest_bit(cuts)
+                nexts += 1
+                cuts &= cuts - 1
+        if sources == 0:
+            bench.points[0], bench.values[0], sources = first[-1], 0, 1
+        relax(tiles, first, bench, sources, nexts)
+        for k in range(nexts):
+            cut = bench.cuts[k]
+            keep_reached(bench, first[cut], first[cut + 1] - first[cut], next_values, cursors[NEXT, cut])
+            cursors[NEXT, cut] += first[cut + 1] - first[cut]
+            if not _meets(lists, i, rules.higher, cut):
+                for word in range(words):
+                    next_lists[cursors[NEW, cut], word] = lists[i, word]
+                next_lists[cursors[NEW, cut], cut >> 6] |= 1 << (cut & 63)
+                cursors[NEW, cut] += 1

@@ -1,0 +1,180 @@
+"""The ng-route relaxation: a backward DP over (cuts still to come, cut, memory, point).
+
+A *state* is a cut with a *memory*: those of its watched cuts that are known to come later. A relaxed route has the
+right number of cuts and never steps back to one that is known to come later, but it may repeat and omit others.
+A step that is not *tracked* forgets the memory. Forgetting only allows more routes, so every real route is among them.
+"""
+
+from typing import NamedTuple
+
+from cutroute.geometry.segments import Array
+from cutroute.solving.kernels.compiler import kernel, step
+from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, store
+from cutroute.solving.kernels.minplus import NEVER, Bench, relax
+
+
+class States(NamedTuple):
+    """States sorted by cut, the empty memory first. The values of state s begin at at[s], padded to whole lanes.
+
+    Tracked steps come in *bundles*: from the states sources[begin[b] : begin[b + 1]] of one cut back to one state.
+    """
+
+    first: Array
+    fewest: Array  # cuts that must come before each cut
+    most: Array
+    of_cut: Array
+    memory: Array
+    at: Array
+    bundles: Array  # rows of (later cut, earlier cut, target state's at)
+    begin: Array
+    sources: Array  # their at
+
+
+@kernel
+def explore_states(
+    watched: Array, tracked: Array, implied: Array, seen: Array, queue: Array, steps: Array, known: Array
+) -> tuple[int, int]:
+    """Find the reachable states, as (cut, memory) in `queue`, and the steps between them, as (later, earlier).
+
+    `implied[c]` is the bit set of c and the cuts that must follow it. Returns both counts, or -1 when out of room.
+    """
+    cuts, count = len(watched), 0
+    for cut in range(cuts):
+        seen[cut, 0], queue[cut, 0], queue[cut, 1] = cut + 1, cut, 0
+    head, states = 0, cuts
+    while head < states:
+        cut, memory = queue[head, 0], queue[head, 1]
+        for word in range(len(known)):
+            known[word] = implied[cut, word]
+            for slot in range(watched.shape[1]):
+                if memory >> slot & 1:
+                    known[word] |= implied[watched[cut, slot], word]
+        for earlier in range(cuts):
+            if not tracked[cut, earlier] or known[earlier >> 6] >> (earlier & 63) & 1:
+                continue
+            if states == len(queue) or count == len(steps):
+                return -1, -1
+            recalled = memory_of(watched, earlier, known, 0)
+            if not seen[earlier, recalled]:
+                queue[states, 0], queue[states, 1] = earlier, recalled
+                states += 1
+                seen[earlier, recalled] = states
+            steps[count, 0], steps[count, 1] = head, seen[earlier, recalled] - 1
+            count += 1
+        head += 1
+    return states, count
+
+
+@step
+def memory_of(watched: Array, cut: int, cuts: Array, flip: int) -> int:
+    """Return which of a cut's watched cuts are in a bit set or, with `flip`, outside it."""
+    memory = 0
+    for slot in range(watched.shape[1]):
+        other = watched[cut, slot]
+        if other < 0:
+            break
+        memory |= ((cuts[other >> 6] >> (other & 63) & 1) ^ flip) << slot
+    return memory
+
+
+@kernel
+def step_back(
+    states: States, into: Array, untracked: Array, prizes: Array, values: Array, floors: Array, drops: Array,
+    low: int, high: int, bench: Bench,
+) -> None:  # fmt: skip
+    """Fill the layers from `low` to `high`, each from the one before it.
+
+    values[k] + drops[k] is at most the cost, less the prizes of the k later cuts, of any relaxed way to the end.
+    floors[k] is its least over memories, by point, less the cut's own prize too and less drops[k + 1] - drops[k].
+    """
+    first, cuts, stride = states.first, len(prizes), into.shape[1]
+    for k in range(low, high):
+        layer, position = values[k], cuts - 1 - k
+        if k == 0:
+            for point in range(first[-1]):
+                bench.reached[point] = into[first[-1], point]
+        else:
+            sources = 0
+            for point in range(first[-1]):
+                bench.points[sources], bench.values[sources] = point, floors[k - 1, point]
+                sources += floors[k - 1, point] < NEVER
+            for cut in range(cuts):
+                bench.cuts[cut] = cut
+            relax(untracked, first, bench, sources, cuts)
+        for index in range(0, len(layer), LANES):
+            store(layer, index, splat(NEVER))
+        for cut in range(cuts):
+            if states.fewest[cut] <= position <= states.most[cut]:
+                for lane in range(0, first[cut + 1] - first[cut], LANES):
+                    store(layer, states.at[states.of_cut[cut]] + lane, load(bench.reached, first[cut] + lane))
+        for b in range(len(states.bundles) if k else 0):
+            later, earlier, target = states.bundles[b, 0], states.bundles[b, 1], states.bundles[b, 2]
+            if not (states.fewest[earlier] <= position <= states.most[earlier]):
+                continue
+            width, shift = first[later + 1] - first[later], drops[k - 1] - drops[k] - prizes[later]
+            for lane in range(0, width, LANES):
+                best = splat(NEVER)
+                for source in range(states.begin[b], states.begin[b + 1]):
+                    best = least(best, load(values, (k - 1) * len(layer) + states.sources[source] + lane))
+                store(bench.values, lane, least(plus(best, splat(shift)), splat(NEVER)))
+            for lane in range(0, first[earlier + 1] - first[earlier], LANES):
+                best, row = load(layer, target + lane), first[later] * stride + first[earlier] + lane
+                for point in range(width):
+                    best = least(best, plus(splat(bench.values[point]), load(into, row + point * stride)))
+                store(layer, target + lane, best)
+        _find_floor(states, prizes, layer, floors[k], drops, k, bench)
+
+
+@step
+def _find_floor(states: States, prizes: Array, layer: Array, floor: Array, drops: Array, k: int, bench: Bench) -> None:
+    """Lowering each layer's least value to zero keeps all values within an int32, whatever the prizes."""
+    first, lowest = states.first, NEVER
+    for cut in range(len(prizes)):
+        for lane in range(0, first[cut + 1] - first[cut], LANES):
+            best = splat(NEVER)
+            for state in range(states.of_cut[cut], states.of_cut[cut + 1]):
+                best = least(best, load(layer, states.at[state] + lane))
+            store(bench.reached, first[cut] + lane, best)
+        for point in range(first[cut], first[cut + 1]):
+            lowest = min(lowest, bench.reached[point] - prizes[cut])
+    drops[k + 1] = drops[k] + lowest
+    for cut in range(len(prizes)):
+        for point in range(first[cut], first[cut + 1]):
+            floor[point] = min(bench.reached[point] - prizes[cut] - lowest, NEVER)
+
+
+@kernel
+def follow_route(
+    states: States, into: Array, costs: Array, tracked: Array, prizes: Array, values: Array, floors: Array,
+    drops: Array, cut_of: Array, by_target: Array, route: Array,
+) -> int:  # fmt: skip
+    """Write the cuts of a cheapest relaxed route, and return its cost less its prizes. `costs` are untracked steps."""
+    first, cuts = states.first, len(prizes)
+    point, state, total = first[-1], -1, 0
+    for k in range(cuts - 1, -1, -1):
+        here = cut_of[point]
+        best, best_point, best_state = 2**62, 0, -1
+        if state < 0 or states.memory[state] == 0:
+            for other in range(first[-1]):
+                cost = floors[k, other] + costs[point, other]
+                if cost < best and not tracked[cut_of[other], here]:
+                    best, best_point = cost, other
+        if state < 0:
+            total = best + drops[cuts]
+        else:
+            for i in range(by_target[state], by_target[state + 1]):
+                b = by_target[len(states.at) + i]
+                later = states.bundles[b, 0]
+                for other in range(first[later], first[later + 1]):
+                    cost = into[other, point] + drops[k] - drops[k + 1] - prizes[later]
+                    for source in range(states.begin[b], states.begin[b + 1]):
+                        value = cost + values[k, states.sources[source] + other - first[later]]
+                        if value < best:
+                            best, best_point, best_state = value, other, states.sources[source]
+        point, cut, best = best_point, cut_of[best_point], 2**62
+        for other in range(states.of_cut[cut], states.of_cut[cut + 1]):
+            value = values[k, states.at[other] + point - first[cut]]
+            if states.at[other] == best_state or (best_state < 0 and value < best):
+                state, best = other, value
+        route[cuts - 1 - k] = cut
+    return total

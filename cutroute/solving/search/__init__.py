@@ -1,0 +1,1 @@
+"""Solvers that find short routes and prove nothing."""
