@@ -32,6 +32,11 @@ class Layout:
     start: complex
     end: complex | None
 
+    def idle(self, entries: Array, exits: Array) -> float:
+        """Return the length of all moves with the tool off, for cuts entered and left at these points."""
+        last = exits[-1] if self.end is None else self.end
+        return float(np.abs(np.append(entries, last) - np.append(self.start, exits)).sum())
+
 
 @dataclass(frozen=True, eq=False)
 class Job:

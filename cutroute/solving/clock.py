@@ -77,11 +77,25 @@ class Effort:
 
     @property
     def used(self) -> float:
-        if not self.clock.left:
+        if not self.clock.left or self.size <= 0:
             return 1.0
         if self.clock.timed:
-            return (self.clock.elapsed - self._started) / max(self.seconds, 1e-9)
-        return self._done / max(self.work, 1e-9)
+            return (self.clock.elapsed - self._started) / self.seconds
+        return self._done / self.work
+
+    @property
+    def size(self) -> float:
+        """The whole effort as work, taking a second on one thread as 1e9."""
+        return self.seconds * self.clock.threads * 1e9 if self.clock.timed else self.work
+
+    @contextmanager
+    def spending(self, share: float) -> Iterator["Effort"]:
+        """Start a share of this effort, and charge what it really uses."""
+        part = self.part(share)
+        try:
+            yield part
+        finally:
+            self.spend(part._done)
 
     def part(self, share: float, ways: int = 1) -> "Effort":
         """Start a share of this effort, or one of `ways` equal tasks that share it on all threads."""

@@ -1,0 +1,81 @@
+"""What the full dynamic program costs: bytes from its real layout, and work from its exact counts."""
+
+from typing import NamedTuple
+
+from cutroute import host
+from cutroute.counting import speed
+from cutroute.counting.counts import Counts, count
+from cutroute.counting.tally import Tally
+from cutroute.nesting.nest import Nest
+from cutroute.planning.job import Job
+from cutroute.planning.problem import Problem
+
+DEFAULT_SECONDS = 60.0
+_MB = 1 << 20
+_MOST_SECONDS = 10**300
+
+
+class Limits(NamedTuple):
+    memory: int
+    seconds: float
+    threads: int
+
+    @classmethod
+    def of(cls, job: Job) -> "Limits":
+        options = job.options
+        return cls(options.memory or host.default_memory(), options.time or DEFAULT_SECONDS, options.threads or host.cores())
+
+
+class Cost(NamedTuple):
+    """`work` is in nanoseconds of one reference core, and so the same on every machine."""
+
+    memory: int
+    work: int
+
+    def milliseconds(self, threads: int) -> int:
+        cores = 1 + 0.9 * (min(threads, host.cores()) - 1)
+        return self.work * round(1000 * (speed.slowness() or 1.0) / cores) // 10**9 + 1
+
+    def seconds(self, threads: int) -> float:
+        return min(self.milliseconds(threads), _MOST_SECONDS) / 1000
+
+    def exceeds(self, limits: Limits) -> list[str]:
+        over = {"memory": 100 * self.memory > 95 * limits.memory, "time": self.seconds(limits.threads) > limits.seconds}
+        return [name for name, exceeded in over.items() if exceeded]
+
+
+def process_memory(job: Job) -> int:
+    """Return what the process holds before any table: the interpreter, the libraries, the kernels and the input."""
+    subject = job.subject
+    if isinstance(subject, Nest):
+        return 215 * _MB + 12 * len(subject.source.data) + 2000 * len(subject.cuts) + 300 * len(subject.paths.segments)
+    return 185 * _MB + 4 * len(subject.source.data) + 24 * (job.problem.depot + 1) ** 2
+
+
+def bytes_a_list(problem: Problem) -> int:
+    """A forest keeps an offset and a layer for each list; any other precedence keeps its bit set."""
+    return 10 if problem.precedence.is_plain_forest else 8 * -(-problem.count // 64)
+
+
+def dp_cost(problem: Problem, size: Tally, widest_layer: int, held: int) -> Cost:
+    words, points = -(-problem.count // 64), problem.depot + 1
+    memory = 4 * size.states + bytes_a_list(problem) * size.lists + 8 * points**2
+    # The kernel works on 8 points at once, so narrow cuts leave some of its lanes idle.
+    picoseconds = round(88 * (1 + 5 * problem.count / problem.depot))
+    work = size.transitions * picoseconds // 1000 + memory // 5 + 20 * points**2 + 300_000 * problem.count
+    if problem.precedence.is_plain_forest:
+        work += 25 * size.subproblems + 2 * problem.count * size.lists
+    else:
+        work += 25 * size.subproblems + 50 * words * size.lists
+        sorting = 0 if problem.precedence.closer is None else 8 * words + 24
+        memory += (16 * words + sorting) * widest_layer + 48 * problem.count * (size.lists // 8192) + 30 * problem.count**2
+    return Cost(held + memory, work)
+
+
+def cost_range(job: Job, counts: Counts | None = None) -> tuple[Counts, Cost, Cost]:
+    """Return the counts of the job's problem, and its least and greatest cost. Exact counts make those equal."""
+    problem = job.problem
+    counts = counts or count(problem.precedence, problem.widths, by_layer=not problem.precedence.is_plain_forest)
+    widest, held = max(counts.layers or [counts._most.lists]), process_memory(job)
+    least = dp_cost(problem, counts._least, 0 if counts.bounds else widest, held)
+    return counts, least, dp_cost(problem, counts._most, widest, held)

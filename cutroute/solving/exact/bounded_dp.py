@@ -1,0 +1,100 @@
+"""The bounded dynamic program: find the best route that costs at most a limit, or prove that there is none."""
+
+import numpy as np
+
+from cutroute.geometry.segments import Array
+from cutroute.solving.clock import Effort, Stopped
+from cutroute.solving.exact.relaxation import Layers, Relaxation
+from cutroute.solving.kernels import bounded as kernels
+from cutroute.solving.kernels.bounded import BEFORE, COST, POINT
+from cutroute.solving.kernels.general import mark_frontiers
+from cutroute.solving.kernels.minplus import Bench
+
+_LISTS_A_SLICE = 2048
+_MOST_LABELS_A_LAYER = 6_000_000  # merging more would keep Ctrl-C waiting
+
+
+class LayerTooWide(Exception):
+    """A layer outgrew what is worth keeping, however much memory there is."""
+
+
+class BoundedProgram:
+    """Runs under the given prizes, whose relaxation must have been solved into `layers`."""
+
+    def __init__(self, relaxation: Relaxation, prizes: Array, layers: Layers, memory: int) -> None:
+        self._relaxation, self._prizes, self._layers, self._memory = relaxation, prizes, layers, memory
+        self._ground, self._table = relaxation.ground, relaxation.ground.table
+        self.work = 0.0  # of the last run
+
+    def best_within(self, limit: int, effort: Effort) -> Array | None:
+        """Raises Stopped when the effort is used up, and MemoryError when the memory is."""
+        problem, self.work = self._table.problem, 0.0
+        lists, begin = np.zeros_like(self._ground.rules.before[:1]), np.array([0, 1])
+        history = [np.array([[problem.depot, 0, 0]], np.int32)]
+        for made in range(problem.count):
+            held = sum(labels.nbytes for labels in history) + lists.nbytes + begin.nbytes
+            # At the peak a new label costs two copies of itself and of its move, a list, an offset and hash slots.
+            room = (self._memory - held) // (80 + lists[0].nbytes)
+            moves, born = self._extend(made, limit, lists, begin, history[-1], room, effort)
+            if not len(moves):
+                return None
+            lists, begin, labels = _merged(lists, moves, born)
+            history.append(labels)
+        totals = history[-1][:, COST] + self._table.costs[history[-1][:, POINT], problem.depot]
+        row, tour = totals.argmin(), []
+        for labels in reversed(history[1:]):
+            tour.append(labels[row, POINT])
+            row = labels[row, BEFORE]
+        return np.array(tour[::-1], np.int64) if totals.min() <= limit else None
+
+    def _outlook(self, made: int, limit: int) -> kernels.Outlook:
+        problem, (values, floors, drops) = self._table.problem, self._layers
+        k = problem.count - 1 - made
+        least = floors[k] + self._prizes[problem.cut_of] + (drops[k + 1] - drops[k])
+        allowance = limit - int(drops[k]) - int(self._prizes.sum())
+        return kernels.Outlook(self._relaxation.watched, self._prizes, values[k], least, allowance)
+
+    def _extend(
+        self, made: int, limit: int, lists: Array, begin: Array, labels: Array, room: int, effort: Effort
+    ) -> tuple[Array, Array]:
+        ground, problem, tiles = self._ground, self._table.problem, self._table.tiles
+        outlook, active = self._outlook(made, limit), np.flatnonzero((ground.fewest <= made) & (made <= ground.most + 1))
+        sizes: list[int] = []
+
+        def check_size() -> None:
+            if sum(sizes) > min(room, _MOST_LABELS_A_LAYER):
+                raise MemoryError if room < _MOST_LABELS_A_LAYER else LayerTooWide
+
+        def extend(low: int) -> list[tuple[Array, Array]]:
+            if effort.used >= 1:
+                raise Stopped
+            part, bench, pieces = lists[low : low + _LISTS_A_SLICE], Bench.of_size(problem.depot), []
+            following, done = np.empty_like(part), 0
+            mark_frontiers(ground.rules, active, part, np.empty_like(part), following, np.zeros((3, problem.count), np.int64))
+            moves, born = np.empty((2, 16 * _LISTS_A_SLICE + problem.depot, 3), np.int32)
+            while done < len(part):
+                check_size()
+                taken, move_count, born_count = kernels.extend_labels(
+                    self._relaxation.states, outlook, tiles, self._table.costs, part[done:], following[done:],
+                    begin[low + done :], labels, bench, moves, born,
+                )  # fmt: skip
+                moves[:move_count, 0] += low + done
+                pieces.append((moves[:move_count].copy(), born[:born_count].copy()))
+                sizes.append(born_count)
+                done += taken
+            return pieces
+
+        pieces = [piece for some in effort.clock.map(extend, range(0, len(lists), _LISTS_A_SLICE)) for piece in some]
+        check_size()
+        work = 1e5 + len(lists) * 1.5 * problem.depot + len(labels) * problem.depot / 16 + 150 * sum(sizes)
+        self.work += work
+        effort.spend(work)
+        return np.concatenate([moves for moves, _ in pieces]), np.concatenate([born for _, born in pieces])
+
+
+def _merged(lists: Array, moves: Array, born: Array) -> tuple[Array, Array, Array]:
+    slots = np.zeros(1 << (2 * len(moves)).bit_length(), np.int32)
+    next_lists, begin = np.empty((len(moves), lists.shape[1]), np.int64), np.zeros(len(moves) + 2, np.int64)
+    labels = np.empty_like(born)
+    count = kernels.merge_moves(lists, moves, born, slots, next_lists, begin, labels)
+    return next_lists[:count], begin[: count + 1], labels

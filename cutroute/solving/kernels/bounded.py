@@ -1,0 +1,122 @@
+"""One layer of the forward DP that keeps only the labels which could still end under a limit.
+
+A *label* is a way to make some cuts and stand at a point: (point, cost so far, label before it). Labels of one list lie
+side by side. A label is dropped only when its cost, plus the relaxation's bound for the rest, exceeds the limit.
+"""
+
+from typing import NamedTuple
+
+from cutroute.geometry.segments import Array
+from cutroute.solving.kernels.compiler import kernel, step
+from cutroute.solving.kernels.lanes import lowest_bit
+from cutroute.solving.kernels.minplus import NEVER, Bench, relax
+from cutroute.solving.kernels.relaxation import States, memory_of
+
+POINT, COST, BEFORE = 0, 1, 2
+
+
+class Outlook(NamedTuple):
+    """The relaxation at one position. A label survives if cost + values[state, point] + prizes left ≤ allowance."""
+
+    watched: Array
+    prizes: Array
+    values: Array
+    least: Array  # by point, over all states
+    allowance: int
+
+
+@step
+def _least_to_go(states: States, outlook: Outlook, cut: int, lane: int, uncut: int, enough: int) -> int:
+    """Return the least value of a state whose memory holds only uncut cuts, or any that is small enough."""
+    best = NEVER
+    for state in range(states.of_cut[cut], states.of_cut[cut + 1]):
+        if states.memory[state] & ~uncut == 0:
+            best = min(best, outlook.values[states.at[state] + lane])
+            if best <= enough:
+                break
+    return best
+
+
+@kernel
+def extend_labels(
+    states: States, outlook: Outlook, tiles: Array, costs: Array, lists: Array, following: Array, begin: Array,
+    labels: Array, bench: Bench, moves: Array, born: Array,
+) -> tuple[int, int, int]:  # fmt: skip
+    """Extend lists until the buffers may overflow. Return the lists done, and the rows written to `moves` and `born`.
+
+    A move is (list, cut, number of labels), and its labels follow those of the move before it in `born`.
+    """
+    first, move_count, born_count = states.first, 0, 0
+    for i in range(len(lists)):
+        if born_count + first[-1] > len(born):
+            return i, move_count, born_count
+        sources, nexts, slack = begin[i + 1] - begin[i], 0, outlook.allowance
+        for k in range(sources):
+            bench.points[k], bench.values[k] = labels[begin[i] + k, POINT], labels[begin[i] + k, COST]
+        for word in range(lists.shape[1]):
+            cuts = lists[i, word]
+            while cuts:
+                slack += outlook.prizes[64 * word + lowest_bit(cuts)]
+                cuts &= cuts - 1
+            cuts = following[i, word]
+            while cuts:
+                bench.cuts[nexts] = 64 * word + lowest_bit(cuts)
+                nexts += 1
+                cuts &= cuts - 1
+        relax(tiles, first, bench, sources, nexts)
+        for k in range(nexts):
+            cut, uncut, earlier = bench.cuts[k], -1, born_count
+            for point in range(first[cut], first[cut + 1]):
+                cost = bench.reached[point]
+                room = slack + outlook.prizes[cut] - cost
+                if outlook.least[point] > room or cost >= NEVER:
+                    continue
+                if uncut < 0:
+                    uncut = memory_of(outlook.watched, cut, lists[i], 1)
+                if _least_to_go(states, outlook, cut, point - first[cut], uncut, room) <= room:
+                    source = 0
+                    while bench.values[source] + costs[bench.points[source], point] != cost:
+                        source += 1
+                    born[born_count, POINT], born[born_count, COST], born[born_count, BEFORE] = point, cost, begin[i] + source
+                    born_count += 1
+            if born_count > earlier:
+                moves[move_count, 0], moves[move_count, 1], moves[move_count, 2] = i, cut, born_count - earlier
+                move_count += 1
+    return len(lists), move_count, born_count
+
+
+@kernel
+def merge_moves(
+    lists: Array, moves: Array, born: Array, slots: Array, next_lists: Array, begin: Array, labels: Array
+) -> int:
+    """Gather the moves that reach the same list, through the zeroed hash table `slots`. Return the number of lists."""
+    count, words = 0, lists.shape[1]
+    for move in range(len(moves)):
+        cut, code = moves[move, 1], 0
+        for word in range(words):
+            next_lists[count, word] = lists[moves[move, 0], word] | (1 << (cut & 63)) * (word == cut >> 6)
+            code = (code ^ next_lists[count, word]) * 0x2545F4914F6CDD1D
+            code = (code ^ code >> 31) * 0x5851F42D4C957F2D
+        slot = code >> 32 & len(slots) - 1
+        while slots[slot]:
+            differ = 0
+            for word in range(words):
+                differ |= next_lists[slots[slot] - 1, word] ^ next_lists[count, word]
+            if not differ:
+                break
+            slot = slot + 1 & len(slots) - 1
+        if not slots[slot]:
+            count += 1
+            slots[slot] = count
+        moves[move, 0] = slots[slot] - 1
+        begin[slots[slot] + 1] += moves[move, 2]
+    for i in range(count):
+        begin[i + 2] += begin[i + 1]
+    row = 0
+    for move in range(len(moves)):
+        for _ in range(moves[move, 2]):
+            for column in range(3):
+                labels[begin[moves[move, 0] + 1], column] = born[row, column]
+            begin[moves[move, 0] + 1] += 1
+            row += 1
+    return count

@@ -1,0 +1,63 @@
+"""The Route: the result of a job, and all that writers see."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cutroute.errors import Notice
+from cutroute.planning.candidates import Candidates
+from cutroute.planning.job import Job
+
+Point = tuple[float, float]
+
+
+class Visit(NamedTuple):
+    """One cut of a route. A drawing's cut has a `pierce` and an `exit`; an instance's has the `node` it is entered at."""
+
+    contour: Hashable
+    pierce: Point | None = None
+    exit: Point | None = None
+    node: Hashable = None
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Among the routes through `points` candidate points, `idle` is the best found and none is below `lower_bound`."""
+
+    status: str
+    scope: str
+    idle: float
+    lower_bound: float | None
+    gap: float | None
+    points: int
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    cuts: list[Visit] = field(repr=False)
+    idle: float
+    idle_as_drawn: float
+    as_drawn_valid: bool
+    method: str
+    reason: str
+    seconds: float
+    proof: Proof
+    warnings: list[Notice] = field(repr=False)
+    _job: Job = field(repr=False)
+
+    @property
+    def order(self) -> list[Hashable]:
+        return [visit.contour for visit in self.cuts]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended the solver. `route` is the best one so far."""
+
+    def __init__(self, route: Route) -> None:
+        super().__init__()
+        self.route = route
+
+
+def visits(stops: Candidates) -> list[Visit]:
+    rows = zip(stops.cut.tolist(), stops.entry.tolist(), stops.exit.tolist(), strict=True)
+    return [Visit(cut, (entry.real, entry.imag), (leave.real, leave.imag)) for cut, entry, leave in rows]

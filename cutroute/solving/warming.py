@@ -1,0 +1,69 @@
+"""Load or compile every kernel before the clock starts, and measure the machine once."""
+
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+
+from cutroute.counting import speed
+from cutroute.counting.cost import dp_cost
+from cutroute.counting.counts import count
+from cutroute.planning.precedence import Precedence, as_pairs
+from cutroute.planning.problem import Problem
+from cutroute.solving.clock import Clock, Effort, Progress
+from cutroute.solving.exact.full_dp import solve_fully
+from cutroute.solving.exact.prover import Prover
+from cutroute.solving.kernels.compiler import cache_folder
+from cutroute.solving.search.greedy import nearest_first
+from cutroute.solving.search.piercing import best_points
+from cutroute.solving.search.search import search
+from cutroute.solving.search.sweep import short_path
+
+COMPILING = "compiling the solvers, which only the first run does"
+
+
+def warm_up(progress: Progress | None, large: bool) -> None:
+    folder = cache_folder()
+    first_run = not (folder and (folder / "complete").exists()) and not _load_solvers.cache_info().currsize
+    if first_run and progress:
+        progress(COMPILING, 0.0)
+    _load_solvers()
+    if large or first_run:
+        _load_sweep()
+    if first_run and folder:
+        with suppress(OSError):
+            (folder / "complete").touch()
+    if folder and speed.slowness() is None:
+        speed.remember(_measured_slowness())
+
+
+def _random_problem(cuts: int, width: int, pairs: list[tuple[int, int]]) -> Problem:
+    points = np.random.default_rng(0).random((cuts * width + 1, 2)) @ [1, 1j]
+    return Problem(np.arange(cuts + 1) * width, Precedence(cuts, as_pairs(pairs)), points, points)
+
+
+@cache
+def _load_solvers() -> None:
+    clock = Clock()
+    for pairs in ([(0, 1)], [(0, 1), (0, 2)]):
+        problem = _random_problem(5, 2, pairs)
+        solve_fully(problem, 10.0, clock)
+    tour = search(problem, Effort(clock, 0, 1), 0)[0]
+    best_points(problem, problem.cut_of[tour])
+    Prover(problem, tour, 1 << 60).rehearse(Effort(clock, 0, 1e9))
+
+
+@cache
+def _load_sweep() -> None:
+    short_path(_random_problem(20, 1, []).entries, Effort(Clock(), 0, 1), 0)
+
+
+def _measured_slowness() -> float:
+    """Time a program shaped like a small nest. The best of three runs is the least disturbed."""
+    problem = _random_problem(16, 28, [(hole, hole + 1) for hole in range(0, 12, 2)])
+    size, times = count(problem.precedence, problem.widths)._most, []
+    for _ in range(3):
+        clock = Clock()
+        solve_fully(problem, problem.length(nearest_first(problem)), clock)
+        times.append(clock.elapsed)
+    return min(times) / (dp_cost(problem, size, 0, 0).work / 1e9)
