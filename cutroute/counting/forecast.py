@@ -40,11 +40,10 @@ def forecast(job: Job) -> Forecast:
     counts = count(job.precedence, job.widths)
     reduced, least, most = cost_range(job, counts if len(job.kept) == len(job.widths) else None)
     figures = {item.name: getattr(counts, item.name) for item in dataclasses.fields(counts)}
-    return Forecast(**figures, dp=verdict(job, least, most), _job=job, _reduced=reduced)
+    return Forecast(**figures, dp=verdict(job, least, most, Limits.of(job.options)), _job=job, _reduced=reduced)
 
 
-def verdict(job: Job, least: Cost, most: Cost) -> Verdict:
-    limits = Limits.of(job)
+def verdict(job: Job, least: Cost, most: Cost, limits: Limits) -> Verdict:
     allowed = {"memory": text.size(limits.memory), "time": text.duration(limits.seconds)}
     if not most.exceeds(limits):
         nearer = "memory" if most.memory / limits.memory > most.seconds(limits.threads) / limits.seconds else "time"

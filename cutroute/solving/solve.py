@@ -17,11 +17,12 @@ from cutroute.solving.route import Interrupted, Proof, Route, Visit, visits
 _SLIDE_SECONDS_A_CUT = 4e-5
 
 
-def solve(job: Job, progress: Progress | None = None) -> Route:
-    options, problem, layout, limits = job.options, job.problem, job.layout, Limits.of(job)
+def solve(job: Job, progress: Progress | None = None, limits: Limits | None = None) -> Route:
+    """`limits` replace those of the options when the job shares the machine with others."""
+    options, problem, layout, limits = job.options, job.problem, job.layout, limits or Limits.of(job.options)
     _, least, cost = cost_range(job)
     if options.method == "dp" and cost.exceeds(limits):
-        refusal = verdict(job, least, cost)
+        refusal = verdict(job, least, cost, limits)
         ways_out = "; ".join(refusal.advice)
         raise TooLargeError(
             f"{job.subject.source.name}: the full dynamic program {refusal.reason}; {ways_out}; "

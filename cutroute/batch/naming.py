@@ -1,0 +1,49 @@
+"""Which files a command covers, and what their outputs are called."""
+
+import os
+import unicodedata
+from pathlib import Path, PurePath
+
+from cutroute.errors import InputError, OptionError
+from cutroute.reading.source import SUFFIXES
+from cutroute.writing import files
+
+
+def input_files(names: tuple[str, ...]) -> list[str]:
+    """Replace each folder by the drawings and instances directly in it. A file named twice counts once."""
+    found: list[str] = []
+    for name in names:
+        if not os.path.isdir(name):
+            found.append(name)
+            continue
+        try:
+            inside = sorted(entry for entry in os.listdir(name) if entry.lower().endswith(SUFFIXES) and entry[0] != ".")
+        except OSError as fault:
+            raise InputError(f"{name}: the folder cannot be read ({fault.strerror}); check its permissions") from None
+        if not inside:
+            raise InputError(f"{name}: the folder holds no {', '.join(SUFFIXES)} file; name another")
+        found += [os.path.join(name, entry) for entry in inside]
+    return list({os.path.abspath(name): name for name in found}.values())
+
+
+def output_names(inputs: list[str], templates: tuple[str, ...], others: list[str]) -> list[tuple[str, ...]]:
+    """Fill in {name}. Names that differ only in letter case clash, as they do on Windows and macOS."""
+    named = [tuple(template.replace("{name}", PurePath(name).stem) for template in templates) for name in inputs]
+    writers: dict[str, str] = {}
+    for owner, outputs in [*zip(inputs, named, strict=True), ("--summary", tuple(others))]:
+        for output in outputs:
+            key = unicodedata.normalize("NFC", os.path.realpath(output)).casefold()
+            if key in writers:
+                way_out = "put {name} in each output's name, and give the inputs different names"
+                raise OptionError(f"{output}: both {writers[key]} and {owner} would write this; {way_out}")
+            writers[key] = owner
+    return named
+
+
+def check_targets(templates: tuple[str, ...], named: list[tuple[str, ...]], inputs: set[files.Identity]) -> None:
+    """A pattern's folders are made, since their names may come from the inputs."""
+    for outputs in named:
+        for template, output in zip(templates, outputs, strict=True):
+            if "{name}" in template:
+                files.make_folder_for(output)
+            files.check_target(output, inputs)

@@ -1,0 +1,94 @@
+"""The work on one file, from bytes to bytes, so that it can run in any process on any machine."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from cutroute import pipeline
+from cutroute.counting.cost import Limits
+from cutroute.counting.forecast import Forecast, forecast
+from cutroute.errors import CutrouteError, Notice, OptionError, TooLargeError
+from cutroute.options import Options
+from cutroute.planning.job import plan
+from cutroute.reading.source import Source
+from cutroute.solving.clock import Progress
+from cutroute.solving.route import Interrupted, Route
+from cutroute.solving.solve import solve
+from cutroute.writing import formats, summary
+from cutroute.writing.machine import Machine
+from cutroute.writing.report import Report, failure, report
+
+DONE, FAILED, MISUSED, TOO_LARGE, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    routes: bool  # otherwise it only checks
+    options: Options
+    outputs: tuple[str, ...]
+    machine: Machine | None
+
+
+@dataclass(frozen=True)
+class Result:
+    report: Report
+    status: int = DONE
+    lines: list[summary.Line] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+
+    @property
+    def lacked_memory(self) -> bool:
+        return self.status == TOO_LARGE or any(notice.code == "memory-limited" for notice in self.warnings)
+
+
+def status_of(fault: BaseException) -> int:
+    return TOO_LARGE if isinstance(fault, TooLargeError) else MISUSED if isinstance(fault, OptionError) else FAILED
+
+
+def failed(name: str, fault: BaseException | str) -> Result:
+    if isinstance(fault, MemoryError):
+        fault = "the machine ran out of memory; free some, or state what there is with --memory"
+    elif isinstance(fault, BaseException) and not isinstance(fault, CutrouteError):
+        fault = f"cutroute failed on this file ({fault!r}); please report it, with the trace that CUTROUTE_DEBUG=1 gives"
+    if isinstance(fault, str):
+        return Result(failure(name, f"{name}: {fault}"), FAILED)
+    return Result(failure(name, str(fault)), status_of(fault))
+
+
+def perform(
+    task: Task,
+    source: Source,
+    limits: Limits | None = None,
+    progress: Progress | None = None,
+    warn: Callable[[list[Notice]], None] | None = None,
+) -> Result:
+    """Never raises for a fault of the file. `warn` hears of the drawing's warnings before the search starts."""
+    try:
+        if progress:
+            progress("reading", 0)
+        job = plan(pipeline.parse(source, task.options), task.options)
+        formats.check_job(job, task.outputs, task.routes)
+        if warn:
+            warn(job.warnings)
+        try:
+            result, status = solve(job, progress, limits) if task.routes else forecast(job), DONE
+        except Interrupted as interruption:
+            result, status = interruption.route, INTERRUPTED
+        if progress:
+            progress("writing", 1)
+        return present(task, result, status)
+    except Exception as fault:  # one bad file must not cost a batch the others
+        if os.environ.get("CUTROUTE_DEBUG") and not isinstance(fault, CutrouteError):
+            raise
+        return failed(task.name, fault)
+
+
+def present(task: Task, result: Route | Forecast, status: int = DONE) -> Result:
+    if isinstance(result, Route):
+        lines, warnings = summary.route_lines(result, task.machine), result.warnings
+    else:
+        lines, warnings = summary.forecast_lines(result) + summary.outlook_lines(result), result._job.warnings
+    files = {name: formats.render(result, name, task.machine) for name in task.outputs}
+    return Result(report(result, task.machine), status, summary.job_lines(result._job) + lines, warnings, files)

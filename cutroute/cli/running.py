@@ -1,0 +1,173 @@
+"""Carry out a command: check the outputs, do the work, store the files and tell the user."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from cutroute import pipeline, text
+from cutroute.batch import naming
+from cutroute.batch.task import DONE, FAILED, INTERRUPTED, MISUSED, TOO_LARGE, Result, Task, failed, perform, present
+from cutroute.cli import terminal
+from cutroute.errors import CutrouteError, Notice, OptionError, OutputError
+from cutroute.options import Options
+from cutroute.reading.source import load
+from cutroute.writing import files, formats, summary, table
+from cutroute.writing.machine import load_machine
+from cutroute.writing.report import SCHEMA
+
+_STATUS_WORDS = {DONE: "ok", FAILED: "failed", MISUSED: "failed", TOO_LARGE: "too large", INTERRUPTED: "interrupted"}
+
+
+@dataclass(frozen=True)
+class Request:
+    """A `check` or `route` command."""
+
+    names: tuple[str, ...]
+    routes: bool
+    options: Options
+    outputs: tuple[str, ...]
+    machine: str | None
+    as_json: bool
+    summary: str | None
+    skip_existing: bool
+    workers: int | None
+    scheduler: str | None
+
+    def run(self) -> int:
+        tasks = self._tasks()
+        alone = len(self.names) == 1 and not os.path.isdir(self.names[0]) and not self.scheduler
+        rows, statuses = self._one(tasks[0]) if alone and not self._is_done(tasks[0]) else self._batch(tasks)
+        if self.summary:
+            files.write_atomically(self.summary, table.as_csv(rows, self.routes))
+        return min(statuses, key=[INTERRUPTED, FAILED, MISUSED, TOO_LARGE, DONE].index)
+
+    def _tasks(self) -> list[Task]:
+        if self.skip_existing and not self.outputs:
+            raise OptionError("--skip-existing looks for outputs; name them with -o")
+        if self.summary and formats.suffix_of(self.summary) != ".csv":
+            raise OptionError(f"{self.summary}: the name of the summary must end in .csv")
+        machine = load_machine(self.machine) if self.machine else None
+        for template in self.outputs:
+            formats.check_format(template, self.routes, machine)
+        inputs, summaries = naming.input_files(self.names), [self.summary] if self.summary else []
+        named, protected = naming.output_names(inputs, self.outputs, summaries), files.identities([*inputs, self.machine or ""])
+        naming.check_targets(self.outputs, named, protected)
+        for name in summaries:
+            files.check_target(name, protected)
+        return [Task(name, self.routes, self.options, outputs, machine) for name, outputs in zip(inputs, named, strict=True)]
+
+    def _is_done(self, task: Task) -> bool:
+        return self.skip_existing and all(map(os.path.isfile, task.outputs))
+
+    def _one(self, task: Task) -> tuple[list[table.Row], list[int]]:
+        told: list[Notice] = []
+
+        def warn(notices: list[Notice]) -> None:
+            _warn(task.name, notices)
+            told.extend(notices)
+
+        try:
+            with terminal.progress_bar() as progress:
+                result = _stored(task, perform(task, load(task.name), None, progress, warn))
+        except CutrouteError as fault:
+            result = failed(task.name, fault)
+        _warn(task.name, result.warnings[len(told) :])
+        _tell(task, result, self.as_json)
+        return [table.row_of(result.report, _STATUS_WORDS[result.status])], [result.status]
+
+    def _batch(self, tasks: list[Task]) -> tuple[list[table.Row], list[int]]:
+        """Files are stored as they come, and reported in the order given."""
+        unreported = {index: _earlier_result(task) for index, task in enumerate(tasks) if self._is_done(task)}
+        pending = [index for index in range(len(tasks)) if index not in unreported]
+        rows: list[table.Row] = []
+        statuses = [DONE]
+
+        def report_ready(skip_gaps: bool = False) -> None:
+            while len(rows) < len(tasks) and (skip_gaps or len(rows) in unreported):
+                task = tasks[len(rows)]
+                result = unreported.pop(len(rows), None) or replace(failed(task.name, "interrupted"), status=INTERRUPTED)
+                rows.append(table.row_of(result.report, "skipped" if "skipped" in result.report else _STATUS_WORDS[result.status]))
+                statuses.append(FAILED if result.status == MISUSED else result.status)
+                if self.as_json:
+                    terminal.say(json.dumps(result.report))
+
+        with suppress(KeyboardInterrupt), terminal.progress_bar() as progress:
+            with closing(self._results([tasks[index] for index in pending])) as results:
+                for done, (place, result) in enumerate(results, 1):
+                    task = tasks[pending[place]]
+                    unreported[pending[place]] = result = _stored(task, result)
+                    _warn(task.name, result.warnings)
+                    if "error" in result.report:
+                        terminal.error(result.report["error"])
+                    progress(f"{done} of {len(pending)} files", done / len(pending))
+                    report_ready()
+        report_ready(skip_gaps=True)
+        if not self.as_json:
+            terminal.table(table.as_text(rows, self.routes))
+        return rows, statuses
+
+    def _results(self, tasks: list[Task]) -> Iterator[tuple[int, Result]]:
+        from cutroute.batch.cluster import run_on_cluster
+        from cutroute.batch.local import run_locally
+
+        if self.scheduler:
+            yield from run_on_cluster(tasks, self.scheduler)
+        else:
+            yield from run_locally(tasks, self.workers, self.options, terminal.notify)
+
+
+def export(saved: str, drawing: str | None, outputs: tuple[str, ...], machine: str | None, as_json: bool) -> int:
+    profile = load_machine(machine) if machine else None
+    for template in outputs:
+        formats.check_format(template, True, profile)
+    try:
+        route = pipeline.reopen(saved, drawing)
+        name = route._job.subject.source.name
+        named = naming.output_names([name], outputs, [])
+        formats.check_job(route._job, named[0])
+        naming.check_targets(outputs, named, files.identities([saved, name, machine or ""]))
+        task = Task(name, True, route._job.options, named[0], profile)
+        _warn(name, route.warnings)
+        result = _stored(task, present(task, route))
+    except CutrouteError as fault:
+        task, result = Task(saved, True, Options(), (), None), failed(saved, fault)
+    _tell(task, result, as_json)
+    return result.status
+
+
+def _stored(task: Task, result: Result) -> Result:
+    try:
+        for name, content in result.files.items():
+            files.write_atomically(name, content)
+    except OutputError as fault:
+        return failed(task.name, fault)
+    return replace(result, files={})
+
+
+def _earlier_result(task: Task) -> Result:
+    """A skipped file keeps its row in the table if its report was saved."""
+    report = {"schema": SCHEMA, "file": task.name}
+    for name in (name for name in task.outputs if formats.suffix_of(name) == ".json"):
+        with suppress(OSError, ValueError, TypeError, KeyError):
+            saved = json.loads(Path(name).read_bytes()) | report
+            table.row_of(saved, "")
+            report = saved
+    return Result(report | {"skipped": True})
+
+
+def _warn(name: str, notices: list[Notice]) -> None:
+    for code, words in summary.warning_lines(notices):
+        terminal.note(f"warning: {name}: {words} [{code}]")
+
+
+def _tell(task: Task, result: Result, as_json: bool) -> None:
+    if "error" in result.report:
+        terminal.error(result.report["error"])
+    if as_json:
+        terminal.say(json.dumps(result.report))
+    elif result.lines:
+        terminal.say(task.name)
+        terminal.labelled(result.lines + [("Wrote", text.printable(name)) for name in task.outputs])

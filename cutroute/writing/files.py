@@ -1,0 +1,70 @@
+"""Store outputs so that no fault leaves half a file, and no input is ever replaced."""
+
+import os
+import secrets
+import stat
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from cutroute.errors import OutputError
+
+Identity = tuple[int, int]
+
+
+def identities(names: Iterable[str]) -> set[Identity]:
+    """Identify files in a way that links and spellings do not change."""
+    found = set()
+    for name in names:
+        with suppress(OSError, ValueError):
+            status = os.stat(name)
+            found.add((status.st_dev, status.st_ino))
+    return found
+
+
+def _refusal(name: str, fault: OSError) -> OutputError:
+    return OutputError(f"{name}: cannot be written ({fault.strerror}); choose another place, or free some space there")
+
+
+def check_target(name: str, inputs: set[Identity]) -> None:
+    """Refuse an output that cannot be written, before any work is spent on it."""
+    if identities([name]) & inputs:
+        raise OutputError(f"{name}: this is an input, which is never overwritten; choose another name")
+    target = Path(os.path.realpath(name))
+    try:
+        if target.exists() and not target.is_file():
+            raise OutputError(f"{name}: this is a folder or a device; name a file")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise OutputError(f"{name}: the file is read-only; choose another name")
+        if not target.parent.is_dir():
+            raise OutputError(f"{name}: its folder does not exist; create it, or choose another place")
+        tempfile.TemporaryFile(dir=target.parent).close()
+    except OSError as fault:
+        raise _refusal(name, fault) from None
+
+
+def make_folder_for(name: str) -> None:
+    try:
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+    except OSError as fault:
+        raise _refusal(name, fault) from None
+
+
+def write_atomically(name: str, content: bytes) -> None:
+    """Write beside the target, then rename. A kill can leave only a hidden draft, which no program takes for output."""
+    target = Path(os.path.realpath(name))
+    draft = target.with_name(f".cutroute-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        draft.replace(target)
+    except OSError as fault:
+        raise _refusal(name, fault) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,41 @@
+"""Pictures, drawn with matplotlib and no display."""
+
+import io
+import threading
+import warnings
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cutroute.counting.forecast import Forecast
+from cutroute.errors import InputError
+from cutroute.nesting.nest import Nest
+from cutroute.solving.route import Route
+from cutroute.writing.pictures.forecast import forecast_figure
+from cutroute.writing.pictures.nest import draw_nest
+from cutroute.writing.pictures.route import draw_route, route_figure
+
+_ONE_AT_A_TIME = threading.Lock()  # matplotlib is not safe on the threads of a cluster's worker
+
+
+def draw(result: Route | Nest, ax: Axes | None) -> Axes:
+    if not isinstance(result, Nest) and not (isinstance(result, Route) and result._job.layout):
+        raise InputError("only a nest, or the route of one, has geometry to plot")
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(11, 8), layout="constrained")[1]
+    if isinstance(result, Nest):
+        draw_nest(ax, result, result.warnings)
+    else:
+        draw_route(ax, result)
+    return ax
+
+
+def picture(result: Route | Forecast, suffix: str) -> bytes:
+    stream = io.BytesIO()
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        figure: Figure = route_figure(result) if isinstance(result, Route) else forecast_figure(result)
+        figure.savefig(stream, format=suffix[1:], dpi=130)
+    return stream.getvalue()

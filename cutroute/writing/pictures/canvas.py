@@ -1,0 +1,65 @@
+"""What every picture of a drawing shares."""
+
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+
+from cutroute import text
+from cutroute.geometry.paths import Paths
+from cutroute.geometry.segments import Array
+from cutroute.nesting.nest import Box, Nest
+from cutroute.reading.source import Source
+
+INK, STOCK, PART, OPEN, MARK = "#27364b", "#f4f2ec", "#c5d7ea", "#7b3fa0", "#2a8f6a"
+
+
+def frame(nest: Nest, *points: complex) -> Box:
+    """Return the box to show: the cuts, the sheet and some points, with a margin."""
+    corners = [np.reshape(box, (2, 2)) for box in (nest.extent, nest.sheet) if box]
+    xy = np.vstack([*corners, *([(point.real, point.imag)] for point in points)])
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    margin = np.maximum(0.03 * (high - low).max(), ((high - low).max() / 6 - (high - low)) / 2)
+    return *(low - margin).tolist(), *(high + margin).tolist()
+
+
+def flattened(paths: list[Array], box: Box) -> list[Array]:
+    return Paths(paths).polylines(max(box[2] - box[0], box[3] - box[1]) / 20_000)
+
+
+def heading(source: Source) -> str:
+    name = text.printable(PurePath(source.name).name)
+    return name if len(name) <= 70 else f"{name[:40]}…{name[-25:]}"
+
+
+def set_title(ax: Axes, words: str) -> None:
+    ax.set_title(words, loc="left", fontsize=11, color=INK, parse_math=False)
+
+
+def draw_stock(ax: Axes, nest: Nest, box: Box, fills: list[Any]) -> float:
+    """Draw the sheet and the cuts, filling each outline by its level in turn. Return a line width that suits them."""
+    ax.set(xlim=box[::2], ylim=box[1::2], aspect="equal")
+    unit = nest.units + (", guessed" if nest.units_guessed else "")
+    ax.set(xlabel=f"x ({unit})", ylabel=f"y ({unit})")
+    ax.ticklabel_format(useOffset=False, style="plain")
+    ax.tick_params(labelsize=8, colors="#555555")
+    ax.spines[["top", "right"]].set_visible(False)
+    if nest.sheet_edge:
+        ax.add_collection(PolyCollection(flattened([nest.sheet_edge.path], box), facecolors=STOCK, edgecolors="#9a958a"))
+    outlines = sorted(nest.outlines, key=lambda outline: nest.cuts[outline.cuts[0]].level)
+    colours = [fills[nest.cuts[outline.cuts[0]].level % len(fills)] for outline in outlines]
+    ax.add_collection(PolyCollection(flattened([outline.loop for outline in outlines], box), facecolors=colours, linewidths=0))
+    width = float(np.clip(12 / np.sqrt(len(nest.cuts)), 0.15, 0.9))
+    inks = [MARK if cut.mark else INK if cut.closed else OPEN for cut in nest.cuts]
+    ax.add_collection(LineCollection(flattened([cut.path for cut in nest.cuts], box), colors=inks, linewidths=width))
+    return width
+
+
+def kinds_legend(ax: Axes, nest: Nest) -> None:
+    if any(not cut.closed and not cut.mark for cut in nest.cuts):
+        ax.plot([], [], color=OPEN, label="open path")
+    if any(cut.mark for cut in nest.cuts):
+        ax.plot([], [], color=MARK, label="mark")
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4, ncols=6, frameon=False, fontsize=9)

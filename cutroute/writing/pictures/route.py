@@ -1,0 +1,76 @@
+"""A route: parts filled, pierces numbered, and idle moves with their direction."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+
+from cutroute import text
+from cutroute.geometry import segments as sg
+from cutroute.geometry.segments import Array
+from cutroute.solving.route import Route
+from cutroute.writing.passes import idle_moves, layout_of, stops
+from cutroute.writing.pictures import canvas
+from cutroute.writing.summary import route_lines
+
+IDLE = "#d9480f"
+_MOST_NUMBERS = 400
+
+
+def route_figure(route: Route) -> Figure:
+    xmin, ymin, xmax, ymax = canvas.frame(layout_of(route).nest, *idle_moves(route)[0][:1], *idle_moves(route)[1][-1:])
+    area, shape = float(np.clip(0.8 * len(route.cuts), 60, 220)), (xmax - xmin) / (ymax - ymin)
+    width = float(np.clip(np.sqrt(area * shape), 9, 22))
+    figure = Figure(figsize=(width + 1, min(width / shape, 16) + 2.2), layout="constrained")
+    draw_route(figure.subplots(), route)
+    return figure
+
+
+def draw_route(ax: Axes, route: Route) -> None:
+    layout, (origins, targets), (pierces, exits) = layout_of(route), idle_moves(route), stops(route)
+    nest, box = layout.nest, canvas.frame(layout.nest, origins[0], targets[-1])
+    width = canvas.draw_stock(ax, nest, box, [canvas.PART, canvas.STOCK if nest.sheet_edge else "white"])
+    if route._job.options.kerf or route._job.options.lead_in:
+        led = np.array([nest.cuts[number].closed for number in route.order]) & (pierces != exits)
+        tool = [*(layout.tool_paths if route._job.options.kerf else []), *sg.make(pierces[led], exits[led])[:, None]]
+        ax.add_collection(LineCollection(canvas.flattened(tool, box), colors="#0b7285", linewidths=0.7 * width, label="tool path"))
+    moves = np.stack([sg.xy(origins), sg.xy(targets)], 1)
+    ax.add_collection(LineCollection(list(moves), colors=IDLE, linewidths=1.3 * width, label="idle move", zorder=3))
+    room = ax.get_position(original=True).size * ax.figure.bbox.size * 72 / ax.figure.dpi
+    point = float(max((box[2] - box[0]) / room[0], (box[3] - box[1]) / room[1]))  # drawing units in a printer's point
+    _draw_arrows(ax, origins, targets, 7 * max(width, 0.5) * point)
+    ax.plot(pierces.real, pierces.imag, "o", ms=4 * width, color=IDLE, mec="white", mew=0.4 * width, label="pierce", zorder=4)
+    ax.plot(origins[0].real, origins[0].imag, "^", ms=9, color="#2b8a3e", label="start", zorder=5)
+    ax.plot(targets[-1].real, targets[-1].imag, "s", ms=13, mfc="none", mec=canvas.INK, mew=1.3, label="end", zorder=5)
+    _draw_numbers(ax, pierces, 9 if len(pierces) <= 60 else 7, point)
+    words = dict(route_lines(route, None))
+    title = f"{canvas.heading(nest.source)}: {text.counted(len(pierces), 'cut')}"
+    canvas.set_title(ax, text.printable(title) + f"\nidle {words['Idle'].partition(' (')[0]}\nproof: {words['Proof'].partition(';')[0]}")
+    canvas.kinds_legend(ax, nest)
+
+
+def _draw_arrows(ax: Axes, origins: Array, targets: Array, size: float) -> None:
+    long = np.abs(targets - origins) > 2 * size
+    heading = np.exp(1j * np.angle(targets - origins))[long, None]
+    heads = ((origins + targets) / 2)[long, None] + heading * size * np.array([0.5, -0.5 + 0.33j, -0.5 - 0.33j])
+    ax.add_collection(PolyCollection(list(sg.xy(heads)), facecolors=IDLE, linewidths=0, zorder=3))
+
+
+def _draw_numbers(ax: Axes, pierces: Array, size: float, point: float) -> None:
+    """Put each number in the nearest free spot around its pierce. A huge job gets every tenth, or hundredth."""
+    every = int(10 ** np.ceil(np.log10(max(len(pierces) / _MOST_NUMBERS, 1))))
+    places = sorted({1, *range(every, len(pierces) + 1, every)})
+    spots = pierces[np.array(places) - 1] / point
+    around = (np.array([1.0, 1.8, 2.7])[:, None] * np.exp(1j * np.pi / 4 * np.array([1, 3, 7, 5, 2, 0, 6, 4]))).ravel()
+    taken, halves = spots.copy(), np.full(len(spots), 1.5 + 1.5j)
+    for place, spot in zip(places, spots.tolist(), strict=True):
+        half = complex(0.33 * size * len(str(place)), 0.45 * size)
+        options = spot + around.real * (half.real + 3.5) + 1j * around.imag * (half.imag + 3.5)
+        apart, needed = options[:, None] - taken, halves + half
+        overlap = np.maximum(needed.real - np.abs(apart.real), 0) * np.maximum(needed.imag - np.abs(apart.imag), 0)
+        choice = int(overlap.sum(axis=1).argmin())
+        taken, halves, at = np.append(taken, options[choice]), np.append(halves, half), options[choice] * point
+        if choice >= 8:
+            ax.plot([spot.real * point, (at.real + spot.real * point) / 2], [spot.imag * point, (at.imag + spot.imag * point) / 2], color="#666666", lw=0.4)
+        backing = {"boxstyle": "round,pad=0.08", "fc": "white", "ec": "none", "alpha": 0.7}
+        ax.text(at.real, at.imag, str(place), size=size, ha="center", va="center", bbox=backing, zorder=6).set_in_layout(False)

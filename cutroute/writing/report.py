@@ -1,0 +1,100 @@
+"""Results as JSON objects. docs/command-line.md lists the keys, which are a promise."""
+
+import dataclasses
+from typing import Any
+
+from cutroute import text
+from cutroute.counting.forecast import Forecast
+from cutroute.nesting.nest import Nest
+from cutroute.planning.job import Job
+from cutroute.planning.precedence import Precedence
+from cutroute.solving.route import Route
+from cutroute.writing.machine import Machine
+from cutroute.writing.passes import job_seconds
+
+SCHEMA = 1
+Report = dict[str, Any]
+
+
+def report(result: Route | Forecast, machine: Machine | None = None) -> Report:
+    return _job(result._job, result.warnings if isinstance(result, Route) else result._job.warnings) | (
+        _route(result, machine) if isinstance(result, Route) else _forecast(result)
+    )
+
+
+def failure(name: str, message: str) -> Report:
+    return {"schema": SCHEMA, "file": name, "error": message}
+
+
+def _xy(point: complex | None) -> list[float] | None:
+    return None if point is None else [float(point.real), float(point.imag)]
+
+
+def _job(job: Job, warnings: list[Any]) -> Report:
+    subject = job.subject
+    nest = subject if isinstance(subject, Nest) else None
+    nesting = Precedence(len(nest.cuts), nest.pairs) if nest else job.precedence
+    closed = [cut.closed for cut in nest.cuts] if nest else [True] * nesting.count
+    options = dataclasses.asdict(job.options)
+    return {
+        "schema": SCHEMA,
+        "file": subject.source.name,
+        "units": nest and nest.units,
+        "units_guessed": bool(nest and nest.units_guessed),
+        "source": {"sha256": subject.source.sha256, "options": options},
+        "warnings": [{"code": code, "message": message, "at": _xy(at)} for code, message, at in warnings],
+        "contours": sum(closed),
+        "open_paths": len(closed) - sum(closed),
+        "pairs": len(nesting.pairs),
+        "depth": max(nesting.levels),
+        "cut_length": nest and float(nest.paths.lengths.sum()),
+        "closed_length": nest and float(nest.paths.lengths[closed].sum()),
+        "extent": nest and nest.extent,
+        "sheet": nest and nest.sheet,
+    }
+
+
+def _forecast(forecast: Forecast) -> Report:
+    dp, bounds = forecast.dp, forecast.bounds
+    counts = {name: getattr(forecast, name) for name in ("lists", "subproblems", "states")}
+    return {name: None if value is None else text.digits(value) for name, value in counts.items()} | {
+        "layers": forecast.layers and [text.digits(lists) for lists in forecast.layers],
+        "bounds": bounds and {name: [text.digits(end) for end in ends] for name, ends in bounds.items()},
+        "structure": forecast.structure,
+        "dp": {
+            "feasible": dp.feasible,
+            "memory_bytes": text.digits(dp.memory_bytes),
+            "seconds": f"{dp.seconds:.3f}" if dp.seconds < 1e9 else text.digits(dp._milliseconds // 1000),
+            "reason": dp.reason,
+            "advice": dp.advice,
+        },
+    }
+
+
+def _route(route: Route, machine: Machine | None) -> Report:
+    layout, subject = route._job.layout, route._job.subject
+    start: Any
+    if layout is None:
+        start, end = getattr(subject, "terminals", None) or (None, None)
+        cuts = [{"contour": visit.contour, "node": visit.node} for visit in route.cuts]
+    else:
+        start, end = _xy(layout.start), list(route.cuts[-1].exit or ()) if layout.end is None else _xy(layout.end)
+        cuts = [
+            {"contour": visit.contour, "parent": cut.parent, "closed": cut.closed, "layer": cut.layer}
+            | {"handles": cut.handles, "pierce": visit.pierce, "exit": visit.exit}
+            for visit in route.cuts
+            for cut in [layout.nest.cuts[visit.contour]]
+        ]
+    return {
+        "start": start,
+        "end": end,
+        "idle": route.idle,
+        "idle_as_drawn": route.idle_as_drawn,
+        "as_drawn_valid": route.as_drawn_valid,
+        "cuts": cuts,
+        "method": route.method,
+        "reason": route.reason,
+        "seconds": route.seconds,
+        "proof": dataclasses.asdict(route.proof),
+        "job_seconds": job_seconds(route, machine) if machine and layout else None,
+    }

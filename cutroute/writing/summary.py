@@ -1,0 +1,111 @@
+"""Results in plain words, as labelled lines for the terminal and the page."""
+
+from collections import defaultdict
+
+from cutroute import text
+from cutroute.counting.forecast import Forecast
+from cutroute.errors import Notice
+from cutroute.nesting.nest import Nest
+from cutroute.planning.job import Job
+from cutroute.solving.route import Route
+from cutroute.writing.machine import Machine
+from cutroute.writing.passes import job_seconds
+
+Line = tuple[str, str]
+_METHODS = {"dp": "full dynamic program", "bounded-dp": "search and bounded dynamic program", "heuristic": "search"}
+
+
+def _length(value: float, job: Job) -> str:
+    if not isinstance(job.subject, Nest):
+        return f"{value:,.10g}"
+    return f"{value:,.{1 if job.subject.unit.mm <= 1 else 2 if job.subject.unit.mm < 100 else 4}f} {job.subject.units}"
+
+
+def job_lines(job: Job) -> list[Line]:
+    nest = job.subject
+    if not isinstance(nest, Nest):
+        return [("Cuts", f"{job.precedence.count:,}, with {text.counted(len(job.precedence.pairs), 'direct pair')}")]
+    closed, (xmin, ymin, xmax, ymax) = sum(cut.closed for cut in nest.cuts), nest.extent
+    kinds = text.counted(closed, "contour")
+    kinds += f" and {text.counted(len(nest.cuts) - closed, 'open path')}" if closed < len(nest.cuts) else ""
+    size = f"{xmax - xmin:.6g} x {ymax - ymin:.6g} {nest.units}{' (unit guessed)' if nest.units_guessed else ''}"
+    pairs = text.counted(len(nest.pairs), "inner-before-outer pair")
+    return [
+        ("Cuts", f"{kinds}, {pairs}; {_length(nest.paths.lengths.sum(), job)} of cut in {size}"),
+        ("Sheet", nest.sheet_decision),
+    ]
+
+
+def forecast_lines(forecast: Forecast) -> list[Line]:
+    job, dp, cuts = forecast._job, forecast.dp, forecast.cuts
+    lines = [("Structure", forecast.structure)]
+    if forecast.bounds:
+        lines += [
+            (name.capitalize(), f"between {text.count(low)} and {text.count(high)} (bounds, not an exact count)")
+            for name, (low, high) in forecast.bounds.items()
+        ]
+    else:
+        size = forecast._most
+        points = text.counted(int(job.widths.sum()), "candidate point")
+        lines += [
+            ("Lists", f"{text.count(size.lists)}, which is {text.share(size.lists, 1 << cuts)} of all 2^{cuts}"),
+            ("Subproblems", f"{text.count(size.subproblems)}, which is {text.share(size.subproblems, cuts << cuts - 1)} of all"),
+            ("States", f"{text.count(size.states)}, over {points}"),
+        ]
+    if len(job.kept) < cuts:
+        left = f"{text.counted(len(job.kept), 'cut')} and {text.count(forecast._reduced._most.states)} states"
+        lines.append(("Reduction", f"outer contours are pierced on the way out, which leaves {left}"))
+    lines.append(("Full DP", f"{'FEASIBLE' if dp.feasible else 'NOT FEASIBLE'}: {dp.reason}"))
+    return lines + [("Advice", advice) for advice in dp.advice]
+
+
+def outlook_lines(forecast: Forecast) -> list[Line]:
+    instead = "route will search instead and bound its gap, so a proof of optimality is still possible"
+    return [] if forecast.dp.feasible else [("Next", instead)]
+
+
+def proof_words(route: Route) -> str:
+    proof = route.proof
+    points = text.counted(proof.points, "candidate point")
+    if proof.status == "optimal":
+        claim = f"optimal over {points}"
+    elif proof.gap is not None:
+        claim = f"at most {-(-proof.gap * 10_000 // 1) / 100:.2f}% above the optimum over {points}"
+    else:
+        return "none: no lower bound was computed"
+    if proof.scope == "all":
+        return f"{claim}, which are the only entries allowed"
+    gained = proof.idle - route.idle > 1e-5 * proof.idle
+    slid = f"sliding the pierces then shortened it from {_length(proof.idle, route._job)}; " if gained else ""
+    return f"{claim}; {slid}entries between those points are not covered"
+
+
+def route_lines(route: Route, machine: Machine | None) -> list[Line]:
+    job, drawn = route._job, route.idle_as_drawn
+    change = 100 * (1 - route.idle / drawn) if drawn else 0.0
+    saving = f"{abs(change):.1f}% {'less' if change > -0.05 else 'more'} than the {_length(drawn, job)} as drawn"
+    rules = "" if route.as_drawn_valid else " (an order that breaks the precedence or the pierce options)"
+    lines = [
+        ("Idle", f"{_length(route.idle, job)}, {saving}{rules}"),
+        ("Method", f"{_METHODS.get(route.method, route.method)}, {text.duration(route.seconds)}: {route.reason}"),
+        ("Proof", proof_words(route)),
+    ]
+    if machine and job.layout:
+        seconds = {name: text.duration(value) if value else "none" for name, value in job_seconds(route, machine).items()}
+        parts = f"cutting {seconds['cutting']}, piercing {seconds['piercing']}, idle {seconds['idle']}"
+        lines.append(("Job time", f"about {seconds['total']} on {machine.name}: {parts}"))
+    return lines
+
+
+def warning_lines(notices: list[Notice], most: int = 2) -> list[Line]:
+    """Group warnings by kind, and spell out only the first few of each."""
+    kinds = defaultdict(list)
+    for notice in notices:
+        kinds[notice.code].append(notice)
+    lines = []
+    for code, group in kinds.items():
+        shown = group[: 1 if len(group) > most else most]
+        lines += [(code, notice.message + ("" if notice.at is None else f", at {text.place(notice.at)}")) for notice in shown]
+        if len(group) > most:
+            lines[-1] = code, f"{lines[-1][1]} (and {len(group) - 1:,} more like it)"
+    return lines

@@ -1,0 +1,11 @@
+"""Run the tests. Arguments go to pytest."""
+
+import os
+import sys
+
+import environment
+
+if __name__ == "__main__":
+    environment.prepare("test")
+    os.chdir(environment.ROOT)
+    environment.hand_over("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *sys.argv[1:])
