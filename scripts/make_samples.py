@@ -138,7 +138,9 @@ def save(path: Path, parts: list[Part], sheet: complex | None) -> None:
     for loop in (loop for part in parts for loop in part):
         if len(loop) == 2:
             centre, radius = (loop[0][0] + loop[1][0]) / 2, abs(loop[0][0] - loop[1][0]) / 2
-            space.add_circle((round(centre.real, 6), round(centre.imag, 6)), round(radius, 6), dxfattribs={"layer": "CUT"})
+            space.add_circle(
+                (round(centre.real, 6), round(centre.imag, 6)), round(radius, 6), dxfattribs={"layer": "CUT"}
+            )
         else:
             vertices = [(round(point.real, 6), round(point.imag, 6), round(bulge, 9)) for point, bulge in loop]
             space.add_lwpolyline(vertices, "xyb", close=True, dxfattribs={"layer": "CUT"})

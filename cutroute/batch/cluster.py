@@ -55,12 +55,16 @@ def _connect(address: str) -> Any:
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TimeoutError):
-        raise CutrouteError(f"{address}: no Dask scheduler answers; start `dask scheduler`, or check the address") from None
+        raise CutrouteError(
+            f"{address}: no Dask scheduler answers; start `dask scheduler`, or check the address"
+        ) from None
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
     except TimeoutError:
         client.close()
-        raise CutrouteError(f"{address}: the scheduler has no workers; start one with `dask worker {address}`") from None
+        raise CutrouteError(
+            f"{address}: the scheduler has no workers; start one with `dask worker {address}`"
+        ) from None
     return client
 
 

@@ -19,7 +19,9 @@ from cutroute.solving.clock import Progress
 _LEAST_MEMORY_A_WORKER = 400 << 20
 
 
-def run_locally(tasks: list[Task], workers: int | None, options: Options, notify: Progress) -> Iterator[tuple[int, Result]]:
+def run_locally(
+    tasks: list[Task], workers: int | None, options: Options, notify: Progress
+) -> Iterator[tuple[int, Result]]:
     """Yield results as they come. A file that its share of the memory held back is run again alone, with all of it."""
     whole = Limits.of(options)
     memory = whole.memory - host.resident_memory()
@@ -57,7 +59,9 @@ def _run(tasks: dict[int, Task], count: int, limits: Limits, notify: Progress) -
                     result = line.recv()  # type: ignore[union-attr]
                 except (EOFError, OSError):
                     processes.pop(line).join()
-                    result = failed(tasks[index].name, "its worker was killed, perhaps for lack of memory; run it again")
+                    result = failed(
+                        tasks[index].name, "its worker was killed, perhaps for lack of memory; run it again"
+                    )
                 yield index, result
     finally:
         for process in processes.values():

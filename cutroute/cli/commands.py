@@ -18,7 +18,9 @@ def _option(flag: str, value: str, purpose: str, **settings: Any) -> Decorator:
 
 
 def _names(flag: str, purpose: str) -> Decorator:
-    return _option(flag, "A,B", purpose, multiple=True, callback=lambda _, __, lists: ",".join(lists) if lists else None)
+    return _option(
+        flag, "A,B", purpose, multiple=True, callback=lambda _, __, lists: ",".join(lists) if lists else None
+    )
 
 
 def _outputs(purpose: str, **settings: Any) -> Decorator:
@@ -81,7 +83,9 @@ def check(**values: Any) -> int:
 
 
 @cli.command()
-@_outputs("Write a .png, .svg, .pdf, .html, .json, .dxf or G-code (.nc, .ngc, .gcode, .tap); {name} is the input's name.")
+@_outputs(
+    "Write a .png, .svg, .pdf, .html, .json, .dxf or G-code (.nc, .ngc, .gcode, .tap); {name} is the input's name."
+)
 @_MACHINE
 @_with_shared_options
 def route(**values: Any) -> int:

@@ -53,11 +53,16 @@ class Request:
         for template in self.outputs:
             formats.check_format(template, self.routes, machine)
         inputs, summaries = naming.input_files(self.names), [self.summary] if self.summary else []
-        named, protected = naming.output_names(inputs, self.outputs, summaries), files.identities([*inputs, self.machine or ""])
+        named, protected = (
+            naming.output_names(inputs, self.outputs, summaries),
+            files.identities([*inputs, self.machine or ""]),
+        )
         naming.check_targets(self.outputs, named, protected)
         for name in summaries:
             files.check_target(name, protected)
-        return [Task(name, self.routes, self.options, outputs, machine) for name, outputs in zip(inputs, named, strict=True)]
+        return [
+            Task(name, self.routes, self.options, outputs, machine) for name, outputs in zip(inputs, named, strict=True)
+        ]
 
     def _is_done(self, task: Task) -> bool:
         return self.skip_existing and all(map(os.path.isfile, task.outputs))
@@ -88,8 +93,14 @@ class Request:
         def report_ready(skip_gaps: bool = False) -> None:
             while len(rows) < len(tasks) and (skip_gaps or len(rows) in unreported):
                 task = tasks[len(rows)]
-                result = unreported.pop(len(rows), None) or replace(failed(task.name, "interrupted"), status=INTERRUPTED)
-                rows.append(table.row_of(result.report, "skipped" if "skipped" in result.report else _STATUS_WORDS[result.status]))
+                result = unreported.pop(len(rows), None) or replace(
+                    failed(task.name, "interrupted"), status=INTERRUPTED
+                )
+                rows.append(
+                    table.row_of(
+                        result.report, "skipped" if "skipped" in result.report else _STATUS_WORDS[result.status]
+                    )
+                )
                 statuses.append(FAILED if result.status == MISUSED else result.status)
                 if self.as_json:
                     terminal.say(json.dumps(result.report))

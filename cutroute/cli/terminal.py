@@ -45,7 +45,9 @@ def error(message: str) -> None:
 def labelled(lines: list[tuple[str, str]]) -> None:
     width = max(shutil.get_terminal_size().columns, 40) if sys.stdout and sys.stdout.isatty() else 10**6
     for label, words in lines:
-        for line in textwrap.wrap(words, width, initial_indent=f"  {label:12}", subsequent_indent=" " * 14, break_on_hyphens=False):
+        for line in textwrap.wrap(
+            words, width, initial_indent=f"  {label:12}", subsequent_indent=" " * 14, break_on_hyphens=False
+        ):
             say(line)
 
 
@@ -70,6 +72,8 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
     from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True, soft_wrap=True), transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+    with Progress(
+        *columns, console=Console(stderr=True, soft_wrap=True), transient=True, redirect_stdout=sys.stdout.isatty()
+    ) as bar:
         task = bar.add_task("starting", total=1.0001)
         yield lambda stage, share: bar.update(task, description=stage, completed=share)

@@ -23,7 +23,9 @@ class Limits(NamedTuple):
 
     @classmethod
     def of(cls, options: Options) -> "Limits":
-        return cls(options.memory or host.default_memory(), options.time or DEFAULT_SECONDS, options.threads or host.cores())
+        return cls(
+            options.memory or host.default_memory(), options.time or DEFAULT_SECONDS, options.threads or host.cores()
+        )
 
 
 class Cost(NamedTuple):
@@ -68,7 +70,9 @@ def dp_cost(problem: Problem, size: Tally, widest_layer: int, held: int) -> Cost
     else:
         work += 25 * size.subproblems + 50 * words * size.lists
         sorting = 0 if problem.precedence.closer is None else 8 * words + 24
-        memory += (16 * words + sorting) * widest_layer + 48 * problem.count * (size.lists // 8192) + 30 * problem.count**2
+        memory += (
+            (16 * words + sorting) * widest_layer + 48 * problem.count * (size.lists // 8192) + 30 * problem.count**2
+        )
     return Cost(held + memory, work)
 
 

@@ -77,7 +77,9 @@ def _advice(job: Job, least: Cost, most: Cost, limits: Limits) -> tuple[str, ...
         }
         advice.append("it would fit with " + " ".join(flags[name] for name in most.exceeds(limits)))
     if not advice:
-        advice.append("no spacing, memory or time within reach " + ("would" if least == most else "is sure to") + " make it fit")
+        advice.append(
+            "no spacing, memory or time within reach " + ("would" if least == most else "is sure to") + " make it fit"
+        )
     return tuple(advice)
 
 

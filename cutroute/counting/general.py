@@ -68,12 +68,16 @@ class GeneralCounter:
             unrelated = self._all & ~self._related[i]
             direct = [j for j in bits(self._before[i]) if not self._after[j] & self._before[i]]
             self._budget.spend(unrelated.bit_count())
-            leaving = (blocks[j].own.leaving * self._lists(unrelated & ~self._related[j]) for j in [*bits(unrelated), *direct])
+            leaving = (
+                blocks[j].own.leaving * self._lists(unrelated & ~self._related[j]) for j in [*bits(unrelated), *direct]
+            )
             total += block.own.entering * sum(leaving)
         return total
 
     def _bits_of(self, blocks: int) -> int:
-        return self._shift and self._shift * sum(size * (blocks & mask).bit_count() for size, mask in self._sizes.items())
+        return self._shift and self._shift * sum(
+            size * (blocks & mask).bit_count() for size, mask in self._sizes.items()
+        )
 
     def _lists(self, blocks: int) -> int:
         known, pending = self._known, [blocks]
@@ -119,6 +123,8 @@ class GeneralCounter:
         if lone or len(parts) > 1:
             return _Step(tuple(parts), lone)
         before, after = self._before, self._after
-        pivot = max(bits(blocks), key=lambda i: ((before[i] & blocks).bit_count() + 1) * ((after[i] & blocks).bit_count() + 1))
+        pivot = max(
+            bits(blocks), key=lambda i: ((before[i] & blocks).bit_count() + 1) * ((after[i] & blocks).bit_count() + 1)
+        )
         made = before[pivot] & blocks | 1 << pivot
         return _Step((blocks & ~(after[pivot] | 1 << pivot), blocks & ~made), made=made)

@@ -84,7 +84,9 @@ class Paths:
     def locate(self, which: Array, stations: Array) -> tuple[Array, Array]:
         """Return the segments and t at stations of closed paths, which wrap around."""
         target = self.travelled[self.first[which]] + stations % self.lengths[which]
-        index = np.clip(np.searchsorted(self.travelled, target, "right") - 1, self.first[which], self.first[which + 1] - 1)
+        index = np.clip(
+            np.searchsorted(self.travelled, target, "right") - 1, self.first[which], self.first[which + 1] - 1
+        )
         span = np.maximum(self.travelled[index + 1] - self.travelled[index], 1e-300)
         return self.segments[index], np.clip((target - self.travelled[index]) / span, 0, 1)
 

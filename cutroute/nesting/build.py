@@ -34,7 +34,11 @@ def build_nest(source: Source, drawing: Drawing, options: Options) -> Nest:
     lines, reach = contacts.flattened(Paths([cut.path for cut in cuts]), fine)
     touching = contacts.touching_pairs(lines, reach)
     keep = distinct(cuts, lines, touching, reach, notices)
-    cuts, lines, touching = [cut for cut, kept in zip(cuts, keep, strict=True) if kept], lines[keep], _among(touching, keep)
+    cuts, lines, touching = (
+        [cut for cut, kept in zip(cuts, keep, strict=True) if kept],
+        lines[keep],
+        _among(touching, keep),
+    )
 
     outlines, directions = tabs.tabbed_outlines(cuts, tabs.WIDEST_TAB_MM * mm, reach / 10)
     outlines += [Outline(cut.path, (i,)) for i, cut in enumerate(cuts) if cut.closed and not cut.mark]
@@ -123,7 +127,9 @@ def _related(
     ]
 
 
-def _pierce_points(drawing: Drawing, cuts: list[Cut], lines: Array, reach: float, notices: list[Notice]) -> dict[int, Array]:
+def _pierce_points(
+    drawing: Drawing, cuts: list[Cut], lines: Array, reach: float, notices: list[Notice]
+) -> dict[int, Array]:
     """Give each point to the cut that it lies on. On an open path only an end can be an entry."""
     points = drawing.pierce_points
     reach = max(2 * reach, drawing.tolerance)

@@ -55,7 +55,9 @@ def face_pairs(
 def _lengthened(line: shapely.Geometry, reach: float) -> shapely.Geometry:
     """An end that falls just short of another cut still closes a face."""
     points = sg.as_points(shapely.get_coordinates(line))
-    before, after = (points[i] + 1.5 * reach * np.exp(1j * np.angle(points[i] - points[j])) for i, j in ((0, 1), (-1, -2)))
+    before, after = (
+        points[i] + 1.5 * reach * np.exp(1j * np.angle(points[i] - points[j])) for i, j in ((0, 1), (-1, -2))
+    )
     return shapely.linestrings(sg.xy(np.concatenate([[before], points, [after]])))
 
 
@@ -66,7 +68,9 @@ def _report_contacts(
         if cuts[a].closed and cuts[b].closed and parent[a] == parent[b]:
             shared = shapely.intersection(lines[a], shapely.buffer(lines[b], reach / 4))
             if shared.length > max(100 * reach, 0.05 * min(lines[a].length, lines[b].length)):
-                notices.append(Notice("shared-edge", "two contours share an edge, which is cut twice", somewhere(shared)))
+                notices.append(
+                    Notice("shared-edge", "two contours share an edge, which is cut twice", somewhere(shared))
+                )
         elif not cuts[a].closed and not cuts[b].closed and lines[a].crosses(lines[b]):
             meeting = shapely.intersection(lines[a], lines[b])
             if shapely.distance(meeting, shapely.union(lines[a].boundary, lines[b].boundary)) > reach:

@@ -64,7 +64,9 @@ def _join_loose(pieces: dict[int, Piece], rounding: float, tolerance: float, not
                 weights[numbers[index]] += length
             path = tracing.walked(loose.segments, walk)
             if not closed and lengths[indices].sum() <= tolerance:
-                notices.append(Notice("zero-length", "a speck shorter than the tolerance is not cut", first_point(path)))
+                notices.append(
+                    Notice("zero-length", "a speck shorter than the tolerance is not cut", first_point(path))
+                )
                 continue
             main, handles = pieces[weights.most_common(1)[0][0]], dict.fromkeys(pieces[n].handle for n in weights)
             cuts.append((min(weights), Cut(path, closed, main.layer, main.colour, tuple(handles))))

@@ -96,6 +96,8 @@ def open_ends(cuts: list[Cut], lines: Array, reach: float, near: float) -> list[
         if gap := gap_at.get(index):
             digit = 10.0 ** (math.floor(math.log10(gap)) - 1)
             enough = math.floor(gap / digit + 1.001) * digit
-            message = f"a path ends {gap:.3g} from another end; unless that is a tab, --tolerance {enough:.3g} closes it"
+            message = (
+                f"a path ends {gap:.3g} from another end; unless that is a tab, --tolerance {enough:.3g} closes it"
+            )
         notices.append(Notice("open-end", message, complex(ends[index])))
     return sorted(notices, key=lambda notice: "--tolerance" not in notice.message)

@@ -46,7 +46,9 @@ def default_spacing(lengths: Array) -> float:
     return float(f"{next(k for k in (1, 1.5, 2, 3, 5, 7.5, 10) if k * decade >= spacing * 0.999) * decade:.3g}")
 
 
-def candidates(nest: Nest, paths: Paths, free: Array, spacing: float, options: Options, notices: list[Notice]) -> Candidates:
+def candidates(
+    nest: Nest, paths: Paths, free: Array, spacing: float, options: Options, notices: list[Notice]
+) -> Candidates:
     closed = np.array([cut.closed for cut in nest.cuts])
     owner, stations = _spaced(paths, np.flatnonzero(free), spacing, capped=options.spacing is None)
     points = paths.points_at(owner, stations)

@@ -45,7 +45,9 @@ def _offset(cut: Cut, distance: float, sag: float, notices: list[Notice]) -> Arr
         message = f"a hole or gap is narrower than the kerf; its contour is offset by only {share * distance:.3g}"
         notices.append(Notice("narrower-than-kerf", message + ", so the cut takes material from the part", place))
     elif trouble is not None:
-        notices.append(Notice("narrower-than-kerf", "a slit or tip is narrower than the kerf, and stays uncut", trouble))
+        notices.append(
+            Notice("narrower-than-kerf", "a slit or tip is narrower than the kerf, and stays uncut", trouble)
+        )
     return path
 
 
@@ -59,7 +61,9 @@ def _offset_path(cut: Cut, distance: float, sag: float) -> tuple[Array | None, c
         spoke = (first_point(path) - centre) * (1 + (-distance if inward else distance) / radius)
         if inward and radius - distance < 10 * sag:
             return None, centre
-        return sg.make(centre + np.array([spoke, -spoke]), centre + np.array([-spoke, spoke]), np.sign(path[0, 4])), None
+        return sg.make(
+            centre + np.array([spoke, -spoke]), centre + np.array([-spoke, spoke]), np.sign(path[0, 4])
+        ), None
     points, source = Paths([path]).flatten(sag)
     line, quarter = shapely.linestrings(sg.xy(points)), int(np.pi / 2 * np.sqrt(distance / (8 * sag))) + 2
     if cut.closed:

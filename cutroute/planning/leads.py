@@ -20,7 +20,9 @@ def lead_vectors(nest: Nest, paths: Paths, owner: Array, stations: Array, length
     side = np.array([cut.scrap_side for cut in nest.cuts])[owner]
     heading = sum(sg.headings_at(*paths.locate(owner, stations + step)) for step in (-fine / 10, fine / 10))
     points, outward = paths.points_at(owner, stations), 1j * side * np.exp(1j * np.angle(heading))
-    edges = [path for cut, path in zip(nest.cuts, np.split(paths.segments, paths.first[1:-1]), strict=True) if not cut.mark]
+    edges = [
+        path for cut, path in zip(nest.cuts, np.split(paths.segments, paths.first[1:-1]), strict=True) if not cut.mark
+    ]
     obstacles = Paths(edges + ([nest.sheet_edge.path] if nest.sheet_edge else []))
     room = _free_distance(obstacles, points, outward, 2 * length, fine)
     leads = outward * np.where(room > 8 * fine, np.minimum(length, room / 2), 0)

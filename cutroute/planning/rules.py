@@ -34,7 +34,9 @@ def nest_precedence(nest: Nest, options: Options) -> Precedence:
     closer = _closers(nest)
     parts, members = Precedence(count, precedence.pairs, precedence.gates, closer).parts
     complaint = "parts cannot be finished one by one in this layer order: {cycle}; drop --part-by-part or the order"
-    parts.require_acyclic(f"{nest.source.name}: {complaint}", lambda part: "the part of " + name(closer[members[part][0]]))
+    parts.require_acyclic(
+        f"{nest.source.name}: {complaint}", lambda part: "the part of " + name(closer[members[part][0]])
+    )
     return by_parts(precedence, closer)
 
 
@@ -56,12 +58,16 @@ def _barriers(nest: Nest, options: Options) -> list[tuple[Array, Array]]:
     step = np.array([steps[cut.layer] for cut in nest.cuts], float)
     mark = np.array([cut.mark for cut in nest.cuts])
     masks = [(mark, ~mark), *((step <= k, step > k) for k in np.unique(step[~np.isnan(step)]))]
-    return [(np.flatnonzero(earlier), np.flatnonzero(later)) for earlier, later in masks if earlier.any() and later.any()]
+    return [
+        (np.flatnonzero(earlier), np.flatnonzero(later)) for earlier, later in masks if earlier.any() and later.any()
+    ]
 
 
 def _closers(nest: Nest) -> Array:
     """A part is an outline with the cuts directly in it. Marks, and parts that lie in holes, stand alone."""
-    closer = np.array([cut.parent if cut.level % 2 and not cut.mark else i for i, cut in enumerate(nest.cuts)], np.int64)
+    closer = np.array(
+        [cut.parent if cut.level % 2 and not cut.mark else i for i, cut in enumerate(nest.cuts)], np.int64
+    )
     for outline in nest.outlines:
         if len(outline.cuts) > 1 and nest.cuts[outline.cuts[0]].level % 2 == 0:
             closer[list(outline.cuts)] = outline.cuts[0]

@@ -28,8 +28,12 @@ _CUT_OFF = "the file is cut off before the end of its entities; copy or export i
 
 # A line that is not an integer is never a group code, so the line before it is one. That keeps these in step.
 _REAL_CODE = rb"\n[ \t]*(?:[1-5]\d|2[123]0)[ \t]*\n"
-_DECIMAL_COMMA = re.compile(rb"(\n[ \t]*(?:[1-5]\d|1[1-4]\d|2[1-3]\d|10[1-4]\d)[ \t]*\n[ \t]*[-+]?\d*),(?=\d+(?:[eE][-+]?\d+)?[ \t]*\n)")
-_BAD_NUMBER = re.compile(_REAL_CODE + rb"(?![ \t]*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2}|[eE][-+]0\d\d|[eE]-\d+)?[ \t]*\n)([^\n]*)\n")
+_DECIMAL_COMMA = re.compile(
+    rb"(\n[ \t]*(?:[1-5]\d|1[1-4]\d|2[1-3]\d|10[1-4]\d)[ \t]*\n[ \t]*[-+]?\d*),(?=\d+(?:[eE][-+]?\d+)?[ \t]*\n)"
+)
+_BAD_NUMBER = re.compile(
+    _REAL_CODE + rb"(?![ \t]*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2}|[eE][-+]0\d\d|[eE]-\d+)?[ \t]*\n)([^\n]*)\n"
+)
 _STRUCTURE = re.compile(rb"\n[ \t]*0[ \t]*\n[ \t]*(ENDSEC|SECTION|EOF)[ \t]*(?=\n)")
 _ENTITY = re.compile(rb"\n *0\n(?!VERTEX|SEQEND)[A-Z]")
 _NEEDS_MARKERS = re.compile(rb"(?m)^ *0\n(LWPOLYLINE|SPLINE|ELLIPSE)\n((?:(?! *0\n)[^\n]*\n[^\n]*\n)*+)")

@@ -121,7 +121,9 @@ def _check_finite(source: Source, values: sg.Array) -> None:
 
 
 def _width(source: Source, found: _Found) -> float:
-    sketch = np.concatenate([shapes.moved(shape.segments, at.placement.after(shape.plane)) for at, shape in found.drawn])
+    sketch = np.concatenate(
+        [shapes.moved(shape.segments, at.placement.after(shape.plane)) for at, shape in found.drawn]
+    )
     _check_finite(source, sketch)
     _check_finite(source, np.array(found.pierce_points))
     xmin, ymin, xmax, ymax = sg.extent(sketch)

@@ -56,7 +56,9 @@ class Layers:
             for pattern in pierce_layer if option == "pierce_layer" else getattr(self._options, option):
                 if not any(matches(name, (pattern,)) for name in names):
                     flag = "--" + option.replace("_", "-")
-                    raise source.error(f"{flag} {pattern!r} matches no layer; the layers are {text.listing(names, 100)}")
+                    raise source.error(
+                        f"{flag} {pattern!r} matches no layer; the layers are {text.listing(names, 100)}"
+                    )
 
     def doubts(self, cut: Iterable[str]) -> list[Notice]:
         """Warn of layers that are cut although their names say otherwise, unless an option speaks of them."""

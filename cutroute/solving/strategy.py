@@ -58,7 +58,9 @@ class Strategy:
             tours = self._search(min(work / 8e9, seconds / 5), work / 4)
             return self._finish_by_dp(Outcome(tours, "heuristic", "stopped early"), "it is quick for this job")
         if not can_bound(self.problem):
-            outcome = Outcome(self._search(dp_seconds / 4 if fits else seconds, work), "heuristic", "too large for a proof")
+            outcome = Outcome(
+                self._search(dp_seconds / 4 if fits else seconds, work), "heuristic", "too large for a proof"
+            )
         else:
             ends = clock.elapsed + (dp_seconds / 2 if fits else seconds)
             tours = self._search(min((ends - clock.elapsed) / 2, work / 1e9), work)

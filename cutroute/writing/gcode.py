@@ -26,7 +26,9 @@ def gcode(route: Route, machine: Machine) -> bytes:
     blend = 0.1 if machine.units == "mm" else 0.004
     program.comment(f"drawing {PurePath(nest.source.name).name}")
     program.comment(f"machine {machine.name}")
-    program.comment(f"kerf {route._job.options.kerf:g} {nest.units}, lead-in {route._job.options.lead_in:g} {nest.units}")
+    program.comment(
+        f"kerf {route._job.options.kerf:g} {nest.units}, lead-in {route._job.options.lead_in:g} {nest.units}"
+    )
     if nest.units_guessed:
         program.comment("WARNING the drawing's unit is a guess of mm - check the size")
     program.emit(["G21" if machine.units == "mm" else "G20", "G90"])
@@ -68,7 +70,9 @@ class _Program:
     def comment(self, words: str) -> None:
         """Controllers act on some bytes and opening words even in comments: ours begin alike and hold only safe ones."""
         plain = "".join(letter for letter in unicodedata.normalize("NFKD", words) if not unicodedata.combining(letter))
-        self.lines.append("(cutroute " + re.sub(r"[^A-Za-z0-9 ._+-]", "_", plain.replace(",", ""))[: self._width - 11] + ")")
+        self.lines.append(
+            "(cutroute " + re.sub(r"[^A-Za-z0-9 ._+-]", "_", plain.replace(",", ""))[: self._width - 11] + ")"
+        )
 
     def emit(self, lines: Lines, **values: float) -> None:
         self.lines += [PLACEHOLDER.sub(lambda name: self._number(values[name[1]]), line) for line in lines]

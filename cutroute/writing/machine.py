@@ -65,9 +65,13 @@ def _one_of(*choices: str) -> Rule:
 
 def _lines(*placeholders: str, least: int = 0) -> Rule:
     def holds(value: Any) -> bool:
-        if not isinstance(value, list) or not all(isinstance(line, str) and re.fullmatch(r"[ -~]*", line) for line in value):
+        if not isinstance(value, list) or not all(
+            isinstance(line, str) and re.fullmatch(r"[ -~]*", line) for line in value
+        ):
             return False
-        return sum(bool(line.strip()) for line in value) >= least and set(PLACEHOLDER.findall(" ".join(value))) <= {*placeholders}
+        return sum(bool(line.strip()) for line in value) >= least and set(PLACEHOLDER.findall(" ".join(value))) <= {
+            *placeholders
+        }
 
     allowed = " ".join(f"{{{name}}}" for name in placeholders) or "none"
     return holds, f"a list of {'one or more ' * least}lines of plain ASCII (placeholders: {allowed})"
@@ -82,7 +86,10 @@ _PROCESS: dict[str, Rule] = {
     "select": _lines("feed", "power"),
 }
 _RULES: dict[str, Any] = {
-    "version": (lambda value: value == VERSION and type(value) is int, f"{VERSION} (a higher one needs a newer cutroute)"),
+    "version": (
+        lambda value: value == VERSION and type(value) is int,
+        f"{VERSION} (a higher one needs a newer cutroute)",
+    ),
     "base": _one_of(*BUILT_IN),
     "name": (lambda value: isinstance(value, str), "text"),
     "units": _one_of("mm", "in"),
@@ -94,7 +101,12 @@ _RULES: dict[str, Any] = {
     "footer": _lines("blend"),
     "cut": _PROCESS,
     "mark": _PROCESS,
-    "small_holes": {"diameter": _number(0, 1000), "percent": _number(10, 100), "slow": _lines("percent"), "restore": _lines()},
+    "small_holes": {
+        "diameter": _number(0, 1000),
+        "percent": _number(10, 100),
+        "slow": _lines("percent"),
+        "restore": _lines(),
+    },
 }
 _DEFAULTS = {"name": "custom", "units": "mm", "direction": "as-drawn", "line_length": 79, "dwell": True}
 _DEFAULTS |= {"header": ["G17 G90 G94"], "footer": ["M2"]}
@@ -147,7 +159,12 @@ def _check(source: Source, values: dict[str, Any], rules: dict[str, Any], within
 def _over(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     """Lay a user's values over a built-in profile, whose lengths and speeds are in mm."""
     if own.get("units") == "in":
-        for table, key in ((base, "rapid"), (base["cut"], "feed"), (base["mark"], "feed"), (base.get("small_holes"), "diameter")):
+        for table, key in (
+            (base, "rapid"),
+            (base["cut"], "feed"),
+            (base["mark"], "feed"),
+            (base.get("small_holes"), "diameter"),
+        ):
             if table:
                 table[key] /= 25.4
     return base | {key: base.get(key, {}) | value if isinstance(value, dict) else value for key, value in own.items()}

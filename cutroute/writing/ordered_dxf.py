@@ -23,7 +23,9 @@ def ordered_dxf(route: Route) -> bytes:
     layers: dict[str, str] = {}
     for name, colour in nest.layer_colours.items():
         layers[name] = _layer_name(name, {taken.casefold() for taken in layers.values()})
-        layer = document.layers.get(layers[name]) if layers[name] in document.layers else document.layers.add(layers[name])
+        layer = (
+            document.layers.get(layers[name]) if layers[name] in document.layers else document.layers.add(layers[name])
+        )
         layer.update_dxf_attribs(_colour(colour, 7))
 
     def add(cut: Cut, path: Array) -> None:

@@ -55,8 +55,17 @@ class SavedRoute:
                 method=str(data["method"]),
                 reason=str(data["reason"]),
                 seconds=_number(data["seconds"]),
-                proof=Proof(str(proof["status"]), str(proof["scope"]), _number(proof["idle"]), figures[0], figures[1], int(proof["points"])),
-                warnings=[Notice(str(w["code"]), str(w["message"]), w["at"] and complex(*w["at"])) for w in data["warnings"]],
+                proof=Proof(
+                    str(proof["status"]),
+                    str(proof["scope"]),
+                    _number(proof["idle"]),
+                    figures[0],
+                    figures[1],
+                    int(proof["points"]),
+                ),
+                warnings=[
+                    Notice(str(w["code"]), str(w["message"]), w["at"] and complex(*w["at"])) for w in data["warnings"]
+                ],
                 _job=job,
             )
 
@@ -64,19 +73,25 @@ class SavedRoute:
         instance: Any = job.subject
         tour = np.array([instance.nodes.index(cut["node"]) for cut in self._data["cuts"]], np.int64)
         _check_order(job, job.problem.cut_of[tour])
-        return [Visit(instance.labels[job.problem.cut_of[p]], node=instance.nodes[p]) for p in tour], job.problem.length(tour)
+        return [
+            Visit(instance.labels[job.problem.cut_of[p]], node=instance.nodes[p]) for p in tour
+        ], job.problem.length(tour)
 
     def _in_drawing(self, job: Job, layout: Layout) -> tuple[list[Visit], float]:
         rows, paths = self._data["cuts"], layout.paths
         order = np.array([int(row["contour"]) for row in rows], np.int64)
         _check_order(job, order)
-        entry_xy, exit_xy = (np.array([row[key] for row in rows], float).reshape(len(rows), 2) for key in ("pierce", "exit"))
+        entry_xy, exit_xy = (
+            np.array([row[key] for row in rows], float).reshape(len(rows), 2) for key in ("pierce", "exit")
+        )
         entries, exits = sg.as_points(entry_xy), sg.as_points(exit_xy)
         closed = np.array([layout.nest.cuts[cut].closed for cut in order])
         starts, ends = paths.starts[order], paths.ends[order]
         off_ends = np.minimum(abs(entries - starts) + abs(exits - ends), abs(entries - ends) + abs(exits - starts))
         off_loop = np.maximum(paths.nearest(order, exits)[1], abs(entries - exits) - job.options.lead_in)
-        if not (np.where(closed, off_loop, off_ends) <= max(4 * layout.nest.tolerance, job.options.tolerance or 0)).all():
+        if not (
+            np.where(closed, off_loop, off_ends) <= max(4 * layout.nest.tolerance, job.options.tolerance or 0)
+        ).all():
             raise ValueError("a pierce does not lie on its cut")
         cuts = zip(order.tolist(), entry_xy.tolist(), exit_xy.tolist(), strict=True)
         return [Visit(cut, tuple(entry), tuple(leave)) for cut, entry, leave in cuts], layout.idle(entries, exits)

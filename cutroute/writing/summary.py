@@ -49,7 +49,10 @@ def forecast_lines(forecast: Forecast) -> list[Line]:
         points = text.counted(int(job.widths.sum()), "candidate point")
         lines += [
             ("Lists", f"{text.count(size.lists)}, which is {text.share(size.lists, 1 << cuts)} of all 2^{cuts}"),
-            ("Subproblems", f"{text.count(size.subproblems)}, which is {text.share(size.subproblems, cuts << cuts - 1)} of all"),
+            (
+                "Subproblems",
+                f"{text.count(size.subproblems)}, which is {text.share(size.subproblems, cuts << cuts - 1)} of all",
+            ),
             ("States", f"{text.count(size.states)}, over {points}"),
         ]
     if len(job.kept) < cuts:
@@ -91,7 +94,9 @@ def route_lines(route: Route, machine: Machine | None) -> list[Line]:
         ("Proof", proof_words(route)),
     ]
     if machine and job.layout:
-        seconds = {name: text.duration(value) if value else "none" for name, value in job_seconds(route, machine).items()}
+        seconds = {
+            name: text.duration(value) if value else "none" for name, value in job_seconds(route, machine).items()
+        }
         parts = f"cutting {seconds['cutting']}, piercing {seconds['piercing']}, idle {seconds['idle']}"
         lines.append(("Job time", f"about {seconds['total']} on {machine.name}: {parts}"))
     return lines
@@ -105,7 +110,9 @@ def warning_lines(notices: list[Notice], most: int = 2) -> list[Line]:
     lines = []
     for code, group in kinds.items():
         shown = group[: 1 if len(group) > most else most]
-        lines += [(code, notice.message + ("" if notice.at is None else f", at {text.place(notice.at)}")) for notice in shown]
+        lines += [
+            (code, notice.message + ("" if notice.at is None else f", at {text.place(notice.at)}")) for notice in shown
+        ]
         if len(group) > most:
             lines[-1] = code, f"{lines[-1][1]} (and {len(group) - 1:,} more like it)"
     return lines

@@ -19,9 +19,17 @@ def row_of(report: Report, status: str) -> Row:
     if "warnings" in report:
         row["warnings"] = len(report["warnings"])
     if dp := report.get("dp"):
-        row |= {"feasible": "yes" if dp["feasible"] else "no", "memory_bytes": dp["memory_bytes"], "dp_seconds": dp["seconds"]}
+        row |= {
+            "feasible": "yes" if dp["feasible"] else "no",
+            "memory_bytes": dp["memory_bytes"],
+            "dp_seconds": dp["seconds"],
+        }
     if proof := report.get("proof"):
-        row |= {"proof": proof["status"], "gap": proof["gap"], "job_seconds": (report["job_seconds"] or {}).get("total")}
+        row |= {
+            "proof": proof["status"],
+            "gap": proof["gap"],
+            "job_seconds": (report["job_seconds"] or {}).get("total"),
+        }
     return row
 
 

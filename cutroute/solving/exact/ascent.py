@@ -9,9 +9,12 @@ import numpy as np
 from cutroute.geometry.segments import Array
 from cutroute.solving.clock import Effort
 from cutroute.solving.exact.relaxation import Ground, Layers
-from cutroute.solving.exact.watching import K, Watchlist
+from cutroute.solving.exact.watching import Watchlist
 
 _LARGEST_PRIZE = 2**28
+_STEPS_A_GROWTH, _FAILURES_A_SHRINK = 40, 10
+_LEAST_WEIGHT, _MOST_WEIGHT = 0.015, 0.15  # of the newest subgradient in the direction
+_FRESH_STRIDE = 0.02
 
 
 class Ascent:
@@ -39,7 +42,7 @@ class Ascent:
             else:
                 self._step(target, effort)
             self._steps += 1
-            if self._steps % K["per"] == 0 and self._steps > K["first"]:
+            if self._steps % _STEPS_A_GROWTH == 0:
                 self._strengthen(effort)
 
     def best_layers(self, effort: Effort) -> Layers:
@@ -59,15 +62,16 @@ class Ascent:
 
     def _step(self, target: int, effort: Effort) -> None:
         direction = self._direction
-        prizes = self._whole(self.prizes + self._stride * (target - self.bound) / max(_dot(direction, direction), 1e-3) * direction)
+        reach = self._stride * (target - self.bound) / max(_dot(direction, direction), 1e-3)
+        prizes = self._whole(self.prizes + reach * direction)
         bound, shortfall = self._evaluate(prizes, effort)
         change = shortfall - direction
-        weight = np.clip(-_dot(direction, change) / max(_dot(change, change), 1e-9), K["a"] / 10, K["a"])
+        weight = np.clip(-_dot(direction, change) / max(_dot(change, change), 1e-9), _LEAST_WEIGHT, _MOST_WEIGHT)
         self._direction = direction + weight * change
         if bound > self.bound:
             self.bound, self.prizes, self._failures = bound, prizes, 0
             self._stride = min(self._stride * (1.1 if _dot(shortfall, direction) >= 0 else 1), 2)
-        elif (self._failures + 1) % K["red"] == 0:
+        elif (self._failures + 1) % _FAILURES_A_SHRINK == 0:
             self._stride, self._failures = self._stride * 0.66, 0
         else:
             self._failures += 1
@@ -86,7 +90,7 @@ class Ascent:
             return
         del self._layers
         self.relaxation, self._layers = stronger, stronger.blank()
-        self._stride = max(self._stride, K["smin"])
+        self._stride = max(self._stride, _FRESH_STRIDE)
         self.best_layers(effort)
 
 

@@ -58,7 +58,10 @@ class BoundedProgram:
         self, made: int, limit: int, lists: Array, begin: Array, labels: Array, room: int, effort: Effort
     ) -> tuple[Array, Array]:
         ground, problem, tiles = self._ground, self._table.problem, self._table.tiles
-        outlook, active = self._outlook(made, limit), np.flatnonzero((ground.fewest <= made) & (made <= ground.most + 1))
+        outlook, active = (
+            self._outlook(made, limit),
+            np.flatnonzero((ground.fewest <= made) & (made <= ground.most + 1)),
+        )
         sizes: list[int] = []
 
         def check_size() -> None:
@@ -70,7 +73,9 @@ class BoundedProgram:
                 raise Stopped
             part, bench, pieces = lists[low : low + _LISTS_A_SLICE], Bench.of_size(problem.depot), []
             following, done = np.empty_like(part), 0
-            mark_frontiers(ground.rules, active, part, np.empty_like(part), following, np.zeros((3, problem.count), np.int64))
+            mark_frontiers(
+                ground.rules, active, part, np.empty_like(part), following, np.zeros((3, problem.count), np.int64)
+            )
             moves, born = np.empty((2, 16 * _LISTS_A_SLICE + problem.depot, 3), np.int32)
             while done < len(part):
                 check_size()

@@ -8,12 +8,12 @@ from cutroute.solving.clock import Effort, Stopped
 from cutroute.solving.exact.ascent import Ascent
 from cutroute.solving.exact.bounded_dp import BoundedProgram, LayerTooWide
 from cutroute.solving.exact.relaxation import Ground
-from cutroute.solving.exact.watching import K
 from cutroute.solving.table import tabulate
 
 _MOST_CUTS, _MOST_POINTS = 400, 4000
 _HOPELESS_GAP = 0.05  # beyond this, the bounded DP gains less than further ascent
 _FIRST_TURN = 1e8
+_DP_SHARE = 0.5  # the bounded DP's turn, against the ascent's
 
 
 def can_bound(problem: Problem) -> bool:
@@ -50,18 +50,19 @@ class Prover:
     def rehearse(self, effort: Effort) -> None:
         """Call every kernel once."""
         ascent = Ascent(Ground(self._table), self._upper, self._memory)
-        BoundedProgram(ascent.relaxation, ascent.prizes, ascent.best_layers(effort), self._memory).best_within(self._upper, effort)
+        program = BoundedProgram(ascent.relaxation, ascent.prizes, ascent.best_layers(effort), self._memory)
+        program.best_within(self._upper, effort)
 
     def _take_turns(self, ascent: Ascent, effort: Effort) -> None:
         share = _FIRST_TURN / (effort.seconds * 1e9 if effort.clock.timed else effort.work)
         while not self.is_done and (left := 1 - effort.used) > 0:
             last = left < 3 * share
             effort.clock.report("proof", effort.used)
-            with effort.spending(left / (1 + K["sq"]) if last else share) as turn:
+            with effort.spending(left / (1 + _DP_SHARE) if last else share) as turn:
                 ascent.climb(self._upper, turn)
             self._lower = max(self._lower, ascent.bound)
             if not self.is_done and (ascent.is_stalled or self._upper - ascent.bound < _HOPELESS_GAP * self._upper):
-                with effort.spending(1 - effort.used if last or ascent.is_stalled else share * K["sq"]) as turn:
+                with effort.spending(1 - effort.used if last or ascent.is_stalled else share * _DP_SHARE) as turn:
                     self._raise_limit(ascent, turn)
             if last or ascent.is_stalled:
                 with effort.spending(0 if self.is_done else 1 - effort.used) as turn:

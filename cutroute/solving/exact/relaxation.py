@@ -49,7 +49,9 @@ class Relaxation:
         problem, count = ground.table.problem, len(watched)
         seen = np.zeros((count, 1 << int((watched >= 0).sum(axis=1).max())), np.int32)
         queue, steps = np.empty((_MOST_STATES, 2), np.int32), np.empty((_MOST_STEPS, 2), np.int32)
-        found, taken = kernels.explore_states(watched, tracked, ground.implied, seen, queue, steps, ground.implied[0].copy())
+        found, taken = kernels.explore_states(
+            watched, tracked, ground.implied, seen, queue, steps, ground.implied[0].copy()
+        )
         if found < 0:
             raise MemoryError
         order = np.lexsort(queue[:found].T[::-1])
@@ -86,7 +88,9 @@ class Relaxation:
         bench, stride = Bench.of_size(len(ground.costs)), max(1, int(count * 5e7 / self.work))
         for low in range(0, count, stride):
             clock.check()
-            kernels.step_back(self.states, ground.into, self._untracked, prizes, *layers, low, min(low + stride, count), bench)
+            kernels.step_back(
+                self.states, ground.into, self._untracked, prizes, *layers, low, min(low + stride, count), bench
+            )
         route = np.empty(count, np.int64)
         total = kernels.follow_route(
             self.states, ground.into, ground.costs, self.tracked, prizes, *layers, ground.cut_of, self._by_target, route

@@ -27,5 +27,7 @@ def rules_of(problem: Problem) -> Rules:
 
 def position_limits(rules: Rules) -> tuple[Array, Array]:
     """Return the fewest and the most cuts that can come before each cut."""
-    earlier, later = (np.bitwise_count(sets.view(np.uint64)).sum(axis=1, dtype=np.int64) for sets in (rules.before, rules.after))
+    earlier, later = (
+        np.bitwise_count(sets.view(np.uint64)).sum(axis=1, dtype=np.int64) for sets in (rules.before, rules.after)
+    )
     return earlier, len(later) - 1 - later

@@ -7,7 +7,8 @@ import numpy as np
 from cutroute.geometry.segments import Array
 from cutroute.solving.exact.relaxation import MOST_WATCHED, Ground, Relaxation
 
-K = dict(longest=25, add=1.0, per=40, a=0.15, k0=3, power=1.5, smin=0.02, red=10, sq=0.5, first=0)
+_FIRST_NEIGHBOURS, _LONGEST_CYCLE = 3, 25
+_CHANGES_A_CUT = 0.5  # in one step of growth
 
 
 class Watchlist:
@@ -20,7 +21,7 @@ class Watchlist:
         self._cycles: Counter[tuple[int, ...]] = Counter()
         gaps = np.minimum(ground.table.gaps, ground.table.gaps.T)
         both_ways = ground.can_follow & ground.can_follow.T
-        for cut, nearest in enumerate(np.argsort(gaps, kind="stable")[:, : K["k0"] + 1].tolist()):
+        for cut, nearest in enumerate(np.argsort(gaps, kind="stable")[:, : _FIRST_NEIGHBOURS + 1].tolist()):
             for other in (other for other in nearest if both_ways[cut, other]):
                 self._forbid((cut, other, cut))
                 self._forbid((other, cut, other))
@@ -31,13 +32,13 @@ class Watchlist:
     def observe(self, route: Array) -> None:
         cheats = np.triu(self._implies[np.ix_(route, route)].T, 1)
         cuts, ends = route.tolist(), cheats.argmax(axis=1).tolist()
-        self._cycles.update(tuple(cuts[i : j + 1]) for i, j in enumerate(ends) if 0 < j - i < K["longest"])
+        self._cycles.update(tuple(cuts[i : j + 1]) for i, j in enumerate(ends) if 0 < j - i < _LONGEST_CYCLE)
 
     def grow(self) -> bool:
-        """Forbid the short and frequent cycles first, a few at a time: slots are scarce, and better prizes remove many."""
+        """Forbid a few short and frequent cycles: slots are scarce, and better prizes remove many of the others."""
         added = 0
-        for cycle in sorted(self._cycles, key=lambda cycle: -self._cycles[cycle] / len(cycle) ** K["power"]):
-            if added < K["add"] * len(self._watched):
+        for cycle in sorted(self._cycles, key=lambda cycle: -self._cycles[cycle] / len(cycle) ** 1.5):
+            if added < _CHANGES_A_CUT * len(self._watched):
                 added += self._forbid(cycle)
         self._cycles.clear()
         return added > 0

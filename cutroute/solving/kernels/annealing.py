@@ -14,7 +14,11 @@ from cutroute.solving.kernels.compiler import kernel, step
 
 EARLIER, LATER = 1, 2
 _FAR = 2**62
+_MOST_STRINGS, _LONGEST_STRING = 3, 10
 _BLINK = 0.02  # the chance of overlooking a good place
+_REARRANGING = 0.3  # the chance of trying a large move first
+_WITH_WAITING = 0.3  # the chance that cuts leave with those that they wait for
+_SLACK = 0.3  # what a large move may lose before its seams are mended, in mean moves
 
 
 class Terrain(NamedTuple):
@@ -30,7 +34,6 @@ class Terrain(NamedTuple):
     relation: Array  # [cut, other]: whether the other must be EARLIER or LATER
     pairs: Array  # direct, sorted so that a cut's pairs in come before its pairs out
     level: Array
-    knobs: Array
 
 
 class Chain(NamedTuple):
@@ -151,8 +154,8 @@ def _free_premature(land: Terrain, chain: Chain) -> None:
 def _ruin(land: Terrain, chain: Chain) -> None:
     """Remove a few strings of cuts that pass near one cut, and sometimes the cuts that wait for them."""
     cuts = len(land.level)
-    seed, strings = below(chain.chance, cuts), 1 + below(chain.chance, int(land.knobs[0]))
-    longest = min(1 + below(chain.chance, int(land.knobs[1])), cuts)
+    seed, strings = below(chain.chance, cuts), 1 + below(chain.chance, _MOST_STRINGS)
+    longest = min(1 + below(chain.chance, _LONGEST_STRING), cuts)
     for cut in land.neighbours[seed]:
         if not chain.gone[cut]:
             length = 1 + below(chain.chance, longest)
@@ -162,7 +165,7 @@ def _ruin(land: Terrain, chain: Chain) -> None:
             strings -= 1
             if strings == 0:
                 break
-    if len(land.pairs) < 2 * cuts and uniform(chain.chance) < land.knobs[2]:
+    if len(land.pairs) < 2 * cuts and uniform(chain.chance) < _WITH_WAITING:
         for pair in range(len(land.pairs)):
             chain.gone[land.pairs[pair, 1]] |= chain.gone[land.pairs[pair, 0]]
 
@@ -264,10 +267,11 @@ def anneal(land: Terrain, chain: Chain, steps: int, temperature: float) -> None:
     for turn in range(steps):
         _copy(chain.tour, chain.trial)
         allowance = -temperature * math.log(1 - uniform(chain.chance))
+        slack = allowance + _SLACK * chain.totals[0] / cuts
         if turn == 0:
             for cut in range(cuts):
                 chain.dirty[cut] = 1
-        elif uniform(chain.chance) > land.knobs[3] or not _rearrange(land, chain, allowance + land.knobs[4] * chain.totals[0] / cuts):
+        elif uniform(chain.chance) > _REARRANGING or not _rearrange(land, chain, slack):
             _ruin(land, chain)
         _recreate(land, chain)
         total = _repick_points(land, chain)

@@ -77,7 +77,11 @@ def extend_labels(
                     source = 0
                     while bench.values[source] + costs[bench.points[source], point] != cost:
                         source += 1
-                    born[born_count, POINT], born[born_count, COST], born[born_count, BEFORE] = point, cost, begin[i] + source
+                    born[born_count, POINT], born[born_count, COST], born[born_count, BEFORE] = (
+                        point,
+                        cost,
+                        begin[i] + source,
+                    )
                     born_count += 1
             if born_count > earlier:
                 moves[move_count, 0], moves[move_count, 1], moves[move_count, 2] = i, cut, born_count - earlier

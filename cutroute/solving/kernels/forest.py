@@ -67,7 +67,9 @@ def extend_lists(
         sources = 0
         for i in range(lasts - 1, -1, -1):
             cut = last[i]
-            sources = add_sources(bench, sources, forest.first[cut], _width(forest, cut), values, offset[index] + sources)
+            sources = add_sources(
+                bench, sources, forest.first[cut], _width(forest, cut), values, offset[index] + sources
+            )
         if made == 0:
             bench.points[0], bench.values[0], sources = forest.first[-1], 0, 1
         relax(tiles, forest.first, bench, sources, nexts)
@@ -76,4 +78,6 @@ def extend_lists(
             cut = bench.cuts[k]
             while i >= 0 and last[i] <= cut - forest.subtree_size[cut]:
                 ahead, i = ahead + _width(forest, last[i]), i - 1
-            keep_reached(bench, forest.first[cut], _width(forest, cut), values, offset[index + forest.weight[cut, 0]] + ahead)
+            keep_reached(
+                bench, forest.first[cut], _width(forest, cut), values, offset[index + forest.weight[cut, 0]] + ahead
+            )

@@ -91,7 +91,9 @@ def extend_lists(
             cuts = last[i, word]
             while cuts:
                 cut = 64 * word + lowest_bit(cuts)
-                sources = add_sources(bench, sources, first[cut], first[cut + 1] - first[cut], values, cursors[LAST, cut])
+                sources = add_sources(
+                    bench, sources, first[cut], first[cut + 1] - first[cut], values, cursors[LAST, cut]
+                )
                 cursors[LAST, cut] += first[cut + 1] - first[cut]
                 cuts &= cuts - 1
             cuts = following[i, word]

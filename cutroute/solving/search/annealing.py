@@ -12,7 +12,7 @@ from cutroute.solving.table import Table
 
 # A heat is a temperature, in units of the mean move.
 HOT, WARM, COLD = 0.5, 0.1, 0.02
-K = dict(strings=3, longest=10, parents=0.3, big=0.3, slack=0.3, chains=8, rounds=4, keep=.5)
+_CHAINS, _ROUNDS = 8, 4
 
 
 def terrain(table: Table) -> Terrain:
@@ -30,7 +30,6 @@ def terrain(table: Table) -> Terrain:
         problem.first, np.append(problem.cut_of, count).astype(np.uint32), costs, into, least_to, least_from,
         np.vstack([neighbours, from_depot]).astype(np.uint32), relation,
         np.ascontiguousarray(pairs[np.argsort(level[pairs[:, 0]], kind="stable")], np.uint32), level,
-        np.array([K[k] for k in ("strings", "longest", "parents", "big", "slack")], float),
     )  # fmt: skip
 
 
@@ -49,18 +48,17 @@ def cool(table: Table, land: Terrain, tour: Array, heats: Array, effort: Effort,
 def evolve(table: Table, tour: Array, heat: float, effort: Effort, seed: int) -> list[Array]:
     """Cool several chains in rounds; after each, the better half replaces the worse. Return good tours, best first."""
     land, clock = terrain(table), effort.clock
-    chains, rounds = K["chains"], K["rounds"]
-    chains = -(-chains // clock.threads) * clock.threads if clock.timed else chains
-    heats, tours, found = np.geomspace(heat, COLD, rounds + 1), [tour] * chains, [tour]
+    chains = -(-_CHAINS // clock.threads) * clock.threads if clock.timed else _CHAINS
+    heats, tours, found = np.geomspace(heat, COLD, _ROUNDS + 1), [tour] * chains, [tour]
 
     def run(turn: int, share: float, chain: int) -> Array:
         return cool(table, land, tours[chain], heats[turn:], effort.part(share, chains), seeded(seed, turn, chain))
 
-    for turn in range(rounds):
-        clock.report("search", turn / rounds)
-        share = max(1 - effort.used, 0) / (rounds - turn)
+    for turn in range(_ROUNDS):
+        clock.report("search", turn / _ROUNDS)
+        share = max(1 - effort.used, 0) / (_ROUNDS - turn)
         tours = sorted(clock.map(partial(run, turn, share), range(chains)), key=table.cost)
         effort.spend(effort.work * share)
         found += tours
-        tours = [tours[chain % max(1, int(chains * K["keep"]))] for chain in range(chains)]
+        tours = [tours[chain % (chains // 2)] for chain in range(chains)]
     return sorted({tour.tobytes(): tour for tour in found}.values(), key=table.cost)

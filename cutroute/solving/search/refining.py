@@ -31,7 +31,9 @@ def refine(job: Job, layout: Layout, tours: list[Array], effort: Effort, seed: i
         if effort.used >= 1 or not effort.size:
             break
         points, problem, tour = _with_own_points(job, layout, best)
-        best = best_slid(points, polish(problem, tour, effort.part((1 - effort.used) / (rounds - turn)), seed + turn), best)
+        best = best_slid(
+            points, polish(problem, tour, effort.part((1 - effort.used) / (rounds - turn)), seed + turn), best
+        )
         effort.spend(effort.work / rounds)
     return best
 

@@ -44,7 +44,9 @@ def search(problem: Problem, effort: Effort, seed: int) -> list[Array]:
 
 def polish(problem: Problem, tour: Array, effort: Effort, seed: int) -> list[Array]:
     """Search on from a good tour, keeping its broad shape."""
-    return _evolved(problem, tour, WARM, effort, seed) if is_small(problem) else [_by_windows(problem, tour, effort, seed)]
+    return (
+        _evolved(problem, tour, WARM, effort, seed) if is_small(problem) else [_by_windows(problem, tour, effort, seed)]
+    )
 
 
 def _evolved(problem: Problem, tour: Array, heat: float, effort: Effort, seed: int) -> list[Array]:
@@ -112,7 +114,9 @@ def _by_windows(problem: Problem, tour: Array, effort: Effort, seed: int) -> Arr
         points = _thinned(problem, stretch, _WINDOW_POINTS)
         window, local = problem.part(points, closed[span[0]], closed[span[1]]), np.searchsorted(points, stretch)
         table = tabulate(window, window.length(local))
-        stretch[:] = points[cool(table, terrain(table), local, np.array([2 * WARM, COLD]), budget, seeded(seed, turn, span[0]))]
+        stretch[:] = points[
+            cool(table, terrain(table), local, np.array([2 * WARM, COLD]), budget, seeded(seed, turn, span[0]))
+        ]
 
     closed = np.concatenate([[problem.depot], tour, [problem.depot]])
     for turn in range(rounds):

@@ -26,7 +26,9 @@ def short_path(points: Array, effort: Effort, seed: int) -> Array:
         ways = math.ceil(ways / effort.clock.threads) * effort.clock.threads
 
     def improve(turn: int, share: float, span: tuple[int, int]) -> Array:
-        return _improved(points, neighbours, order[span[0] : span[1] + 1], effort.part(share, ways), seeded(seed, turn, span[0]))
+        return _improved(
+            points, neighbours, order[span[0] : span[1] + 1], effort.part(share, ways), seeded(seed, turn, span[0])
+        )
 
     for turn in range(_ROUNDS):
         effort.clock.report("search", turn / _ROUNDS)

@@ -67,10 +67,17 @@ def _scene(route: Route, machine: Machine | None) -> dict[str, object]:
         "sheet": nest.sheet_edge and flat(Paths([nest.sheet_edge.path]).polylines(sag)[0]),
         "outlines": [
             {"level": nest.cuts[outline.cuts[0]].level, "points": flat(line)}
-            for outline, line in zip(outlines, Paths([outline.loop for outline in outlines]).polylines(sag), strict=True)
+            for outline, line in zip(
+                outlines, Paths([outline.loop for outline in outlines]).polylines(sag), strict=True
+            )
         ],
         "cuts": [
-            {"contour": one.number, "layer": text.printable(one.cut.layer), "closed": one.cut.closed, "points": flat(line)}
+            {
+                "contour": one.number,
+                "layer": text.printable(one.cut.layer),
+                "closed": one.cut.closed,
+                "points": flat(line),
+            }
             for one, line in zip(cuts, Paths([one.with_lead for one in cuts]).polylines(sag), strict=True)
         ],
         "warnings": [at(notice.at) for notice in route.warnings if notice.at is not None],

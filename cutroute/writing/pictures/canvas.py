@@ -47,10 +47,14 @@ def draw_stock(ax: Axes, nest: Nest, box: Box, fills: list[Any]) -> float:
     ax.tick_params(labelsize=8, colors="#555555")
     ax.spines[["top", "right"]].set_visible(False)
     if nest.sheet_edge:
-        ax.add_collection(PolyCollection(flattened([nest.sheet_edge.path], box), facecolors=STOCK, edgecolors="#9a958a"))
+        ax.add_collection(
+            PolyCollection(flattened([nest.sheet_edge.path], box), facecolors=STOCK, edgecolors="#9a958a")
+        )
     outlines = sorted(nest.outlines, key=lambda outline: nest.cuts[outline.cuts[0]].level)
     colours = [fills[nest.cuts[outline.cuts[0]].level % len(fills)] for outline in outlines]
-    ax.add_collection(PolyCollection(flattened([outline.loop for outline in outlines], box), facecolors=colours, linewidths=0))
+    ax.add_collection(
+        PolyCollection(flattened([outline.loop for outline in outlines], box), facecolors=colours, linewidths=0)
+    )
     width = float(np.clip(12 / np.sqrt(len(nest.cuts)), 0.15, 0.9))
     inks = [MARK if cut.mark else INK if cut.closed else OPEN for cut in nest.cuts]
     ax.add_collection(LineCollection(flattened([cut.path for cut in nest.cuts], box), colors=inks, linewidths=width))

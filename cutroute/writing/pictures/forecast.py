@@ -30,7 +30,9 @@ def forecast_figure(forecast: Forecast) -> Figure:
     title = verdict if job.layout else f"{canvas.heading(job.subject.source)}. {verdict}"
     bottom.suptitle(textwrap.fill(title, 160), fontsize=11, color=canvas.INK, parse_math=False)
     tree, lists, memory = bottom.subplots(1, 3, width_ratios=[3, 2, 2])
-    _draw_tree(tree, Precedence(len(job.widths), job.layout.nest.pairs) if job.layout else job.precedence, bool(job.layout))
+    _draw_tree(
+        tree, Precedence(len(job.widths), job.layout.nest.pairs) if job.layout else job.precedence, bool(job.layout)
+    )
     _draw_layers(lists, memory, forecast, bytes_a_list(job.problem), int(job.widths.sum()))
     return figure
 
@@ -73,8 +75,13 @@ def _draw_layers(lists_ax: Axes, memory_ax: Axes, counts: Counts, per_list: int,
     for (label, (lists, states)), style in zip(curves.items(), ("--", "-"), strict=True):
         colour = "#d9480f" if style == "-" else "#8592a3"
         lists_ax.plot([math.log10(value) for value in lists], style, color=colour, label=label)
-        memory_ax.plot([math.log10(per_list * a + 4 * b) for a, b in zip(lists, states, strict=True)], style, color=colour)
-    for ax, title in ((lists_ax, "Essential lists in each layer"), (memory_ax, "Bytes in each layer, before any reduction")):
+        memory_ax.plot(
+            [math.log10(per_list * a + 4 * b) for a, b in zip(lists, states, strict=True)], style, color=colour
+        )
+    for ax, title in (
+        (lists_ax, "Essential lists in each layer"),
+        (memory_ax, "Bytes in each layer, before any reduction"),
+    ):
         ax.set_xlabel("cuts left")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
         ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

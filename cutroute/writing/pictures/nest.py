@@ -24,6 +24,15 @@ def draw_nest(ax: Axes, nest: Nest, notices: list[Notice]) -> None:
             places[notice.code].append(notice.at)
     for (code, points), (sign, colour) in zip(places.items(), cycle(_SIGNS)):
         size = float(np.clip(60 / np.sqrt(len(points)), 3, 10))
-        ax.plot(np.real(points), np.imag(points), sign, ms=size, mfc="none", mec=colour, mew=size / 8, label=f"{code} ({len(points):,})")
+        ax.plot(
+            np.real(points),
+            np.imag(points),
+            sign,
+            ms=size,
+            mfc="none",
+            mec=colour,
+            mew=size / 8,
+            label=f"{code} ({len(points):,})",
+        )
     canvas.set_title(ax, canvas.heading(nest.source))
     canvas.kinds_legend(ax, nest)

@@ -33,19 +33,34 @@ def draw_route(ax: Axes, route: Route) -> None:
     if route._job.options.kerf or route._job.options.lead_in:
         led = np.array([nest.cuts[number].closed for number in route.order]) & (pierces != exits)
         tool = [*(layout.tool_paths if route._job.options.kerf else []), *sg.make(pierces[led], exits[led])[:, None]]
-        ax.add_collection(LineCollection(canvas.flattened(tool, box), colors="#0b7285", linewidths=0.7 * width, label="tool path"))
+        ax.add_collection(
+            LineCollection(canvas.flattened(tool, box), colors="#0b7285", linewidths=0.7 * width, label="tool path")
+        )
     moves = np.stack([sg.xy(origins), sg.xy(targets)], 1)
     ax.add_collection(LineCollection(list(moves), colors=IDLE, linewidths=1.3 * width, label="idle move", zorder=3))
     room = ax.get_position(original=True).size * ax.figure.bbox.size * 72 / ax.figure.dpi
     point = float(max((box[2] - box[0]) / room[0], (box[3] - box[1]) / room[1]))  # drawing units in a printer's point
     _draw_arrows(ax, origins, targets, 7 * max(width, 0.5) * point)
-    ax.plot(pierces.real, pierces.imag, "o", ms=4 * width, color=IDLE, mec="white", mew=0.4 * width, label="pierce", zorder=4)
+    ax.plot(
+        pierces.real,
+        pierces.imag,
+        "o",
+        ms=4 * width,
+        color=IDLE,
+        mec="white",
+        mew=0.4 * width,
+        label="pierce",
+        zorder=4,
+    )
     ax.plot(origins[0].real, origins[0].imag, "^", ms=9, color="#2b8a3e", label="start", zorder=5)
     ax.plot(targets[-1].real, targets[-1].imag, "s", ms=13, mfc="none", mec=canvas.INK, mew=1.3, label="end", zorder=5)
     _draw_numbers(ax, pierces, 9 if len(pierces) <= 60 else 7, point)
     words = dict(route_lines(route, None))
     title = f"{canvas.heading(nest.source)}: {text.counted(len(pierces), 'cut')}"
-    canvas.set_title(ax, text.printable(title) + f"\nidle {words['Idle'].partition(' (')[0]}\nproof: {words['Proof'].partition(';')[0]}")
+    canvas.set_title(
+        ax,
+        text.printable(title) + f"\nidle {words['Idle'].partition(' (')[0]}\nproof: {words['Proof'].partition(';')[0]}",
+    )
     canvas.kinds_legend(ax, nest)
 
 
@@ -71,6 +86,13 @@ def _draw_numbers(ax: Axes, pierces: Array, size: float, point: float) -> None:
         choice = int(overlap.sum(axis=1).argmin())
         taken, halves, at = np.append(taken, options[choice]), np.append(halves, half), options[choice] * point
         if choice >= 8:
-            ax.plot([spot.real * point, (at.real + spot.real * point) / 2], [spot.imag * point, (at.imag + spot.imag * point) / 2], color="#666666", lw=0.4)
+            ax.plot(
+                [spot.real * point, (at.real + spot.real * point) / 2],
+                [spot.imag * point, (at.imag + spot.imag * point) / 2],
+                color="#666666",
+                lw=0.4,
+            )
         backing = {"boxstyle": "round,pad=0.08", "fc": "white", "ec": "none", "alpha": 0.7}
-        ax.text(at.real, at.imag, str(place), size=size, ha="center", va="center", bbox=backing, zorder=6).set_in_layout(False)
+        ax.text(
+            at.real, at.imag, str(place), size=size, ha="center", va="center", bbox=backing, zorder=6
+        ).set_in_layout(False)
