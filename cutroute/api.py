@@ -41,7 +41,7 @@ def check(subject: "Nest | Instance | DiGraph", **options: Any) -> Forecast:
 
 
 def count(graph: "DiGraph", points: Any = 1) -> Counts:
-    """Count the essential lists of address pairs. `points` is the number of entries of every cut, or of each in turn."""
+    """Count the essential lists of address pairs. `points` is the number of entries of all cuts, or of each."""
     precedence, widths = _job(graph, None, {}).precedence, np.asarray(points)
     if widths.shape not in ((), (precedence.count,)) or widths.dtype.kind not in "iu" or (widths < 1).any():
         raise OptionError("points needs a whole number of 1 or more, or one such number for each node")

@@ -152,4 +152,4 @@ if __name__ == "__main__":
     folder = Path(__file__).resolve().parent.parent / "dxf_samples"
     save(folder / "brackets.dxf", brackets(), 420 + 325j)
     save(folder / "paper_example.dxf", paper_example(), None)
-    save(folder / "full_sheet.dxf", full_sheet(1800, 900), 1800 + 900j)
+    save(folder / "full_sheet.dxf", full_sheet(1300, 900), 1300 + 900j)

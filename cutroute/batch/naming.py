@@ -2,7 +2,7 @@
 
 import os
 import unicodedata
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
 from cutroute.errors import InputError, OptionError
 from cutroute.reading.source import SUFFIXES

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -53,10 +53,8 @@ class Request:
         for template in self.outputs:
             formats.check_format(template, self.routes, machine)
         inputs, summaries = naming.input_files(self.names), [self.summary] if self.summary else []
-        named, protected = (
-            naming.output_names(inputs, self.outputs, summaries),
-            files.identities([*inputs, self.machine or ""]),
-        )
+        named = naming.output_names(inputs, self.outputs, summaries)
+        protected = files.identities([*inputs, self.machine or ""])
         naming.check_targets(self.outputs, named, protected)
         for name in summaries:
             files.check_target(name, protected)
@@ -81,7 +79,7 @@ class Request:
             result = failed(task.name, fault)
         _warn(task.name, result.warnings[len(told) :])
         _tell(task, result, self.as_json)
-        return [table.row_of(result.report, _STATUS_WORDS[result.status])], [result.status]
+        return [_row(result)], [result.status]
 
     def _batch(self, tasks: list[Task]) -> tuple[list[table.Row], list[int]]:
         """Files are stored as they come, and reported in the order given."""
@@ -93,34 +91,28 @@ class Request:
         def report_ready(skip_gaps: bool = False) -> None:
             while len(rows) < len(tasks) and (skip_gaps or len(rows) in unreported):
                 task = tasks[len(rows)]
-                result = unreported.pop(len(rows), None) or replace(
-                    failed(task.name, "interrupted"), status=INTERRUPTED
-                )
-                rows.append(
-                    table.row_of(
-                        result.report, "skipped" if "skipped" in result.report else _STATUS_WORDS[result.status]
-                    )
-                )
+                result = unreported.pop(len(rows), None) or _unfinished(task)
+                rows.append(_row(result))
                 statuses.append(FAILED if result.status == MISUSED else result.status)
                 if self.as_json:
                     terminal.say(json.dumps(result.report))
 
-        with suppress(KeyboardInterrupt), terminal.progress_bar() as progress:
-            with closing(self._results([tasks[index] for index in pending])) as results:
-                for done, (place, result) in enumerate(results, 1):
-                    task = tasks[pending[place]]
-                    unreported[pending[place]] = result = _stored(task, result)
-                    _warn(task.name, result.warnings)
-                    if "error" in result.report:
-                        terminal.error(result.report["error"])
-                    progress(f"{done} of {len(pending)} files", done / len(pending))
-                    report_ready()
+        results = self._results([tasks[index] for index in pending])
+        with suppress(KeyboardInterrupt), terminal.progress_bar() as progress, closing(results):
+            for done, (place, result) in enumerate(results, 1):
+                task = tasks[pending[place]]
+                unreported[pending[place]] = result = _stored(task, result)
+                _warn(task.name, result.warnings)
+                if "error" in result.report:
+                    terminal.error(result.report["error"])
+                progress(f"{done} of {len(pending)} files", done / len(pending))
+                report_ready()
         report_ready(skip_gaps=True)
         if not self.as_json:
             terminal.table(table.as_text(rows, self.routes))
         return rows, statuses
 
-    def _results(self, tasks: list[Task]) -> Iterator[tuple[int, Result]]:
+    def _results(self, tasks: list[Task]) -> Generator[tuple[int, Result], None, None]:
         from cutroute.batch.cluster import run_on_cluster
         from cutroute.batch.local import run_locally
 
@@ -156,6 +148,14 @@ def _stored(task: Task, result: Result) -> Result:
     except OutputError as fault:
         return failed(task.name, fault)
     return replace(result, files={})
+
+
+def _row(result: Result) -> table.Row:
+    return table.row_of(result.report, "skipped" if "skipped" in result.report else _STATUS_WORDS[result.status])
+
+
+def _unfinished(task: Task) -> Result:
+    return replace(failed(task.name, "interrupted"), status=INTERRUPTED)
 
 
 def _earlier_result(task: Task) -> Result:

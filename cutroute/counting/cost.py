@@ -12,6 +12,7 @@ from cutroute.planning.job import Job
 from cutroute.planning.problem import Problem
 
 DEFAULT_SECONDS = 60.0
+MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED = 400, 4000
 _MB = 1 << 20
 _MOST_SECONDS = 10**300
 
@@ -46,6 +47,11 @@ class Cost(NamedTuple):
         return [name for name, exceeded in over.items() if exceeded]
 
 
+def can_bound(problem: Problem) -> bool:
+    """Tell whether the lower bound, whose tables are quadratic in the points, is worth computing."""
+    return 3 <= problem.count <= MOST_CUTS_BOUNDED and problem.depot <= MOST_POINTS_BOUNDED
+
+
 def process_memory(job: Job) -> int:
     """Return what the process holds before any table: the interpreter, the libraries, the kernels and the input."""
     subject = job.subject
@@ -63,8 +69,9 @@ def dp_cost(problem: Problem, size: Tally, widest_layer: int, held: int) -> Cost
     words, points = -(-problem.count // 64), problem.depot + 1
     memory = 4 * size.states + bytes_a_list(problem) * size.lists + 8 * points**2
     # The kernel works on 8 points at once, so narrow cuts leave some of its lanes idle.
-    picoseconds = round(88 * (1 + 5 * problem.count / problem.depot))
-    work = size.transitions * picoseconds // 1000 + memory // 5 + 20 * points**2 + 300_000 * problem.count
+    picoseconds = round(100 * (1 + 5 * problem.count / problem.depot))
+    # The first touch of a byte costs from 0.1 ns to, in some virtual machines, 2.5 ns.
+    work = size.transitions * picoseconds // 1000 + memory + 20 * points**2 + 300_000 * problem.count
     if problem.precedence.is_plain_forest:
         work += 25 * size.subproblems + 2 * problem.count * size.lists
     else:

@@ -47,7 +47,7 @@ def verdict(job: Job, least: Cost, most: Cost, limits: Limits) -> Verdict:
     allowed = {"memory": text.size(limits.memory), "time": text.duration(limits.seconds)}
     if not most.exceeds(limits):
         nearer = "memory" if most.memory / limits.memory > most.seconds(limits.threads) / limits.seconds else "time"
-        reason = f"needs {_needs(most, limits)}, within {allowed['memory']} and {allowed['time']}; {nearer} is the nearer limit"
+        reason = f"needs {_needs(most, limits)}, within {' and '.join(allowed.values())}; {nearer} is the nearer limit"
     elif over := least.exceeds(limits):
         broken = " and ".join(f"the {name} limit of {allowed[name]}" for name in over)
         reason = f"needs {'' if least == most else 'at least '}{_needs(least, limits)}, over {broken}"

@@ -12,7 +12,7 @@ Point = tuple[float, float]
 
 
 class Visit(NamedTuple):
-    """One cut of a route. A drawing's cut has a `pierce` and an `exit`; an instance's has the `node` it is entered at."""
+    """One cut of a route. A drawing's has a `pierce` and an `exit`; an instance's has the `node` it is entered at."""
 
     contour: Hashable
     pierce: Point | None = None

@@ -3,13 +3,13 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from cutroute.counting.cost import Cost, Limits
+from cutroute.counting.cost import Cost, Limits, can_bound
 from cutroute.errors import Notice
 from cutroute.geometry.segments import Array
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Clock, Effort, Stopped
 from cutroute.solving.exact.full_dp import solve_fully
-from cutroute.solving.exact.prover import Prover, can_bound
+from cutroute.solving.exact.prover import Prover
 from cutroute.solving.search.search import default_work, search
 
 # Work is in nanoseconds of one reference core.

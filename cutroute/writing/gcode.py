@@ -68,7 +68,7 @@ class _Program:
         self._at = 0j
 
     def comment(self, words: str) -> None:
-        """Controllers act on some bytes and opening words even in comments: ours begin alike and hold only safe ones."""
+        """Controllers act on some bytes and opening words even in comments. Ours begin alike and hold safe bytes."""
         plain = "".join(letter for letter in unicodedata.normalize("NFKD", words) if not unicodedata.combining(letter))
         self.lines.append(
             "(cutroute " + re.sub(r"[^A-Za-z0-9 ._+-]", "_", plain.replace(",", ""))[: self._width - 11] + ")"

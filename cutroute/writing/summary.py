@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from cutroute import text
+from cutroute.counting.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import Notice
 from cutroute.nesting.nest import Nest
@@ -64,6 +65,9 @@ def forecast_lines(forecast: Forecast) -> list[Line]:
 
 def outlook_lines(forecast: Forecast) -> list[Line]:
     instead = "route will search instead and bound its gap, so a proof of optimality is still possible"
+    if not can_bound(forecast._job.problem):
+        most = f"{MOST_CUTS_BOUNDED} cuts and {MOST_POINTS_BOUNDED:,} points"
+        instead = f"route will search instead; the job is too large for a lower bound, which takes up to {most}"
     return [] if forecast.dp.feasible else [("Next", instead)]
 
 

@@ -10,14 +10,9 @@ from cutroute.solving.exact.bounded_dp import BoundedProgram, LayerTooWide
 from cutroute.solving.exact.relaxation import Ground
 from cutroute.solving.table import tabulate
 
-_MOST_CUTS, _MOST_POINTS = 400, 4000
 _HOPELESS_GAP = 0.05  # beyond this, the bounded DP gains less than further ascent
 _FIRST_TURN = 1e8
 _DP_SHARE = 0.5  # the bounded DP's turn, against the ascent's
-
-
-def can_bound(problem: Problem) -> bool:
-    return 3 <= problem.count <= _MOST_CUTS and problem.depot <= _MOST_POINTS
 
 
 class Prover:

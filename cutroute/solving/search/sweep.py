@@ -69,7 +69,9 @@ def _neighbours(points: Array) -> Array:
     tree, most = KDTree(xy), min(32, len(xy))
     neighbours = np.full((len(points), min(8, most - 1)), -1, np.int32)
     for low in range(0, len(xy), 20_000):
-        near = tree.query(xy[low : low + 20_000], k=range(2, most + 1))[1]
+        found = tree.query(xy[low : low + 20_000], k=most)[1]
+        # Among points that coincide, a point need not be its own nearest.
+        near = np.where(found[:, 1:] == low + np.arange(len(found))[:, None], found[:, :1], found[:, 1:])
         step = xy[near] - xy[low : low + 20_000, None]
         quadrant, rank = (step[..., 0] > 0) + 2 * (step[..., 1] > 0), np.tile(np.arange(most - 1), (len(near), 1))
         for which in range(4):

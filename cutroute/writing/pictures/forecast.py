@@ -52,9 +52,7 @@ def _draw_tree(ax: Axes, precedence: Precedence, is_nest: bool) -> None:
     places = np.stack([x, depth], 1)
     ax.add_collection(LineCollection(list(places[precedence.pairs]), colors="#8592a3", linewidths=0.6, zorder=1))
     colours = np.array(DEPTH_COLOURS)[(depth - 1) % len(DEPTH_COLOURS)]
-    ax.scatter(x, depth, s=float(np.clip(4000 / count, 4, 200)), c=colours, edgecolors=canvas.INK, linewidths=0.4)
-    for cut in range(count if count <= 25 and is_nest else 0):
-        ax.text(x[cut], depth[cut], str(cut), size=7, ha="center", va="center")
+    ax.scatter(x, depth, s=float(np.clip(3000 / count, 4, 120)), c=colours, edgecolors=canvas.INK, linewidths=0.4)
     ax.set(xticks=[], ylabel="depth", ylim=(depth.max() + 0.5, 0.5))
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.spines[["top", "right", "bottom"]].set_visible(False)

@@ -1,0 +1,40 @@
+"""Hold the lower bound and the bounded DP against the full DP on seeded random jobs."""
+
+import argparse
+import sys
+
+import numpy as np
+from random_jobs import STRUCTURES, random_problem
+
+from cutroute.solving.clock import Clock, Effort
+from cutroute.solving.exact.full_dp import solve_fully
+from cutroute.solving.exact.prover import Prover
+
+
+def fault_in(seed: int) -> str | None:
+    """The prover starts from a random order, which is a loose upper bound, and is stopped at several budgets."""
+    chance = np.random.default_rng(seed)
+    problem = random_problem(seed, int(chance.integers(3, 14)), STRUCTURES[seed % len(STRUCTURES)])
+    loose = problem.first[problem.precedence.order(chance.random(problem.count).tolist())]
+    optimum = problem.length(solve_fully(problem, problem.length(loose), Clock())[0])
+    slack = problem.rounding(problem.length(loose))
+    for work in (1e5, 1e6, 1e7, 1e11):
+        prover = Prover(problem, loose, 1 << 30)
+        prover.run(Effort(Clock(), 0, work))
+        order, length = problem.cut_of[prover.tour], problem.length(prover.tour)
+        if sorted(order) != list(range(problem.count)) or not problem.precedence.allows(order):
+            return "the route is not valid"
+        if prover.bound > optimum + 1e-9:
+            return f"the bound {prover.bound} is above the optimum {optimum}"
+        if prover.is_done:
+            return None if abs(length - optimum) <= slack else f"{length} is called optimal, but {optimum} is"
+    return "no proof was reached"
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--jobs", type=int, default=4000)
+    jobs = parser.parse_args().jobs
+    faults = [f"seed {seed}: {fault}" for seed in range(jobs) if (fault := fault_in(seed))]
+    print(*faults, f"{jobs} jobs, {len(faults)} faults", sep="\n")
+    sys.exit(bool(faults))

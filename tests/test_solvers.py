@@ -1,0 +1,72 @@
+import brute
+import numpy as np
+import pytest
+from check_proofs import fault_in
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from random_jobs import STRUCTURES, random_problem
+
+from cutroute.planning.precedence import Precedence, as_pairs
+from cutroute.planning.problem import Problem
+from cutroute.solving.clock import Clock, Effort
+from cutroute.solving.exact.full_dp import solve_fully
+from cutroute.solving.exact.prover import Prover
+from cutroute.solving.search.greedy import nearest_first
+from cutroute.solving.search.search import default_work, search
+
+problems = st.builds(random_problem, st.integers(0, 10**6), st.integers(1, 7), st.sampled_from(STRUCTURES))
+
+
+@settings(max_examples=400)
+@given(problems)
+def test_the_full_dp_equals_brute_force(problem):
+    tour, bound = solve_fully(problem, problem.length(nearest_first(problem)), Clock())
+    optimum = brute.optimum(problem)
+    assert brute.is_valid(problem, tour)
+    assert problem.length(tour) == pytest.approx(optimum, rel=1e-6)
+    assert optimum * (1 - 1e-6) <= bound <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("structure", STRUCTURES)
+def test_the_full_dp_with_cuts_wider_than_a_vector(structure):
+    problem = random_problem(1, 5, structure, most_points=40)
+    with Clock(2).running() as clock:
+        tour, _ = solve_fully(problem, problem.length(nearest_first(problem)), clock)
+    assert problem.length(tour) == pytest.approx(brute.optimum(problem), rel=1e-6)
+
+
+def test_the_general_dp_beyond_one_machine_word():
+    cuts = 140
+    pairs = [(a, b) for a in range(cuts) for b in range(a + 3, min(a + 6, cuts))]
+    matrix = np.random.default_rng(0).integers(100, size=(cuts + 1, cuts + 1)).astype(float)
+    problem = Problem(np.arange(cuts + 1), Precedence(cuts, as_pairs(pairs)), np.empty(0), np.empty(0), matrix)
+    tour, _ = solve_fully(problem, problem.length(nearest_first(problem)), Clock())
+    assert problem.length(tour) == brute.optimum(problem)
+
+
+@settings(max_examples=150)
+@given(problems)
+def test_the_search_equals_brute_force_on_small_jobs(problem):
+    tours = search(problem, Effort(Clock(), 0, default_work(problem)), 0)
+    assert all(brute.is_valid(problem, tour) for tour in tours)
+    assert problem.length(tours[0]) == pytest.approx(brute.optimum(problem), rel=1e-6)
+
+
+@pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.parametrize(("seed", "cuts"), [(1, 60), (2, 60), (3, 450), (4, 450), (5, 450)])
+def test_the_search_keeps_the_precedence_on_larger_jobs(seed, cuts, structure):
+    problem = random_problem(seed, cuts, structure)
+    assert brute.is_valid(problem, search(problem, Effort(Clock(), 0, 4e5 * cuts), 0)[0])
+
+
+@pytest.mark.parametrize("first", range(0, 200, 50))
+def test_no_proof_is_false(first):
+    assert {seed: fault for seed in range(first, first + 50) if (fault := fault_in(seed))} == {}
+
+
+def test_a_prover_without_memory_keeps_its_route():
+    problem = random_problem(0, 30, "forest")
+    prover = Prover(problem, tour := nearest_first(problem), 1 << 20)
+    prover.run(Effort(Clock(), 0, 1e9))
+    assert (prover.lacked_memory, prover.is_done, prover.bound) == (True, False, 0)
+    assert (prover.tour == tour).all()
