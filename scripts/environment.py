@@ -9,7 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FOLDER = ROOT / ".venv"
-PYTHON = FOLDER / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+PYTHON = str(FOLDER / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 
 
 def prepare(*extras: str) -> None:
@@ -18,7 +18,7 @@ def prepare(*extras: str) -> None:
         sys.exit("error: cutroute needs Python 3.11 or later")
     stamp = FOLDER / "installed.txt"
     version = hashlib.sha256(os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    installed = stamp.read_text().split() if stamp.exists() and PYTHON.exists() else []
+    installed = stamp.read_text().split() if stamp.exists() and os.path.exists(PYTHON) else []
     if {version, *extras} <= set(installed):
         return
     print(f"Setting up {FOLDER.name}, which takes a minute or two, once.", file=sys.stderr)
@@ -37,7 +37,7 @@ def prepare(*extras: str) -> None:
 def hand_over(*arguments: str) -> None:
     """Become the environment's Python, so that signals and the exit status are its own."""
     if os.name != "nt":
-        os.execv(PYTHON, [str(PYTHON), *arguments])
+        os.execv(PYTHON, [PYTHON, *arguments])
     child = subprocess.Popen([PYTHON, *arguments])
     while True:
         try:

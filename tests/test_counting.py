@@ -101,7 +101,7 @@ def test_huge_counts_are_strings_in_scientific_form(cli, dxf):
 
 @pytest.mark.parametrize(("limit", "binds"), [({"memory": "300M"}, "memory limit"), ({"time": 0.05}, "time limit")])
 def test_advice_makes_the_program_fit(brackets, limit, binds):
-    options = {"memory": "8G", "time": 600, "spacing": 2} | limit
+    options = {"memory": "8G", "time": 600, "spacing": 0.5} | limit
     verdict = cutroute.check(brackets, **options).dp
     assert not verdict.feasible
     assert binds in verdict.reason

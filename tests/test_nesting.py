@@ -64,7 +64,7 @@ def test_a_part_in_the_bay_of_another_is_not_inside_it(read):
 
 
 def test_tangent_holes_are_holes(read):
-    nest = read(lambda space: (plate(space), space.add_circle((10, 30), 10), space.add_circle((70, 30), 30)))
+    nest = read(lambda space: (plate(space), space.add_circle((10, 30), 10), space.add_circle((70, 20), 20)))
     assert (shape(nest), codes(nest)) == ((4, 0, 3), [])
 
 

@@ -68,9 +68,10 @@ def _offset_path(cut: Cut, distance: float, sag: float) -> tuple[Array | None, c
     line, quarter = shapely.linestrings(sg.xy(points)), int(np.pi / 2 * np.sqrt(distance / (8 * sag))) + 2
     if cut.closed:
         region = shapely.make_valid(shapely.Polygon(line), method="structure", keep_collapsed=False)
-        pieces = shapely.get_rings(shapely.get_parts(region.buffer(-distance if inward else distance, quarter)))
+        pieces = shapely.get_rings(shapely.get_parts(region.buffer(-distance if inward else distance, quad_segs=quarter)))
     else:
-        pieces = shapely.get_parts(shapely.line_merge(line.offset_curve(cut.scrap_side * distance, quarter), True))
+        beside = line.offset_curve(cut.scrap_side * distance, quad_segs=quarter)
+        pieces = shapely.get_parts(shapely.line_merge(beside, directed=True))
     pieces = sorted((piece for piece in pieces if piece.length > 20 * sag), key=lambda piece: piece.length)
     if len(pieces) != 1:
         return None, somewhere(pieces[0]) if pieces else first_point(path)

@@ -11,6 +11,7 @@ from cutroute.solving.exact.relaxation import Ground
 from cutroute.solving.table import tabulate
 
 _HOPELESS_GAP = 0.05  # beyond this, the bounded DP gains less than further ascent
+_FEW_CUTS = 20  # up to which the bounded DP needs no good bound
 _FIRST_TURN = 1e8
 _DP_SHARE = 0.5  # the bounded DP's turn, against the ascent's
 
@@ -49,14 +50,16 @@ class Prover:
         program.best_within(self._upper, effort)
 
     def _take_turns(self, ascent: Ascent, effort: Effort) -> None:
-        share = _FIRST_TURN / (effort.seconds * 1e9 if effort.clock.timed else effort.work)
+        few = self._problem.count <= _FEW_CUTS
+        share = _FIRST_TURN / (20 if few else 1) / (effort.seconds * 1e9 if effort.clock.timed else effort.work)
         while not self.is_done and (left := 1 - effort.used) > 0:
             last = left < 3 * share
             effort.clock.report("proof", effort.used)
             with effort.spending(left / (1 + _DP_SHARE) if last else share) as turn:
                 ascent.climb(self._upper, turn)
             self._lower = max(self._lower, ascent.bound)
-            if not self.is_done and (ascent.is_stalled or self._upper - ascent.bound < _HOPELESS_GAP * self._upper):
+            near = self._upper - ascent.bound < _HOPELESS_GAP * self._upper
+            if not self.is_done and (few or near or ascent.is_stalled):
                 with effort.spending(1 - effort.used if last or ascent.is_stalled else share * _DP_SHARE) as turn:
                     self._raise_limit(ascent, turn)
             if last or ascent.is_stalled:
