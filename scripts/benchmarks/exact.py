@@ -1,0 +1,32 @@
+"""The full dynamic program: its rate, and its forecast."""
+
+import math
+from pathlib import Path
+
+import cutroute
+from benchmarks.measure import command_line, heading, row
+
+
+def dp_rate(files: list[Path], pierce_layer: str | None) -> None:
+    """Min-plus transitions a second over whole runs, on one thread and on two: the best of three each."""
+    heading("File", "Optimum", "Transitions", "1 thread, s", "2 threads, s", "Rate on 1", "Rate a core on 2", "Speed-up")
+    for file in files:
+        subject = cutroute.read(file, pierce_layer=pierce_layer, method="dp", time=3600)
+        transitions = float(cutroute.check(subject)._reduced._most.transitions)
+        routes = [cutroute.route(subject, threads=threads) for threads in (1, 2) * 3]
+        one, two = (min(route.seconds for route in routes[k::2]) for k in (0, 1))
+        rates = transitions / one, transitions / two / 2
+        row(file.name, f"{routes[0].proof.idle:.3f}", transitions, one, two, *rates, one / two)
+
+
+def forecast_under_cap(files: list[Path], pierce_layer: str | None) -> None:
+    """Run --method dp with the least --memory that check accepts, under a system cap of that size."""
+    heading("File", "Seconds", "Time / forecast", "Peak, MB", "Peak / forecast", "Peak / --memory")
+    for file in files:
+        options = file, "--time", 300, *(("--pierce-layer", pierce_layer) if pierce_layer else ())
+        forecast = command_line("check", *options).reports[0]["dp"]
+        if forecast["feasible"]:
+            memory = math.ceil(int(forecast["memory_bytes"]) / 0.95) + 1
+            routed = command_line("route", *options, "--method", "dp", "--memory", memory, cap=memory)
+            seconds, shares = routed.reports[0]["seconds"], (routed.peak / int(forecast["memory_bytes"]), routed.peak / memory)
+            row(file.name, seconds, seconds / float(forecast["seconds"]), routed.peak >> 20, *shares)
