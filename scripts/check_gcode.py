@@ -111,6 +111,8 @@ if __name__ == "__main__":
             continue
         is_wrong = error > RETRACE_MM or (inside > 0 and not conflicts)
         worst, entering, wrong = max(worst, error), entering + (inside > 0), wrong + is_wrong
-        print(f"{path.name:32} {error:.4f} mm off, {inside:.2f} mm in parts", *conflicts, "WRONG" * is_wrong, flush=True)
+        print(
+            f"{path.name:32} {error:.4f} mm off, {inside:.2f} mm in parts", *conflicts, "WRONG" * is_wrong, flush=True
+        )
     print(f"{len(paths)} files: {wrong} wrong; retraced within {worst:.4f} mm; {entering} enter a part")
     sys.exit(bool(wrong))

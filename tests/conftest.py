@@ -10,7 +10,9 @@ from sketches import SAMPLES
 import cutroute
 from cutroute.cli.commands import run
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
 ezdxf.options.write_fixed_meta_data_for_testing = True
 

@@ -21,7 +21,7 @@ REPAIRS = {
     "a doubled line": (lambda s: lines(s, *OUTLINE, (0, 0), (100, 0)), "duplicate"),
     "a doubled contour": (lambda s: (box(s, 0, 0, 100, 60), box(s, 100, 60, 0, 0)), "duplicate"),
     "lines over a contour": (lambda s: (box(s, 0, 0, 100, 60), lines(s, *OUTLINE)), "duplicate"),
-    "overlapping lines": (lambda s: (lines(s, (40, 0), *OUTLINE[1:], (0, 0), (55, 0))), "duplicate"),
+    "overlapping lines": (lambda s: lines(s, (40, 0), *OUTLINE[1:], (0, 0), (55, 0)), "duplicate"),
 }
 
 
@@ -60,7 +60,11 @@ def test_parts_in_holes_alternate(read):
 
 def test_a_part_in_the_bay_of_another_is_not_inside_it(read):
     bay = [(0, 0), (100, 0), (100, 20), (20, 20), (20, 80), (100, 80), (100, 100), (0, 100)]
-    assert shape(read(lambda space: (space.add_lwpolyline(bay, close=True), space.add_circle((60, 50), 10)))) == (2, 0, 0)
+    assert shape(read(lambda space: (space.add_lwpolyline(bay, close=True), space.add_circle((60, 50), 10)))) == (
+        2,
+        0,
+        0,
+    )
 
 
 def test_tangent_holes_are_holes(read):

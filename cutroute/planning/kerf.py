@@ -68,7 +68,9 @@ def _offset_path(cut: Cut, distance: float, sag: float) -> tuple[Array | None, c
     line, quarter = shapely.linestrings(sg.xy(points)), int(np.pi / 2 * np.sqrt(distance / (8 * sag))) + 2
     if cut.closed:
         region = shapely.make_valid(shapely.Polygon(line), method="structure", keep_collapsed=False)
-        pieces = shapely.get_rings(shapely.get_parts(region.buffer(-distance if inward else distance, quad_segs=quarter)))
+        pieces = shapely.get_rings(
+            shapely.get_parts(region.buffer(-distance if inward else distance, quad_segs=quarter))
+        )
     else:
         beside = line.offset_curve(cut.scrap_side * distance, quad_segs=quarter)
         pieces = shapely.get_parts(shapely.line_merge(beside, directed=True))

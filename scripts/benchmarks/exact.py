@@ -9,7 +9,9 @@ from benchmarks.measure import command_line, heading, row
 
 def dp_rate(files: list[Path], pierce_layer: str | None) -> None:
     """Min-plus transitions a second over whole runs, on one thread and on two: the best of three each."""
-    heading("File", "Optimum", "Transitions", "1 thread, s", "2 threads, s", "Rate on 1", "Rate a core on 2", "Speed-up")
+    heading(
+        "File", "Optimum", "Transitions", "1 thread, s", "2 threads, s", "Rate on 1", "Rate a core on 2", "Speed-up"
+    )
     for file in files:
         subject = cutroute.read(file, pierce_layer=pierce_layer, method="dp", time=3600)
         transitions = float(cutroute.check(subject)._reduced._most.transitions)
@@ -28,5 +30,8 @@ def forecast_under_cap(files: list[Path], pierce_layer: str | None) -> None:
         if forecast["feasible"]:
             memory = math.ceil(int(forecast["memory_bytes"]) / 0.95) + 1
             routed = command_line("route", *options, "--method", "dp", "--memory", memory, cap=memory)
-            seconds, shares = routed.reports[0]["seconds"], (routed.peak / int(forecast["memory_bytes"]), routed.peak / memory)
+            seconds, shares = (
+                routed.reports[0]["seconds"],
+                (routed.peak / int(forecast["memory_bytes"]), routed.peak / memory),
+            )
             row(file.name, seconds, seconds / float(forecast["seconds"]), routed.peak >> 20, *shares)

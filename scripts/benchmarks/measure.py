@@ -28,7 +28,9 @@ def run(*command: object, cap: int | None = None) -> Run:
         err.seek(0)
         if status:
             sys.exit(f"{command} failed: {err.read().decode()[-500:]}")
-        return Run([json.loads(line) for line in out], wall, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+        return Run(
+            [json.loads(line) for line in out], wall, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        )
 
 
 def command_line(*arguments: object, cap: int | None = None) -> Run:

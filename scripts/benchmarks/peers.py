@@ -32,7 +32,11 @@ def nearest_neighbour(nest: cutroute.Nest, start: complex, anywhere: bool) -> St
     """Go to the nearest cut whose inner cuts are made: to its nearest vertex, or else to its drawn start."""
     points = []
     for number, line in enumerate(map(sg.as_points, nest.paths.polylines(_SAG_MM / nest.unit.mm))):
-        ends = [(z, z) for z in (line if anywhere else line[:1])] if nest.cuts[number].closed else [line[[0, -1]], line[[-1, 0]]]
+        ends = (
+            [(z, z) for z in (line if anywhere else line[:1])]
+            if nest.cuts[number].closed
+            else [line[[0, -1]], line[[-1, 0]]]
+        )
         points += [(number, entry, leave) for entry, leave in ends]
     owner, entries = (np.array(column) for column in list(zip(*points, strict=True))[:2])
     waiting, stops, at = np.bincount(nest.pairs[:, 1], minlength=len(nest.cuts)), [], start
@@ -94,9 +98,19 @@ def compare(files: list[Path], plot: Path | None) -> None:
     heading("Router", "Mean idle", "Worst idle", "Median s", "Pairs broken", "Files with a broken pair")
     for name, table in tables.items():
         ratios, seconds, broken = table[:, 0] / tables["cutroute"][:, 0], float(np.median(table[:, 1])), table[:, 2]
-        row(name, f"{ratios.mean():.3f}", f"{ratios.max():.3f}", f"{seconds:.2g}", int(broken.sum()), (broken > 0).sum())
+        row(
+            name, f"{ratios.mean():.3f}", f"{ratios.max():.3f}", f"{seconds:.2g}", int(broken.sum()), (broken > 0).sum()
+        )
         dots = ax.scatter(table[:, 1], ratios, s=9, alpha=0.35, linewidths=0)
-        ax.plot(seconds, ratios.mean(), "X" if broken.any() else "o", ms=10, mec="k", mfc=dots.get_facecolor()[0][:3], label=name)
+        ax.plot(
+            seconds,
+            ratios.mean(),
+            "X" if broken.any() else "o",
+            ms=10,
+            mec="k",
+            mfc=dots.get_facecolor()[0][:3],
+            label=name,
+        )
     print(f"{len(nests)} files, {sum(len(nest.pairs) for nest in nests)} pairs")
     ax.set(xscale="log", xlabel="seconds", ylabel="idle travel / cutroute's by default")
     ax.set_title("A dot for each file, and a large mark for each router; × breaks precedence", fontsize=10)

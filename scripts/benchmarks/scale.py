@@ -74,7 +74,9 @@ def tiling(files: list[Path]) -> None:
                         for cut in (cut for cut in nest.cuts if cut.closed):
                             vertices = zip(*sg.xy(sg.starts(cut.path) + shift).T, cut.path[:, 4], strict=True)
                             writer.add_polyline_2d(vertices, "xyb", closed=True)
-                (report,), wall, peak = command_line("route", path, "--units", nest.units, "-o", path.with_suffix(".png"))
+                (report,), wall, peak = command_line(
+                    "route", path, "--units", nest.units, "-o", path.with_suffix(".png")
+                )
             row(file.name, report["contours"], wall, peak >> 20, round(report["idle"] / (columns * rows)))
 
 

@@ -28,7 +28,9 @@ def lists_against_work(files: list[Path], pierce_layer: str | None, plot: Path |
         row(f"share of {name} / share of lists", *np.quantile(table[:, column], (0, 0.5, 1)).tolist())
         ax.scatter(table[:, 0], table[:, column], s=12, label=name)
     ax.axhline(1, color="grey", linestyle="--", label="the paper's assumption")
-    ax.set(xscale="log", xlabel="share of all lists that are essential", ylabel="share of work / share of lists", ylim=0)
+    ax.set(
+        xscale="log", xlabel="share of all lists that are essential", ylabel="share of work / share of lists", ylim=0
+    )
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
     if plot:
         figure.savefig(plot, dpi=110)
