@@ -25,7 +25,7 @@ def parse(source: Source, options: Options) -> Nest | Instance:
     gc.disable()
     try:
         drawing = read_drawing(source, options)
-        gc.collect()
+        gc.collect(0)
         return build_nest(source, drawing, options)
     finally:
         if collecting:

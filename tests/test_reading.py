@@ -53,7 +53,7 @@ ENTITIES = {
     "an ellipse": (lambda s: s.add_ellipse((0, 0), (0, 20), 0.5), ELLIPSE, (-10, -20, 10, 20)),
     "a fitted polyline": (fitted_polyline, *SQUARE),
     "no closed flag": (lambda s: s.add_lwpolyline([(0, 0), (10, 0), (10, 10), (0, 10), (0, 0)]), *SQUARE),
-    "3D at one height": (lambda s: s.add_polyline3d([(0, 0, 5), (10, 0, 5), (10, 10, 5), (0, 10, 5)], close=True), *SQUARE),
+    "3D and level": (lambda s: s.add_polyline3d([(0, 0, 5), (10, 0, 5), (10, 10, 5), (0, 10, 5)], close=True), *SQUARE),
     "a flipped polyline": (lambda s: box(s, -10, 0, 0, 10, **DOWN), *SQUARE),
     "a flipped arc": (
         lambda s: (s.add_arc((-5, 0), 10, -90, 90, dxfattribs=DOWN), s.add_line((5, -10), (5, 10))),
@@ -63,7 +63,7 @@ ENTITIES = {
     "a base point": (in_block(base=(20, 0)), *ROUND),
     "a mirrored block": (in_block(scale=(-1, 1)), 20 * math.pi, (-30, -10, -10, 10)),
     "an uneven scale": (in_block(scale=(2, 1), rotation=90), ELLIPSE, (-10, 20, 10, 60)),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("kind", ENTITIES)

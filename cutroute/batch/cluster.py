@@ -18,7 +18,8 @@ def run_on_cluster(tasks: list[Task], address: str) -> Iterator[tuple[int, Resul
     from distributed import as_completed
 
     with client:
-        ahead, running, index_of = 2 * sum(client.nthreads().values()) + 2, as_completed(loop=client.loop), {}
+        ahead, running = 2 * sum(client.nthreads().values()) + 2, as_completed(loop=client.loop)
+        index_of: dict[Any, int] = {}
         waiting = list(enumerate(tasks))[::-1]
         while waiting or index_of:
             while waiting and len(index_of) < ahead:

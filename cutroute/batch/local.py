@@ -43,7 +43,7 @@ def _run(tasks: dict[int, Task], count: int, limits: Limits, notify: Progress) -
     try:
         while waiting or busy:
             while waiting and len(busy) < count:
-                line = next((line for line in processes if line not in busy), None)
+                line: Any = next((line for line in processes if line not in busy), None)
                 if line is None:
                     line, theirs = context.Pipe()
                     process = context.Process(target=_serve, args=(theirs, limits, notify), daemon=True)
@@ -53,10 +53,11 @@ def _run(tasks: dict[int, Task], count: int, limits: Limits, notify: Progress) -
                 busy[line] = waiting.popleft()
                 with suppress(OSError):  # a dead worker shows when its answer is read
                     line.send(tasks[busy[line]])
-            for line in wait(list(busy)):
+            answered: list[Any] = wait(list(busy))
+            for line in answered:
                 index = busy.pop(line)
                 try:
-                    result = line.recv()  # type: ignore[union-attr]
+                    result = line.recv()
                 except (EOFError, OSError):
                     processes.pop(line).join()
                     result = failed(

@@ -36,8 +36,8 @@ def face_pairs(
         edges = [lines[i] if cuts[i].closed else _lengthened(lines[i], reach) for i in web]
         web_tree = shapely.STRtree(edges)
         for face in shapely.get_parts(shapely.polygonize([shapely.union_all(edges, grid_size=reach / 50)])):
-            held = tree.query(shapely.Polygon(face.exterior).buffer(reach), "covers") if face.area > reach**2 else []
-            if not len(held):
+            held = tree.query(shapely.Polygon(face.exterior).buffer(reach), "covers")
+            if not len(held) or face.area <= reach**2:
                 continue
             rim = face.exterior.buffer(reach)
             near = [web[i] for i in web_tree.query(rim, "intersects")]

@@ -23,13 +23,13 @@ def tabbed_outlines(cuts: list[Cut], widest: float, sag: float) -> tuple[list[Ou
         return [], {}
     paths = Paths([cuts[i].path for i in members])
     across = _tabs(paths, widest)
-    outlines, directions, seen = [], {}, set()
+    outlines, directions, seen = [], dict[int, int](), set()
     for begin in range(0, 2 * len(members), 2):
         half, walk = begin, []
-        while half is not None and half // 2 not in seen:
+        while half >= 0 and half // 2 not in seen:
             seen.add(half // 2)
             walk.append(half)
-            half = across.get(half ^ 1)  # type: ignore[assignment]
+            half = across.get(half ^ 1, -1)
         if not walk or half != begin:
             continue
         along = np.vstack([(sg.reverse if h % 2 else np.asarray)(cuts[members[h // 2]].path) for h in walk])

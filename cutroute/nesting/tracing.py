@@ -106,7 +106,7 @@ def boundaries(loose: Loose, strands: list[Walk], step: float) -> list[Walk]:
         both_ways = [way for strand in members for way in (strand, backwards(strand))]
         leaving = defaultdict(list)
         for way in sorted(range(len(both_ways)), key=lambda way: bearing[both_ways[way][0]]):
-            leaving[at[both_ways[way][0]]].append(way)
+            leaving[int(at[both_ways[way][0]])].append(way)
         faces = list(_faces(leaving))
         walks = [[half for way in face for half in both_ways[way]] for face in faces]
         origin = complex(*loose.segments[members[0][0] // 2, :2])

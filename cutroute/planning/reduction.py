@@ -21,7 +21,7 @@ def crossed_anyway(nest: Nest, paths: Paths, free: Array, precedence: Precedence
     inner, outer = precedence.pairs.T
     dropped = free & np.array([cut.sealed for cut in nest.cuts]) & np.isin(np.arange(len(free)), outer)
     dropped[outer[parent[inner] != outer]] = False
-    for root in np.flatnonzero(dropped & (parent < 0)):
+    for root in np.flatnonzero(dropped & (parent < 0)).tolist():
         dropped[root] = end is not None and not _encloses(paths, root, end, nest.tolerance)
     return dropped
 

@@ -60,7 +60,8 @@ def expand(entities: Iterable[Any], is_frozen: Callable[[str], bool], outer: Pla
             continue
         matrix, ocs = entity.matrix44(), entity.ocs()
         own = Placement.of_axes(matrix.ux, matrix.uy, matrix.origin)
-        grid = Placement.of_axes(*(ocs.to_wcs(axis) for axis in _turned_axes(entity.dxf.rotation)), ocs.uz * 0)
+        x_axis, y_axis = (ocs.to_wcs(Vec3.from_deg_angle(entity.dxf.rotation + turn)) for turn in (0, 90))
+        grid = Placement.of_axes(x_axis, y_axis, Vec3())
         tilted = here.tilted or abs(flat(ocs.uz)) > 1e-6
         for row in range(_rows(entity)):
             for column in range(_columns(entity)):
@@ -76,11 +77,7 @@ def _inherit(entity: Any, outer: Placed | None) -> Placed:
     if outer is None:
         return Placed(entity, IDENTITY, layer, colour, entity.dxf.handle or "", False)
     layer = outer.layer if layer == "0" else layer
-    return outer._replace(entity=entity, layer=layer, colour=outer.colour if colour.index == BY_BLOCK else colour)
-
-
-def _turned_axes(degrees: float) -> tuple[Vec3, Vec3]:
-    return Vec3.from_deg_angle(degrees), Vec3.from_deg_angle(degrees + 90)
+    return outer._replace(entity=entity, layer=layer, colour=outer.colour if colour.number == BY_BLOCK else colour)
 
 
 def _rows(insert: Any) -> int:

@@ -31,7 +31,7 @@ UNITS = (
 
 
 class Colour(NamedTuple):
-    index: int = BY_LAYER
+    number: int = BY_LAYER
     rgb: int | None = None
 
 

@@ -78,6 +78,7 @@ def read_instance(source: Source, options: Options) -> Instance:
     file = _File(source)
     size = file.whole_number("DIMENSION")
     weights = _weights(file, size)
+    ordering: list[tuple[int, int]]
     if source.suffix == ".sop":
         sets, ordering, start_set, end_set = {node: [node] for node in range(1, size + 1)}, [], 1, size
     else:

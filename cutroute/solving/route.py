@@ -1,8 +1,7 @@
 """The Route: the result of a job, and all that writers see."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cutroute.errors import Notice
 from cutroute.planning.candidates import Candidates
@@ -14,10 +13,10 @@ Point = tuple[float, float]
 class Visit(NamedTuple):
     """One cut of a route. A drawing's has a `pierce` and an `exit`; an instance's has the `node` it is entered at."""
 
-    contour: Hashable
+    contour: Any  # a number, or the node of a graph
     pierce: Point | None = None
     exit: Point | None = None
-    node: Hashable = None
+    node: Any = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Route:
     _job: Job = field(repr=False)
 
     @property
-    def order(self) -> list[Hashable]:
+    def order(self) -> list[Any]:
         return [visit.contour for visit in self.cuts]
 
 

@@ -65,13 +65,11 @@ def _one_of(*choices: str) -> Rule:
 
 def _lines(*placeholders: str, least: int = 0) -> Rule:
     def holds(value: Any) -> bool:
-        if not isinstance(value, list) or not all(
-            isinstance(line, str) and re.fullmatch(r"[ -~]*", line) for line in value
-        ):
+        if not isinstance(value, list) or not all(isinstance(line, str) for line in value):
             return False
-        return sum(bool(line.strip()) for line in value) >= least and set(PLACEHOLDER.findall(" ".join(value))) <= {
-            *placeholders
-        }
+        joined, filled = " ".join(value), sum(bool(line.strip()) for line in value)
+        is_plain = joined.isascii() and joined.isprintable()
+        return is_plain and filled >= least and set(PLACEHOLDER.findall(joined)) <= set(placeholders)
 
     allowed = " ".join(f"{{{name}}}" for name in placeholders) or "none"
     return holds, f"a list of {'one or more ' * least}lines of plain ASCII (placeholders: {allowed})"
@@ -108,7 +106,7 @@ _RULES: dict[str, Any] = {
         "restore": _lines(),
     },
 }
-_DEFAULTS = {"name": "custom", "units": "mm", "direction": "as-drawn", "line_length": 79, "dwell": True}
+_DEFAULTS: dict[str, Any] = {"name": "custom", "units": "mm", "direction": "as-drawn", "line_length": 79, "dwell": True}
 _DEFAULTS |= {"header": ["G17 G90 G94"], "footer": ["M2"]}
 
 

@@ -23,10 +23,9 @@ def ordered_dxf(route: Route) -> bytes:
     layers: dict[str, str] = {}
     for name, colour in nest.layer_colours.items():
         layers[name] = _layer_name(name, {taken.casefold() for taken in layers.values()})
-        layer = (
-            document.layers.get(layers[name]) if layers[name] in document.layers else document.layers.add(layers[name])
-        )
-        layer.update_dxf_attribs(_colour(colour, 7))
+        if layers[name] not in document.layers:
+            document.layers.add(layers[name])
+        document.layers.get(layers[name]).update_dxf_attribs(_colour(colour, 7))
 
     def add(cut: Cut, path: Array) -> None:
         vertices = path[:, [0, 1, 4]] if cut.closed else np.vstack([path[:, [0, 1, 4]], [*path[-1, 2:4], 0]])
@@ -47,7 +46,7 @@ def ordered_dxf(route: Route) -> bytes:
 
 
 def _colour(colour: Colour, default: int) -> dict[str, Any]:
-    index = {"color": colour.index if 1 <= colour.index <= 255 else default}
+    index = {"color": colour.number if 1 <= colour.number <= 255 else default}
     return index if colour.rgb is None else index | {"true_color": colour.rgb}
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from cutroute import text
 from cutroute.counting.forecast import Forecast
+from cutroute.errors import Notice
 from cutroute.nesting.nest import Nest
 from cutroute.planning.job import Job
 from cutroute.planning.precedence import Precedence
@@ -30,7 +31,7 @@ def _xy(point: complex | None) -> list[float] | None:
     return None if point is None else [float(point.real), float(point.imag)]
 
 
-def _job(job: Job, warnings: list[Any]) -> Report:
+def _job(job: Job, warnings: list[Notice]) -> Report:
     subject = job.subject
     nest = subject if isinstance(subject, Nest) else None
     nesting = Precedence(len(nest.cuts), nest.pairs) if nest else job.precedence
@@ -58,8 +59,8 @@ def _forecast(forecast: Forecast) -> Report:
     dp, bounds = forecast.dp, forecast.bounds
     counts = {name: getattr(forecast, name) for name in ("lists", "subproblems", "states")}
     return {name: None if value is None else text.digits(value) for name, value in counts.items()} | {
-        "layers": forecast.layers and [text.digits(lists) for lists in forecast.layers],
-        "bounds": bounds and {name: [text.digits(end) for end in ends] for name, ends in bounds.items()},
+        "layers": [text.digits(lists) for lists in forecast.layers] if forecast.layers else None,
+        "bounds": {name: [text.digits(end) for end in ends] for name, ends in bounds.items()} if bounds else None,
         "structure": forecast.structure,
         "dp": {
             "feasible": dp.feasible,

@@ -64,7 +64,7 @@ def linesort(nest: cutroute.Nest, start: complex) -> Stops:
 
 def routed(nest: cutroute.Nest, _start: complex, **options: object) -> Stops:
     visits = cutroute.route(nest, None, progress=None, **options).cuts
-    return [(int(str(visit.contour)), complex(*visit.pierce or ()), complex(*visit.exit or ())) for visit in visits]
+    return [(visit.contour, complex(*visit.pierce or ()), complex(*visit.exit or ())) for visit in visits]
 
 
 ROUTERS: dict[str, Callable[[cutroute.Nest, complex], Stops]] = {
@@ -96,19 +96,19 @@ def compare(files: list[Path], plot: Path | None) -> None:
     figure = Figure(figsize=(9, 4.8), layout="constrained")
     ax = figure.subplots()
     heading("Router", "Mean idle", "Worst idle", "Median s", "Pairs broken", "Files with a broken pair")
-    for name, table in tables.items():
+    for k, (name, table) in enumerate(tables.items()):
         ratios, seconds, broken = table[:, 0] / tables["cutroute"][:, 0], float(np.median(table[:, 1])), table[:, 2]
         row(
             name, f"{ratios.mean():.3f}", f"{ratios.max():.3f}", f"{seconds:.2g}", int(broken.sum()), (broken > 0).sum()
         )
-        dots = ax.scatter(table[:, 1], ratios, s=9, alpha=0.35, linewidths=0)
+        ax.scatter(table[:, 1], ratios, s=9, color=f"C{k}", alpha=0.35, linewidths=0)
         ax.plot(
             seconds,
             ratios.mean(),
             "X" if broken.any() else "o",
             ms=10,
             mec="k",
-            mfc=dots.get_facecolor()[0][:3],
+            color=f"C{k}",
             label=name,
         )
     print(f"{len(nests)} files, {sum(len(nest.pairs) for nest in nests)} pairs")

@@ -33,7 +33,8 @@ def reading() -> None:
             with r12writer(path := Path(folder, "loose.dxf")) as writer:
                 for x, y, k in todo:
                     if k < 6:
-                        writer.add_line(*[(x + dx, y + dy) for dx, dy in corners[k : k + 2]])
+                        start, end = ((x + dx, y + dy) for dx, dy in corners[k : k + 2])
+                        writer.add_line(start, end)
                     else:
                         writer.add_arc((x + 12, y + 12), 5, 90 * (k - 6), 90 * (k - 5))
             (report,), wall, peak = command_line("check", path)

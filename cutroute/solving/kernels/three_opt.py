@@ -51,7 +51,7 @@ def _saved(ring: Ring, a: int, b: int) -> float:
 @step
 def _beside(ring: Ring, node: int, way: int) -> int:
     place = ring.place[np.uint32(node)] + way
-    return np.int64(ring.order[0 if place == len(ring.order) else place])
+    return np.int64(ring.order[0 if place == len(ring.order) else place])  # type: ignore[return-value]
 
 
 @step

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cutroute.counting.cost import bytes_a_list
@@ -22,10 +23,11 @@ def forecast_figure(forecast: Forecast) -> Figure:
     if job.layout:
         xmin, ymin, xmax, ymax = canvas.frame(job.layout.nest)
         height = float(np.clip(13 * (ymax - ymin) / (xmax - xmin), 2.5, 9)) + 1.4
-    figure = Figure(figsize=(14, height + 4.2), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=[height, 4.2]) if job.layout else (None, figure.subfigures())
-    if job.layout and top:
-        draw_nest(top.subplots(), job.layout.nest, job.warnings)
+    figure = Figure(figsize=(14, height + 4.2), layout=ConstrainedLayoutEngine(h_pad=0.12))
+    grid = figure.add_gridspec(2, 1, height_ratios=[height, 4.2])
+    bottom = figure.add_subfigure(grid[1] if job.layout else grid[:])
+    if job.layout:
+        draw_nest(figure.add_subfigure(grid[0]).subplots(), job.layout.nest, job.warnings)
     verdict = f"Full DP is {'' if forecast.dp.feasible else 'not '}feasible: {forecast.dp.reason}"
     title = verdict if job.layout else f"{canvas.heading(job.subject.source)}. {verdict}"
     bottom.suptitle(textwrap.fill(title, 160), fontsize=11, color=canvas.INK, parse_math=False)

@@ -38,7 +38,7 @@ def draw_route(ax: Axes, route: Route) -> None:
         )
     moves = np.stack([sg.xy(origins), sg.xy(targets)], 1)
     ax.add_collection(LineCollection(list(moves), colors=IDLE, linewidths=1.3 * width, label="idle move", zorder=3))
-    room = ax.get_position(original=True).size * ax.figure.bbox.size * 72 / ax.figure.dpi
+    room = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) * 72 / ax.figure.dpi
     point = float(max((box[2] - box[0]) / room[0], (box[3] - box[1]) / room[1]))  # drawing units in a printer's point
     _draw_arrows(ax, origins, targets, 7 * max(width, 0.5) * point)
     ax.plot(
