@@ -187,3 +187,72 @@ def reversed_entity(entity):
         points = entity.get_points("xyb")
         entity.set_points([(x, y, -points[i - 1][2]) for i, (x, y, _) in enumerate(points)][::-1], "xyb")
     return entity
+
+
+def u_beside_a_box(space):
+    box(space, -100, 0, 0, 60)
+    lines(space, *OUTLINE)
+
+
+def tab_beside_a_box(space):
+    box(space, -100, 0, 0, 60)
+    lines(space, (0, 0), (100, 0), (100, 29))
+    lines(space, (100, 31), (100, 60), (0, 60))
+
+
+def tabs_with_lead_ins(space):
+    lines(space, (51, -4), (51, 0), (100, 0), (100, 60), (51, 60), (51, 64))
+    lines(space, (49, 64), (49, 60), (0, 60), (0, 0), (49, 0), (49, -4))
+
+
+def overshooting_sides(space):
+    for x0, y0, x1, y1 in (-1, 0, 101, 0), (100, -1, 100, 61), (-1, 60, 101, 60), (0, -1, 0, 61):
+        lines(space, (x0, y0), (x1, y1))
+
+
+@pytest.mark.parametrize("draw", [u_beside_a_box, tab_beside_a_box, tabs_with_lead_ins, overshooting_sides])
+def test_a_hole_among_open_paths_comes_first_and_no_side_is_guessed(read, draw):
+    nest = read(lambda space: (space.add_circle((30, 30), 10), draw(space)))
+    assert nx.descendants(nest.graph(), 0) == set(range(1, len(nest.cuts)))
+    route = cutroute.route(nest, kerf=1, lead_in=3, start=(50, 30))
+    assert "side-unknown" in codes(route)
+    assert math.dist(route.cuts[0].pierce, (30, 30)) == pytest.approx(10)
+    assert all(not (1 < visit.pierce[0] < 99 and 1 < visit.pierce[1] < 59) for visit in route.cuts[1:])
+
+
+def test_lines_across_the_sheet_come_after_what_they_set_free(read):
+    def draw(space):
+        for x in 50, 150, 250:
+            space.add_circle((x, 20), 5)
+        for x in 100, 200:
+            lines(space, (x, 0), (x, 40))
+        box(space, 0, 0, 300, 40, layer="SHEET")
+
+    assert sorted(read(draw).graph().edges) == [(0, 3), (1, 3), (1, 4), (2, 4)]
+
+
+def test_a_path_that_reaches_into_a_contour_comes_before_it(read):
+    nest = read(lambda space: (box(space, 0, 0, 100, 60), lines(space, (50, 0), (50, 200))))
+    assert list(nest.graph().edges) == [(1, 0)]
+
+
+def common_line_block(space):
+    lines(space, *[(x + 10, y + 10) for x, y in [*OUTLINE, OUTLINE[0]]])
+    lines(space, (60, 10), (60, 70))
+    for x in 30, 80:
+        space.add_circle((x, 40), 5)
+
+
+@pytest.mark.parametrize(
+    ("layer", "rest", "option"),
+    [
+        ("SHEET", lambda s: (plate(s, 10, 10), box(s, 300, 0, 500, 80, layer="SHEET")), "auto"),
+        ("SHEET", lambda s: (plate(s, 10, 10), lines(s, (150, 20), (150, 40), layer="SHEET")), "auto"),
+        ("0", lambda s: (two_plates(s), s.add_circle((300, 0), 1)), "auto"),
+        ("0", lambda s: s.add_circle((300, 0), 1), "outer"),
+        ("0", common_line_block, "auto"),
+    ],
+)
+def test_a_likely_sheet_is_never_cut_in_silence(read, layer, rest, option):
+    nest = read(lambda space: (box(space, 0, 0, 230, 80, layer=layer), rest(space)), sheet=option)
+    assert (nest.sheet, "sheet-doubtful" in codes(nest)) == (None, True)

@@ -50,6 +50,11 @@ def test_the_ordered_dxf_reads_back_as_the_route(dxf, tmp_path):
     assert (len(document.modelspace()), document.layers.get("PARTS").color, hole.has_arc) == (6, 3, True)
 
 
+def test_the_ordered_dxf_keeps_a_sheet_that_an_option_chose(read, tmp_path):
+    cutroute.save(cutroute.route(read(plate, sheet="outer")), tmp_path / "ordered.dxf")
+    assert cutroute.read(tmp_path / "ordered.dxf").sheet == (0, 0, 100, 60)
+
+
 def test_export_repeats_the_outputs_without_a_search(cli, tmp_path):
     tooling = "--kerf", 1, "--lead-in", 3, "--part-by-part", "--end", "free"
     cli("route", SMALL, *tooling, "--machine", "grbl", "-o", "a.json", "-o", "a.nc")

@@ -6,6 +6,7 @@ import re
 
 import ezdxf
 import pytest
+from ezdxf.xclip import XClip
 from fuzz import fuzz
 from sketches import PLATE_LENGTH, box, codes, length, lines, plate, shape
 
@@ -48,6 +49,10 @@ ENTITIES = {
     "a full arc": (lambda s: s.add_arc((0, 0), 10, 0, 360), *ROUND),
     "a weighted spline": (weighted_circle, *ROUND),
     "a spline through fit points": (fitted_circle, *ROUND),
+    "a repeated fit point": (
+        lambda s: (s.add_spline([(0, 0), (5, 0), (5, 0), (10, 0)]), lines(s, (10, 0), (10, 10), (0, 10), (0, 0))),
+        *SQUARE,
+    ),
     "a closing bulge": (lambda s: s.add_lwpolyline([(10, 0, 1), (-10, 0, 1)], "xyb", close=True), *ROUND),
     "an old polyline with bulges": (lambda s: s.add_polyline2d([(10, 0, 1), (-10, 0, 1)], "xyb", close=True), *ROUND),
     "an ellipse": (lambda s: s.add_ellipse((0, 0), (0, 20), 0.5), ELLIPSE, (-10, -20, 10, 20)),
@@ -248,6 +253,14 @@ def test_a_missing_block_is_reported(dxf):
     document.modelspace().add_blockref("GONE", (3, 4))
     document.save()
     assert [(notice.code, notice.at) for notice in cutroute.read(path).warnings] == [("missing-block", 3 + 4j)]
+
+
+def test_a_clipped_block_is_reported(read):
+    def draw(space):
+        in_block()(space)
+        XClip(space[0]).set_block_clipping_path([(0, 0), (20, 20)])
+
+    assert codes(read(draw)) == ["clipped-block"]
 
 
 def test_mutated_files_never_crash_the_reader():

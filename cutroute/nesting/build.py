@@ -1,6 +1,7 @@
 """The steps from a Drawing to its Nest."""
 
 from collections import defaultdict
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -12,7 +13,7 @@ from cutroute.geometry.segments import Array
 from cutroute.nesting import contacts, tabs
 from cutroute.nesting.containment import Containment, contain
 from cutroute.nesting.duplicates import distinct
-from cutroute.nesting.faces import face_pairs
+from cutroute.nesting.faces import FaceFinder
 from cutroute.nesting.joining import join
 from cutroute.nesting.nest import Cut, Nest, Outline
 from cutroute.nesting.sheet import find_sheet, is_sheet_layer
@@ -34,28 +35,29 @@ def build_nest(source: Source, drawing: Drawing, options: Options) -> Nest:
     lines, reach = contacts.flattened(Paths([cut.path for cut in cuts]), fine)
     touching = contacts.touching_pairs(lines, reach)
     keep = distinct(cuts, lines, touching, reach, notices)
-    cuts, lines, touching = (
-        [cut for cut, kept in zip(cuts, keep, strict=True) if kept],
-        lines[keep],
-        _among(touching, keep),
-    )
+    cuts, lines, touching = list(compress(cuts, keep)), lines[keep], _among(touching, keep)
 
     outlines, directions = tabs.tabbed_outlines(cuts, tabs.WIDEST_TAB_MM * mm, reach / 10)
     outlines += [Outline(cut.path, (i,)) for i, cut in enumerate(cuts) if cut.closed and not cut.mark]
     found = contain(cuts, outlines, lines, touching, reach, notices)
     notices += tabs.open_ends(cuts, lines, reach, max(NEAR_MISS_MM * mm, 10 * drawing.tolerance))
     sheet, decision = find_sheet(cuts, found, options.sheet, reach, notices)
-    extra = face_pairs(cuts, found, lines, touching, reach, notices)
+    contacts.report_contacts(cuts, found.parent, lines, touching, reach, notices)
+    bridges = tabs.stray_bridges(cuts, directions, tabs.WIDEST_TAB_MM * mm)
+    faces = FaceFinder(cuts, found, lines, sheet, reach).faces(touching, bridges)
+    extra = {(inner, edge) for face in faces for inner in face.inner for edge in face.edges}
+    unsure = [face for face in faces if face.is_unsure]
 
     keep = np.arange(len(cuts)) != sheet
     number = np.where(keep, np.cumsum(keep) - 1, -1).tolist()
-    related = _related(cuts, outlines, directions, found, number)
+    related = _related(cuts, outlines, directions, found, number, {i for face in unsure for i in face.inner})
     return Nest(
         source=source,
         options=options,
         cuts=related,
-        pairs=_among(_pairs(found.parent, outlines, extra), keep),
+        pairs=_among(_pairs(found.parent, outlines, sorted(extra) + found.reaching_in), keep),
         outlines=[Outline(o.loop, tuple(number[i] for i in o.cuts)) for o in outlines if o.cuts[0] != sheet],
+        unsure_regions=[face.region for face in unsure],
         sheet_edge=None if sheet is None else cuts[sheet],
         sheet_decision=decision,
         pierce_points=_pierce_points(drawing, related, lines[keep], reach, notices),
@@ -104,7 +106,12 @@ def _pairs(parent: Array, outlines: list[Outline], extra: list[tuple[int, int]])
 
 
 def _related(
-    cuts: list[Cut], outlines: list[Outline], directions: dict[int, int], found: Containment, number: list[int]
+    cuts: list[Cut],
+    outlines: list[Outline],
+    directions: dict[int, int],
+    found: Containment,
+    number: list[int],
+    unsure: set[int],
 ) -> list[Cut]:
     """Return the cuts that are not the sheet, each with its parent, level and scrap side."""
     parent = [up if up >= 0 and number[up] >= 0 else -1 for up in found.parent.tolist()]
@@ -119,7 +126,7 @@ def _related(
         cut._replace(
             parent=number[parent[i]] if parent[i] >= 0 else None,
             level=level[i],
-            scrap_side=side[i],
+            scrap_side=0 if i in unsure else side[i],
             sealed=cut.closed and i not in found.leaky,
         )
         for i, cut in enumerate(cuts)

@@ -3,9 +3,11 @@
 import numpy as np
 import shapely
 
+from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import Array
+from cutroute.nesting.nest import Cut
 
 _STRETCH = 24
 
@@ -48,3 +50,21 @@ def lies_along(line: shapely.Geometry, others: shapely.Geometry, reach: float) -
 
 def somewhere(geometry: shapely.Geometry) -> complex:
     return complex(*shapely.get_coordinates(geometry)[0])
+
+
+def report_contacts(
+    cuts: list[Cut], parent: Array, lines: Array, touching: Array, reach: float, notices: list[Notice]
+) -> None:
+    for a, b in touching.tolist():
+        if cuts[a].mark or cuts[b].mark:
+            continue
+        if cuts[a].closed and cuts[b].closed and parent[a] == parent[b]:
+            shared = shapely.intersection(lines[a], shapely.buffer(lines[b], reach / 4))
+            if shared.length > max(100 * reach, 0.05 * min(lines[a].length, lines[b].length)):
+                notices.append(
+                    Notice("shared-edge", "two contours share an edge, which is cut twice", somewhere(shared))
+                )
+        elif not cuts[a].closed and not cuts[b].closed and lines[a].crosses(lines[b]):
+            meeting = shapely.intersection(lines[a], lines[b])
+            if shapely.distance(meeting, shapely.union(lines[a].boundary, lines[b].boundary)) > reach:
+                notices.append(Notice("crossing", "two open paths cross", somewhere(meeting)))

@@ -11,11 +11,14 @@ from cutroute.geometry.segments import Array
 from cutroute.nesting.contacts import somewhere
 from cutroute.nesting.nest import Cut, Outline
 
+_REACHING_IN = 20  # times the reach; less is an overshoot
+
 
 class Containment(NamedTuple):
     parent: Array  # the cut that stands for the outline directly around, or -1
     regions: Array  # the polygon inside the outline that a cut stands for, or None
     leaky: set[int]  # contours that something crosses or leaves
+    reaching_in: list[tuple[int, int]]  # open paths, each with an outline that holds the lesser part of it
 
 
 def contain(
@@ -29,12 +32,12 @@ def contain(
         stands_for[list(outline.cuts)] = outline.cuts[0]
     touching = stands_for[touching]
     touching = np.unique(np.sort(touching[touching[:, 0] != touching[:, 1]], axis=1), axis=0)
-    inside, leaky = _settle_contacts(cuts, regions, size, lines, touching, reach, notices)
+    inside, leaky, reaching_in = _settle_contacts(cuts, regions, size, lines, touching, reach, notices)
     parent = _smallest_around(lines, regions, size, touching)
     for inner, outer in inside:
         if parent[inner] < 0 or size[outer] < size[parent[inner]]:
             parent[inner] = outer
-    return Containment(parent[stands_for], regions, leaky)
+    return Containment(parent[stands_for], regions, leaky, reaching_in)
 
 
 def _regions(cuts: list[Cut], outlines: list[Outline], lines: Array, reach: float, notices: list[Notice]) -> Array:
@@ -82,8 +85,8 @@ def _smallest_around(lines: Array, regions: Array, size: Array, touching: Array)
 
 def _settle_contacts(
     cuts: list[Cut], regions: Array, size: Array, lines: Array, touching: Array, reach: float, notices: list[Notice]
-) -> tuple[list[tuple[int, int]], set[int]]:
-    inside, leaky = [], set()
+) -> tuple[list[tuple[int, int]], set[int], list[tuple[int, int]]]:
+    inside, leaky, reaching_in = [], set(), []
     for pair in touching.tolist():
         small, large = sorted(pair, key=lambda i: size[i])
         if not size[large]:
@@ -102,10 +105,12 @@ def _settle_contacts(
             crosses &= not (without if is_inside else within).is_empty
         if is_inside:
             inside.append((small, large))
+        elif crosses and not size[small] and not cuts[small].mark and within.length > _REACHING_IN * reach:
+            reaching_in.append((small, large))
         if crosses or not cuts[small].closed:
             leaky.update(pair)
         if crosses and not cuts[small].mark:
             meeting = shapely.intersection(lines[small], lines[large])
             at = somewhere(shapely.shortest_line(lines[small], lines[large]) if meeting.is_empty else meeting)
             notices.append(Notice("crossing", "two cuts cross", at))
-    return inside, leaky
+    return inside, leaky, reaching_in

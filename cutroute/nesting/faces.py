@@ -1,77 +1,100 @@
 """Extra precedence where several cuts together set a piece of the sheet free, as shared edges do."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.segments import Array
-from cutroute.nesting.contacts import lies_along, somewhere
+from cutroute.nesting.contacts import lies_along
 from cutroute.nesting.containment import Containment
 from cutroute.nesting.nest import Cut
+from cutroute.nesting.tabs import Bridge
 
 
-def face_pairs(
-    cuts: list[Cut], found: Containment, lines: Array, touching: Array, reach: float, notices: list[Notice]
-) -> list[tuple[int, int]]:
-    """Return pairs that put what lies in a face before every cut around that face."""
-    parent, regions = found.parent, found.regions
-    touching = touching[np.array([not (cuts[a].mark or cuts[b].mark) for a, b in touching.tolist()], bool)]
-    _report_contacts(cuts, parent, lines, touching, reach, notices)
-    siblings = touching[parent[touching[:, 0]] == parent[touching[:, 1]]]
-    strokes = [i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark]
-    knots = [(i, i) for i in strokes if len(cuts[i].path) > 1 and not _lengthened(lines[i], reach).is_simple]
-    siblings = np.vstack([siblings, np.array(knots, np.int64).reshape(-1, 2)])
-    if not len(siblings):
-        return []
-    from cutroute.nesting.mending import components
+class Face(NamedTuple):
+    """A piece that comes loose once its `edges` are cut, and the cuts that lie in it."""
 
-    webs, label = defaultdict(list), components(len(cuts), siblings)
-    for cut in np.unique(siblings).tolist():
-        webs[label[cut]].append(cut)
-    tree, pairs = shapely.STRtree(lines), set()
-    for web in webs.values():
-        edges = [lines[i] if cuts[i].closed else _lengthened(lines[i], reach) for i in web]
-        web_tree = shapely.STRtree(edges)
-        for face in shapely.get_parts(shapely.polygonize([shapely.union_all(edges, grid_size=reach / 50)])):
-            held = tree.query(shapely.Polygon(face.exterior).buffer(reach), "covers")
-            if not len(held) or face.area <= reach**2:
+    region: shapely.Polygon
+    edges: list[int]
+    inner: list[int]
+    is_unsure: bool  # it may be a part with holes, or scrap around parts
+
+
+class FaceFinder:
+    def __init__(self, cuts: list[Cut], found: Containment, lines: Array, sheet: int | None, reach: float) -> None:
+        self._cuts, self._parent, self._regions = cuts, found.parent, found.regions
+        self._lines, self._sheet, self._reach = lines, sheet, reach
+
+    def faces(self, touching: Array, bridges: list[Bridge]) -> list[Face]:
+        """Return the faces that hold something: of the cuts as they are, and then with likely tabs bridged."""
+        cuts, parent = self._cuts, self._parent
+        links = [(a, b) for a, b in touching.tolist() if self._are_linked(a, b)]
+        strokes = (i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark and len(cut.path) > 1)
+        links += [(i, i) for i in strokes if not self._edge(i).is_simple]
+        faces = [face for web in _webs(len(cuts), links) for face in self._faces_of(web, [])]
+        spans = defaultdict(list)
+        for a, b, line in bridges:
+            if parent[a] == parent[b] and parent[a] in (-1, self._sheet):
+                links.append((a, b))
+                spans[a].append(line)
+        for web in _webs(len(cuts), links) if spans else []:
+            if own_spans := [line for cut in web for line in spans[cut]]:
+                faces += self._faces_of(web, own_spans)
+        return faces
+
+    def _are_linked(self, a: int, b: int) -> bool:
+        one, other = self._cuts[a], self._cuts[b]
+        if one.mark or other.mark:
+            return False
+        return self._parent[a] == self._parent[b] or (self._sheet in (a, b) and not (one.closed and other.closed))
+
+    def _edge(self, cut: int) -> shapely.Geometry:
+        """An end that falls just short of another cut still closes a face."""
+        if self._cuts[cut].closed:
+            return self._lines[cut]
+        points = sg.as_points(shapely.get_coordinates(self._lines[cut]))
+        before, after = points[[0, -1]] + 1.5 * self._reach * np.exp(1j * np.angle(points[[0, -1]] - points[[1, -2]]))
+        return shapely.linestrings(sg.xy(np.concatenate([[before], points, [after]])))
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self._lines)
+
+    def _faces_of(self, web: list[int], bridges: list[shapely.Geometry]) -> Iterator[Face]:
+        cuts, lines, parent, regions, reach = self._cuts, self._lines, self._parent, self._regions, self._reach
+        edges, level = [self._edge(cut) for cut in web], parent[web].max()
+        web_tree, noded = shapely.STRtree(edges), shapely.union_all(edges + bridges, grid_size=reach / 50)
+        for face in shapely.get_parts(shapely.polygonize([noded])):
+            held = self._tree.query(shapely.Polygon(face.exterior).buffer(reach), "covers").tolist()
+            held = [i for i in held if cuts[i].closed or not bridges]
+            if not held or face.area <= reach**2:
                 continue
             rim = face.exterior.buffer(reach)
             near = [web[i] for i in web_tree.query(rim, "intersects")]
             around = [i for i in near if shapely.intersection(lines[i], rim).length > 5 * reach]
-            own = next((i for i in around if regions[i] and regions[i].contains(face.point_on_surface())), None)
-            others = [i for i in around if i != own]
+            outlines = (i for i in around if regions[i] and i != self._sheet)
+            own = next((i for i in outlines if regions[i].contains(face.point_on_surface())), None)
+            others = [i for i in around if i not in (own, self._sheet)]
             if own is not None and not (others and lies_along(lines[own], shapely.union_all(lines[others]), reach)):
                 continue  # the face is held until its own outline is cut
-            level = parent[web[0]]
-            inner = [i for i in held.tolist() if i not in around and (parent[i] == level or parent[i] in around)]
-            pairs |= {(i, edge) for i in inner for edge in others if parent[i] != edge}
-    return sorted(pairs)
+            inner = [i for i in held if i not in around and (parent[i] == level or parent[i] in around)]
+            by_paths = own is None and self._sheet not in around and not all(cuts[i].closed for i in others)
+            holds_parts = bool(set(inner) & set(parent[held].tolist()))
+            if inner:
+                yield Face(face, others, inner, by_paths and level in (-1, self._sheet) and not holds_parts)
 
 
-def _lengthened(line: shapely.Geometry, reach: float) -> shapely.Geometry:
-    """An end that falls just short of another cut still closes a face."""
-    points = sg.as_points(shapely.get_coordinates(line))
-    before, after = (
-        points[i] + 1.5 * reach * np.exp(1j * np.angle(points[i] - points[j])) for i, j in ((0, 1), (-1, -2))
-    )
-    return shapely.linestrings(sg.xy(np.concatenate([[before], points, [after]])))
+def _webs(count: int, links: list[tuple[int, int]]) -> list[list[int]]:
+    if not links:
+        return []
+    from cutroute.nesting.mending import components
 
-
-def _report_contacts(
-    cuts: list[Cut], parent: Array, lines: Array, touching: Array, reach: float, notices: list[Notice]
-) -> None:
-    for a, b in touching.tolist():
-        if cuts[a].closed and cuts[b].closed and parent[a] == parent[b]:
-            shared = shapely.intersection(lines[a], shapely.buffer(lines[b], reach / 4))
-            if shared.length > max(100 * reach, 0.05 * min(lines[a].length, lines[b].length)):
-                notices.append(
-                    Notice("shared-edge", "two contours share an edge, which is cut twice", somewhere(shared))
-                )
-        elif not cuts[a].closed and not cuts[b].closed and lines[a].crosses(lines[b]):
-            meeting = shapely.intersection(lines[a], lines[b])
-            if shapely.distance(meeting, shapely.union(lines[a].boundary, lines[b].boundary)) > reach:
-                notices.append(Notice("crossing", "two open paths cross", somewhere(meeting)))
+    webs, label = defaultdict(list), components(count, np.array(links))
+    for cut in np.unique(links).tolist():
+        webs[label[cut]].append(cut)
+    return list(webs.values())

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
@@ -29,7 +29,7 @@ class Cut(NamedTuple):
     mark: bool = False
     parent: int | None = None
     level: int = 0  # outlines around it: even for the outline of a part, odd for a hole
-    scrap_side: int = 0  # +1 to the left of the path, -1 to its right, 0 where there is no such side
+    scrap_side: int = 0  # +1 to the left of the path, -1 to its right, 0 where there is none or it is unknown
     sealed: bool = False  # closed, and holds its children and nothing else, not even in part
 
 
@@ -49,6 +49,7 @@ class Nest:
     cuts: list[Cut] = field(repr=False)
     pairs: Array = field(repr=False)
     outlines: list[Outline] = field(repr=False)
+    unsure_regions: list[Any] = field(repr=False)  # polygons that may be parts or scrap
     sheet_edge: Cut | None = field(repr=False)
     sheet_decision: str
     pierce_points: dict[int, Array] = field(repr=False)

@@ -1,6 +1,8 @@
 """Find the outlines that tabs leave open, and describe the other loose ends."""
 
 import math
+from collections.abc import Container
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,6 +16,12 @@ from cutroute.nesting.nest import Cut, Outline
 WIDEST_TAB_MM = 15.0
 _TABS_SHARE = 0.2  # of the whole loop, at most
 _AHEAD = 0.5  # the cosine by which a tab must continue at least one of its two paths
+
+
+class Bridge(NamedTuple):
+    one: int
+    other: int
+    line: shapely.LineString
 
 
 def tabbed_outlines(cuts: list[Cut], widest: float, sag: float) -> tuple[list[Outline], dict[int, int]]:
@@ -42,6 +50,23 @@ def tabbed_outlines(cuts: list[Cut], widest: float, sag: float) -> tuple[list[Ou
             outlines.append(Outline(loop, tuple(members[h // 2] for h in by_length)))
             directions |= {members[h // 2]: -1 if h % 2 else 1 for h in walk}
     return outlines, directions
+
+
+def stray_bridges(cuts: list[Cut], in_outlines: Container[int], widest: float) -> list[Bridge]:
+    """Return the short gaps between other open paths: tabs beside drawn lead-ins, or on parts with common lines."""
+    members = [i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark and i not in in_outlines]
+    if not members:
+        return []
+    from cutroute.nesting.mending import close_pairs
+
+    paths = Paths([cuts[i].path for i in members])
+    ends, bridges, taken = sg.xy(_ends(paths)), [], set[int]()
+    pairs, gaps = close_pairs(ends, widest)
+    for a, b in pairs[(gaps > 0) & (gaps <= _TABS_SHARE / 2 * paths.lengths[pairs // 2].mean(axis=1))].tolist():
+        if taken.isdisjoint((a, b)):
+            taken.update((a, b))
+            bridges.append(Bridge(members[a // 2], members[b // 2], shapely.LineString(ends[[a, b]])))
+    return bridges
 
 
 def _simple(loop: Array, sag: float) -> bool:

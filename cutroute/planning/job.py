@@ -11,7 +11,7 @@ from cutroute.nesting.nest import Nest
 from cutroute.options import Options
 from cutroute.planning import reduction, rules
 from cutroute.planning.candidates import Candidates, candidates, default_spacing, freely_pierced
-from cutroute.planning.kerf import tool_paths
+from cutroute.planning.kerf import tool_paths, unknown_sides
 from cutroute.planning.precedence import Precedence
 from cutroute.planning.problem import Problem
 from cutroute.reading.instance import Instance
@@ -70,6 +70,8 @@ def _plan_nest(nest: Nest, options: Options) -> Job:
     precedence, notices = rules.nest_precedence(nest, options), list[Notice]()
     start = complex(*(options.start or (nest.sheet or nest.extent)[:2]))
     end = {"home": start, "free": None}[options.end] if isinstance(options.end, str) else complex(*options.end)
+    if options.kerf or options.lead_in:
+        notices += unknown_sides(nest)
     offset = tool_paths(nest, options.kerf, notices)
     paths, free = Paths(offset) if options.kerf else nest.paths, freely_pierced(nest, options)
     # A lead-in has a length of its own, and offsets that collide no longer lie inside each other.

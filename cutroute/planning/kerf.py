@@ -31,6 +31,12 @@ def tool_paths(nest: Nest, kerf: float, notices: list[Notice]) -> list[Array]:
     return paths
 
 
+def unknown_sides(nest: Nest) -> list[Notice]:
+    message = "a contour that open paths enclose may be a hole or a part, so it has no kerf or lead-in; close the paths"
+    unsure = (cut for cut in nest.cuts if cut.closed and not cut.mark and not cut.scrap_side)
+    return [Notice("side-unknown", message, first_point(cut.path)) for cut in unsure]
+
+
 def _offset(cut: Cut, distance: float, sag: float, notices: list[Notice]) -> Array:
     """Where the full offset would lose or split the cut, take the largest that does not, and say so."""
     for share in _RETREATS:

@@ -51,6 +51,7 @@ def _enters_a_part(nest: Nest, points: Array, leads: Array, fine: float) -> Arra
     region, probe = shapely.STRtree(probes).query(regions, "contains")
     level = np.full(len(probes), -1)
     np.maximum.at(level, probe, np.array([nest.cuts[outline.cuts[0]].level for outline in nest.outlines])[region])
+    level[shapely.STRtree(probes).query(np.array(nest.unsure_regions, object), "contains")[1]] = 0
     return (level % 2 == 0).reshape(2, -1).any(axis=0)
 
 

@@ -51,13 +51,15 @@ def check_expansion(source: Source, entities: Iterable[Any]) -> None:
 
 
 def expand(entities: Iterable[Any], is_frozen: Callable[[str], bool], outer: Placed | None = None) -> Iterator[Placed]:
-    """Yield entities in the order drawn. A reference that is hidden or has no block is yielded as it is."""
+    """Yield entities in the order drawn. A reference that is hidden, clipped or has no block is yielded itself."""
     for entity in entities:
         here = _inherit(entity, outer)
         block = entity.block() if entity.dxftype() == "INSERT" else None
         if block is None or not len(block) or entity.dxf.invisible or is_frozen(here.layer):
             yield here
             continue
+        if is_clipped(entity):
+            yield here
         matrix, ocs = entity.matrix44(), entity.ocs()
         own = Placement.of_axes(matrix.ux, matrix.uy, matrix.origin)
         x_axis, y_axis = (ocs.to_wcs(Vec3.from_deg_angle(entity.dxf.rotation + turn)) for turn in (0, 90))
@@ -68,6 +70,10 @@ def expand(entities: Iterable[Any], is_frozen: Callable[[str], bool], outer: Pla
                 step = grid(complex(column * entity.dxf.column_spacing, row * entity.dxf.row_spacing))
                 placement = here.placement.after(own._replace(shift=own.shift + step))
                 yield from expand(block, is_frozen, here._replace(placement=placement, tilted=tilted))
+
+
+def is_clipped(insert: Any) -> bool:
+    return insert.has_extension_dict and "ACAD_FILTER" in insert.get_extension_dict()
 
 
 def _inherit(entity: Any, outer: Placed | None) -> Placed:

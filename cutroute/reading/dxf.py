@@ -12,7 +12,7 @@ from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import first_point
 from cutroute.options import Options, matches
 from cutroute.reading import shapes
-from cutroute.reading.blocks import Placed, check_expansion, expand
+from cutroute.reading.blocks import Placed, check_expansion, expand, is_clipped
 from cutroute.reading.document import open_document
 from cutroute.reading.drawing import APPLICATION, DEFAULT_TOLERANCE_MM, UNITS, Drawing, Piece, Unit
 from cutroute.reading.layers import Layers
@@ -93,6 +93,9 @@ def _collect(source: Source, entities: Iterable[Any], layers: Layers, options: O
         elif kind == "INSERT" and entity.block() is None:
             message = f"block {entity.dxf.name!r} is not in the file, so whatever it held is not cut"
             found.notices.append(Notice("missing-block", message, placed.placement(shapes.flat(entity.dxf.insert))))
+        elif kind == "INSERT" and is_clipped(entity) and not entity.dxf.invisible:
+            message = f"block {entity.dxf.name!r} is clipped in CAD, but all of it is cut; explode and trim it there"
+            found.notices.append(Notice("clipped-block", message, placed.placement(shapes.flat(entity.dxf.insert))))
         elif kind not in shapes.SHAPE_OF or entity.dxf.invisible:
             found.skipped[f"invisible {kind}" if kind in shapes.SHAPE_OF else kind] += 1
         else:

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -179,8 +180,10 @@ def _ellipse(entity: Any) -> Shape:
 
 
 def _spline(entity: Any) -> Shape:
-    if entity.closed and not entity.control_point_count() and entity.fit_point_count() > 2:
-        return _periodic_spline([Vec3(point) for point in entity.fit_points])
+    if not entity.control_point_count():
+        entity.fit_points = points = [point for point, _ in groupby(map(Vec3, entity.fit_points))]  # without repeats
+        if entity.closed and len(points) > 2:
+            return _periodic_spline(points)
     spline = entity.construction_tool()
     knots = spline.knots()
     breaks = sorted(set(knots[spline.degree : spline.count + 1]))

@@ -10,6 +10,7 @@ import numpy as np
 from cutroute import text
 from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Cut
+from cutroute.nesting.sheet import is_sheet_layer
 from cutroute.reading.drawing import APPLICATION, BY_LAYER, Colour
 from cutroute.solving.route import Route
 from cutroute.writing.passes import entered_at, layout_of, stops
@@ -21,7 +22,11 @@ def ordered_dxf(route: Route) -> bytes:
     document = ezdxf.new("R2010", units=0 if nest.units_guessed else nest.unit.dxf_code)
     document.appids.add(APPLICATION)
     layers: dict[str, str] = {}
-    for name, colour in nest.layer_colours.items():
+    edge, colours = nest.sheet_edge, dict(nest.layer_colours)
+    if edge and (not is_sheet_layer(edge.layer) or any(cut.layer == edge.layer for cut in nest.cuts)):
+        edge = edge._replace(layer=_layer_name("SHEET", {name.casefold() for name in colours}))
+        colours[edge.layer] = Colour(8)
+    for name, colour in colours.items():
         layers[name] = _layer_name(name, {taken.casefold() for taken in layers.values()})
         if layers[name] not in document.layers:
             document.layers.add(layers[name])
@@ -38,8 +43,8 @@ def ordered_dxf(route: Route) -> bytes:
     for number, pierce, leave in zip(route.order, *stops(route), strict=True):
         cut = nest.cuts[number]
         add(cut, entered_at(cut.path, cut.closed, pierce, leave))
-    if nest.sheet_edge:
-        add(nest.sheet_edge, nest.sheet_edge.path)
+    if edge:
+        add(edge, edge.path)
     stream = io.StringIO()
     document.write(stream)
     return stream.getvalue().encode()
