@@ -20,6 +20,7 @@ from cutroute.solving.route import Interrupted, Route
 from cutroute.solving.solve import solve
 from cutroute.writing import files, formats
 from cutroute.writing.machine import load_machine
+from cutroute.writing.saved import SavedRoute
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,17 +71,19 @@ def plot(result: Route | Nest, ax: "Axes | None" = None) -> "Axes":
 
 def save(result: Route | Forecast, path: PathLike, *, machine: PathLike | None = None) -> None:
     """Write a result in the format that the suffix names. G-code needs a `machine`: a built-in name or a profile."""
+    if not isinstance(result, Route | Forecast):
+        raise OptionError(f"expected what cutroute.route or cutroute.check returns, not {type(result).__name__}")
     name, job = os.fspath(path), result._job
     profile = None if machine is None else load_machine(os.fspath(machine))
     formats.check_format(name, isinstance(result, Route), profile)
-    formats.check_job(job, [name], isinstance(result, Route))
+    formats.check_job(job, [name], profile, isinstance(result, Route))
     files.check_target(name, files.identities([job.subject.source.name, *([os.fspath(machine)] if machine else [])]))
     files.write_atomically(name, formats.render(result, name, profile))
 
 
 def load(path: PathLike, drawing: PathLike | None = None) -> Route:
     """Open a saved route JSON, with the drawing that it names or another copy of it."""
-    return pipeline.reopen(os.fspath(path), None if drawing is None else os.fspath(drawing))
+    return pipeline.reopen(SavedRoute(source.load(path)), None if drawing is None else os.fspath(drawing))
 
 
 def _job(subject: Any, costs: Any, values: dict[str, Any]) -> Job:

@@ -1,7 +1,10 @@
 """What this computer offers: cores, memory and a place for caches."""
 
+import gc
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -48,6 +51,18 @@ def default_memory() -> int:
 
 def resident_memory() -> int:
     return psutil.Process().memory_info().rss
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """The garbage collector would walk a large structure again and again while it grows."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 @cache

@@ -142,7 +142,7 @@ _PARSERS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "spacing": (lambda value: _length(value, 1e-9), "a length above 0, in drawing units"),
     "kerf": (_length, "a width of 0 or more, in drawing units"),
     "lead_in": (_length, "a length of 0 or more, in drawing units"),
-    "part_by_part": (bool, "true or false"),
+    "part_by_part": (lambda value: {True: True, False: False}[value], "True or False"),
     "method": (_choice("auto", "dp", "heuristic"), "auto, dp or heuristic"),
     "time": (_seconds, "a time above 0, such as 30, 90s or 2m"),
     "memory": (_bytes, "a size with its unit, such as 800M or 4G"),

@@ -1,8 +1,8 @@
 """The two ways in: from an input file, and from a saved route."""
 
 import gc
-from pathlib import Path, PureWindowsPath
 
+from cutroute import host
 from cutroute.errors import InputError
 from cutroute.nesting.build import build_nest
 from cutroute.nesting.nest import Nest
@@ -20,24 +20,16 @@ def parse(source: Source, options: Options) -> Nest | Instance:
         return read_instance(source, options)
     from cutroute.reading.dxf import read_drawing  # ezdxf takes half a second to load
 
-    # The collector would walk a large document again and again while it grows.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with host.collector_paused():
         drawing = read_drawing(source, options)
-        gc.collect(0)
+        gc.collect(0)  # frees the document, whose entities refer to each other
         return build_nest(source, drawing, options)
-    finally:
-        if collecting:
-            gc.enable()
 
 
-def reopen(name: str, drawing: str | None) -> Route:
-    saved = SavedRoute(load(name))
+def reopen(saved: SavedRoute, drawing: str | None) -> Route:
+    name = saved.source.name
     if drawing is None:
-        folder = Path(name).parent
-        places = [Path(saved.file), folder / saved.file, folder / PureWindowsPath(saved.file).name]
-        found = [str(place) for place in places if place.is_file()]
+        found = saved.drawings()
         if not found:
             raise InputError(f"{name}: its drawing {saved.file} is not there; name it with --drawing")
         drawing = next((place for place in found if load(place).sha256 == saved.sha256), found[0])

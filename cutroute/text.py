@@ -48,7 +48,7 @@ def size(number: int) -> str:
 def duration(seconds: float) -> str:
     for limit, unit, length in ((120, "s", 1), (7200, "min", 60), (172_800, "h", 3600), (63e6, "days", 86_400)):
         if seconds < limit:
-            return f"{max(seconds, 0.01) / length:.3g} {unit}"
+            return f"{max(seconds, 0.001) / length:.3g} {unit}"
     return f"{count(int(seconds) // 31_557_600)} years"
 
 

@@ -47,6 +47,13 @@ def test_skip_existing_resumes(cli, day, tmp_path):
     second = cli(*command).reports
     assert [report.get("skipped") for report in second] == [True, None, True]
     assert [report["lists"] for report in second] == [report["lists"] for report in first] == ["9", "65", "513"]
+    os.utime(tmp_path / "out" / "sheet 2.json", (0, 0))
+    assert "sheet 2.dxf: skipped, though it is newer" in cli(*command).err
+
+
+def test_an_empty_folder_costs_only_itself(cli, day, tmp_path):
+    (tmp_path / "empty").mkdir()
+    assert ["error" in report for report in cli("check", "empty", "day/sheet 0.dxf", "--json").reports] == [True, False]
 
 
 def wait_for(find):

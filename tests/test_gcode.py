@@ -107,6 +107,7 @@ def test_a_version_1_profile_gives_the_job_time(cli, dxf, tmp_path):
         ("rapid = 6000", "", "'rapid' is missing"),
         ('["M5"]', "[]", "'cut.tool_off' must be"),
         ('"M3"', '"M3 S{watts}"', "'cut.tool_on' must be"),
+        ('"M3"', '"M3 S{power:.0f}"', "'cut.tool_on' must be"),
         ("[cut]", "[cut", "not valid TOML"),
     ],
 )
@@ -128,6 +129,12 @@ def test_gcode_waits_until_a_doubt_is_settled(cli, dxf, tmp_path, draw, answer):
     refused = cli(*command)
     assert (refused.status, answer[0] in refused.err, (tmp_path / "a.nc").exists()) == (1, True, False)
     assert cli(*command, *answer).status == 0
+
+
+def test_marks_are_never_made_with_the_settings_for_cutting(cli, tmp_path):
+    (tmp_path / "m.toml").write_text(PROFILE)
+    result = cli("route", SMALL, "--mark-layers", "CUT", "--machine", "m.toml", "-o", "a.nc")
+    assert (result.status, "no [mark]" in result.err) == (1, True)
 
 
 def test_a_guessed_unit_is_said_in_the_terminal_and_the_program(cli, dxf, tmp_path):

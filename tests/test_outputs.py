@@ -78,6 +78,7 @@ def test_export_notices_a_moved_or_changed_drawing(cli, dxf, tmp_path):
     assert "--drawing" in cli("export", "a.json", "-o", "b.dxf").err
     assert cli("export", "a.json", "--drawing", "moved.dxf", "-o", "b.dxf").status == 0
     dxf(lambda space: plate(space, 1), "a.dxf")
+    assert "never overwritten" in cli("export", "a.json", "--drawing", "moved.dxf", "-o", "a.dxf").err
     result = cli("export", "a.json", "-o", "b.dxf")
     assert (result.status, "has changed" in result.err) == (1, True)
 

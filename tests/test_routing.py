@@ -156,6 +156,18 @@ def test_a_good_drawn_order_survives_the_shortest_search(tmp_path):
     assert again.idle <= again.idle_as_drawn
 
 
+def test_misuse_raises_the_librarys_own_error(brackets, tmp_path):
+    for misuse in (
+        lambda: cutroute.save(brackets, tmp_path / "a.png"),
+        lambda: cutroute.route("a.dxf"),
+        lambda: cutroute.route(brackets, part_by_part="false"),
+        lambda: cutroute.route(brackets, speed=3),
+        lambda: cutroute.held_karp_operations(0),
+    ):
+        with pytest.raises(cutroute.OptionError):
+            misuse()
+
+
 def test_too_little_memory_is_a_warning():
     assert "memory-limited" in codes(cutroute.route(cutroute.read(SMALL), memory="20M"))
 

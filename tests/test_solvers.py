@@ -13,6 +13,7 @@ from cutroute.solving.exact.full_dp import solve_fully
 from cutroute.solving.exact.prover import Prover
 from cutroute.solving.search.greedy import nearest_first
 from cutroute.solving.search.search import default_work, search
+from cutroute.solving.search.sweep import short_path
 
 problems = st.builds(random_problem, st.integers(0, 10**6), st.integers(1, 7), st.sampled_from(STRUCTURES))
 
@@ -57,6 +58,13 @@ def test_the_search_equals_brute_force_on_small_jobs(problem):
 def test_the_search_keeps_the_precedence_on_larger_jobs(seed, cuts, structure):
     problem = random_problem(seed, cuts, structure)
     assert brute.is_valid(problem, search(problem, Effort(Clock(), 0, 4e5 * cuts), 0)[0])
+
+
+@pytest.mark.parametrize("grid", [2, 7, 30])
+def test_the_sweep_ends_among_points_that_coincide(grid):
+    points = np.random.default_rng(grid).integers(grid, size=(600, 2)) @ [1, 1j]
+    order = short_path(points, Effort(Clock(), 0, 1e7), 0)
+    assert (order[0], order[-1], sorted(order)) == (0, 599, list(range(600)))
 
 
 @pytest.mark.parametrize("first", range(0, 200, 50))

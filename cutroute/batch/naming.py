@@ -2,9 +2,10 @@
 
 import os
 import unicodedata
+from contextlib import suppress
 from pathlib import PurePath
 
-from cutroute.errors import InputError, OptionError
+from cutroute.errors import OptionError
 from cutroute.reading.source import SUFFIXES
 from cutroute.writing import files
 
@@ -13,16 +14,10 @@ def input_files(names: tuple[str, ...]) -> list[str]:
     """Replace each folder by the drawings and instances directly in it. A file named twice counts once."""
     found: list[str] = []
     for name in names:
-        if not os.path.isdir(name):
-            found.append(name)
-            continue
-        try:
+        inside = []
+        with suppress(OSError):  # any other name stays, and gets its own error when it is read
             inside = sorted(entry for entry in os.listdir(name) if entry.lower().endswith(SUFFIXES) and entry[0] != ".")
-        except OSError as fault:
-            raise InputError(f"{name}: the folder cannot be read ({fault.strerror}); check its permissions") from None
-        if not inside:
-            raise InputError(f"{name}: the folder holds no {', '.join(SUFFIXES)} file; name another")
-        found += [os.path.join(name, entry) for entry in inside]
+        found += [os.path.join(name, entry) for entry in inside] or [name]
     return list({os.path.abspath(name): name for name in found}.values())
 
 

@@ -71,7 +71,7 @@ def perform(
         if progress:
             progress("reading", 0)
         job = plan(pipeline.parse(source, task.options), task.options)
-        formats.check_job(job, task.outputs, task.routes)
+        formats.check_job(job, task.outputs, task.machine, task.routes)
         if warn:
             warn(job.warnings)
         try:

@@ -17,6 +17,7 @@ from cutroute.reading.source import load
 from cutroute.writing import files, formats, summary, table
 from cutroute.writing.machine import load_machine
 from cutroute.writing.report import SCHEMA
+from cutroute.writing.saved import SavedRoute
 
 _STATUS_WORDS = {DONE: "ok", FAILED: "failed", MISUSED: "failed", TOO_LARGE: "too large", INTERRUPTED: "interrupted"}
 
@@ -63,7 +64,7 @@ class Request:
         ]
 
     def _is_done(self, task: Task) -> bool:
-        return self.skip_existing and all(map(os.path.isfile, task.outputs))
+        return self.skip_existing and all(map(os.path.isfile, (task.name, *task.outputs)))
 
     def _one(self, task: Task) -> tuple[list[table.Row], list[int]]:
         told: list[Notice] = []
@@ -127,11 +128,11 @@ def export(saved: str, drawing: str | None, outputs: tuple[str, ...], machine: s
     for template in outputs:
         formats.check_format(template, True, profile)
     try:
-        route = pipeline.reopen(saved, drawing)
+        route = pipeline.reopen(stored := SavedRoute(load(saved)), drawing)
         name = route._job.subject.source.name
         named = naming.output_names([name], outputs, [])
-        formats.check_job(route._job, named[0])
-        naming.check_targets(outputs, named, files.identities([saved, name, machine or ""]))
+        formats.check_job(route._job, named[0], profile)
+        naming.check_targets(outputs, named, files.identities([saved, name, *stored.drawings(), machine or ""]))
         task = Task(name, True, route._job.options, named[0], profile)
         _warn(name, route.warnings)
         result = _stored(task, present(task, route))
@@ -166,6 +167,8 @@ def _earlier_result(task: Task) -> Result:
             saved = json.loads(Path(name).read_bytes()) | report
             table.row_of(saved, "")
             report = saved
+    if any(os.path.getmtime(name) < os.path.getmtime(task.name) for name in task.outputs):
+        terminal.note(f"warning: {task.name}: skipped, though it is newer than its outputs; delete them to redo it")
     return Result(report | {"skipped": True})
 
 

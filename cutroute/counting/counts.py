@@ -7,10 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
+from cutroute import host
 from cutroute.counting.bounds import lower_tally, upper_tally
 from cutroute.counting.forest import tally_forest
 from cutroute.counting.general import Budget, GeneralCounter, OutOfBudget
 from cutroute.counting.tally import Block, Tally, side_by_side, single_cut
+from cutroute.errors import OptionError
 from cutroute.geometry.segments import Array
 from cutroute.planning.precedence import Precedence, as_pairs
 
@@ -39,9 +41,12 @@ class Counts:
 
 def held_karp_operations(cities: int) -> int:
     """Return Held and Karp's count of operations for a tour of some cities, with no precedence."""
+    if cities < 1:
+        raise OptionError(f"a tour needs 1 city or more, not {cities}")
     return (cities - 1) * (cities - 2) * 2**cities // 8 + cities - 1
 
 
+@host.collector_paused()
 def count(precedence: Precedence, widths: Array, budget: int = COUNTING_BUDGET, by_layer: bool = True) -> Counts:
     """Count the lists, subproblems and states, where cut c has widths[c] points."""
     census = _Census(precedence, widths.tolist(), Budget(budget))

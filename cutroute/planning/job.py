@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cutroute import host
 from cutroute.errors import Notice, OptionError
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import Array, offsets
@@ -52,6 +53,7 @@ class Job:
     warnings: list[Notice] = field(repr=False)
 
 
+@host.collector_paused()
 def plan(subject: Nest | Instance, options: Options) -> Job:
     return _plan_nest(subject, options) if isinstance(subject, Nest) else _plan_instance(subject, options)
 

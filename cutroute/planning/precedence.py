@@ -74,11 +74,20 @@ class Precedence:
         return bool((self.order(np.argsort(order).tolist()) == order).all())
 
     def require_acyclic(self, complaint: str, name: Callable[[int], str]) -> None:
-        if len(self.topological) < len(self.later):
+        if not self._leads_to_roots() and len(self.topological) < len(self.later):
             import networkx as nx
 
             cycle = [a for a, _ in nx.find_cycle(nx.DiGraph(self.pairs.tolist())) if a < self.count]
             raise CycleError(complaint.replace("{cycle}", " → ".join(name(cut) for cut in [*cycle, cycle[0]])))
+
+    def _leads_to_roots(self) -> bool:
+        """Show quickly that a forest has no cycle, by following the parents in steps that double."""
+        if self.parent is None:
+            return False
+        ancestor = np.append(self.parent, -1)
+        for _ in range(self.count.bit_length()):
+            ancestor = ancestor[ancestor]
+        return bool((ancestor < 0).all())
 
     @cached_property
     def levels(self) -> list[int]:

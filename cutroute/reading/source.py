@@ -56,7 +56,7 @@ def load(path: str | os.PathLike[str]) -> Source:
     try:
         status = os.stat(name)
         if stat.S_ISDIR(status.st_mode):
-            raise InputError(f"{name}: this is a folder; name a file in it")
+            raise InputError(f"{name}: this is a folder; name a file, or in a batch a folder with drawings in it")
         data = b""
         if status.st_size <= MOST_BYTES:
             with open(name, "rb") as file:

@@ -58,9 +58,8 @@ class Strategy:
             tours = self._search(min(work / 8e9, seconds / 5), work / 4)
             return self._finish_by_dp(Outcome(tours, "heuristic", "stopped early"), "it is quick for this job")
         if not can_bound(self.problem):
-            outcome = Outcome(
-                self._search(dp_seconds / 4 if fits else seconds, work), "heuristic", "too large for a proof"
-            )
+            reason = "too little memory for a proof" if notices else "too large for a proof"
+            outcome = Outcome(self._search(dp_seconds / 4 if fits else seconds, work), "heuristic", reason)
         else:
             ends = clock.elapsed + (dp_seconds / 2 if fits else seconds)
             tours = self._search(min((ends - clock.elapsed) / 2, work / 1e9), work)

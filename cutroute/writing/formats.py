@@ -30,7 +30,7 @@ def check_format(name: str, of_route: bool, machine: Machine | None) -> None:
         raise OptionError(f"{name}: G-code needs --machine {'|'.join(BUILT_IN)}, or the path of a profile")
 
 
-def check_job(job: Job, names: Iterable[str], of_route: bool = True) -> None:
+def check_job(job: Job, names: Iterable[str], machine: Machine | None, of_route: bool = True) -> None:
     """Refuse outputs that this job cannot give, or must not until a doubt is settled."""
     source = job.subject.source.name
     for name in names:
@@ -38,13 +38,15 @@ def check_job(job: Job, names: Iterable[str], of_route: bool = True) -> None:
             raise InputError(f"{source}: there is no geometry to write to {name}; save the route as .json")
         doubt = next((notice for notice in job.warnings if notice.code in _BLOCKS_GCODE), None)
         if doubt and suffix_of(name) in GCODE:
-            raise InputError(f"{source}: no G-code until the route is made with this settled: {doubt.message}")
+            raise InputError(f"{source}: no G-code until `cutroute route` is run with this settled: {doubt.message}")
+        if job.options.mark_layers and suffix_of(name) in GCODE and machine and not machine.can_mark:
+            raise InputError(f"{source}: marks would be cut through, as the machine's profile has no [mark]; add one")
 
 
 def render(result: Route | Forecast, name: str, machine: Machine | None) -> bytes:
     suffix = suffix_of(name)
     if suffix == ".json":
-        return json.dumps(report(result, machine)).encode() + b"\n"
+        return json.dumps(report(result, machine), default=str).encode() + b"\n"
     if suffix in PICTURES:
         from cutroute.writing.pictures import picture
 

@@ -46,6 +46,7 @@ class Machine(NamedTuple):
     cut: Process
     mark: Process
     small_holes: SmallHoles | None
+    can_mark: bool
 
     @property
     def mm(self) -> float:
@@ -68,7 +69,7 @@ def _lines(*placeholders: str, least: int = 0) -> Rule:
         if not isinstance(value, list) or not all(isinstance(line, str) for line in value):
             return False
         joined, filled = " ".join(value), sum(bool(line.strip()) for line in value)
-        is_plain = joined.isascii() and joined.isprintable()
+        is_plain = joined.isascii() and joined.isprintable() and not re.search("[{}]", PLACEHOLDER.sub("", joined))
         return is_plain and filled >= least and set(PLACEHOLDER.findall(joined)) <= set(placeholders)
 
     allowed = " ".join(f"{{{name}}}" for name in placeholders) or "none"
@@ -120,7 +121,7 @@ def load_machine(name: str) -> Machine:
         raise source.error(f"the key 'version' is missing; begin the profile with: version = {VERSION}")
     if "base" in values:
         values = _over(_parsed(_built_in(values["base"])), values)
-    values = _DEFAULTS | values
+    values = _DEFAULTS | values | {"can_mark": "mark" in values}
     cut = {"power": 1000, "pierce_delay": 0, "select": []} | values.get("cut", {})
     values["cut"] = _complete(source, Process, cut, "cut.")
     values["mark"] = _complete(source, Process, cut | values.get("mark", {}), "mark.")

@@ -2,8 +2,10 @@
 
 import json
 import math
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,9 @@ from cutroute.writing.report import SCHEMA
 
 class SavedRoute:
     def __init__(self, source: Source) -> None:
-        self._source = source
+        self.source = source
+        if source.unmarked().count(b'\n{"schema"'):
+            raise source.error("it holds the reports of several files; save each route with -o '{name}.json'")
         with self._reading():
             self._data = data = json.loads(source.unmarked())
             if data["schema"] > SCHEMA:
@@ -29,13 +33,19 @@ class SavedRoute:
             self.file, self.sha256 = str(data["file"]).replace("\0", ""), str(data["source"]["sha256"])
             self.options = Options().updated(**data["source"]["options"])
 
+    def drawings(self) -> list[str]:
+        """Return the files that may be its drawing: as named, or beside it."""
+        folder = Path(self.source.name).parent
+        places = Path(self.file), folder / self.file, folder / PureWindowsPath(self.file).name
+        return [str(place) for place in places if os.path.isfile(place)]
+
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
             yield
         except (ValueError, KeyError, TypeError, IndexError, OverflowError, RecursionError) as fault:
             cause = f"it lacks {fault}" if isinstance(fault, KeyError) else str(fault)
-            raise self._source.error(f"this is not a whole route JSON ({cause}); route the drawing again") from None
+            raise self.source.error(f"this is not a whole route JSON ({cause}); route the drawing again") from None
 
     def route(self, job: Job) -> Route:
         data = self._data

@@ -68,7 +68,8 @@ def outlook_lines(forecast: Forecast) -> list[Line]:
     if not can_bound(forecast._job.problem):
         most = f"{MOST_CUTS_BOUNDED} cuts and {MOST_POINTS_BOUNDED:,} points"
         instead = f"route will search instead; the job is too large for a lower bound, which takes up to {most}"
-    return [] if forecast.dp.feasible else [("Next", instead)]
+    unless = "without --method dp, " if forecast._job.options.method == "dp" else ""
+    return [] if forecast.dp.feasible else [("Next", unless + instead)]
 
 
 def proof_words(route: Route) -> str:
@@ -92,6 +93,7 @@ def route_lines(route: Route, machine: Machine | None) -> list[Line]:
     change = 100 * (1 - route.idle / drawn) if drawn else 0.0
     saving = f"{abs(change):.1f}% {'less' if change > -0.05 else 'more'} than the {_length(drawn, job)} as drawn"
     rules = "" if route.as_drawn_valid else " (an order that breaks the precedence or the pierce options)"
+    rules += " (measured without kerf or lead-ins)" if job.options.kerf or job.options.lead_in else ""
     lines = [
         ("Idle", f"{_length(route.idle, job)}, {saving}{rules}"),
         ("Method", f"{_METHODS.get(route.method, route.method)}, {text.duration(route.seconds)}: {route.reason}"),

@@ -29,7 +29,7 @@ def is_small(problem: Problem) -> bool:
 
 def default_work(problem: Problem) -> float:
     """Return the work, in nanoseconds of one reference core, that a search gets when no time is given."""
-    return max(min(2e7 + 4e5 * problem.count**2, 8e9), 4e5 * problem.count)
+    return min(2e7 + 4e5 * problem.count**2, 4e9) if is_small(problem) else max(8e9, 4e5 * problem.count)
 
 
 def search(problem: Problem, effort: Effort, seed: int) -> list[Array]:

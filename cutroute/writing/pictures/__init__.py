@@ -37,5 +37,5 @@ def picture(result: Route | Forecast, suffix: str) -> bytes:
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
         figure: Figure = route_figure(result) if isinstance(result, Route) else forecast_figure(result)
-        figure.savefig(stream, format=suffix[1:], dpi=130)
+        figure.savefig(stream, format=suffix[1:], dpi=130, bbox_inches=None if isinstance(result, Route) else "tight")
     return stream.getvalue()

@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cutroute.counting.cost import bytes_a_list
@@ -23,7 +22,7 @@ def forecast_figure(forecast: Forecast) -> Figure:
     if job.layout:
         xmin, ymin, xmax, ymax = canvas.frame(job.layout.nest)
         height = float(np.clip(13 * (ymax - ymin) / (xmax - xmin), 2.5, 9)) + 1.4
-    figure = Figure(figsize=(14, height + 4.2), layout=ConstrainedLayoutEngine(h_pad=0.12))
+    figure = Figure(figsize=(14, height + 4.2), layout="constrained")
     grid = figure.add_gridspec(2, 1, height_ratios=[height, 4.2])
     bottom = figure.add_subfigure(grid[1] if job.layout else grid[:])
     if job.layout:
