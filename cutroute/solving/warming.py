@@ -20,6 +20,7 @@ from cutroute.solving.search.search import search
 from cutroute.solving.search.sweep import short_path
 
 COMPILING = "compiling the solvers, which only the first run does"
+_OUT_OF_CACHE = 1.6  # how much slower real programs run than the small one that is timed
 
 
 def warm_up(progress: Progress | None, large: bool) -> None:
@@ -66,4 +67,4 @@ def _measured_slowness() -> float:
         clock = Clock()
         solve_fully(problem, problem.length(nearest_first(problem)), clock)
         times.append(clock.elapsed)
-    return min(times) / (dp_cost(problem, size, 0, 0).work / 1e9)
+    return _OUT_OF_CACHE * min(times) / (dp_cost(problem, size, 0, 0).work / 1e9)

@@ -22,7 +22,7 @@ from cutroute.writing.report import SCHEMA
 class SavedRoute:
     def __init__(self, source: Source) -> None:
         self.source = source
-        if source.unmarked().count(b'\n{"schema"'):
+        if source.unmarked().count(b'{"schema":') > 1:
             raise source.error("it holds the reports of several files; save each route with -o '{name}.json'")
         with self._reading():
             self._data = data = json.loads(source.unmarked())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cutroute.geometry.segments import Array
 from cutroute.solving.kernels.compiler import kernel, step
-from cutroute.solving.kernels.lanes import lowest_bit
+from cutroute.solving.kernels.general import list_cuts
 from cutroute.solving.kernels.minplus import NEVER, Bench, relax
 from cutroute.solving.kernels.relaxation import States, memory_of
 
@@ -50,19 +50,12 @@ def extend_labels(
     for i in range(len(lists)):
         if born_count + first[-1] > len(born):
             return i, move_count, born_count
-        sources, nexts, slack = begin[i + 1] - begin[i], 0, outlook.allowance
+        sources, slack = begin[i + 1] - begin[i], outlook.allowance
         for k in range(sources):
             bench.points[k], bench.values[k] = labels[begin[i] + k, POINT], labels[begin[i] + k, COST]
-        for word in range(lists.shape[1]):
-            cuts = lists[i, word]
-            while cuts:
-                slack += outlook.prizes[64 * word + lowest_bit(cuts)]
-                cuts &= cuts - 1
-            cuts = following[i, word]
-            while cuts:
-                bench.cuts[nexts] = 64 * word + lowest_bit(cuts)
-                nexts += 1
-                cuts &= cuts - 1
+        for k in range(list_cuts(lists, i, bench.cuts)):
+            slack += outlook.prizes[bench.cuts[k]]
+        nexts = list_cuts(following, i, bench.cuts)
         relax(tiles, first, bench, sources, nexts)
         for k in range(nexts):
             cut, uncut, earlier = bench.cuts[k], -1, born_count
@@ -77,11 +70,8 @@ def extend_labels(
                     source = 0
                     while bench.values[source] + costs[bench.points[source], point] != cost:
                         source += 1
-                    born[born_count, POINT], born[born_count, COST], born[born_count, BEFORE] = (
-                        point,
-                        cost,
-                        begin[i] + source,
-                    )
+                    born[born_count, POINT], born[born_count, COST] = point, cost
+                    born[born_count, BEFORE] = begin[i] + source
                     born_count += 1
             if born_count > earlier:
                 moves[move_count, 0], moves[move_count, 1], moves[move_count, 2] = i, cut, born_count - earlier

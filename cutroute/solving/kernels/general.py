@@ -39,6 +39,18 @@ def _meets(one: Array, i: int, other: Array, j: int) -> bool:
     return common != 0
 
 
+@step
+def list_cuts(sets: Array, i: int, cuts: Array) -> int:
+    """Write the members of a bit set in rising order, and return their number."""
+    count = 0
+    for word in range(sets.shape[1]):
+        left = sets[i, word]
+        while left:
+            cuts[count] = 64 * word + lowest_bit(left)
+            count, left = count + 1, left & (left - 1)
+    return count
+
+
 @kernel
 def mark_frontiers(rules: Rules, active: Array, lists: Array, last: Array, following: Array, counts: Array) -> None:
     """Set the cuts that can be last and next in each list, and count by cut the lists that are LAST, NEXT and NEW.
@@ -86,7 +98,7 @@ def extend_lists(
     """Push lists into the next layer. `cursors` say where each stream goes on, and where new lists are written."""
     first, words = rules.first, lists.shape[1]
     for i in range(len(lists)):
-        sources = nexts = 0
+        sources, nexts = 0, list_cuts(following, i, bench.cuts)
         for word in range(words):
             cuts = last[i, word]
             while cuts:
@@ -95,11 +107,6 @@ def extend_lists(
                     bench, sources, first[cut], first[cut + 1] - first[cut], values, cursors[LAST, cut]
                 )
                 cursors[LAST, cut] += first[cut + 1] - first[cut]
-                cuts &= cuts - 1
-            cuts = following[i, word]
-            while cuts:
-                bench.cuts[nexts] = 64 * word + lowest_bit(cuts)
-                nexts += 1
                 cuts &= cuts - 1
         if sources == 0:
             bench.points[0], bench.values[0], sources = first[-1], 0, 1

@@ -23,8 +23,8 @@ def forecast_figure(forecast: Forecast) -> Figure:
         xmin, ymin, xmax, ymax = canvas.frame(job.layout.nest)
         height = float(np.clip(13 * (ymax - ymin) / (xmax - xmin), 2.5, 9)) + 1.4
     figure = Figure(figsize=(14, height + 4.2), layout="constrained")
-    grid = figure.add_gridspec(2, 1, height_ratios=[height, 4.2])
-    bottom = figure.add_subfigure(grid[1] if job.layout else grid[:])
+    grid = figure.add_gridspec(2, 1, height_ratios=[height, 4.2]) if job.layout else figure.add_gridspec()
+    bottom = figure.add_subfigure(grid[-1])
     if job.layout:
         draw_nest(figure.add_subfigure(grid[0]).subplots(), job.layout.nest, job.warnings)
     verdict = f"Full DP is {'' if forecast.dp.feasible else 'not '}feasible: {forecast.dp.reason}"
