@@ -34,6 +34,7 @@ _PCGLNS = (
 
 
 def seeds() -> list[Source]:
+    ezdxf.options.write_fixed_meta_data_for_testing = True  # the same bytes on every run
     document = ezdxf.new("R2010", units=4)
     space, inner, outer = document.modelspace(), document.blocks.new("INNER"), document.blocks.new("OUTER")
     inner.add_circle((0, 0), 3)
@@ -108,7 +109,6 @@ if __name__ == "__main__":
     parser.add_argument("--runs", type=int, default=10_000)
     parser.add_argument("--first", type=int, default=0, help="the seed of the first run")
     arguments = parser.parse_args()
-    ezdxf.options.write_fixed_meta_data_for_testing = True
     counts = fuzz(range(arguments.first, arguments.first + arguments.runs))
     print(f"{arguments.runs} runs: {counts['read']} read, {counts['refused']} refused, {counts['crashed']} crashed")
     sys.exit(bool(counts["crashed"]))

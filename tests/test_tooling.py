@@ -69,5 +69,10 @@ def test_no_tool_path_enters_a_part(sample):
     assert intrusion(route) == 0
 
 
+def test_an_absurdly_large_arc_is_offset_in_few_pieces(read):
+    nest = read(lambda space: space.add_lwpolyline([(0, 0, 1), (1e11, 0, 0)], "xyb", close=True))
+    assert len(next(passes(cutroute.route(nest, kerf=1))).path) < 10
+
+
 def test_the_check_notices_a_path_in_a_part(read):
     assert intrusion(cutroute.route(read(lambda space: (plate(space), plate(space, 100.2))), kerf=2)) > 100

@@ -39,6 +39,7 @@ def unknown_sides(nest: Nest) -> list[Notice]:
 
 def _offset(cut: Cut, distance: float, sag: float, notices: list[Notice]) -> Array:
     """Where the full offset would lose or split the cut, take the largest that does not, and say so."""
+    sag = max(sag, sg.lengths(cut.path).sum() * 1e-8)  # keeps an absurdly long arc to some thousand vertices
     for share in _RETREATS:
         path, trouble = _offset_path(cut, share * distance, sag)
         if share == 1 and trouble is not None:

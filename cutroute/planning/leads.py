@@ -30,7 +30,7 @@ def lead_vectors(nest: Nest, paths: Paths, owner: Array, stations: Array, length
 
 
 def _free_distance(obstacles: Paths, points: Array, direction: Array, farthest: float, fine: float) -> Array:
-    vertices, index = obstacles.flatten(fine / 4)
+    vertices, index = obstacles.flatten(obstacles.affordable_sag(fine / 4))
     joined = obstacles.owner[index[:-1]] == obstacles.owner[index[1:]]
     edges = sg.make(vertices[:-1][joined], vertices[1:][joined])
     rays = sg.make(points + 2 * fine * direction, points + (farthest + 2 * fine) * direction)
