@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from cutroute.errors import Notice
+from cutroute.geometry.segments import Array
 from cutroute.planning.candidates import Candidates
 from cutroute.planning.job import Job
+from cutroute.reading.instance import Instance
 
 Point = tuple[float, float]
 
@@ -60,3 +62,9 @@ class Interrupted(KeyboardInterrupt):
 def visits(stops: Candidates) -> list[Visit]:
     rows = zip(stops.cut.tolist(), stops.entry.tolist(), stops.exit.tolist(), strict=True)
     return [Visit(cut, (entry.real, entry.imag), (leave.real, leave.imag)) for cut, entry, leave in rows]
+
+
+def instance_visits(job: Job, tour: Array) -> list[Visit]:
+    instance = job.subject
+    assert isinstance(instance, Instance)
+    return [Visit(instance.labels[job.problem.cut_of[point]], node=instance.nodes[point]) for point in tour]

@@ -10,9 +10,8 @@ from cutroute.geometry.segments import Array
 from cutroute.planning.candidates import Candidates
 from cutroute.planning.drawn import AsDrawn, as_drawn
 from cutroute.planning.job import Job, Layout
-from cutroute.reading.instance import Instance
 from cutroute.solving.clock import Clock, Effort, Progress
-from cutroute.solving.route import Interrupted, Proof, Route, Visit, visits
+from cutroute.solving.route import Interrupted, Proof, Route, instance_visits, visits
 
 _SLIDE_SECONDS_A_CUT = 4e-5
 
@@ -47,7 +46,7 @@ def solve(job: Job, progress: Progress | None = None, limits: Limits | None = No
         outcome = strategy.dp() if options.method == "dp" else getattr(strategy, options.method)(seconds)
         searched = idle = problem.length(outcome.tours[0])
         if layout is None:
-            cuts = _instance_visits(job, outcome.tours[0])
+            cuts = instance_visits(job, outcome.tours[0])
         else:
             effort = Effort(clock, refining_seconds, refining) if slides else None
             stops = _stops(job, layout, outcome.tours, drawn, effort)
@@ -67,12 +66,6 @@ def solve(job: Job, progress: Progress | None = None, limits: Limits | None = No
     if clock.interrupted:
         raise Interrupted(route)
     return route
-
-
-def _instance_visits(job: Job, tour: Array) -> list[Visit]:
-    instance = job.subject
-    assert isinstance(instance, Instance)
-    return [Visit(instance.labels[job.problem.cut_of[point]], node=instance.nodes[point]) for point in tour]
 
 
 def _stops(job: Job, layout: Layout, tours: list[Array], drawn: AsDrawn, sliding: Effort | None) -> Candidates:

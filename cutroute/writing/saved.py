@@ -15,7 +15,7 @@ from cutroute.geometry import segments as sg
 from cutroute.options import Options
 from cutroute.planning.job import Job, Layout
 from cutroute.reading.source import Source
-from cutroute.solving.route import Proof, Route, Visit
+from cutroute.solving.route import Proof, Route, Visit, instance_visits
 from cutroute.writing.report import SCHEMA
 
 
@@ -83,9 +83,7 @@ class SavedRoute:
         instance: Any = job.subject
         tour = np.array([instance.nodes.index(cut["node"]) for cut in self._data["cuts"]], np.int64)
         _check_order(job, job.problem.cut_of[tour])
-        return [
-            Visit(instance.labels[job.problem.cut_of[p]], node=instance.nodes[p]) for p in tour
-        ], job.problem.length(tour)
+        return instance_visits(job, tour), job.problem.length(tour)
 
     def _in_drawing(self, job: Job, layout: Layout) -> tuple[list[Visit], float]:
         rows, paths = self._data["cuts"], layout.paths
@@ -99,9 +97,8 @@ class SavedRoute:
         starts, ends = paths.starts[order], paths.ends[order]
         off_ends = np.minimum(abs(entries - starts) + abs(exits - ends), abs(entries - ends) + abs(exits - starts))
         off_loop = np.maximum(paths.nearest(order, exits)[1], abs(entries - exits) - job.options.lead_in)
-        if not (
-            np.where(closed, off_loop, off_ends) <= max(4 * layout.nest.tolerance, job.options.tolerance or 0)
-        ).all():
+        allowed = max(4 * layout.nest.tolerance, job.options.tolerance or 0)
+        if not (np.where(closed, off_loop, off_ends) <= allowed).all():
             raise ValueError("a pierce does not lie on its cut")
         cuts = zip(order.tolist(), entry_xy.tolist(), exit_xy.tolist(), strict=True)
         return [Visit(cut, tuple(entry), tuple(leave)) for cut, entry, leave in cuts], layout.idle(entries, exits)

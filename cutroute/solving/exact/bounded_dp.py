@@ -58,10 +58,8 @@ class BoundedProgram:
         self, made: int, limit: int, lists: Array, begin: Array, labels: Array, room: int, effort: Effort
     ) -> tuple[Array, Array]:
         ground, problem, tiles = self._ground, self._table.problem, self._table.tiles
-        outlook, active = (
-            self._outlook(made, limit),
-            np.flatnonzero((ground.fewest <= made) & (made <= ground.most + 1)),
-        )
+        outlook = self._outlook(made, limit)
+        active = np.flatnonzero((ground.fewest <= made) & (made <= ground.most + 1))
         sizes: list[int] = []
 
         def check_size() -> None:

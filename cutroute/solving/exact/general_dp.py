@@ -93,10 +93,9 @@ class _Program:
             rank_of = ranks[index, LAST].copy()
             rank_of[cuts] += [holds(last[:row], other).sum() for other in cuts.tolist()]
             points = problem.points_of(cuts)
-            begins = (self._streams(ranks, LAST)[:-1] + rank_of * problem.widths - problem.first[:-1])[
-                problem.cut_of[points]
-            ]
-            tour.append(points[np.argmin(values[begins + points] + self.table.costs[points, tour[-1]])])
+            begins = self._streams(ranks, LAST)[:-1] + rank_of * problem.widths - problem.first[:-1]
+            reached = values[begins[problem.cut_of[points]] + points]
+            tour.append(points[np.argmin(reached + self.table.costs[points, tour[-1]])])
             cut = int(problem.cut_of[tour[-1]])
             rank = rank_of[cut]
         return np.array(tour[:0:-1])

@@ -93,6 +93,5 @@ def _draw_numbers(ax: Axes, pierces: Array, size: float, point: float) -> None:
                 lw=0.4,
             )
         backing = {"boxstyle": "round,pad=0.08", "fc": "white", "ec": "none", "alpha": 0.7}
-        ax.text(
-            at.real, at.imag, str(place), size=size, ha="center", va="center", bbox=backing, zorder=6
-        ).set_in_layout(False)
+        label = ax.text(at.real, at.imag, str(place), size=size, ha="center", va="center", bbox=backing, zorder=6)
+        label.set_in_layout(False)
