@@ -80,7 +80,7 @@ def proof_words(route: Route) -> str:
     elif proof.gap is not None:
         claim = f"at most {-(-proof.gap * 10_000 // 1) / 100:.2f}% above the optimum over {points}"
     else:
-        return "none: no lower bound was computed"
+        return "none, as no lower bound was computed"
     if proof.scope == "all":
         return f"{claim}, which are the only entries allowed"
     gained = proof.idle - route.idle > 1e-5 * proof.idle

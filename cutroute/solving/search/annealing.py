@@ -1,5 +1,6 @@
 """The search for jobs small enough for a cost table: a population of annealing chains."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -10,9 +11,13 @@ from cutroute.solving.kernels.annealing import EARLIER, LATER, Chain, Terrain, a
 from cutroute.solving.kernels.chance import seeded
 from cutroute.solving.table import Table
 
-# A heat is a temperature, in units of the mean move.
-HOT, WARM, COLD = 0.5, 0.1, 0.02
-_CHAINS, _ROUNDS = 8, 4
+# The first and last temperature of a round, in units of the mean move.
+Heats = tuple[float, float]
+# Only great heat changes the order of deeply nested clusters, and chains compare fairly only when cool.
+FROM_SCRATCH = [(4, 0.05), (4, 0.05), (1, 0.03), (0.3, 0.02)]
+POLISHING = [(0.1, 0.07), (0.07, 0.045), (0.045, 0.03), (0.03, 0.02)]
+IN_A_WINDOW = 0.2, 0.02
+_CHAINS = 8
 
 
 def terrain(table: Table) -> Terrain:
@@ -33,7 +38,7 @@ def terrain(table: Table) -> Terrain:
     )  # fmt: skip
 
 
-def cool(table: Table, land: Terrain, tour: Array, heats: Array, effort: Effort, chance: Array) -> Array:
+def cool(table: Table, land: Terrain, tour: Array, heats: Heats, effort: Effort, chance: Array) -> Array:
     """Anneal from one heat to another, and return the best tour met."""
     problem = table.problem
     chain = Chain.starting(tour, problem.depot, table.cost(tour), chance)
@@ -45,18 +50,18 @@ def cool(table: Table, land: Terrain, tour: Array, heats: Array, effort: Effort,
     return chain.best[1:-1].astype(np.int64)
 
 
-def evolve(table: Table, tour: Array, heat: float, effort: Effort, seed: int) -> list[Array]:
+def evolve(table: Table, tour: Array, rounds: Sequence[Heats], effort: Effort, seed: int) -> list[Array]:
     """Cool several chains in rounds; after each, the better half replaces the worse. Return good tours, best first."""
     land, clock = terrain(table), effort.clock
     chains = -(-_CHAINS // clock.threads) * clock.threads if clock.timed else _CHAINS
-    heats, tours, found = np.geomspace(heat, COLD, _ROUNDS + 1), [tour] * chains, [tour]
+    tours, found = [tour] * chains, [tour]
 
     def run(turn: int, share: float, chain: int) -> Array:
-        return cool(table, land, tours[chain], heats[turn:], effort.part(share, chains), seeded(seed, turn, chain))
+        return cool(table, land, tours[chain], rounds[turn], effort.part(share, chains), seeded(seed, turn, chain))
 
-    for turn in range(_ROUNDS):
-        clock.report("search", turn / _ROUNDS)
-        share = max(1 - effort.used, 0) / (_ROUNDS - turn)
+    for turn in range(len(rounds)):
+        clock.report("search", turn / len(rounds))
+        share = max(1 - effort.used, 0) / (len(rounds) - turn)
         tours = sorted(clock.map(partial(run, turn, share), range(chains)), key=table.cost)
         effort.spend(effort.work * share)
         found += tours

@@ -1,5 +1,6 @@
 """The search for a job of any size. Large jobs are swept as plain points, then annealed a window at a time."""
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -11,7 +12,7 @@ from cutroute.planning.precedence import Precedence
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Effort
 from cutroute.solving.kernels.chance import seeded
-from cutroute.solving.search.annealing import COLD, HOT, WARM, cool, evolve, terrain
+from cutroute.solving.search.annealing import FROM_SCRATCH, IN_A_WINDOW, POLISHING, Heats, cool, evolve, terrain
 from cutroute.solving.search.greedy import nearest_first
 from cutroute.solving.search.piercing import best_points
 from cutroute.solving.search.sweep import short_path
@@ -35,7 +36,7 @@ def default_work(problem: Problem) -> float:
 def search(problem: Problem, effort: Effort, seed: int) -> list[Array]:
     """Return good tours, best first."""
     if is_small(problem):
-        return _evolved(problem, nearest_first(problem), HOT, effort, seed)
+        return _evolved(problem, nearest_first(problem), FROM_SCRATCH, effort, seed)
     share = 1.0 if _is_like_plain_points(problem) else 0.3
     tour = best_points(problem, _swept(problem, effort.part(share), seed))
     effort.spend(effort.work * share)
@@ -45,16 +46,18 @@ def search(problem: Problem, effort: Effort, seed: int) -> list[Array]:
 def polish(problem: Problem, tour: Array, effort: Effort, seed: int) -> list[Array]:
     """Search on from a good tour, keeping its broad shape."""
     return (
-        _evolved(problem, tour, WARM, effort, seed) if is_small(problem) else [_by_windows(problem, tour, effort, seed)]
+        _evolved(problem, tour, POLISHING, effort, seed)
+        if is_small(problem)
+        else [_by_windows(problem, tour, effort, seed)]
     )
 
 
-def _evolved(problem: Problem, tour: Array, heat: float, effort: Effort, seed: int) -> list[Array]:
+def _evolved(problem: Problem, tour: Array, rounds: Sequence[Heats], effort: Effort, seed: int) -> list[Array]:
     if problem.matrix is not None or problem.depot <= _MOST_POINTS_A_TABLE:
-        return evolve(tabulate(problem, problem.length(tour)), tour, heat, effort, seed)
+        return evolve(tabulate(problem, problem.length(tour)), tour, rounds, effort, seed)
     points = _thinned(problem, tour, _MOST_POINTS_A_TABLE)
     table = tabulate(problem.part(points, problem.depot, problem.depot), problem.length(tour))
-    best = points[evolve(table, np.searchsorted(points, tour), heat, effort, seed)[0]]
+    best = points[evolve(table, np.searchsorted(points, tour), rounds, effort, seed)[0]]
     return [best_points(problem, problem.cut_of[best]) if problem.widths.max() <= 2000 else best]
 
 
@@ -114,9 +117,7 @@ def _by_windows(problem: Problem, tour: Array, effort: Effort, seed: int) -> Arr
         points = _thinned(problem, stretch, _WINDOW_POINTS)
         window, local = problem.part(points, closed[span[0]], closed[span[1]]), np.searchsorted(points, stretch)
         table = tabulate(window, window.length(local))
-        stretch[:] = points[
-            cool(table, terrain(table), local, np.array([2 * WARM, COLD]), budget, seeded(seed, turn, span[0]))
-        ]
+        stretch[:] = points[cool(table, terrain(table), local, IN_A_WINDOW, budget, seeded(seed, turn, span[0]))]
 
     closed = np.concatenate([[problem.depot], tour, [problem.depot]])
     for turn in range(rounds):
