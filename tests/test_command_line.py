@@ -96,24 +96,28 @@ def test_a_progress_bar_only_on_a_terminal():
     assert subprocess.run([*COMMAND, "check", SMALL], capture_output=True).stderr == b""
 
 
-def interrupt_at(stage):
-    return lambda now, _: now == stage and signal.raise_signal(signal.SIGINT)
+@pytest.fixture
+def interrupt_at():
+    """Make a progress callback that presses Ctrl-C, which a run in the background would otherwise ignore."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda stage: lambda now, _: now == stage and signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, inherited)
 
 
 @pytest.mark.parametrize(
     ("draw", "method", "stage"),
     [(holes(4, 4), "dp", "dynamic program"), (holes(6, 7), "auto", "proof"), (holes(25, 25), "heuristic", "search")],
 )
-def test_ctrl_c_gives_the_best_route_so_far(read, draw, method, stage):
+def test_ctrl_c_gives_the_best_route_so_far(read, interrupt_at, draw, method, stage):
     nest = read(draw)
     with pytest.raises(cutroute.Interrupted) as caught:
-        cutroute.route(nest, method=method, time=3600, progress=interrupt_at(stage))
+        cutroute.route(nest, method=method, time=100, progress=interrupt_at(stage))
     assert_valid(caught.value.route, nest)
     assert caught.value.route.proof.status != "optimal"
 
 
-def test_ctrl_c_writes_the_route_and_exits_130(cli, tmp_path, monkeypatch):
+def test_ctrl_c_writes_the_route_and_exits_130(cli, tmp_path, monkeypatch, interrupt_at):
     monkeypatch.setattr("cutroute.cli.terminal.notify", interrupt_at("search"))
-    result = cli("route", SAMPLES / "full_sheet.dxf", "--time", "1h", "-o", "a.json")
+    result = cli("route", SAMPLES / "full_sheet.dxf", "--time", "100", "-o", "a.json")
     assert (result.status, "interrupted" in result.out) == (130, True)
     assert cutroute.load(tmp_path / "a.json").reason == "interrupted"
