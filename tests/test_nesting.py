@@ -48,6 +48,11 @@ def test_a_closed_entity_is_kept_however_small(read):
     assert shape(read(lambda space: (plate(space), space.add_circle((70, 30), 0.004)))) == (3, 0, 2)
 
 
+def test_an_absurdly_large_arc_is_flattened_to_few_vertices(read):
+    paths = read(lambda space: space.add_arc((0, 0), 1e11, 0, 90)).paths
+    assert len(paths.polylines(0.005)[0]) <= 20_002
+
+
 def test_a_branch_is_a_path_of_its_own(read):
     nest = read(lambda space: (lines(space, *OUTLINE, (0, 0)), lines(space, (100, 60), (130, 90))))
     assert (shape(nest), length(nest)) == ((1, 1, 0), pytest.approx(320 + math.hypot(30, 30)))

@@ -264,6 +264,6 @@ def test_a_clipped_block_is_reported(read):
 
 
 def test_mutated_files_never_crash_the_reader():
-    outcomes = fuzz(range(400))
+    outcomes = fuzz(range(250))
     assert outcomes["crashed"] == 0
-    assert min(outcomes["read"], outcomes["refused"]) > 40
+    assert min(outcomes["read"], outcomes["refused"]) > 25

@@ -11,6 +11,7 @@ from cutroute.geometry.segments import Array
 
 CORNER_TURN = np.radians(25)
 MOST_VERTICES = 2_000_000
+MOST_VERTICES_AN_ARC = 20_000  # only arcs that are kilometres long need more
 
 
 def first_point(path: Array) -> complex:
@@ -117,7 +118,8 @@ class Paths:
 
     def affordable_sag(self, sag: float) -> float:
         """Return `sag`, or a larger one where flattening would need too many vertices."""
-        excess = (sg.chord_counts(self.segments, sag).sum() - len(self.segments)) / MOST_VERTICES
+        counts = sg.chord_counts(self.segments, sag)
+        excess = max((counts.sum() - len(counts)) / MOST_VERTICES, counts.max(initial=0) / MOST_VERTICES_AN_ARC)
         return sag * max(1.0, float(excess)) ** 2
 
     def flatten(self, sag: float) -> tuple[Array, Array]:
