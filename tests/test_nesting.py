@@ -49,7 +49,7 @@ def test_a_closed_entity_is_kept_however_small(read):
 
 
 def test_an_absurdly_large_arc_is_flattened_to_few_vertices(read):
-    paths = read(lambda space: space.add_arc((0, 0), 1e11, 0, 90)).paths
+    paths = read(lambda space: space.add_arc((0, 0), 6e7, 0, 90)).paths
     assert len(paths.polylines(0.005)[0]) <= 20_002
 
 

@@ -234,6 +234,7 @@ def own_block(space):
         (tower(150, 1), "nested over 100 deep"),
         (lambda space: space.add_line((0, 0), (math.nan, 1)), "finite"),
         (lambda space: space.add_circle((0, 0), math.inf), "finite"),
+        (in_block(scale=(1e10, 2e10)), "over 100 km long"),
     ],
 )
 @pytest.mark.parametrize("fmt", ["asc", "bin"])

@@ -70,7 +70,7 @@ def test_no_tool_path_enters_a_part(sample):
 
 
 def test_an_absurdly_large_arc_is_offset_in_few_pieces(read):
-    nest = read(lambda space: space.add_lwpolyline([(0, 0, 1), (1e11, 0, 0)], "xyb", close=True))
+    nest = read(lambda space: space.add_lwpolyline([(0, 0, 1), (3e7, 0, 0)], "xyb", close=True))
     assert len(next(passes(cutroute.route(nest, kerf=1))).path) < 10
 
 

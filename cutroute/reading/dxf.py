@@ -9,14 +9,14 @@ import numpy as np
 
 from cutroute.errors import CutrouteError, Notice
 from cutroute.geometry import segments as sg
-from cutroute.geometry.paths import first_point
+from cutroute.geometry.paths import Paths, first_point
 from cutroute.options import Options, matches
 from cutroute.reading import shapes
 from cutroute.reading.blocks import Placed, check_expansion, expand, is_clipped
 from cutroute.reading.document import open_document
 from cutroute.reading.drawing import APPLICATION, DEFAULT_TOLERANCE_MM, UNITS, Drawing, Piece, Unit
 from cutroute.reading.layers import Layers
-from cutroute.reading.source import LARGEST_COORDINATE, Source
+from cutroute.reading.source import LARGEST_COORDINATE, LONGEST_ENTITY_KM, Source
 
 FIT_TOLERANCE_MM = 0.005
 SENSIBLE_WIDTH_MM = (1, 50_000)
@@ -65,7 +65,7 @@ def _read_document(source: Source, document: Any, options: Options, notices: lis
     if doubt:
         notices.append(Notice("units-guessed", f"{doubt}, so mm is a guess; state the unit with --units"))
     pieces = _pieces(found, FIT_TOLERANCE_MM / unit.mm)
-    _check_finite(source, np.concatenate([piece.path for piece in pieces]))
+    _check_sizes(source, pieces, unit)
     names = list(dict.fromkeys(piece.layer for piece in pieces))
     return Drawing(
         pieces=pieces,
@@ -121,6 +121,16 @@ def _shape(source: Source, placed: Placed) -> shapes.Shape | None:
 def _check_finite(source: Source, values: sg.Array) -> None:
     if not (np.abs(values) <= LARGEST_COORDINATE).all():
         raise source.error(f"a coordinate is not finite or lies beyond {LARGEST_COORDINATE:g}; mend that entity in CAD")
+
+
+def _check_sizes(source: Source, pieces: list[Piece], unit: Unit) -> None:
+    """Beside an absurdly long entity, no tolerance can tell the real ones apart."""
+    paths = Paths([piece.path for piece in pieces])
+    _check_finite(source, paths.segments)
+    if paths.lengths.max() * unit.mm > LONGEST_ENTITY_KM * 1e6:
+        longest = pieces[paths.lengths.argmax()]
+        entity = f"entity {longest.handle} on layer {longest.layer!r}"
+        raise source.error(f"{entity} is over {LONGEST_ENTITY_KM} km long; mend it in CAD, or check --units")
 
 
 def _width(source: Source, found: _Found) -> float:
