@@ -20,7 +20,7 @@ from cutroute.solving.search.search import search
 from cutroute.solving.search.sweep import short_path
 
 COMPILING = "compiling the solvers, which only the first run does"
-_OUT_OF_CACHE = 1.6  # how much slower real programs run than the small one that is timed
+_OUT_OF_CACHE = 2.0  # how much slower real programs run than the small one that is timed
 
 
 def warm_up(progress: Progress | None, large: bool) -> None:
