@@ -70,9 +70,11 @@ class FaceFinder:
         edges, level = [self._edge(cut) for cut in web], parent[web].max()
         web_tree, noded = shapely.STRtree(edges), shapely.union_all(edges + bridges, grid_size=reach / 50)
         for face in shapely.get_parts(shapely.polygonize([noded])):
+            if face.area <= reach**2:
+                continue
             held = self._tree.query(shapely.Polygon(face.exterior).buffer(reach), "covers").tolist()
             held = [i for i in held if cuts[i].closed or not bridges]
-            if not held or face.area <= reach**2:
+            if not held:
                 continue
             rim = face.exterior.buffer(reach)
             near = [web[i] for i in web_tree.query(rim, "intersects")]

@@ -68,9 +68,8 @@ class _Clues:
 
     def suggest_a_sheet(self, root: int) -> bool:
         layer, cuts = self._cuts[root].layer, self._cuts
-        apart = any(cuts[child].layer != layer for child in self.children[root]) or self.on_layer[layer] == 1 < len(
-            cuts
-        )
+        is_alone = self.on_layer[layer] == 1 and len(cuts) > 1
+        apart = is_alone or any(cuts[child].layer != layer for child in self.children[root])
         return (apart and is_sheet_layer(layer)) or self.frames_parts(root) or self._frames_a_block(root)
 
     def frames_parts(self, root: int) -> bool:

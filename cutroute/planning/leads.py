@@ -48,10 +48,11 @@ def _enters_a_part(nest: Nest, points: Array, leads: Array, fine: float) -> Arra
     coordinates, index = shapely.get_coordinates(loops.lines(loops.affordable_sag(fine)), return_index=True)
     regions = shapely.polygons(shapely.linearrings(coordinates, indices=index))
     probes = shapely.points(sg.xy(np.concatenate([points + leads, points + leads / 4])))
-    region, probe = shapely.STRtree(probes).query(regions, "contains")
+    tree = shapely.STRtree(probes)
+    region, probe = tree.query(regions, "contains")
     level = np.full(len(probes), -1)
     np.maximum.at(level, probe, np.array([nest.cuts[outline.cuts[0]].level for outline in nest.outlines])[region])
-    level[shapely.STRtree(probes).query(np.array(nest.unsure_regions, object), "contains")[1]] = 0
+    level[tree.query(np.array(nest.unsure_regions, object), "contains")[1]] = 0
     return (level % 2 == 0).reshape(2, -1).any(axis=0)
 
 

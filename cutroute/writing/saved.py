@@ -22,10 +22,11 @@ from cutroute.writing.report import SCHEMA
 class SavedRoute:
     def __init__(self, source: Source) -> None:
         self.source = source
-        if source.unmarked().count(b'{"schema":') > 1:
+        content = source.unmarked()
+        if content.count(b'{"schema":') > 1:
             raise source.error("it holds the reports of several files; save each route with -o '{name}.json'")
         with self._reading():
-            self._data = data = json.loads(source.unmarked())
+            self._data = data = json.loads(content)
             if data["schema"] > SCHEMA:
                 raise source.error(f"it has schema {data['schema']}, from a newer cutroute; upgrade to open it")
             if "cuts" not in data:
