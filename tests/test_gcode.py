@@ -1,3 +1,5 @@
+import cmath
+import math
 import re
 import shutil
 
@@ -32,7 +34,9 @@ def assert_grbl_accepts(program):
             if commands & {"G2", "G3"}:
                 centre = at + complex(words["I"], words["J"])
                 assert abs(abs(end - centre) - abs(at - centre)) <= 0.005
-                assert end == at or abs(end - at) > 0.005
+                assert abs(end - at) > 0.005
+                sweep = cmath.phase((end - centre) / (at - centre)) * (1 if "G3" in commands else -1) % math.tau
+                assert sweep < 1.1 * math.pi
             at = end
     assert (is_on, line) == (False, "M2")
 
@@ -87,6 +91,13 @@ def test_marks_come_first_with_their_own_settings(cli, dxf, tmp_path):
 
 
 PROFILE = 'version = 1\nrapid = 6000\n[cut]\nfeed = 1200\npierce_delay = 2\ntool_on = ["M3"]\ntool_off = ["M5"]\n'
+
+
+@pytest.mark.parametrize(("tool_on", "arcs"), [("M3", 2), ("M3 $0 S1", 1), ("m03$0", 1)])
+def test_only_a_copy_of_qtplasmac_keeps_circles_whole(cli, dxf, tmp_path, tool_on, arcs):
+    (tmp_path / "m.toml").write_text(PROFILE.replace("M3", tool_on))
+    cli("route", dxf(lambda space: space.add_circle((0, 0), 5)), "--pierce=start", "--machine", "m.toml", "-o", "a.nc")
+    assert len(re.findall(r"(?m)^G[23] ", (tmp_path / "a.nc").read_text())) == arcs
 
 
 def test_a_version_1_profile_gives_the_job_time(cli, dxf, tmp_path):

@@ -65,7 +65,7 @@ class _Program:
         self.lines: Lines = []
         self._scale, self._mm = scale, 1 / machine.mm
         self._decimals, self._width = 4 if machine.units == "mm" else 5, min(int(machine.line_length), 79)
-        self._at = 0j
+        self._at, self._whole_circles = 0j, machine.keeps_circles_whole
 
     def comment(self, words: str) -> None:
         """Controllers act on some bytes and opening words even in comments. Ours begin alike and hold safe bytes."""
@@ -83,15 +83,18 @@ class _Program:
     def follow(self, one: Pass) -> None:
         path = one.with_lead * [self._scale, self._scale, self._scale, self._scale, 1]
         loop = path[int(one.has_lead) :]
-        if one.cut.closed and is_circle(loop, _FLAT_MM * self._mm / 10):
+        if self._whole_circles and one.cut.closed and is_circle(loop, _FLAT_MM * self._mm / 10):
             centre = complex(sg.centres(loop)[sg.lengths(loop).argmax()])
             if _SHORTEST_CHORD_MM < abs(complex(*loop[0, :2]) - centre) / self._mm < _LARGEST_RADIUS_MM:
                 self._segments(path[: int(one.has_lead)])
-                self._arc(self._at, centre, loop[0, 4])  # QtPlasmaC knows a hole only as one whole arc
+                self._arc(self._at, centre, loop[0, 4])
                 return
         self._segments(path)
 
     def _segments(self, path: Array) -> None:
+        parts = 1 + (np.abs(path[:, 4]) > 1.001)  # no arc is longer than a half turn
+        index, k = sg.spread(parts)
+        path = sg.between(path[index], k / parts[index], (k + 1) / parts[index])
         chords, bulges = np.abs(sg.chords(path)) / self._mm, np.abs(path[:, 4])
         bent = (chords * bulges / 2 > _FLAT_MM) & (chords > _SHORTEST_CHORD_MM)
         too_wide = chords * (1 + bulges**2) > 4 * bulges * _LARGEST_RADIUS_MM

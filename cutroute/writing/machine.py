@@ -52,6 +52,11 @@ class Machine(NamedTuple):
     def mm(self) -> float:
         return 25.4 if self.units == "in" else 1.0
 
+    @property
+    def keeps_circles_whole(self) -> bool:
+        """QtPlasmaC knows a hole only as one whole arc, while GRBL skips such arcs at random."""
+        return any(re.search(r"M0*3\s*\$0", line, re.IGNORECASE) for line in self.cut.tool_on)
+
 
 Rule = tuple[Callable[[Any], bool], str]
 
