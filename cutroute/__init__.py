@@ -11,10 +11,18 @@ Only the names in `__all__` are public. They load on first use, so that importin
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from cutroute.errors import CutrouteError, CycleError, InputError, OptionError, OutputError, TooLargeError
+from cutroute.errors import (
+    CutrouteError,
+    CycleError,
+    InputError,
+    OptionError,
+    OutputError,
+    QuestionError,
+    TooLargeError,
+)
 
 if TYPE_CHECKING:
-    from cutroute.api import check, count, load, plot, read, route, save
+    from cutroute.api import answer, check, count, load, plot, read, route, save
     from cutroute.counting.counts import Counts, held_karp_operations
     from cutroute.counting.forecast import Forecast
     from cutroute.nesting.nest import Nest
@@ -24,8 +32,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Counts", "CutrouteError", "CycleError", "Forecast", "InputError", "Instance", "Interrupted", "Nest", "OptionError",
-    "OutputError", "Route", "TooLargeError", "check", "count", "held_karp_operations", "load", "plot", "read", "route",
-    "save",
+    "OutputError", "QuestionError", "Route", "TooLargeError", "answer", "check", "count", "held_karp_operations",
+    "load", "plot", "read", "route", "save",
 ]  # fmt: skip
 
 

@@ -9,7 +9,7 @@ from cutroute import pipeline
 from cutroute.counting import counts
 from cutroute.counting.counts import Counts, held_karp_operations
 from cutroute.counting.forecast import Forecast, forecast
-from cutroute.errors import InputError, OptionError
+from cutroute.errors import Answer, InputError, OptionError
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
 from cutroute.planning.job import Job, plan
@@ -31,9 +31,29 @@ __all__ = ["Counts", "Forecast", "Instance", "Interrupted", "Nest", "Route", "he
 PathLike = str | os.PathLike[str]
 
 
-def read(path: PathLike, **options: Any) -> Nest | Instance:
-    """Read a DXF as a Nest, or a .sop or .pcglns file as an Instance. The options become defaults for later calls."""
-    return pipeline.parse(source.load(path), Options().updated(**options))
+def read(path: PathLike, **options: Any) -> Nest | Instance | list[Nest | Instance]:
+    """Read a drawing as a Nest, or a .sop or .pcglns file as an Instance. The options are defaults for later calls.
+
+    With `sheet="each"`, return a list with a nest for each sheet that has parts.
+    """
+    return _read(source.load(path), Options().updated(**options))
+
+
+def answer(nest: Nest, chosen: Answer) -> Nest | Instance | list[Nest | Instance]:
+    """Read a nest's drawing again, with one of the answers to its questions."""
+    if not isinstance(nest, Nest) or not isinstance(chosen, Answer):
+        raise OptionError("expected a nest, and one of the answers of its questions")
+    return _read(nest.source, nest.options.answered(chosen.options))
+
+
+def _read(content: source.Source, options: Options) -> Nest | Instance | list[Nest | Instance]:
+    if options.sheet != "each":
+        return pipeline.parse(content, options)
+    jobs, empty = pipeline.sheet_jobs(content, options)
+    nests = [pipeline.parse(content, job) for job in jobs]
+    if isinstance(nests[0], Nest):
+        nests[0].warnings.extend(empty)
+    return nests
 
 
 def check(subject: "Nest | Instance | DiGraph", **options: Any) -> Forecast:
@@ -95,6 +115,6 @@ def _job(subject: Any, costs: Any, values: dict[str, Any]) -> Job:
     else:
         raise OptionError(f"expected what cutroute.read returns, or a networkx DiGraph, not {type(subject).__name__}")
     options = subject.options.updated(**values)
-    if isinstance(subject, Nest) and not options.reads_like(subject.options):
+    if isinstance(subject, Nest) and not options.reads_like(subject.options, subject.unit):
         subject = pipeline.parse(subject.source, options)
     return plan(subject, options)

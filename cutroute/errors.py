@@ -1,6 +1,10 @@
-"""What can go wrong: errors stop a job, notices travel with its result."""
+"""What can go wrong: errors stop a job, notices travel with its result, and questions stop only its G-code."""
 
+import shlex
+from collections.abc import Sequence
 from typing import NamedTuple
+
+from cutroute import text
 
 
 class CutrouteError(Exception):
@@ -33,3 +37,47 @@ class Notice(NamedTuple):
     code: str
     message: str
     at: complex | None = None
+
+
+class Answer(NamedTuple):
+    """`options` are the words that settle a question when they are added to the end of the command."""
+
+    meaning: str
+    options: list[str]
+
+    @property
+    def typed(self) -> str:
+        return shlex.join(self.options)
+
+
+class Question(NamedTuple):
+    """A doubt whose wrong answer would spoil the sheet."""
+
+    code: str
+    message: str
+    at: complex | None
+    answers: list[Answer]
+
+    @property
+    def placed(self) -> str:
+        return self.message + ("" if self.at is None else f", at {text.place(self.at)}")
+
+    @property
+    def notice(self) -> Notice:
+        return Notice(self.code, self.message, self.at)
+
+
+class QuestionError(InputError):
+    """G-code was asked for while `questions` are open."""
+
+    def __init__(self, name: str, questions: Sequence[Question]) -> None:
+        super().__init__(name, list(questions))
+        self.questions = list(questions)
+        self.heading = f"{name}: no G-code until {'this is' if len(questions) == 1 else 'these are'} settled"
+
+    def __str__(self) -> str:
+        asked = (
+            f"{question.placed} ({'; '.join(f'{answer.meaning}: {answer.typed}' for answer in question.answers)})"
+            for question in self.questions
+        )
+        return f"{self.heading}: {'. '.join(asked)}"

@@ -1,13 +1,18 @@
 """The two ways in: from an input file, and from a saved route."""
 
 import gc
+from dataclasses import replace
 
 from cutroute import host
-from cutroute.errors import InputError
+from cutroute.asking import with_questions
+from cutroute.choosing.choose import choose
+from cutroute.errors import InputError, Notice, OptionError
+from cutroute.geometry.paths import first_point
 from cutroute.nesting.build import build_nest
 from cutroute.nesting.nest import Nest
-from cutroute.options import Options
+from cutroute.options import FIRST_EDITION, Options
 from cutroute.planning.job import plan
+from cutroute.reading.drawing import Drawing
 from cutroute.reading.instance import Instance
 from cutroute.reading.source import INSTANCE_SUFFIXES, Source, load
 from cutroute.reading.tsplib import read_instance
@@ -18,12 +23,37 @@ from cutroute.writing.saved import SavedRoute
 def parse(source: Source, options: Options) -> Nest | Instance:
     if source.suffix in INSTANCE_SUFFIXES:
         return read_instance(source, options)
-    from cutroute.reading.dxf import read_drawing  # ezdxf takes half a second to load
+    if options.sheet == "each":
+        raise OptionError("sheet='each' makes several jobs; give it to cutroute.read, which returns a nest for each")
+    return nest_of(source, read_drawing(source, options), options)
 
-    with host.collector_paused():
-        drawing = read_drawing(source, options)
-        gc.collect(0)  # frees the document, whose entities refer to each other
-        return build_nest(source, drawing, options)
+
+@host.collector_paused()
+def read_drawing(source: Source, options: Options) -> Drawing:
+    from cutroute.reading.dxf import read_dxf  # ezdxf takes half a second to load
+
+    drawing = read_dxf(source, options.edition == FIRST_EDITION)
+    gc.collect(0)  # frees the document, whose entities refer to each other
+    return drawing
+
+
+@host.collector_paused()
+def nest_of(source: Source, drawing: Drawing, options: Options) -> Nest:
+    return with_questions(*build_nest(source, choose(source, drawing, options), options))
+
+
+def sheet_jobs(source: Source, options: Options) -> tuple[list[Options], list[Notice]]:
+    """Return the options of each sheet that has parts, and a warning for each that has none."""
+    sheets = []
+    if source.suffix not in INSTANCE_SUFFIXES:
+        sheets = build_nest(source, choose(source, read_drawing(source, options), options), options)[0].sheets
+    jobs = [replace(options, sheet=number) for number, sheet in enumerate(sheets, 1) if not sheet.is_empty]
+    empty = [
+        Notice("empty-sheet", f"sheet {number} is empty, and is skipped", first_point(sheet.edge.path))
+        for number, sheet in enumerate(sheets, 1)
+        if sheet.is_empty
+    ]
+    return jobs or [replace(options, sheet="auto")], empty
 
 
 def reopen(saved: SavedRoute, drawing: str | None) -> Route:
@@ -36,4 +66,5 @@ def reopen(saved: SavedRoute, drawing: str | None) -> Route:
     source = load(drawing)
     if source.sha256 != saved.sha256:
         raise source.error(f"the drawing has changed since {name} was saved; route it again, or name the old --drawing")
-    return saved.route(plan(parse(source, saved.options), saved.options))
+    subject = parse(source, saved.options)
+    return saved.route(plan(saved.as_it_was(subject) if isinstance(subject, Nest) else subject, saved.options))

@@ -82,11 +82,8 @@ def intrusion(route: cutroute.Route) -> float:
 
 
 def _check(path: Path, kerf: float, lead_in: float, sheet: str) -> tuple[float, float, set[str]]:
-    nest = cutroute.read(path, sheet=sheet)
+    nest = cutroute.read(path, sheet=sheet, as_drawn=True)
     assert isinstance(nest, cutroute.Nest)
-    if any(notice.code == "layer-not-for-cutting" for notice in nest.warnings):
-        nest = cutroute.read(path, sheet=sheet, layers=list(nest.layer_colours))
-        assert isinstance(nest, cutroute.Nest)
     route = cutroute.route(nest, kerf=kerf / nest.unit.mm, lead_in=lead_in / nest.unit.mm, method="heuristic", time=0.1)
     with tempfile.TemporaryDirectory() as folder:
         error = retrace_error(route, Path(folder))

@@ -33,5 +33,5 @@ def test_every_public_name_is_described(cli):
     flags = {option.opts[0] for command in commands.cli.commands.values() for option in command.params}
     keys = {key for command in ("check", "route") for key in cli(command, SMALL, "--json").reports[0]}
     source = "".join(path.read_text("utf-8") for path in (ROOT / "cutroute").rglob("*.py"))
-    names = {*cutroute.__all__, *keys, *re.findall(r'Notice\(\s*"([a-z-]+)"', source)}
+    names = {*cutroute.__all__, *keys, *re.findall(r'(?:Notice|Question|\.ask)\(\s*"([a-z-]+)"', source)}
     assert [name for name in names | {flag for flag in flags if flag[0] == "-"} if f"`{name}" not in MANUAL] == []

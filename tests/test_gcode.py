@@ -132,7 +132,7 @@ def test_bad_profiles(cli, tmp_path, old, new, words):
     ("draw", "answer"),
     [
         (lambda space: (box(space, 0, 0, 230, 80), plate(space, 10, 10), plate(space, 120, 10)), ("--sheet", "outer")),
-        (lambda space: (plate(space), box(space, 60, 10, 90, 50, layer="Bend")), ("--skip-layers", "bend")),
+        (lambda space: (plate(space), box(space, 60, 10, 90, 50, layer="Bend")), ("--skip", "bend")),
     ],
 )
 def test_gcode_waits_until_a_doubt_is_settled(cli, dxf, tmp_path, draw, answer):

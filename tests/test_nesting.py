@@ -131,7 +131,7 @@ def two_plates(space):
         ("Stock", lambda s: plate(s, 10, 10), "auto", True, []),
         ("0", two_plates, "auto", True, ["sheet-guessed"]),
         ("0", lambda s: box(s, 5, 5, 200, 75), "auto", False, ["sheet-doubtful"]),
-        ("0", lambda s: [s.add_circle((x, 40), r) for x in (40, 90) for r in (5, 9)], "auto", False, []),
+        ("0", lambda s: [s.add_circle((x, 40), r) for x in (40, 90) for r in (5, 9)], "auto", False, ["countersink"]),
         ("0", lambda s: s.add_circle((40, 40), 5), "outer", True, []),
         ("SHEET", two_plates, "none", False, []),
     ],

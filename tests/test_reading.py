@@ -100,7 +100,7 @@ def test_what_is_not_cut_is_counted_in_one_warning(read):
         plate(space)
         space.add_text("part 7")
         space.add_point((5, 5))
-        space.add_hatch().paths.add_polyline_path([(0, 0), (9, 0), (9, 9)])
+        space.add_hatch().paths.add_polyline_path([(0, 0), (100, 0), (100, 60), (0, 60)])
         space.add_linear_dim((0, 70), (0, 60), (100, 60)).render()
         space.doc.layers.add("FROZEN").freeze()
         space.doc.layers.add("OFF").off()

@@ -21,13 +21,25 @@ def input_files(names: tuple[str, ...]) -> list[str]:
     return list({os.path.abspath(name): name for name in found}.values())
 
 
-def output_names(inputs: list[str], templates: tuple[str, ...], others: list[str]) -> list[tuple[str, ...]]:
-    """Fill in {name}. Names that differ only in letter case clash, as they do on Windows and macOS."""
-    named = [tuple(template.replace("{name}", PurePath(name).stem) for template in templates) for name in inputs]
+def output_names(
+    jobs: list[tuple[str, str | int]], templates: tuple[str, ...], others: list[str]
+) -> list[tuple[str, ...]]:
+    """Fill in {name} and {sheet} for each input and sheet.
+
+    Names that differ only in letter case clash, as they do on Windows and macOS.
+    """
+    numbers = [str(sheet) if isinstance(sheet, int) else "1" for _, sheet in jobs]
+    inputs = [name for name, _ in jobs]
+    named = [
+        tuple(template.replace("{sheet}", number).replace("{name}", PurePath(name).stem) for template in templates)
+        for name, number in zip(inputs, numbers, strict=True)
+    ]
     writers: dict[str, str] = {}
     for owner, outputs in [*zip(inputs, named, strict=True), ("--summary", tuple(others))]:
         for output in outputs:
             key = unicodedata.normalize("NFC", os.path.realpath(output)).casefold()
+            if writers.get(key) == owner and inputs.count(owner) > 1:
+                raise OptionError(f"{output}: each sheet of {owner} would write this; put {{sheet}} in its name")
             if key in writers:
                 way_out = "put {name} in each output's name, and give the inputs different names"
                 raise OptionError(f"{output}: both {writers[key]} and {owner} would write this; {way_out}")
@@ -39,6 +51,6 @@ def check_targets(templates: tuple[str, ...], named: list[tuple[str, ...]], inpu
     """A pattern's folders are made, since their names may come from the inputs."""
     for outputs in named:
         for template, output in zip(templates, outputs, strict=True):
-            if "{name}" in template:
+            if "{name}" in template or "{sheet}" in template:
                 files.make_folder_for(output)
             files.check_target(output, inputs)

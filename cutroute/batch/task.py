@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from cutroute import pipeline
 from cutroute.counting.cost import Limits
 from cutroute.counting.forecast import Forecast, forecast
-from cutroute.errors import CutrouteError, Notice, OptionError, TooLargeError
+from cutroute.errors import CutrouteError, Notice, OptionError, Question, QuestionError, TooLargeError
 from cutroute.options import Options
 from cutroute.planning.job import plan
 from cutroute.reading.source import Source
@@ -29,6 +29,10 @@ class Task:
     outputs: tuple[str, ...]
     machine: Machine | None
 
+    @property
+    def title(self) -> str:
+        return self.name + (f", sheet {self.options.sheet}" if isinstance(self.options.sheet, int) else "")
+
 
 @dataclass(frozen=True)
 class Result:
@@ -37,6 +41,7 @@ class Result:
     lines: list[summary.Line] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
+    questions: list[Question] = field(default_factory=list)
 
     @property
     def lacked_memory(self) -> bool:
@@ -56,7 +61,8 @@ def failed(name: str, fault: BaseException | str) -> Result:
         )
     if isinstance(fault, str):
         return Result(failure(name, f"{name}: {fault}"), FAILED)
-    return Result(failure(name, str(fault)), status_of(fault))
+    questions = fault.questions if isinstance(fault, QuestionError) else []
+    return Result(failure(name, str(fault), questions), status_of(fault), questions=questions)
 
 
 def perform(
@@ -64,7 +70,7 @@ def perform(
     source: Source,
     limits: Limits | None = None,
     progress: Progress | None = None,
-    warn: Callable[[list[Notice]], None] | None = None,
+    warn: Callable[[list[Notice], list[Question]], None] | None = None,
 ) -> Result:
     """Never raises for a fault of the file. `warn` hears of the drawing's warnings before the search starts."""
     try:
@@ -73,7 +79,7 @@ def perform(
         job = plan(pipeline.parse(source, task.options), task.options)
         formats.check_job(job, task.outputs, task.machine, task.routes)
         if warn:
-            warn(job.warnings)
+            warn(job.warnings, job.questions)
         try:
             result, status = solve(job, progress, limits) if task.routes else forecast(job), DONE
         except Interrupted as interruption:
@@ -88,9 +94,11 @@ def perform(
 
 
 def present(task: Task, result: Route | Forecast, status: int = DONE) -> Result:
+    job = result._job
     if isinstance(result, Route):
         lines, warnings = summary.route_lines(result, task.machine), result.warnings
     else:
-        lines, warnings = summary.forecast_lines(result) + summary.outlook_lines(result), result._job.warnings
+        lines, warnings = summary.inventory_lines(job) + summary.pair_lines(job), job.warnings
+        lines += summary.forecast_lines(result) + summary.outlook_lines(result)
     files = {name: formats.render(result, name, task.machine) for name in task.outputs}
-    return Result(report(result, task.machine), status, summary.job_lines(result._job) + lines, warnings, files)
+    return Result(report(result, task.machine), status, summary.job_lines(job) + lines, warnings, files, job.questions)

@@ -1,68 +1,104 @@
 """Commands and options. The stages load only once a command runs, so --help is instant."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 import cutroute
 from cutroute.cli import terminal
 from cutroute.errors import CutrouteError, OptionError
-from cutroute.options import Options
+from cutroute.options import ROLE_LISTS, Options
 
 Decorator = Callable[[Any], Any]
 
 
-def _option(flag: str, value: str, purpose: str, **settings: Any) -> Decorator:
-    return click.option(flag, metavar=value, help=purpose, **settings)
+class _Grouped(click.Command):
+    """Lists the options under the headings of `_GROUPS`."""
+
+    def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for option in self.get_params(context):
+            if record := option.get_help_record(context):
+                sections.setdefault(_HEADINGS.get(option.opts[0], "Options"), []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records, col_max=26)
 
 
-def _names(flag: str, purpose: str) -> Decorator:
-    return _option(
-        flag, "A,B", purpose, multiple=True, callback=lambda _, __, lists: ",".join(lists) if lists else None
-    )
+class _Flag(NamedTuple):
+    name: str
+    value: str  # empty for a switch
+    purpose: str  # empty for an older spelling, which is not listed
+
+    def __call__(self, command: Any) -> Any:
+        settings: dict[str, Any] = {"metavar": self.value} if self.value else {"is_flag": True}
+        if self.value == _LIST:
+            settings |= {"multiple": True, "callback": lambda _, __, lists: ",".join(lists) if lists else None}
+        if self.name == "--workers":
+            settings["type"] = click.IntRange(1, 1024)
+        return click.option(self.name, help=self.purpose, hidden=not self.purpose, **settings)(command)
 
 
 def _outputs(purpose: str, **settings: Any) -> Decorator:
     return click.option("-o", "--output", "outputs", metavar="FILE", multiple=True, help=purpose, **settings)
 
 
-_MACHINE = _option("--machine", "NAME", "grbl, linuxcnc, qtplasmac or a TOML profile: for G-code and the job's time.")
+_LIST = "A,B"
+_MACHINE = _Flag("--machine", "NAME", "grbl, linuxcnc, qtplasmac or a TOML profile: for G-code and the job's time.")
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a file.")
-_SHARED = [
-    click.argument("names", metavar="FILE...", nargs=-1, required=True),
-    _JSON,
-    _option("--start", "X,Y", "Where the head starts.  [lower left of the sheet or drawing]"),
-    _option("--end", "home|free|X,Y", "Where it stops.  [home]"),
-    _option("--pierce", "any|corners|start", "Where a closed contour may be entered.  [any]"),
-    _option("--pierce-layer", "NAME", "POINTs on this layer are the only entries of their contours."),
-    _option("--spacing", "D", "Distance between candidate points.  [from the drawing]"),
-    _option("--method", "auto|dp|heuristic", "auto searches, then proves what it can; dp is the full program.  [auto]"),
-    _option("--time", "SECONDS", "Budget for a file, such as 30 or 2m.  [fixed effort; 60 for check and dp]"),
-    _option("--memory", "SIZE", "Cap on memory, such as 800M or 4G.  [half of what is free]"),
-    _option("--threads", "N", "Threads in all or, with --workers, for each.  [all cores]"),
-    _option("--seed", "N", "Seed of the search.  [0]"),
-    _names("--layers", "Cut only these layers; wildcards allowed.  [all visible]"),
-    _names("--skip-layers", "Do not cut these layers."),
-    _names("--mark-layers", "Mark these layers first, without kerf or lead-in."),
-    _names("--layer-order", "Cut these layers in this order; * stands for the rest."),
-    _option("--units", "mm|cm|m|in", "The drawing's unit.  [the file's]"),
-    _option("--tolerance", "D", "Largest gap that is closed.  [0.05 mm]"),
-    _option("--sheet", "auto|outer|none", "Whether the outermost contour is the stock's edge.  [auto]"),
-    _option("--kerf", "W", "Width of the cut; paths move half of it into the scrap."),
-    _option("--lead-in", "L", "Pierce this far into the scrap."),
-    click.option("--part-by-part", is_flag=True, help="Finish each part before starting the next."),
-    _option("--summary", "FILE.csv", "Write the table of results for a spreadsheet."),
-    click.option("--skip-existing", is_flag=True, help="Skip files whose outputs all exist."),
-    _option("--workers", "N", "Files worked on at once.  [one a core]", type=click.IntRange(1, 1024)),
-    _option("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler."),
-]
+_GROUPS = {
+    "What is cut (a selector is a layer, or colour:, linetype:, block:, diameter: or handle: and a value)": [
+        _Flag("--cut", _LIST, "Cut only these.  [all that is visible]"),
+        _Flag("--mark", _LIST, "Mark these first, without kerf or leads."),
+        _Flag("--skip", _LIST, "Leave these out."),
+        _Flag("--confirm", _LIST, "Ask no question about these."),
+        *(_Flag(older, _LIST, "") for older in ("--layers", "--mark-layers", "--skip-layers")),
+        _Flag("--as-drawn", "", "Ask no question at all; only warn."),
+        _Flag("--sheet", "auto|outer|none|N|each", "Which contour is the stock's edge.  [auto]"),
+        _Flag("--window", "X0,Y0,X1,Y1", "Read only what lies wholly inside."),
+        _Flag("--outermost", "part|hole", "What the outermost cuts are.  [part]"),
+    ],
+    "Size and repairs": [
+        _Flag("--units", "mm|cm|m|um|in|ft", "The drawing's unit.  [the file's]"),
+        _Flag("--scale", "K", "Multiply the drawing."),
+        _Flag("--tolerance", "D", "Largest gap that is closed.  [0.05 mm]"),
+        _Flag("--merge", "D", "Contours this close all the way round are one."),
+    ],
+    "The tool": [
+        _Flag("--kerf", "W", "Width of the cut; paths move half of it into the scrap."),
+        _Flag("--lead-in", "L", "Pierce this far into the scrap."),
+    ],
+    "The route": [
+        _Flag("--start", "X,Y", "Where the head starts.  [lower left of the sheet or drawing]"),
+        _Flag("--end", "home|free|X,Y", "Where it stops.  [home]"),
+        _Flag("--pierce", "any|corners|start", "Where a closed contour may be entered.  [any]"),
+        _Flag("--pierce-layer", "NAME", "POINTs on this layer are the only entries of their contours."),
+        _Flag("--layer-order", _LIST, "Cut these in this order; * stands for the rest."),
+        _Flag("--part-by-part", "", "Finish each part before starting the next."),
+    ],
+    "The search": [
+        _Flag("--method", "auto|dp|heuristic", "auto searches, then proves what it can.  [auto]"),
+        _Flag("--time", "SECONDS", "Budget for a file, such as 30 or 2m.  [fixed effort]"),
+        _Flag("--spacing", "D", "Distance between candidate points.  [from the drawing]"),
+        _Flag("--memory", "SIZE", "Cap on memory, such as 800M or 4G.  [half of what is free]"),
+        _Flag("--threads", "N", "Threads in all or, with --workers, for each.  [all cores]"),
+        _Flag("--seed", "N", "Seed of the search.  [0]"),
+    ],
+    "Batches": [
+        _Flag("--summary", "FILE.csv", "Write the table of results for a spreadsheet."),
+        _Flag("--skip-existing", "", "Skip files whose outputs all exist."),
+        _Flag("--workers", "N", "Files worked on at once.  [one a core]"),
+        _Flag("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler."),
+    ],
+}
+_HEADINGS = {flag.name: heading for heading, flags in _GROUPS.items() for flag in flags}
 
 
 def _with_shared_options(command: Any) -> Any:
-    for decorate in reversed(_SHARED):
-        command = decorate(command)
-    return command
+    for flag in reversed([flag for flags in _GROUPS.values() for flag in flags]):
+        command = flag(command)
+    return click.argument("names", metavar="FILE...", nargs=-1, required=True)(_JSON(command))
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -70,11 +106,12 @@ def _with_shared_options(command: Any) -> Any:
 def cli() -> None:
     """Find the cutting order with the least idle travel, and say how far from optimal it can be.
 
-    FILE is a .dxf, a TSPLIB .sop or .pcglns, or a folder of them. Lengths are in drawing units.
+    FILE is a .dxf, a TSPLIB .sop or .pcglns, or a folder of them. A length is in drawing units, unless
+    it carries its own, as in 0.2mm.
     """
 
 
-@cli.command()
+@cli.command(cls=_Grouped)
 @_outputs("Write a .png, .svg, .pdf or .json; {name} stands for the input's name.")
 @_with_shared_options
 def check(**values: Any) -> int:
@@ -82,7 +119,7 @@ def check(**values: Any) -> int:
     return _process(routes=False, machine=None, **values)
 
 
-@cli.command()
+@cli.command(cls=_Grouped)
 @_outputs(
     "Write a .png, .svg, .pdf, .html, .json, .dxf or G-code (.nc, .ngc, .gcode, .tap); {name} is the input's name."
 )
@@ -95,7 +132,7 @@ def route(**values: Any) -> int:
 
 @cli.command()
 @click.argument("saved", metavar="ROUTE.json")
-@_option("--drawing", "FILE", "The route's drawing, if it has moved.")
+@_Flag("--drawing", "FILE", "The route's drawing, if it has moved.")
 @_outputs("An output, as for route.", required=True)
 @_MACHINE
 @_JSON
@@ -107,7 +144,9 @@ def export(**values: Any) -> int:
 
 
 def _process(**values: Any) -> int:
-    options = Options().updated(**{name: values.pop(name) for name in vars(Options())})
+    options = Options().updated(
+        **{name: values.pop(name) for name in (*vars(Options()), *ROLE_LISTS) if name in values}
+    )
     from cutroute.cli import running
 
     return running.Request(options=options, **values).run()

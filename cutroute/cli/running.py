@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Generator
+import shlex
+from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,8 +11,8 @@ from pathlib import Path
 from cutroute import pipeline, text
 from cutroute.batch import naming
 from cutroute.batch.task import DONE, FAILED, INTERRUPTED, MISUSED, TOO_LARGE, Result, Task, failed, perform, present
-from cutroute.cli import terminal
-from cutroute.errors import CutrouteError, Notice, OptionError, OutputError
+from cutroute.cli import questions, terminal
+from cutroute.errors import Answer, CutrouteError, Notice, OptionError, OutputError, Question, QuestionError
 from cutroute.options import Options
 from cutroute.reading.source import load
 from cutroute.writing import files, formats, summary, table
@@ -36,14 +37,43 @@ class Request:
     skip_existing: bool
     workers: int | None
     scheduler: str | None
+    answers: tuple[str, ...] = ()  # given at the prompt
 
     def run(self) -> int:
         tasks = self._tasks()
-        alone = len(self.names) == 1 and not os.path.isdir(self.names[0]) and not self.scheduler
-        rows, statuses = self._one(tasks[0]) if alone and not self._is_done(tasks[0]) else self._batch(tasks)
+        alone = len(tasks) == len(self.names) == 1 and not os.path.isdir(self.names[0]) and not self.scheduler
+        if alone and not self._is_done(tasks[0]):
+            result = self._one(tasks[0])
+            if result.status == FAILED and result.questions and not self.as_json and questions.can_prompt():
+                return self._answered(questions.prompt(tasks[0].title, result.questions[0])).run()
+            if self.answers and result.status == DONE:
+                terminal.note(f"note: next time, add {shlex.join(self.answers)}")
+            _tell(tasks[0], result, self.as_json)
+            rows, statuses = [_row(result)], [result.status]
+        else:
+            if self.answers:
+                terminal.note(f"note: next time, add {shlex.join(self.answers)}")
+            rows, statuses = self._batch(tasks)
         if self.summary:
             files.write_atomically(self.summary, table.as_csv(rows, self.routes))
         return min(statuses, key=[INTERRUPTED, FAILED, MISUSED, TOO_LARGE, DONE].index)
+
+    def _answered(self, answer: Answer) -> "Request":
+        options, outputs = self.options.answered(answer.options), self.outputs
+        if options.sheet == "each":
+            outputs = tuple(name if "{sheet}" in name else "-{sheet}".join(os.path.splitext(name)) for name in outputs)
+            terminal.note(f"note: the outputs are now {shlex.join(outputs)}")
+        return replace(self, options=options, outputs=outputs, answers=(*self.answers, *answer.options))
+
+    def _jobs(self, name: str) -> list[Options]:
+        if self.options.sheet != "each":
+            return [self.options]
+        try:
+            jobs, empty = pipeline.sheet_jobs(load(name), self.options)
+        except CutrouteError:  # it is met again, and reported, in the file's turn
+            return [replace(self.options, sheet="auto")]
+        _warn(name, empty)
+        return jobs
 
     def _tasks(self) -> list[Task]:
         if self.skip_existing and not self.outputs:
@@ -54,23 +84,25 @@ class Request:
         for template in self.outputs:
             formats.check_format(template, self.routes, machine)
         inputs, summaries = naming.input_files(self.names), [self.summary] if self.summary else []
-        named = naming.output_names(inputs, self.outputs, summaries)
+        jobs = [(name, options) for name in inputs for options in self._jobs(name)]
+        named = naming.output_names([(name, options.sheet) for name, options in jobs], self.outputs, summaries)
         protected = files.identities([*inputs, self.machine or ""])
         naming.check_targets(self.outputs, named, protected)
         for name in summaries:
             files.check_target(name, protected)
         return [
-            Task(name, self.routes, self.options, outputs, machine) for name, outputs in zip(inputs, named, strict=True)
+            Task(name, self.routes, options, outputs, machine)
+            for (name, options), outputs in zip(jobs, named, strict=True)
         ]
 
     def _is_done(self, task: Task) -> bool:
         return self.skip_existing and all(map(os.path.isfile, (task.name, *task.outputs)))
 
-    def _one(self, task: Task) -> tuple[list[table.Row], list[int]]:
+    def _one(self, task: Task) -> Result:
         told: list[Notice] = []
 
-        def warn(notices: list[Notice]) -> None:
-            _warn(task.name, notices)
+        def warn(notices: list[Notice], asked: list[Question]) -> None:
+            _warn(task.title, notices, asked)
             told.extend(notices)
 
         try:
@@ -78,9 +110,8 @@ class Request:
                 result = _stored(task, perform(task, load(task.name), None, progress, warn))
         except CutrouteError as fault:
             result = failed(task.name, fault)
-        _warn(task.name, result.warnings[len(told) :])
-        _tell(task, result, self.as_json)
-        return [_row(result)], [result.status]
+        _warn(task.title, result.warnings[len(told) :])
+        return result
 
     def _batch(self, tasks: list[Task]) -> tuple[list[table.Row], list[int]]:
         """Files are stored as they come, and reported in the order given."""
@@ -103,9 +134,10 @@ class Request:
             for done, (place, result) in enumerate(results, 1):
                 task = tasks[pending[place]]
                 unreported[pending[place]] = result = _stored(task, result)
-                _warn(task.name, result.warnings)
-                if "error" in result.report:
-                    terminal.error(result.report["error"])
+                if isinstance(task.options.sheet, int):
+                    result.report["sheet_number"] = task.options.sheet
+                _warn(task.title, result.warnings, result.questions if result.status == DONE else [])
+                _complain(task, result)
                 progress(f"{done} of {len(pending)} files", done / len(pending))
                 report_ready()
         report_ready(skip_gaps=True)
@@ -130,15 +162,17 @@ def export(saved: str, drawing: str | None, outputs: tuple[str, ...], machine: s
     try:
         route = pipeline.reopen(stored := SavedRoute(load(saved)), drawing)
         name = route._job.subject.source.name
-        named = naming.output_names([name], outputs, [])
+        named = naming.output_names([(name, route._job.options.sheet)], outputs, [])
         formats.check_job(route._job, named[0], profile)
         naming.check_targets(outputs, named, files.identities([saved, name, *stored.drawings(), machine or ""]))
         task = Task(name, True, route._job.options, named[0], profile)
-        _warn(name, route.warnings)
+        _warn(name, route.warnings, route.questions)
         result = _stored(task, present(task, route))
     except CutrouteError as fault:
         task, result = Task(saved, True, Options(), (), None), failed(saved, fault)
     _tell(task, result, as_json)
+    if result.status == FAILED and result.questions:
+        terminal.note("note: a saved route takes no options; route the drawing again with an answer")
     return result.status
 
 
@@ -172,16 +206,27 @@ def _earlier_result(task: Task) -> Result:
     return Result(report | {"skipped": True})
 
 
-def _warn(name: str, notices: list[Notice]) -> None:
-    for code, words in summary.warning_lines(notices):
+def _warn(name: str, notices: list[Notice], asked: Sequence[Question] = ()) -> None:
+    in_full = [question.notice for question in asked]
+    for code, words in summary.warning_lines([notice for notice in notices if notice not in in_full]):
         terminal.note(f"warning: {name}: {words} [{code}]")
+    for question in asked:
+        questions.show(f"warning: {name}: ", question)
+
+
+def _complain(task: Task, result: Result) -> None:
+    if "error" in result.report and result.questions:
+        terminal.error(f"{QuestionError(task.title, result.questions).heading}; add an answer to the command")
+        for question in result.questions:
+            questions.show("  ", question)
+    elif "error" in result.report:
+        terminal.error(result.report["error"])
 
 
 def _tell(task: Task, result: Result, as_json: bool) -> None:
-    if "error" in result.report:
-        terminal.error(result.report["error"])
+    _complain(task, result)
     if as_json:
         terminal.say(json.dumps(result.report))
     elif result.lines:
-        terminal.say(task.name)
+        terminal.say(task.title)
         terminal.labelled(result.lines + [("Wrote", text.printable(name)) for name in task.outputs])

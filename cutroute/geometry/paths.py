@@ -35,6 +35,11 @@ def is_circle(loop: Array, tolerance: float) -> bool:
     return bool(np.abs(centre - centre[0]).max() <= tolerance)
 
 
+def is_ruled(path: Array, tolerance: float) -> bool:
+    """Tell whether a path has only level and upright lines."""
+    return not sg.is_arc(path).any() and bool(np.abs(sg.xy(sg.chords(path))).min(axis=1).max() <= tolerance)
+
+
 def restart(loop: Array, point: complex) -> Array:
     """Return a closed path that begins where it comes nearest to `point`."""
     t = sg.nearest_t(loop, point)

@@ -83,6 +83,15 @@ def between(segments: Array, t0: Array | float, t1: Array | float) -> Array:
     return make(points_at(segments, t0), end, np.tan(sweeps(segments) * (t1 - t0) / 4))
 
 
+def in_half_turns(segments: Array) -> Array:
+    """Halve each arc of over a half turn. Shorter arcs keep their shape when an end is moved or rounded."""
+    parts = 1 + (np.abs(segments[:, 4]) > 1.001)
+    if parts.sum() == len(parts):
+        return segments
+    index, k = spread(parts)
+    return between(segments[index], k / parts[index], (k + 1) / parts[index])
+
+
 def reverse(segments: Array) -> Array:
     return segments[::-1, [2, 3, 0, 1, 4]] * [1, 1, 1, 1, -1]
 

@@ -42,10 +42,18 @@ def touching_pairs(lines: Array, reach: float) -> Array:
     return np.unique(np.vstack(found), axis=0)
 
 
-def lies_along(line: shapely.Geometry, others: shapely.Geometry, reach: float) -> bool:
-    """Tell whether all of a line is within reach of others."""
+def lies_along(line: shapely.Geometry, others: shapely.Geometry, reach: float, mitred: bool = False) -> bool:
+    """Tell whether all of a line is within reach of others, whose corners reach farther if they are `mitred`."""
     ends = shapely.line_interpolate_point(line, [0, 0.37, 0.71, 1], normalized=True)
-    return bool(shapely.dwithin(ends, others, reach).all() and shapely.buffer(others, reach).covers(line))
+    if not shapely.dwithin(ends, others, 5 * reach if mitred else reach).all():
+        return False
+    return bool(shapely.buffer(others, reach, join_style="mitre" if mitred else "round").covers(line))
+
+
+def valid(region: shapely.Geometry, reach: float) -> shapely.Geometry:
+    """Return the area that a ring encloses, whatever knots it ties. Rounding can defeat one repair, but not a grid."""
+    region = shapely.make_valid(region, method="structure", keep_collapsed=False)
+    return region if region.is_valid else shapely.set_precision(shapely.make_valid(region).buffer(0), reach / 1000)
 
 
 def somewhere(geometry: shapely.Geometry) -> complex:

@@ -8,7 +8,7 @@ import shapely
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import Array
-from cutroute.nesting.contacts import somewhere
+from cutroute.nesting.contacts import somewhere, valid
 from cutroute.nesting.nest import Cut, Outline
 
 _REACHING_IN = 20  # times the reach; less is an overshoot
@@ -54,7 +54,7 @@ def _regions(cuts: list[Cut], outlines: list[Outline], lines: Array, reach: floa
         reason = shapely.is_valid_reason(regions[head])
         at = complex(*map(float, reason.partition("[")[2].rstrip("]").split()[:2]))
         notices.append(Notice("self-intersection", "a contour crosses or touches itself", at))
-        regions[head] = shapely.make_valid(regions[head], method="structure", keep_collapsed=False)
+        regions[head] = valid(regions[head], reach)
     return regions
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from cutroute.geometry import segments as sg
+from cutroute.geometry.neighbours import linked_groups
 from cutroute.geometry.segments import Array
 from cutroute.nesting.contacts import lies_along
 from cutroute.nesting.containment import Containment
@@ -36,13 +37,13 @@ class FaceFinder:
         links = [(a, b) for a, b in touching.tolist() if self._are_linked(a, b)]
         strokes = (i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark and len(cut.path) > 1)
         links += [(i, i) for i in strokes if not self._edge(i).is_simple]
-        faces = [face for web in _webs(len(cuts), links) for face in self._faces_of(web, [])]
+        faces = [face for web in linked_groups(len(cuts), np.array(links)) for face in self._faces_of(web, [])]
         spans = defaultdict(list)
         for a, b, line in bridges:
             if parent[a] == parent[b] and parent[a] in (-1, self._sheet):
                 links.append((a, b))
                 spans[a].append(line)
-        for web in _webs(len(cuts), links) if spans else []:
+        for web in linked_groups(len(cuts), np.array(links)) if spans else []:
             if own_spans := [line for cut in web for line in spans[cut]]:
                 faces += self._faces_of(web, own_spans)
         return faces
@@ -89,14 +90,3 @@ class FaceFinder:
             holds_parts = bool(set(inner) & set(parent[held].tolist()))
             if inner:
                 yield Face(face, others, inner, by_paths and level in (-1, self._sheet) and not holds_parts)
-
-
-def _webs(count: int, links: list[tuple[int, int]]) -> list[list[int]]:
-    if not links:
-        return []
-    from cutroute.nesting.mending import components
-
-    webs, label = defaultdict(list), components(count, np.array(links))
-    for cut in np.unique(links).tolist():
-        webs[label[cut]].append(cut)
-    return list(webs.values())

@@ -1,21 +1,45 @@
 """Pieces → cuts. Exact joins come first, and each repair sees only what the step before left open."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 
 import numpy as np
 
+from cutroute.choosing.selection import Piece, Role, Selection
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, first_point
 from cutroute.geometry.segments import Array
+from cutroute.nesting import mending, tracing
 from cutroute.nesting.nest import Cut
-from cutroute.reading.drawing import Piece
+from cutroute.nesting.words import is_sheet_layer
+
+ROUNDING_MM = 1e-4
 
 Numbered = tuple[int, Cut]  # a cut, and the place in the file of its first piece
 
 
-def join(pieces: dict[int, Piece], rounding: float, tolerance: float, notices: list[Notice]) -> list[Numbered]:
+def cuts_of(selection: Selection, roles: tuple[Role, ...], notices: list[Notice]) -> list[Cut]:
+    """Pieces join across layers, but not with marks, the sheet's edge, or another step of the layer order."""
+    pieces = selection.with_role(*roles)
+    if not pieces:
+        return []
+    on_sheet_layer = selection.matcher.by_style(lambda style: is_sheet_layer(style.layer))
+    kinds = list(zip(*(kind.tolist() for kind in (selection.roles, on_sheet_layer, selection.steps)), strict=True))
+    groups: dict[tuple[int, ...], dict[int, Piece]] = defaultdict(dict)
+    for number, piece in enumerate(pieces):
+        groups[kinds[piece.item]][number] = piece
+    farthest = float(np.abs(np.array([piece.path[0, :2] for piece in pieces])).max())
+    rounding = max(ROUNDING_MM / selection.unit.mm, farthest * 1e-14)
+    numbered = [
+        (number, cut._replace(mark=role == Role.MARK, step=step) if role == Role.MARK or step >= 0 else cut)
+        for (role, _, step), members in groups.items()
+        for number, cut in _join(members, rounding, selection.tolerance, notices)
+    ]
+    return [cut for _, cut in sorted(numbered, key=lambda item: item[0])]
+
+
+def _join(pieces: dict[int, Piece], rounding: float, tolerance: float, notices: list[Notice]) -> list[Numbered]:
     """Join pieces, keyed by their place in the file. Ends within `rounding` are the same point."""
     cuts, loose = [], {}
     paths = Paths([piece.path for piece in pieces.values()])
@@ -31,7 +55,7 @@ def join(pieces: dict[int, Piece], rounding: float, tolerance: float, notices: l
             loose[number] = piece._replace(path=path)
         elif closed or piece.whole:
             path = _sealed(path) if closed and (gaps[i] or specks[i]) else path
-            cuts.append((number, Cut(path, closed, piece.layer, piece.colour, (piece.handle,))))
+            cuts.append((number, Cut(path, closed, piece.style, (piece.handle,), (piece.item,))))
         else:
             loose[number] = piece._replace(path=path)
     return cuts + (_join_loose(loose, rounding, max(tolerance, rounding), notices) if loose else [])
@@ -48,8 +72,6 @@ def _sealed(loop: Array) -> Array:
 
 
 def _join_loose(pieces: dict[int, Piece], rounding: float, tolerance: float, notices: list[Notice]) -> list[Numbered]:
-    from cutroute.nesting import mending, tracing  # these need scipy, which closed drawings need not wait for
-
     paths = Paths([piece.path for piece in pieces.values()])
     loose = mending.Loose(paths.segments, np.array(list(pieces))[paths.owner])
     cuts: list[Numbered] = []
@@ -69,7 +91,8 @@ def _join_loose(pieces: dict[int, Piece], rounding: float, tolerance: float, not
                 )
                 continue
             main, handles = pieces[weights.most_common(1)[0][0]], dict.fromkeys(pieces[n].handle for n in weights)
-            cuts.append((min(weights), Cut(path, closed, main.layer, main.colour, tuple(handles))))
+            items = tuple(pieces[n].item for n in weights)
+            cuts.append((min(weights), Cut(path, closed, main.style, tuple(handles), items)))
         return loose.only(left)
 
     def undoubled(mended: mending.Loose) -> mending.Loose:

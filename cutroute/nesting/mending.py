@@ -4,12 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
+from cutroute.geometry.neighbours import close_pairs, components
 from cutroute.geometry.segments import Array
 
 
@@ -29,19 +27,6 @@ class Loose(NamedTuple):
     def with_ends(self, ends: Array) -> "Loose":
         """Move every half to a new place, and drop the segments that shrink to nothing."""
         return Loose(sg.make(ends[::2], ends[1::2], self.segments[:, 4]), self.piece).only(ends[::2] != ends[1::2])
-
-
-def components(count: int, pairs: Array) -> Array:
-    graph = coo_array((np.ones(len(pairs), bool), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
-
-
-def close_pairs(points: Array, reach: float) -> tuple[Array, Array]:
-    """Return pairs of near points, nearest first, and their distances. A few a point, however dense the crowd."""
-    distance, other = KDTree(points).query(points, k=6, distance_upper_bound=reach * (1 + 1e-9))
-    one, rank = np.nonzero(np.isfinite(distance) & (other != np.arange(len(points))[:, None]))
-    order = np.argsort(distance[one, rank], kind="stable")
-    return np.stack([one, other[one, rank]], 1)[order], distance[one, rank][order]
 
 
 def weld(loose: Loose, rounding: float) -> Loose:

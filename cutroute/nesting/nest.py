@@ -4,13 +4,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cutroute.errors import Notice
+from cutroute.choosing.inventory import Group, inventory
+from cutroute.choosing.selection import Selection
+from cutroute.errors import Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import Array
 from cutroute.options import Options
-from cutroute.reading.drawing import Colour, Unit
+from cutroute.reading.drawing import Style
 from cutroute.reading.source import Source
+from cutroute.units import Unit
 
 if TYPE_CHECKING:
     import networkx
@@ -23,14 +26,24 @@ class Cut(NamedTuple):
 
     path: Array
     closed: bool
-    layer: str
-    colour: Colour
+    style: Style  # of its longest piece
     handles: tuple[str, ...]
+    items: tuple[int, ...]  # of the drawing, which it is made from
     mark: bool = False
+    step: int = -1  # its place in the layer order, if it has one
     parent: int | None = None
     level: int = 0  # outlines around it: even for the outline of a part, odd for a hole
     scrap_side: int = 0  # +1 to the left of the path, -1 to its right, 0 where there is none or it is unknown
     sealed: bool = False  # closed, and holds its children and nothing else, not even in part
+
+    @property
+    def layer(self) -> str:
+        return self.style.layer
+
+
+class Sheet(NamedTuple):
+    edge: Cut
+    is_empty: bool
 
 
 class Outline(NamedTuple):
@@ -53,11 +66,23 @@ class Nest:
     sheet_edge: Cut | None = field(repr=False)
     sheet_decision: str
     pierce_points: dict[int, Array] = field(repr=False)
-    unit: Unit
-    units_guessed: bool
     tolerance: float
-    layer_colours: dict[str, Colour] = field(repr=False)
+    selection: Selection = field(repr=False)
+    sheets: list[Sheet] = field(repr=False)  # all that the drawing seems to hold, in the order of their numbers
     warnings: list[Notice] = field(repr=False)
+    questions: list[Question] = field(default_factory=list, repr=False)
+
+    @property
+    def unit(self) -> Unit:
+        return self.selection.unit
+
+    @property
+    def units_guessed(self) -> bool:
+        return self.selection.unit_guessed
+
+    @cached_property
+    def inventory(self) -> list[Group]:
+        return inventory(self.selection)
 
     @cached_property
     def paths(self) -> Paths:

@@ -1,95 +1,74 @@
-"""Decide whether the outermost contour is the stock's edge."""
+"""Decide which contour, if any, is the stock's edge."""
 
-import re
-from collections import Counter, defaultdict
+from typing import NamedTuple
 
 import numpy as np
-import shapely
 
+from cutroute import text
+from cutroute.choosing.selection import Selection
 from cutroute.errors import Notice
 from cutroute.geometry.paths import first_point
-from cutroute.nesting.containment import Containment
-from cutroute.nesting.nest import Cut
-
-_SHEET_LAYER = re.compile(r"sheet(?![ _-]?metal)|stock", re.IGNORECASE)
-_CHOOSE = "say --sheet outer or --sheet none"
-_NOT_AROUND_ALL = "draw one sheet around everything, leave it out with --skip-layers, or confirm with --sheet none"
-
-
-def is_sheet_layer(name: str) -> bool:
-    return bool(_SHEET_LAYER.search(name))
+from cutroute.nesting.nest import Sheet
+from cutroute.nesting.stock import Clues
+from cutroute.nesting.survey import OUTSIDE, Survey, survey
+from cutroute.nesting.words import is_sheet_layer
+from cutroute.reading.source import Source
 
 
-def find_sheet(
-    cuts: list[Cut], found: Containment, mode: str, tolerance: float, notices: list[Notice]
-) -> tuple[int | None, str]:
-    """Return the cut that is the sheet's edge, if any, and the reason in words.
+class Stock(NamedTuple):
+    """`survey` holds the cuts of the job and, at `edge`, its sheet. `sheets` are all that the drawing seems to hold."""
 
-    A sheet that is taken for a part turns every kerf to the wrong side, so anything like one gets a warning.
-    """
+    survey: Survey
+    edge: int | None
+    decision: str
+    sheets: list[Sheet]
+    is_guess: bool = False
+
+
+def find_stock(source: Source, whole: Survey, selection: Selection) -> Stock:
+    mode, clues = selection.options.sheet, Clues(whole)
     if mode == "none":
-        return None, "none, as asked"
-    clues = _Clues(cuts, found, tolerance)
-    roots = clues.children[-1]
-    if len(roots) != 1 or not cuts[roots[0]].closed or len(cuts) == 1:
-        suspects = [root for root in roots if cuts[root].closed and clues.suggest_a_sheet(root)]
-        for root in suspects:
-            message = f"a contour like a sheet's edge does not enclose everything, so it is cut; {_NOT_AROUND_ALL}"
-            notices.append(Notice("sheet-doubtful", message, first_point(cuts[root].path)))
-        if mode == "outer" and not suspects:
-            message = f"--sheet outer finds no contour around all the others, so all are cut; {_NOT_AROUND_ALL}"
-            notices.append(Notice("sheet-doubtful", message))
-        return None, "none, as no contour encloses all the others"
-    root, edge = roots[0], cuts[roots[0]]
+        return Stock(whole, None, "none, as asked", [])
+    edges = clues.sheets(at_all_costs=mode != "auto")
+    if mode == "each" and not clues.sheets() and (len(edges) < 2 or not whole.is_rectangle[edges].all()):
+        edges = []  # a plain part in a batch must not be taken for a sheet
+    sheets = [Sheet(whole.cuts[edge], edge not in whole.children) for edge in edges]
+    if isinstance(mode, int):
+        return _numbered(source, whole, selection, edges, sheets)
+    roots = whole.children.get(OUTSIDE, [])
+    if len(roots) != 1 or not whole.cuts[roots[0]].closed or len(whole.cuts) == 1:
+        return Stock(whole, None, "none, as no contour encloses all the others", sheets)
+    root, layer = roots[0], whole.cuts[roots[0]].layer
     if mode == "outer":
-        return root, "the outermost contour, as asked"
-    if is_sheet_layer(edge.layer) and clues.on_layer[edge.layer] == 1:
-        return root, f"the contour on layer {edge.layer}"
+        return Stock(whole, root, "the outermost contour, as asked", sheets)
+    if is_sheet_layer(layer) and clues.on_layer[layer] == 1:
+        return Stock(whole, root, f"the contour on layer {layer}", sheets)
     if clues.frames_parts(root):
-        message = f"the outer rectangle is taken for the sheet and is not cut; {_CHOOSE}"
-        notices.append(Notice("sheet-guessed", message, first_point(edge.path)))
-        return root, "the outer rectangle, a guess"
-    if clues.suggest_a_sheet(root) or clues.is_mostly_covered(root):
-        message = f"the outer contour is cut as a part, but may be the sheet; {_CHOOSE}"
-        notices.append(Notice("sheet-doubtful", message, first_point(edge.path)))
-    return None, "none, the outermost contour is a part"
+        return Stock(whole, root, "the outer rectangle, a guess", sheets, is_guess=True)
+    return Stock(whole, None, "none, the outermost contour is a part", sheets)
 
 
-class _Clues:
-    """What tells a sheet from a part. Marks have no say."""
+def _numbered(source: Source, whole: Survey, selection: Selection, edges: list[int], sheets: list[Sheet]) -> Stock:
+    number = int(selection.options.sheet)
+    if number > len(edges):
+        found = f"the drawing holds {text.counted(len(edges), 'sheet')}"
+        raise source.error(f"there is no sheet {number}, as {found}; `cutroute check -o nest.png` shows them")
+    if sheets[number - 1].is_empty:
+        raise source.error(f"sheet {number} is empty; `cutroute check -o nest.png` shows the sheets and their numbers")
+    edge = edges[number - 1]
+    keep = whole.descendants(edge)
+    keep[edge] = True
+    own = survey([cut for cut, kept in zip(whole.cuts, keep.tolist(), strict=True) if kept], selection)
+    own.notices.extend(notice for notice in whole.notices if notice.code == "duplicate")
+    own.notices.extend(_strays(whole, edges))
+    return Stock(own, int(keep[:edge].sum()), f"number {number} of {len(edges)}, as asked", sheets)
 
-    def __init__(self, cuts: list[Cut], found: Containment, tolerance: float) -> None:
-        self._cuts, self._regions, self._tolerance = cuts, found.regions, tolerance
-        self.on_layer = Counter(cut.layer for cut in cuts)
-        self.children: dict[int, list[int]] = defaultdict(list)
-        for cut, parent in enumerate(found.parent.tolist()):
-            if not cuts[cut].mark:
-                self.children[parent].append(cut)
 
-    def suggest_a_sheet(self, root: int) -> bool:
-        layer, cuts = self._cuts[root].layer, self._cuts
-        is_alone = self.on_layer[layer] == 1 and len(cuts) > 1
-        apart = is_alone or any(cuts[child].layer != layer for child in self.children[root])
-        return (apart and is_sheet_layer(layer)) or self.frames_parts(root) or self._frames_a_block(root)
-
-    def frames_parts(self, root: int) -> bool:
-        return len(self._parts_in(root)) >= 2 and self._is_upright_rectangle(root)
-
-    def is_mostly_covered(self, root: int) -> bool:
-        covered = np.nansum(shapely.area(self._regions[self.children[root]]))
-        return covered > self._regions[root].area / 2 and self._is_upright_rectangle(root)
-
-    def _frames_a_block(self, root: int) -> bool:
-        """Parts on common lines are one contour, with dividing paths beside its holes."""
-        divided = (not self._cuts[cut].closed for part in self._parts_in(root) for cut in self.children[part])
-        return any(divided) and self._is_upright_rectangle(root)
-
-    def _parts_in(self, root: int) -> list[int]:
-        """Return the contours that have holes and are not circles, even ones exported as many short lines."""
-        regions = self._regions
-        with_holes = (i for i in self.children[root] if any(regions[hole] for hole in self.children[i]))
-        return [i for i in with_holes if 4 * np.pi * regions[i].area < 0.99 * regions[i].length ** 2]
-
-    def _is_upright_rectangle(self, root: int) -> bool:
-        region = self._regions[root]
-        return bool(region.envelope.area - region.area <= self._tolerance * region.length)
+def _strays(whole: Survey, edges: list[int]) -> list[Notice]:
+    """Report what lies on no sheet and is no frame around one, as no --sheet would ever cut it."""
+    placed = np.any([whole.descendants(edge) for edge in edges], axis=0)
+    for edge in edges:
+        while edge != OUTSIDE:
+            placed[edge], edge = True, whole.found.parent[edge]
+    message = "a line that lies on no sheet is not cut"
+    return [Notice("outside-sheet", message, first_point(whole.cuts[cut].path)) for cut in np.flatnonzero(~placed)]

@@ -9,6 +9,7 @@ import shapely
 
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
+from cutroute.geometry.neighbours import close_pairs
 from cutroute.geometry.paths import Paths, area
 from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Cut, Outline
@@ -57,8 +58,6 @@ def stray_bridges(cuts: list[Cut], in_outlines: Container[int], widest: float) -
     members = [i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark and i not in in_outlines]
     if not members:
         return []
-    from cutroute.nesting.mending import close_pairs
-
     paths = Paths([cuts[i].path for i in members])
     ends, bridges, taken = sg.xy(_ends(paths)), [], set[int]()
     pairs, gaps = close_pairs(ends, widest)
@@ -82,8 +81,6 @@ def _ends(paths: Paths) -> Array:
 
 def _tabs(paths: Paths, widest: float) -> dict[int, int]:
     """Pair the ends that face each other, nearest first. End 2i is the start of path i, and 2i + 1 its end."""
-    from cutroute.nesting.mending import close_pairs
-
     ends, segments = _ends(paths), paths.segments
     outward = [-sg.headings_at(segments[paths.first[:-1]], 0.0), sg.headings_at(segments[paths.first[1:] - 1], 1.0)]
     heading = np.stack(outward, 1).ravel()
@@ -105,8 +102,6 @@ def open_ends(cuts: list[Cut], lines: Array, reach: float, near: float) -> list[
     members = np.array([i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark])
     if not len(members):
         return []
-    from cutroute.nesting.mending import close_pairs
-
     paths = Paths([cuts[i].path for i in members])
     ends = _ends(paths)
     end, line = shapely.STRtree(lines).query(shapely.points(sg.xy(ends)), "dwithin", reach)

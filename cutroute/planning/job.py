@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cutroute import host
-from cutroute.errors import Notice, OptionError
+from cutroute.errors import Notice, OptionError, Question
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import Array, offsets
 from cutroute.nesting.nest import Nest
@@ -52,10 +52,16 @@ class Job:
     layout: Layout | None = field(repr=False)
     warnings: list[Notice] = field(repr=False)
 
+    @property
+    def questions(self) -> list[Question]:
+        return self.subject.questions if isinstance(self.subject, Nest) else []
+
 
 @host.collector_paused()
 def plan(subject: Nest | Instance, options: Options) -> Job:
-    return _plan_nest(subject, options) if isinstance(subject, Nest) else _plan_instance(subject, options)
+    if isinstance(subject, Nest):
+        return _plan_nest(subject, options.measured_in(subject.unit))
+    return _plan_instance(subject, options)
 
 
 def _plan_instance(instance: Instance, options: Options) -> Job:

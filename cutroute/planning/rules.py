@@ -6,7 +6,7 @@ from cutroute import text
 from cutroute.geometry.paths import first_point
 from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Nest
-from cutroute.options import Options, first_match
+from cutroute.options import Options
 from cutroute.planning.precedence import Precedence, as_pairs
 from cutroute.reading.instance import Instance
 
@@ -23,11 +23,11 @@ def nest_precedence(nest: Nest, options: Options) -> Precedence:
         cut = nest.cuts[index]
         return f"cut {index} on layer {cut.layer!r} at {text.place(first_point(cut.path))}"
 
-    count, pairs, barriers = len(nest.cuts), [nest.pairs], _barriers(nest, options)
+    count, pairs, barriers = len(nest.cuts), [nest.pairs], _barriers(nest)
     for gate, (earlier, later) in enumerate(barriers, count):
         pairs += [as_pairs((cut, gate) for cut in earlier), as_pairs((gate, cut) for cut in later)]
     precedence = Precedence(count, np.vstack(pairs), len(barriers))
-    complaint = "the layer order contradicts the nesting: {cycle}; change --layer-order or --mark-layers"
+    complaint = "the layer order contradicts the nesting: {cycle}; change --layer-order or --mark"
     precedence.require_acyclic(f"{nest.source.name}: {complaint}", name)
     if not options.part_by_part:
         return precedence
@@ -52,10 +52,9 @@ def by_parts(precedence: Precedence, closer: Array) -> Precedence:
     return Precedence(precedence.count, as_pairs(sorted(pairs)), precedence.gates, closer)
 
 
-def _barriers(nest: Nest, options: Options) -> list[tuple[Array, Array]]:
+def _barriers(nest: Nest) -> list[tuple[Array, Array]]:
     """Return groups of cuts (earlier, later). Layers that the order does not name are bound by nesting alone."""
-    steps = {layer: first_match(layer, options.layer_order) for layer in nest.layer_colours}
-    step = np.array([steps[cut.layer] for cut in nest.cuts], float)
+    step = np.array([cut.step if cut.step >= 0 else np.nan for cut in nest.cuts])
     mark = np.array([cut.mark for cut in nest.cuts])
     masks = [(mark, ~mark), *((step <= k, step > k) for k in np.unique(step[~np.isnan(step)]))]
     return [
@@ -66,7 +65,11 @@ def _barriers(nest: Nest, options: Options) -> list[tuple[Array, Array]]:
 def _closers(nest: Nest) -> Array:
     """A part is an outline with the cuts directly in it. Marks, and parts that lie in holes, stand alone."""
     closer = np.array(
-        [cut.parent if cut.level % 2 and not cut.mark else i for i, cut in enumerate(nest.cuts)], np.int64
+        [
+            cut.parent if cut.level % 2 and not cut.mark and cut.parent is not None else i
+            for i, cut in enumerate(nest.cuts)
+        ],
+        np.int64,
     )
     for outline in nest.outlines:
         if len(outline.cuts) > 1 and nest.cuts[outline.cuts[0]].level % 2 == 0:

@@ -1,57 +1,87 @@
-"""The Drawing: what a DXF holds for cutting, before anything is joined or nested."""
+"""The Drawing: all that a file holds, before any option has chosen from it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 from cutroute.errors import Notice
-from cutroute.geometry.segments import Array
+from cutroute.geometry.shapes import IDENTITY, Placement, Shape
+from cutroute.units import Unit
 
 BY_BLOCK, BY_LAYER = 0, 256
-DEFAULT_TOLERANCE_MM = 0.05
 APPLICATION = "CUTROUTE"  # extended data under this name marks an entity as one whole cut
 
 
-class Unit(NamedTuple):
-    name: str
-    mm: float
-    dxf_code: int
-
-
-UNITS = (
-    Unit("in", 25.4, 1),
-    Unit("ft", 304.8, 2),
-    Unit("mm", 1.0, 4),
-    Unit("cm", 10.0, 5),
-    Unit("m", 1000.0, 6),
-    Unit("mil", 0.0254, 9),
-    Unit("yd", 914.4, 10),
-    Unit("um", 0.001, 13),
-    Unit("dm", 100.0, 14),
-)
-
-
 class Colour(NamedTuple):
+    """An index of CAD's palette, and perhaps a true colour as 0xRRGGBB, which outranks it."""
+
     number: int = BY_LAYER
     rgb: int | None = None
 
 
-class Piece(NamedTuple):
-    """One entity as a path. A `whole` piece is a cut as it stands, and is joined to nothing."""
+class Style(NamedTuple):
+    """How an entity looks in CAD, after all that it inherits."""
 
-    path: Array
-    closed: bool
-    whole: bool
-    layer: str
-    colour: Colour
-    handle: str
+    layer: str = "0"
+    rgb: int = 0  # the palette's white and black are one colour, here black
+    colour: Colour = Colour()  # as written, for writing it again
+    linetype: str = "Continuous"
+    dashes: tuple[float, ...] = ()  # of a broken linetype: dashes are positive, and gaps negative
+    blocks: tuple[str, ...] = ()  # outermost first
+    outer_layers: tuple[str, ...] = ()  # those of the blocks' references
+    hidden_on: tuple[str, ...] = ()  # the layers that hide it
+    plots: bool = True
+    is_fill: bool = False  # shown as an area, with no line around it
 
 
-@dataclass(frozen=True)
+class Entity(NamedTuple):
+    """A line or curve. `handles` lead from the outermost reference down to it. A `whole` one is joined to nothing."""
+
+    kind: str
+    style: Style
+    handles: tuple[str, ...]
+    shape: Shape
+    placement: Placement = IDENTITY
+    whole: bool = False
+
+
+class Nature(Enum):
+    NOTE = auto()  # says nothing about the shape of a part
+    POINT = auto()
+    TEXT = auto()
+    AREA = auto()  # a fill, face or solid, whose edge may be meant as a cut
+    MISSING = auto()  # a reference to something that is not in the file
+    CLIP = auto()  # hides some of what it holds; its outline is the part that shows
+    DAMAGED = auto()
+
+
+class Extra(NamedTuple):
+    """Anything else. `outlines` are made only on demand, and may be empty where they cannot be known."""
+
+    kind: str
+    style: Style
+    handles: tuple[str, ...]
+    nature: Nature = Nature.NOTE
+    at: complex | None = None
+    outlines: Callable[[], list[Shape]] = list
+    detail: str = ""
+
+
+class Dimension(NamedTuple):
+    at: complex
+    drawn: float
+    stated: float
+
+
+@dataclass
 class Drawing:
-    pieces: list[Piece]
-    pierce_points: Array
-    unit: Unit
-    unit_guessed: bool
-    tolerance: float
-    layer_colours: dict[str, Colour]
-    notices: list[Notice]
+    entities: list[Entity] = field(default_factory=list)
+    extras: list[Extra] = field(default_factory=list)
+    dimensions: list[Dimension] = field(default_factory=list)
+    layers: dict[str, Colour] = field(default_factory=dict)
+    layers_have_colours: bool = True  # so that a difference in colour between layers means nothing
+    unit: Unit | None = None
+    unit_is_certain: bool = False  # the format leaves no doubt, whatever the drawing's size
+    layout: str | None = None  # the paper space that was read in place of model space
+    notices: list[Notice] = field(default_factory=list)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from cutroute.errors import Notice
+from cutroute.errors import Notice, Question
 from cutroute.geometry.segments import Array
 from cutroute.planning.candidates import Candidates
 from cutroute.planning.job import Job
@@ -49,6 +49,10 @@ class Route:
     @property
     def order(self) -> list[Any]:
         return [visit.contour for visit in self.cuts]
+
+    @property
+    def questions(self) -> list[Question]:
+        return self._job.questions
 
 
 class Interrupted(KeyboardInterrupt):

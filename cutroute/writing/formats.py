@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import PurePath
 
 from cutroute.counting.forecast import Forecast
-from cutroute.errors import InputError, OptionError
+from cutroute.errors import InputError, OptionError, QuestionError
 from cutroute.planning.job import Job
 from cutroute.solving.route import Route
 from cutroute.writing.machine import BUILT_IN, Machine
@@ -15,7 +15,6 @@ PICTURES = (".png", ".svg", ".pdf")
 GCODE = (".nc", ".ngc", ".gcode", ".tap")
 _OF_A_FORECAST = (*PICTURES, ".json")
 _OF_A_ROUTE = (*_OF_A_FORECAST, ".html", ".dxf", *GCODE)
-_BLOCKS_GCODE = ("sheet-guessed", "sheet-doubtful", "layer-not-for-cutting")
 
 
 def suffix_of(name: str) -> str:
@@ -36,9 +35,8 @@ def check_job(job: Job, names: Iterable[str], machine: Machine | None, of_route:
     for name in names:
         if job.layout is None and of_route and suffix_of(name) != ".json":
             raise InputError(f"{source}: there is no geometry to write to {name}; save the route as .json")
-        doubt = next((notice for notice in job.warnings if notice.code in _BLOCKS_GCODE), None)
-        if doubt and suffix_of(name) in GCODE:
-            raise InputError(f"{source}: no G-code until `cutroute route` is run with this settled: {doubt.message}")
+        if job.questions and suffix_of(name) in GCODE:
+            raise QuestionError(source, job.questions)
         if job.options.mark_layers and suffix_of(name) in GCODE and machine and not machine.can_mark:
             raise InputError(f"{source}: marks would be cut through, as the machine's profile has no [mark]; add one")
 

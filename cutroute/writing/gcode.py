@@ -92,9 +92,7 @@ class _Program:
         self._segments(path)
 
     def _segments(self, path: Array) -> None:
-        parts = 1 + (np.abs(path[:, 4]) > 1.001)  # no arc is longer than a half turn
-        index, k = sg.spread(parts)
-        path = sg.between(path[index], k / parts[index], (k + 1) / parts[index])
+        path = sg.in_half_turns(path)
         chords, bulges = np.abs(sg.chords(path)) / self._mm, np.abs(path[:, 4])
         bent = (chords * bulges / 2 > _FLAT_MM) & (chords > _SHORTEST_CHORD_MM)
         too_wide = chords * (1 + bulges**2) > 4 * bulges * _LARGEST_RADIUS_MM

@@ -1,11 +1,12 @@
 """Results as JSON objects. docs/command-line.md lists the keys, which are a promise."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 from cutroute import text
 from cutroute.counting.forecast import Forecast
-from cutroute.errors import Notice
+from cutroute.errors import Notice, Question
 from cutroute.nesting.nest import Nest
 from cutroute.planning.job import Job
 from cutroute.planning.precedence import Precedence
@@ -23,8 +24,22 @@ def report(result: Route | Forecast, machine: Machine | None = None) -> Report:
     )
 
 
-def failure(name: str, message: str) -> Report:
-    return {"schema": SCHEMA, "file": name, "error": message}
+def failure(name: str, message: str, questions: Sequence[Question] = ()) -> Report:
+    asked = {"questions": question_rows(questions)} if questions else {}
+    return {"schema": SCHEMA, "file": name, "error": message} | asked
+
+
+def question_rows(questions: Sequence[Question]) -> list[Report]:
+    return [
+        {"code": code, "message": message, "at": _xy(at), "answers": [answer._asdict() for answer in answers]}
+        for code, message, at, answers in questions
+    ]
+
+
+def inventory_rows(nest: Nest) -> list[Report]:
+    return [
+        {key.replace("number", "count"): value for key, value in group._asdict().items()} for group in nest.inventory
+    ]
 
 
 def _xy(point: complex | None) -> list[float] | None:
@@ -52,7 +67,16 @@ def _job(job: Job, warnings: list[Notice]) -> Report:
         "closed_length": nest and float(nest.paths.lengths[closed].sum()),
         "extent": nest and nest.extent,
         "sheet": nest and nest.sheet,
+        "sheet_number": job.options.sheet if isinstance(job.options.sheet, int) else None,
+        "inventory": nest and inventory_rows(nest),
+        "questions": question_rows(job.questions),
     }
+
+
+def _address_pairs(job: Job) -> list[list[Any]]:
+    if isinstance(job.subject, Nest):
+        return job.subject.pairs.tolist()
+    return [[job.subject.labels[cut] for cut in pair] for pair in job.precedence.pairs.tolist()]
 
 
 def _forecast(forecast: Forecast) -> Report:
@@ -61,6 +85,7 @@ def _forecast(forecast: Forecast) -> Report:
     return {name: None if value is None else text.digits(value) for name, value in counts.items()} | {
         "layers": [text.digits(lists) for lists in forecast.layers] if forecast.layers else None,
         "bounds": {name: [text.digits(end) for end in ends] for name, ends in bounds.items()} if bounds else None,
+        "address_pairs": _address_pairs(forecast._job),
         "structure": forecast.structure,
         "dp": {
             "feasible": dp.feasible,

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -12,16 +13,19 @@ import numpy as np
 
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
-from cutroute.options import Options
+from cutroute.nesting.nest import Nest
+from cutroute.options import FIRST_EDITION, Options
 from cutroute.planning.job import Job, Layout
 from cutroute.reading.source import Source
 from cutroute.solving.route import Proof, Route, Visit, instance_visits
 from cutroute.writing.report import SCHEMA
 
+_FIRST_QUESTIONS = ("sheet-guessed", "sheet-doubtful", "layer-not-for-cutting")
+
 
 class SavedRoute:
     def __init__(self, source: Source) -> None:
-        self.source = source
+        self.source, self._new_doubts = source, list[Notice]()
         content = source.unmarked()
         if content.count(b'{"schema":') > 1:
             raise source.error("it holds the reports of several files; save each route with -o '{name}.json'")
@@ -32,7 +36,7 @@ class SavedRoute:
             if "cuts" not in data:
                 raise source.error("this report holds no route; save one with: cutroute route FILE -o route.json")
             self.file, self.sha256 = str(data["file"]).replace("\0", ""), str(data["source"]["sha256"])
-            self.options = Options().updated(**data["source"]["options"])
+            self.options = Options().updated(**{"edition": FIRST_EDITION} | data["source"]["options"])
 
     def drawings(self) -> list[str]:
         """Return the files that may be its drawing: as named, or beside it."""
@@ -48,6 +52,16 @@ class SavedRoute:
             cause = f"it lacks {fault}" if isinstance(fault, KeyError) else str(fault)
             raise self.source.error(f"this is not a whole route JSON ({cause}); route the drawing again") from None
 
+    def as_it_was(self, nest: Nest) -> Nest:
+        """A question that did not stop this route's G-code when it was saved is only a warning now."""
+        with self._reading():
+            if "questions" in self._data:
+                asked = {question["code"] for question in self._data["questions"]}
+            else:
+                asked = {warning["code"] for warning in self._data["warnings"]}.intersection(_FIRST_QUESTIONS)
+        self._new_doubts = [question.notice for question in nest.questions if question.code not in asked]
+        return replace(nest, questions=[question for question in nest.questions if question.code in asked])
+
     def route(self, job: Job) -> Route:
         data = self._data
         with self._reading():
@@ -58,6 +72,9 @@ class SavedRoute:
                 raise ValueError("its moves do not add up to its idle length")
             if proof["status"] != "none" and None in figures:
                 raise ValueError("its proof has no bound")
+            warnings = [
+                Notice(str(w["code"]), str(w["message"]), w["at"] and complex(*w["at"])) for w in data["warnings"]
+            ]
             return Route(
                 cuts=cuts,
                 idle=_number(data["idle"]),
@@ -74,9 +91,7 @@ class SavedRoute:
                     figures[1],
                     int(proof["points"]),
                 ),
-                warnings=[
-                    Notice(str(w["code"]), str(w["message"]), w["at"] and complex(*w["at"])) for w in data["warnings"]
-                ],
+                warnings=warnings + [doubt for doubt in self._new_doubts if doubt not in warnings],
                 _job=job,
             )
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from cutroute import text
+from cutroute.choosing.inventory import LINES
 from cutroute.counting.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import Notice
@@ -35,6 +36,30 @@ def job_lines(job: Job) -> list[Line]:
         ("Cuts", f"{kinds}, {pairs}; {_length(nest.paths.lengths.sum(), job)} of cut in {size}"),
         ("Sheet", nest.sheet_decision),
     ]
+
+
+def inventory_lines(job: Job, most: int = 25) -> list[Line]:
+    groups = job.subject.inventory if isinstance(job.subject, Nest) else []
+    lines = []
+    for group in groups[:most]:
+        what = text.counted(group.number, LINES) if group.kind == LINES else f"{group.number:,} {group.kind}"
+        length = f", {_length(group.length, job)}" if group.length else ""
+        linetype = "" if group.linetype == "Continuous" else f", linetype:{group.linetype}"
+        lines.append(("", f"{group.role:4}  {what}{length}; layer {group.layer}, colour:{group.colour}{linetype}"))
+    lines += [("", f"and {len(groups) - most} more groups, which --json lists")] if len(groups) > most else []
+    return [("Inventory", lines[0][1]), *lines[1:]] if lines else []
+
+
+def pair_lines(job: Job, most: int = 40) -> list[Line]:
+    """List the address pairs by their outer contour."""
+    if not isinstance(job.subject, Nest) or not len(job.subject.pairs):
+        return []
+    inside = defaultdict(list)
+    for inner, outer in job.subject.pairs[:most].tolist():
+        inside[outer].append(str(inner))
+    listed = "; ".join(f"{', '.join(inner)} before {outer}" for outer, inner in inside.items())
+    rest = len(job.subject.pairs) - most
+    return [("Pairs", listed + (f"; and {rest:,} more, which --json lists" if rest > 0 else ""))]
 
 
 def forecast_lines(forecast: Forecast) -> list[Line]:

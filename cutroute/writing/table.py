@@ -10,12 +10,26 @@ from cutroute.writing.report import Report
 
 Row = dict[str, Any]
 _COMMON = ("file", "status", "contours", "open_paths", "depth", "cut_length", "units")
-_OF_CHECK = (*_COMMON, "lists", "feasible", "memory_bytes", "dp_seconds", "warnings", "error")
-_OF_ROUTE = (*_COMMON, "idle", "idle_as_drawn", "method", "proof", "gap", "seconds", "job_seconds", "warnings", "error")
+_OF_CHECK = (*_COMMON, "lists", "feasible", "memory_bytes", "dp_seconds", "warnings", "error", "sheet_number")
+_OF_ROUTE = (
+    *_COMMON,
+    "idle",
+    "idle_as_drawn",
+    "method",
+    "proof",
+    "gap",
+    "seconds",
+    "job_seconds",
+    "warnings",
+    "error",
+    "sheet_number",
+)
 
 
 def row_of(report: Report, status: str) -> Row:
     row = {key: value for key, value in report.items() if not isinstance(value, list | dict)} | {"status": status}
+    if "questions" in report and status == "failed":
+        row["status"] = "question"
     if "warnings" in report:
         row["warnings"] = len(report["warnings"])
     if dp := report.get("dp"):
@@ -53,7 +67,8 @@ def as_text(rows: list[Row], routes: bool) -> list[list[str]]:
         figures |= {"gap": "{:.2%}".format, "seconds": "{:.1f}".format}
     else:
         figures |= {"lists": _short, "feasible": str, "memory_bytes": _short, "dp_seconds": _short}
-    figures = {"file": str, "status": str} | figures | {"warnings": str}
+    sheets = {"sheet_number": str} if any(row.get("sheet_number") for row in rows) else {}
+    figures = {"file": str, **sheets, "status": str} | figures | {"warnings": str}
     cells = [["" if row.get(key) is None else show(row[key]) for key, show in figures.items()] for row in rows]
     return [[key.replace("_", " ") for key in figures], *cells]
 

@@ -1,7 +1,6 @@
 """What every picture of a drawing shares."""
 
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +10,7 @@ from cutroute import text
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Box, Nest
-from cutroute.reading.source import Source
+from cutroute.reading.instance import Instance
 
 INK, STOCK, PART, OPEN, MARK = "#27364b", "#f4f2ec", "#c5d7ea", "#7b3fa0", "#2a8f6a"
 
@@ -29,17 +28,17 @@ def flattened(paths: list[Array], box: Box) -> list[Array]:
     return Paths(paths).polylines(max(box[2] - box[0], box[3] - box[1]) / 20_000)
 
 
-def heading(source: Source) -> str:
-    name = text.printable(PurePath(source.name).name)
-    return name if len(name) <= 70 else f"{name[:40]}…{name[-25:]}"
+def heading(subject: Nest | Instance) -> str:
+    name, sheet = text.printable(PurePath(subject.source.name).name), subject.options.sheet
+    return (name if len(name) <= 70 else f"{name[:40]}…{name[-25:]}") + (f", sheet {sheet}" * isinstance(sheet, int))
 
 
 def set_title(ax: Axes, words: str) -> None:
     ax.set_title(words, loc="left", fontsize=11, color=INK, parse_math=False)
 
 
-def draw_stock(ax: Axes, nest: Nest, box: Box, fills: list[Any]) -> float:
-    """Draw the sheet and the cuts, filling each outline by its level in turn. Return a line width that suits them."""
+def draw_stock(ax: Axes, nest: Nest, box: Box) -> float:
+    """Draw the sheet and the cuts, with the parts filled. Return a line width that suits them."""
     ax.set(xlim=box[::2], ylim=box[1::2], aspect="equal")
     unit = nest.units + (", guessed" if nest.units_guessed else "")
     ax.set(xlabel=f"x ({unit})", ylabel=f"y ({unit})")
@@ -50,6 +49,9 @@ def draw_stock(ax: Axes, nest: Nest, box: Box, fills: list[Any]) -> float:
         ax.add_collection(
             PolyCollection(flattened([nest.sheet_edge.path], box), facecolors=STOCK, edgecolors="#9a958a")
         )
+    if nest.options.outermost == "hole":
+        ax.set_facecolor(PART)
+    fills = PART, STOCK if nest.sheet_edge else "white"
     outlines = sorted(nest.outlines, key=lambda outline: nest.cuts[outline.cuts[0]].level)
     colours = [fills[nest.cuts[outline.cuts[0]].level % len(fills)] for outline in outlines]
     ax.add_collection(
@@ -66,4 +68,4 @@ def kinds_legend(ax: Axes, nest: Nest) -> None:
         ax.plot([], [], color=OPEN, label="open path")
     if any(cut.mark for cut in nest.cuts):
         ax.plot([], [], color=MARK, label="mark")
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4, ncols=6, frameon=False, fontsize=9)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4, ncols=5, frameon=False, fontsize=9)

@@ -14,7 +14,9 @@ from cutroute.counting.counts import MOST_CUTS_BY_LAYER, Counts
 from cutroute.counting.forecast import Forecast
 from cutroute.planning.precedence import Precedence
 from cutroute.writing.pictures import canvas
-from cutroute.writing.pictures.nest import DEPTH_COLOURS, draw_nest
+from cutroute.writing.pictures.nest import draw_nest
+
+_MOST_LEAVES_NUMBERED = 32
 
 
 def forecast_figure(forecast: Forecast) -> Figure:
@@ -28,7 +30,7 @@ def forecast_figure(forecast: Forecast) -> Figure:
     if job.layout:
         draw_nest(figure.add_subfigure(grid[0]).subplots(), job.layout.nest, job.warnings)
     verdict = f"Full DP is {'' if forecast.dp.feasible else 'not '}feasible: {forecast.dp.reason}"
-    title = verdict if job.layout else f"{canvas.heading(job.subject.source)}. {verdict}"
+    title = verdict if job.layout else f"{canvas.heading(job.subject)}. {verdict}"
     bottom.suptitle(textwrap.fill(title, 160), fontsize=11, color=canvas.INK, parse_math=False)
     tree, lists, memory = bottom.subplots(1, 3, width_ratios=[3, 2, 2])
     _draw_tree(
@@ -52,8 +54,10 @@ def _draw_tree(ax: Axes, precedence: Precedence, is_nest: bool) -> None:
         free[parent[cut]] += leaves[cut]
     places = np.stack([x, depth], 1)
     ax.add_collection(LineCollection(list(places[precedence.pairs]), colors="#8592a3", linewidths=0.6, zorder=1))
-    colours = np.array(DEPTH_COLOURS)[(depth - 1) % len(DEPTH_COLOURS)]
-    ax.scatter(x, depth, s=float(np.clip(3000 / count, 4, 120)), c=colours, edgecolors=canvas.INK, linewidths=0.4)
+    colours = np.where(depth % 2, canvas.PART, "white")
+    ax.scatter(x, depth, s=float(np.clip(6000 / count, 4, 220)), c=colours, edgecolors=canvas.INK, linewidths=0.4)
+    for cut in range(count) if is_nest and leaves[-1] <= _MOST_LEAVES_NUMBERED else ():
+        ax.text(x[cut], depth[cut], str(cut), size=7, color=canvas.INK, ha="center", va="center")
     ax.set(xticks=[], ylabel="depth", ylim=(depth.max() + 0.5, 0.5))
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.spines[["top", "right", "bottom"]].set_visible(False)

@@ -1,38 +1,75 @@
-"""A nest coloured by depth, with the places of its warnings."""
+"""A nest as it was understood: parts filled, skipped lines faint, and the places of questions and warnings."""
 
 from collections import defaultdict
 from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
+from cutroute.choosing.selection import Role
 from cutroute.errors import Notice
-from cutroute.nesting.nest import Nest
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths
+from cutroute.nesting.nest import Box, Nest
 from cutroute.writing.pictures import canvas
 
-DEPTH_COLOURS = ["#c5d7ea", "#fbe3b0", "#b5dcb9", "#f0c4d4", "#d3c8ee", "#f3f0a6", "#aee0e0", "#d9d9d9"]
-_SIGNS = [("o", "#d7191c"), ("s", "#e66101"), ("D", "#b0179b"), ("^", "#0571b0"), ("v", "#1a9641"), ("p", "#5e3c00")]
+MOST_NUMBERED = 150
+_QUESTION, _SKIPPED = "#d7191c", "#a5a5a5"
+_SIGNS = [("s", "#e66101"), ("D", "#b0179b"), ("^", "#0571b0"), ("v", "#1a9641"), ("p", "#5e3c00")]
 
 
 def draw_nest(ax: Axes, nest: Nest, notices: list[Notice]) -> None:
-    canvas.draw_stock(ax, nest, canvas.frame(nest), DEPTH_COLOURS)
-    for level in sorted({nest.cuts[outline.cuts[0]].level for outline in nest.outlines})[: len(DEPTH_COLOURS)]:
-        ax.fill([], [], fc=DEPTH_COLOURS[level % len(DEPTH_COLOURS)], ec=canvas.INK, lw=0.5, label=f"depth {level + 1}")
+    box = canvas.frame(nest)
+    width = canvas.draw_stock(ax, nest, box)
+    ax.fill([], [], fc=canvas.PART, ec=canvas.INK, lw=0.5, label="part")
+    if skipped := nest.selection.with_role(Role.SKIPPED, Role.UNCHOSEN, Role.OUTSIDE):
+        lines = canvas.flattened([piece.path for piece in skipped], box)
+        ax.add_collection(LineCollection(lines, colors=_SKIPPED, linewidths=width, linestyles=":", label="skipped"))
+    if len(nest.cuts) <= MOST_NUMBERED:
+        _number_contours(ax, nest, box)
+    if len(nest.sheets) > 1 and not isinstance(nest.options.sheet, int):
+        _number_sheets(ax, nest)
+    asked = [question.notice for question in nest.questions]
+    _mark_warnings(ax, [notice for notice in notices if notice not in asked])
+    for number, notice in enumerate(asked, 1):
+        label = f"question {number}: {notice.code}"
+        x, y = ([], []) if notice.at is None else ([notice.at.real], [notice.at.imag])
+        ax.plot(x, y, "o", ms=17, mfc="#ffffffc0", mec=_QUESTION, mew=1.8, label=label, zorder=7)
+        for place in zip(x, y, strict=True):
+            ax.text(*place, f"?{number}", color=_QUESTION, size=8, weight="bold", ha="center", va="center", zorder=8)
+    canvas.set_title(ax, canvas.heading(nest))
+    canvas.kinds_legend(ax, nest)
+
+
+def _number_contours(ax: Axes, nest: Nest, box: Box) -> None:
+    """Put each number just above its contour's highest point, and leave out those that would cover another."""
+    points, index = nest.paths.flatten(nest.paths.affordable_sag((box[2] - box[0]) / 2000))
+    tops = points[np.lexsort((-points.real, points.imag.round(6), nest.paths.owner[index]))]
+    tops = tops[np.cumsum(np.bincount(nest.paths.owner[index])) - 1]
+    room, taken = max(box[2] - box[0], 1.5 * (box[3] - box[1])) / 70, list[complex]()
+    for cut in np.argsort(-nest.paths.lengths, kind="stable").tolist():
+        if all(abs((tops[cut] - other).real) > room or abs((tops[cut] - other).imag) > 0.6 * room for other in taken):
+            taken.append(tops[cut])
+            label = ax.text(
+                tops[cut].real, tops[cut].imag, str(cut), size=7, color=canvas.INK, ha="center", va="bottom"
+            )
+            label.set_in_layout(False)
+
+
+def _number_sheets(ax: Axes, nest: Nest) -> None:
+    ax.plot([], [], "s", ms=10, mfc="white", mec=_QUESTION, label="sheet number")
+    boxes = Paths([sheet.edge.path for sheet in nest.sheets]).boxes
+    for number, middle in enumerate(sg.as_points((boxes[:, :2] + boxes[:, 2:]) / 2).tolist(), 1):
+        backing = {"boxstyle": "round", "fc": "white", "ec": _QUESTION, "alpha": 0.85}
+        ax.text(middle.real, middle.imag, str(number), size=12, color=_QUESTION, ha="center", va="center", bbox=backing)
+
+
+def _mark_warnings(ax: Axes, notices: list[Notice]) -> None:
     places = defaultdict(list)
     for notice in notices:
         if notice.at is not None:
             places[notice.code].append(notice.at)
     for (code, points), (sign, colour) in zip(places.items(), cycle(_SIGNS)):
-        size = float(np.clip(60 / np.sqrt(len(points)), 3, 10))
-        ax.plot(
-            np.real(points),
-            np.imag(points),
-            sign,
-            ms=size,
-            mfc="none",
-            mec=colour,
-            mew=size / 8,
-            label=f"{code} ({len(points):,})",
-        )
-    canvas.set_title(ax, canvas.heading(nest.source))
-    canvas.kinds_legend(ax, nest)
+        size, label = float(np.clip(40 / np.sqrt(len(points)), 2.5, 9)), f"{code} ({len(points):,})"
+        ax.plot(np.real(points), np.imag(points), sign, ms=size, mfc="none", mec=colour, mew=size / 8, label=label)

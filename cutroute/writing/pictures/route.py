@@ -29,7 +29,7 @@ def route_figure(route: Route) -> Figure:
 def draw_route(ax: Axes, route: Route) -> None:
     layout, (origins, targets), (pierces, exits) = layout_of(route), idle_moves(route), stops(route)
     nest, box = layout.nest, canvas.frame(layout.nest, origins[0], targets[-1])
-    width = canvas.draw_stock(ax, nest, box, [canvas.PART, canvas.STOCK if nest.sheet_edge else "white"])
+    width = canvas.draw_stock(ax, nest, box)
     if route._job.options.kerf or route._job.options.lead_in:
         led = np.array([nest.cuts[number].closed for number in route.order]) & (pierces != exits)
         tool = [*(layout.tool_paths if route._job.options.kerf else []), *sg.make(pierces[led], exits[led])[:, None]]
@@ -56,7 +56,7 @@ def draw_route(ax: Axes, route: Route) -> None:
     ax.plot(targets[-1].real, targets[-1].imag, "s", ms=13, mfc="none", mec=canvas.INK, mew=1.3, label="end", zorder=5)
     _draw_numbers(ax, pierces, 9 if len(pierces) <= 60 else 7, point)
     words = dict(route_lines(route, None))
-    title = f"{canvas.heading(nest.source)}: {text.counted(len(pierces), 'cut')}"
+    title = f"{canvas.heading(nest)}: {text.counted(len(pierces), 'cut')}"
     canvas.set_title(
         ax,
         text.printable(title) + f"\nidle {words['Idle'].partition(' (')[0]}\nproof: {words['Proof'].partition(';')[0]}",

@@ -1,24 +1,29 @@
 """Expand block references into placed entities, after checking that the expansion is finite and affordable."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from ezdxf.math import Vec3
+from ezdxf.math import Matrix44, Vec3
 
-from cutroute.reading.drawing import BY_BLOCK, Colour
-from cutroute.reading.shapes import IDENTITY, Placement, flat
+from cutroute.geometry.shapes import IDENTITY, Placement
+from cutroute.reading.drawing import Style
+from cutroute.reading.dxf.lines import flat, seen_from_above
+from cutroute.reading.dxf.styles import Styles
 from cutroute.reading.source import DEEPEST_BLOCKS, MOST_ENTITIES, MOST_SEGMENTS, Source
 
 
 class Placed(NamedTuple):
-    """An entity with what it inherits. `handle` is that of the outermost entity, which a CAD user can select."""
+    """An entity with what it inherits. `matrix` leads from its block to the world, and is None outside blocks.
+
+    `placement` is the same map in the plane, which is true unless some reference on the way is `tilted`.
+    """
 
     entity: Any
-    placement: Placement
-    layer: str
-    colour: Colour
-    handle: str
-    tilted: bool
+    style: Style
+    handles: tuple[str, ...]
+    placement: Placement = IDENTITY
+    matrix: Matrix44 | None = None
+    tilted: bool = False
 
 
 def check_expansion(source: Source, entities: Iterable[Any]) -> None:
@@ -50,40 +55,36 @@ def check_expansion(source: Source, entities: Iterable[Any]) -> None:
         raise source.error(f"the drawing expands to over {limit}, which is the limit; export one sheet a file")
 
 
-def expand(entities: Iterable[Any], is_frozen: Callable[[str], bool], outer: Placed | None = None) -> Iterator[Placed]:
-    """Yield entities in the order drawn. A reference that is hidden, clipped or has no block is yielded itself."""
+def expand(entities: Iterable[Any], styles: Styles, outer: Placed | None = None) -> Iterator[Placed]:
+    """Yield entities in the order drawn. A reference comes before its attributes and its block's entities."""
     for entity in entities:
-        here = _inherit(entity, outer)
-        block = entity.block() if entity.dxftype() == "INSERT" else None
-        if block is None or not len(block) or entity.dxf.invisible or is_frozen(here.layer):
-            yield here
-            continue
-        if is_clipped(entity):
-            yield here
-        matrix, ocs = entity.matrix44(), entity.ocs()
-        own = Placement.of_axes(matrix.ux, matrix.uy, matrix.origin)
-        x_axis, y_axis = (ocs.to_wcs(Vec3.from_deg_angle(entity.dxf.rotation + turn)) for turn in (0, 90))
-        grid = Placement.of_axes(x_axis, y_axis, Vec3())
-        tilted = here.tilted or abs(flat(ocs.uz)) > 1e-6
-        for row in range(_rows(entity)):
-            for column in range(_columns(entity)):
-                step = grid(complex(column * entity.dxf.column_spacing, row * entity.dxf.row_spacing))
-                placement = here.placement.after(own._replace(shift=own.shift + step))
-                yield from expand(block, is_frozen, here._replace(placement=placement, tilted=tilted))
+        handle = entity.dxf.handle or ""
+        if outer is None:
+            here = Placed(entity, styles.of(entity), (handle,))
+        else:
+            here = outer._replace(entity=entity, style=styles.of(entity, outer.style), handles=(*outer.handles, handle))
+        yield here
+        if entity.dxftype() == "INSERT" and not entity.dxf.invisible:
+            inside = here._replace(style=styles.inside(here.style, entity.dxf.name))
+            yield from expand(entity.attribs, styles, inside)
+            for copy in _copies(inside) if entity.block() is not None else ():
+                yield from expand(entity.block(), styles, copy)
 
 
-def is_clipped(insert: Any) -> bool:
-    return insert.has_extension_dict and "ACAD_FILTER" in insert.get_extension_dict()
-
-
-def _inherit(entity: Any, outer: Placed | None) -> Placed:
-    supported = entity.dxf.is_supported("layer")
-    layer = entity.dxf.layer if supported else "0"
-    colour = Colour(entity.dxf.color, entity.dxf.true_color) if supported else Colour()
-    if outer is None:
-        return Placed(entity, IDENTITY, layer, colour, entity.dxf.handle or "", False)
-    layer = outer.layer if layer == "0" else layer
-    return outer._replace(entity=entity, layer=layer, colour=outer.colour if colour.number == BY_BLOCK else colour)
+def _copies(reference: Placed) -> Iterator[Placed]:
+    insert = reference.entity
+    own, ocs = insert.matrix44(), insert.ocs()
+    x_axis, y_axis = (ocs.to_wcs(Vec3.from_deg_angle(insert.dxf.rotation + turn)) for turn in (0, 90))
+    tilted = reference.tilted or abs(flat(ocs.uz)) > 1e-6
+    for row in range(_rows(insert)):
+        for column in range(_columns(insert)):
+            step = x_axis * (column * insert.dxf.column_spacing) + y_axis * (row * insert.dxf.row_spacing)
+            matrix = own @ Matrix44.translate(*step)
+            yield reference._replace(
+                placement=reference.placement.after(seen_from_above(matrix)),
+                matrix=matrix if reference.matrix is None else matrix @ reference.matrix,
+                tilted=tilted,
+            )
 
 
 def _rows(insert: Any) -> int:

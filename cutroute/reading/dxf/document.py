@@ -7,6 +7,7 @@ import re
 from ezdxf import recover
 from ezdxf.document import Drawing as Document
 from ezdxf.lldxf.tagger import binary_tags_loader
+from ezdxf.lldxf.types import DXFTag
 from ezdxf.tools.codepage import toencoding
 
 from cutroute.errors import Notice
@@ -14,6 +15,8 @@ from cutroute.reading.source import MOST_ENTITIES, Source
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # the library prints nothing
 
+_R12, _R2000 = "AC1009", "AC1015"
+_SHAPES = "LINE ARC CIRCLE ELLIPSE SPLINE LWPOLYLINE POLYLINE INSERT HATCH REGION SOLID 3DFACE".split()  # noqa: SIM905
 _EXPORT = "export the drawing as DXF from your CAD program"
 _OTHER_FORMATS = {
     rb"AC[12][\d.]{3}": "a DWG file",
@@ -27,13 +30,11 @@ _OTHER_FORMATS = {
 _CUT_OFF = "the file is cut off before the end of its entities; copy or export it again"
 
 # A line that is not an integer is never a group code, so the line before it is one. That keeps these in step.
-_REAL_CODE = rb"\n[ \t]*(?:[1-5]\d|2[123]0)[ \t]*\n"
+_REAL_CODE = rb"(\n[ \t]*(?:[1-5]\d|2[123]0)[ \t]*\n)"
 _DECIMAL_COMMA = re.compile(
     rb"(\n[ \t]*(?:[1-5]\d|1[1-4]\d|2[1-3]\d|10[1-4]\d)[ \t]*\n[ \t]*[-+]?\d*),(?=\d+(?:[eE][-+]?\d+)?[ \t]*\n)"
 )
-_BAD_NUMBER = re.compile(
-    _REAL_CODE + rb"(?![ \t]*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2}|[eE][-+]0\d\d|[eE]-\d+)?[ \t]*\n)([^\n]*)\n"
-)
+_BAD_NUMBER = re.compile(_REAL_CODE + rb"(?![ \t]*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?[ \t]*\n)[^\n]*(?=\n)")
 _STRUCTURE = re.compile(rb"\n[ \t]*0[ \t]*\n[ \t]*(ENDSEC|SECTION|EOF)[ \t]*(?=\n)")
 _ENTITY = re.compile(rb"\n *0\n(?!VERTEX|SEQEND)[A-Z]")
 _NEEDS_MARKERS = re.compile(rb"(?m)^ *0\n(LWPOLYLINE|SPLINE|ELLIPSE)\n((?:(?! *0\n)[^\n]*\n[^\n]*\n)*+)")
@@ -41,27 +42,43 @@ _SUBCLASS = {b"LWPOLYLINE": b"AcDbPolyline", b"SPLINE": b"AcDbSpline", b"ELLIPSE
 _COMMON_CODES = {b"6", b"8", b"48", b"60", b"62", b"67", b"370", b"420"}
 
 
-def open_document(source: Source) -> tuple[Document, list[Notice]]:
+def open_document(source: Source, first_edition: bool) -> tuple[Document, list[Notice]]:
     """Load a DXF, with a notice for each repair. Units are $INSUNITS 0 unless the file states them."""
     notices: list[Notice] = []
     if source.data.startswith(b"AutoCAD Binary DXF"):
-        data, document = source.data, _load_binary(source)
+        data, document = source.data, _load_binary(source, first_edition)
     else:
         data = _mend_text(source, notices)
+        if not first_edition and b"AcDbEntity" in data:
+            data = _with_a_version_for_markers(data)
         document = _load_text(source, data, notices)
     if b"$INSUNITS" not in data:
         document.header["$INSUNITS"] = 0  # ezdxf supplies metres
     return document, notices
 
 
-def _load_binary(source: Source) -> Document:
+def _with_a_version_for_markers(data: bytes) -> bytes:
+    """Under R12, which is also its default, ezdxf ignores the values that follow an entity's subclass markers."""
+    if version := re.search(rb"\$ACADVER\n *1\n([^\n]*)", data):
+        is_recent = re.fullmatch(rb"AC\d{4}", version[1]) and version[1] > _R12.encode()
+        return data if is_recent else data[: version.start(1)] + _R2000.encode() + data[version.end(1) :]
+    variable = b"\n9\n$ACADVER\n1\n" + _R2000.encode()
+    if header := _section(data, b"HEADER"):
+        return data[: header[0]] + variable + data[header[0] :]
+    return b"0\nSECTION\n2\nHEADER" + variable + b"\n0\nENDSEC\n" + data
+
+
+def _load_binary(source: Source, first_edition: bool) -> Document:
     if b"ENDSEC\0" not in source.data.partition(b"ENTITIES\0")[2]:
         raise source.error(_CUT_OFF)
     data = source.data
     if data.endswith(b"ENDSEC\0"):
         data += (b"\0\0" if data[23] == 0 else b"\0") + b"EOF\0"
     try:
-        return Document.load(binary_tags_loader(data))
+        tags = binary_tags_loader(data)
+        if not first_edition and b"AcDbEntity" in data:
+            tags = (DXFTag(1, _R2000) if (tag.code, tag.value) == (1, _R12) else tag for tag in tags)
+        return Document.load(tags)
     except Exception as fault:  # ezdxf raises built-in errors of many kinds on damaged input
         raise source.error(f"the binary DXF is damaged ({fault}); export it again") from None
 
@@ -83,13 +100,12 @@ def _load_text(source: Source, data: bytes, notices: list[Notice]) -> Document:
 
 
 def _drawn_entities(document: Document) -> int:
-    return sum(len(layout) for layout in document.layouts)
+    """A block's `len` would count the entities that the audit destroyed, while iterating leaves them out."""
+    return sum(entity.dxftype() in _SHAPES for block in document.blocks for entity in block)
 
 
 def _written_entities(data: bytes) -> int:
-    begin, end = _section(data, b"ENTITIES") or (0, 0)
-    cuttable = rb"\n *0\n(?:LINE|ARC|CIRCLE|ELLIPSE|SPLINE|LWPOLYLINE|POLYLINE|INSERT)\n"
-    return len(re.compile(cuttable).findall(data, begin, end))
+    return len(re.findall(rb"\n *0\n(?:%s)\n(?= *\d)" % "|".join(_SHAPES).encode(), data))
 
 
 def _encoding(data: bytes) -> str:
@@ -126,10 +142,9 @@ def _mend_text(source: Source, notices: list[Notice]) -> bytes:
         raise source.error("the file has no entities; export it again" if data.endswith(b"\nEOF\n") else _CUT_OFF)
     if data.count(b"0\n") > MOST_ENTITIES and _ENTITY.subn(b"", data, MOST_ENTITIES + 1)[1] > MOST_ENTITIES:
         raise source.error(f"the file has over {MOST_ENTITIES:,} entities, which is the limit; export one sheet a file")
-    for span in filter(None, (_section(data, b"BLOCKS"), entities)):
-        if bad := _BAD_NUMBER.search(data, *span):
-            line, value = data.count(b"\n", 0, bad.start(1)) + 1, bad[1][:30].decode(errors="replace").strip()
-            raise source.error(f"line {line} has {value!r} where a finite number belongs; mend or export it again")
+    if _BAD_NUMBER.search(data):  # such a number matters only if its entity is cut
+        data = _BAD_NUMBER.sub(rb"\1nan", data)
+        entities = _section(data, b"ENTITIES") or entities
     if not re.search(rb"\n *0\nEOF\n", data[entities[1] - 1 :]):
         if b"ENDSEC" not in data[entities[1] :]:
             raise source.error(_CUT_OFF)

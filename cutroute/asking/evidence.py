@@ -1,0 +1,123 @@
+"""What every question draws on, and how suspects become answers."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from cutroute.choosing.colours import label
+from cutroute.choosing.placing import Placer
+from cutroute.choosing.selection import Piece, Role
+from cutroute.choosing.selectors import spelt
+from cutroute.errors import Answer, Notice, Question
+from cutroute.geometry import segments as sg
+from cutroute.geometry.segments import Array
+from cutroute.nesting.nest import Nest
+from cutroute.nesting.sheet import Stock
+from cutroute.reading.drawing import Extra, Nature
+
+Questions = Iterator[Question]
+MEANINGS = {"--skip": "leave out", "--mark": "mark instead", "--confirm": "cut after all"}
+
+
+class Evidence:
+    """Cuts are numbered as in the survey, where the sheet's edge is one of them. *Suspects* are masks over items."""
+
+    def __init__(self, nest: Nest, stock: Stock) -> None:
+        self.nest, self.stock, self.survey = nest, stock, stock.survey
+        self.selection, self.matcher, self.options = nest.selection, nest.selection.matcher, nest.selection.options
+        self.mm, self.scale = stock.survey.mm, self.options.scale or 1.0
+        self.placer = Placer(nest.unit, self.scale)
+        self.notices: list[Notice] = []
+        self.is_cut = self.selection.roles == Role.CUT
+        self._settled = self.matcher.any_of(self.options.confirm)
+
+    @cached_property
+    def levels(self) -> Array:
+        levels = np.array([cut.level for cut in self.nest.cuts])
+        return levels if self.stock.edge is None else np.insert(levels, self.stock.edge, -1)
+
+    @cached_property
+    def outermost(self) -> list[int]:
+        return self.survey.contours_in(-1 if self.stock.edge is None else self.stock.edge)
+
+    @cached_property
+    def piece_of(self) -> dict[int, Piece]:
+        return {piece.item: piece for piece in self.selection.pieces}
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.survey.lines)
+
+    def extras(self, nature: Nature, roles: Sequence[Role] = (Role.NO_LINE,)) -> Iterator[tuple[int, Extra]]:
+        drawing = self.selection.drawing
+        for item, extra in enumerate(drawing.extras, len(drawing.entities)):
+            if extra.nature is nature and self.selection.roles[item] in roles:
+                yield item, extra
+
+    def is_on_the_job(self, point: complex | None) -> bool:
+        if point is None or not isinstance(self.options.sheet, int):
+            return True
+        return bool(shapely.intersects_xy(self.survey.found.regions[self.stock.edge], point.real, point.imag))
+
+    def mask(self, items: Iterable[int]) -> Array:
+        suspects = np.zeros(len(self.is_cut), bool)
+        suspects[list(items)] = True
+        return suspects
+
+    def items_of(self, cuts: Iterable[int]) -> Array:
+        return self.mask(item for cut in cuts for item in self.survey.cuts[cut].items)
+
+    def unsettled(self, suspects: Array) -> Array:
+        return suspects & ~self._settled
+
+    def place(self, suspects: Array) -> complex | None:
+        item = int(suspects.argmax())
+        if item in self.piece_of:
+            path = self.piece_of[item].path
+            return complex(sg.points_at(path, 0.5)[len(path) // 2])
+        at = getattr(self.matcher.items[item], "at", None)
+        return None if at is None else at * self.scale
+
+    def selectors(self, suspects: Array, preferred: Sequence[str] = ()) -> list[str]:
+        """Return selectors that match the suspects and nothing else that is cut, as few and as plain as can be."""
+        matcher, innocent = self.matcher, self.is_cut & ~suspects
+        styles = [matcher.styles[number] for number in np.unique(matcher.style_of[suspects])]
+        trials = list(preferred)
+        for style in styles[:50]:
+            layer, colour = spelt(style.layer), f"colour:{label(style.rgb)}"
+            linetype = f"linetype:{spelt(style.linetype)}"
+            trials += [layer, linetype, colour, *(f"block:{spelt(block)}" for block in style.blocks)]
+            trials += [f"{layer}+{colour}", f"{layer}+{linetype}"]
+        chosen, left = [], suspects.copy()
+        for selector in dict.fromkeys(trials):
+            matched = matcher.any_of([selector])
+            if (matched & left).any() and not (matched & innocent).any():
+                chosen.append(selector)
+                left &= ~matched
+        return chosen + self.handles(left)
+
+    def handles(self, suspects: Array) -> list[str]:
+        named = ("/".join(self.matcher.items[item].handles) for item in np.flatnonzero(suspects))
+        return [f"handle:{spelt(handle)}" for handle in dict.fromkeys(named)]
+
+    def ask(
+        self,
+        code: str,
+        message: str,
+        suspects: Array,
+        preferred: Sequence[str] = (),
+        flags: Sequence[str] = tuple(MEANINGS),
+        first: Sequence[Answer] = (),
+    ) -> Questions:
+        """Ask what to do with suspects, unless the options or an earlier question have dealt with them."""
+        suspects = self.unsettled(suspects)
+        if not suspects.any():
+            return
+        named = {word.casefold() for word in self.options.layers}
+        selectors = [word for word in self.selectors(suspects, preferred) if word.casefold() not in named]
+        if selectors:
+            self._settled |= suspects
+            answers = [Answer(MEANINGS[flag], [flag, ",".join(selectors)]) for flag in flags]
+            yield Question(code, message, self.place(suspects), [*first, *answers])

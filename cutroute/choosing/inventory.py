@@ -1,0 +1,41 @@
+"""The inventory: each group of like entities, with its count, length and role."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutroute.choosing.colours import label
+from cutroute.choosing.selection import Role, Selection
+from cutroute.geometry.paths import Paths
+
+LINES = "line"
+
+
+class Group(NamedTuple):
+    """`kind` is "line" for all lines, arcs and curves, and otherwise the entity's own."""
+
+    layer: str
+    colour: str
+    linetype: str
+    kind: str
+    role: str
+    number: int
+    length: float
+
+
+def inventory(selection: Selection) -> list[Group]:
+    matcher, lines = selection.matcher, len(selection.drawing.entities)
+    lengths = Paths([piece.path for piece in selection.pieces]).lengths
+    length_of = np.bincount([piece.item for piece in selection.pieces], lengths, len(matcher.items))
+    kinds = {LINES: 0}
+    kind_of = [0] * lines + [kinds.setdefault(extra.kind, len(kinds)) for extra in selection.drawing.extras]
+    keys = (matcher.style_of * len(kinds) + kind_of) * len(Role) + selection.roles
+    _, firsts, group_of = np.unique(keys, return_index=True, return_inverse=True)
+    totals: dict[tuple[str, str, str, str, str], tuple[int, float]] = {}
+    for item, number, length in zip(firsts, np.bincount(group_of), np.bincount(group_of, length_of), strict=True):
+        style, kind = matcher.items[item].style, LINES if item < lines else matcher.items[item].kind
+        key = style.layer, label(style.rgb), style.linetype, kind, Role(selection.roles[item]).word
+        before = totals.get(key, (0, 0.0))
+        totals[key] = before[0] + int(number), before[1] + float(length)
+    groups = [Group(*key, *total) for key, total in totals.items()]
+    return sorted(groups, key=lambda group: (group.role, -group.length, -group.number))

@@ -1,0 +1,83 @@
+"""The role that the options give each item."""
+
+import re
+
+import numpy as np
+
+from cutroute import text
+from cutroute.choosing.colours import label
+from cutroute.choosing.selection import Role
+from cutroute.choosing.selectors import Matcher, is_like
+from cutroute.geometry.segments import Array
+from cutroute.options import FIRST_EDITION, Options
+from cutroute.reading.drawing import Extra, Nature
+from cutroute.reading.source import Source
+
+
+def check_selectors(source: Source, matcher: Matcher, options: Options) -> None:
+    """Refuse a selector that matches nothing: a typing error must not change what is cut."""
+    lists = {
+        "--cut": options.layers,
+        "--mark": options.mark_layers,
+        "--skip": options.skip_layers,
+        "--confirm": options.confirm,
+        "--layer-order": options.layer_order,
+        "--pierce-layer": (options.pierce_layer,) if options.pierce_layer else (),
+    }
+    for flag, selectors in lists.items():
+        for selector in selectors:
+            kinds = [term.kind for term in matcher.terms(selector)]
+            if kinds == ["layer"]:  # an empty layer is no typing error
+                if not any(is_like(name, matcher.terms(selector)[0].value) for name in matcher.layers):
+                    layers = text.listing(matcher.layers, 100)
+                    raise source.error(f"{flag} {selector!r} matches no layer; the layers are {layers}")
+            elif not matcher.any_of([selector]).any():
+                raise source.error(f"{flag} {selector!r} matches nothing; {_what_there_is(matcher, kinds[-1])}")
+
+
+def _what_there_is(matcher: Matcher, kind: str) -> str:
+    names = {
+        "colour": [label(style.rgb) for style in matcher.styles],
+        "linetype": [style.linetype for style in matcher.styles],
+        "block": [block for style in matcher.styles for block in style.blocks],
+    }.get(kind)
+    return f"the {kind}s are {text.listing(sorted(set(names)))}" if names else "`cutroute check` lists what there is"
+
+
+def assign_roles(matcher: Matcher, options: Options) -> Array:
+    """Skip outranks mark, and mark outranks cut. A hidden layer shows only when it is named without wildcards."""
+    roles = np.full(len(matcher.items), Role.CUT, np.int8)
+    if options.layers:
+        roles[~matcher.any_of(options.layers)] = Role.UNCHOSEN
+    roles[matcher.any_of(options.mark_layers)] = Role.MARK
+    terms = (term for selector in options.layers + options.mark_layers for term in matcher.terms(selector))
+    named = {term.value.casefold() for term in terms if term.kind == "layer"}
+    hidden = matcher.by_style(lambda style: any(layer.casefold() not in named for layer in style.hidden_on))
+    roles[hidden] = Role.HIDDEN
+    roles[matcher.any_of(options.skip_layers) & ~hidden] = Role.SKIPPED
+
+    terms = (term for selector in options.layers + options.confirm for term in matcher.terms(selector))
+    handles = {term.value.casefold() for term in terms if term.kind == "handle"}
+    for number in range(len(roles) - 1, -1, -1):
+        if not isinstance(extra := matcher.items[number], Extra):
+            break
+        if roles[number] <= Role.MARK and not _is_drawn(extra, roles[number], handles, options):
+            roles[number] = Role.NO_LINE
+    return roles
+
+
+def _is_drawn(extra: Extra, role: int, handles: set[str], options: Options) -> bool:
+    """Text and fills are marked like lines, but cut only when their handles are named."""
+    if extra.nature is Nature.DAMAGED:
+        return True
+    has_outlines = extra.nature in (Nature.TEXT, Nature.AREA) and options.edition != FIRST_EDITION
+    is_singled_out = not handles.isdisjoint(name.casefold() for name in (extra.handles[-1], "/".join(extra.handles)))
+    return has_outlines and (role == Role.MARK or is_singled_out)
+
+
+def order_steps(matcher: Matcher, order: tuple[str, ...]) -> Array:
+    """Return each item's place in the layer order, or -1. A selector without wildcards outranks those with them."""
+    steps = np.full(len(matcher.items), -1)
+    for step in sorted(range(len(order)), key=lambda k: (not re.search(r"[*?]", order[k]), -k)):
+        steps[matcher.any_of([order[step]])] = step
+    return steps

@@ -1,0 +1,34 @@
+"""What lies near what, and what hangs together. scipy is slow to load, and closed drawings need not wait for it."""
+
+import numpy as np
+
+from cutroute.geometry.segments import Array
+
+
+def components(count: int, pairs: Array) -> Array:
+    """Label each of `count` nodes so that those joined by pairs share a label."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(pairs), bool), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
+    return connected_components(graph, directed=False)[1]
+
+
+def linked_groups(count: int, pairs: Array) -> list[list[int]]:
+    """Return the groups of nodes that pairs join. A node in no pair is in no group."""
+    if not len(pairs):
+        return []
+    label, groups = components(count, pairs).tolist(), dict[int, list[int]]()
+    for node in np.unique(pairs).tolist():
+        groups.setdefault(label[node], []).append(node)
+    return list(groups.values())
+
+
+def close_pairs(points: Array, reach: float) -> tuple[Array, Array]:
+    """Return pairs of near points, nearest first, and their distances. A few a point, however dense the crowd."""
+    from scipy.spatial import KDTree
+
+    distance, other = KDTree(points).query(points, k=6, distance_upper_bound=reach * (1 + 1e-9))
+    one, rank = np.nonzero(np.isfinite(distance) & (other != np.arange(len(points))[:, None]))
+    order = np.argsort(distance[one, rank], kind="stable")
+    return np.stack([one, other[one, rank]], 1)[order], distance[one, rank][order]

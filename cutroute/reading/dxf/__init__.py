@@ -1,0 +1,85 @@
+"""DXF → Drawing."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from cutroute.errors import CutrouteError, Notice
+from cutroute.geometry.shapes import IDENTITY, Shape
+from cutroute.reading.drawing import APPLICATION, Drawing, Entity, Extra, Nature
+from cutroute.reading.dxf.blocks import Placed, check_expansion, expand
+from cutroute.reading.dxf.document import open_document
+from cutroute.reading.dxf.extras import dimension_of, extra_of
+from cutroute.reading.dxf.lines import is_line, shape_of
+from cutroute.reading.dxf.styles import Styles
+from cutroute.reading.source import Source
+from cutroute.units import UNITS
+
+
+def read_dxf(source: Source, first_edition: bool = False) -> Drawing:
+    """`first_edition` repeats the faults of the first release, whose saved routes name the cuts that it found."""
+    document, notices = open_document(source, first_edition)
+    try:
+        with np.errstate(all="ignore"):
+            drawing = _read_document(source, document, first_edition)
+    except (CutrouteError, MemoryError):
+        raise
+    except Exception as fault:  # ezdxf loads damaged tables and entities, and fails in many ways when they are used
+        raise source.error("the DXF's tables or blocks are damaged; export it again") from fault
+    drawing.notices[:0] = notices
+    return drawing
+
+
+def _read_document(source: Source, document: Any, first_edition: bool) -> Drawing:
+    styles = Styles(document)
+    drawing = _collect(source, document.modelspace(), styles, first_edition)
+    for layout in document.layouts:
+        if not _has_lines(drawing) and not layout.is_modelspace:
+            on_paper = _collect(source, layout, styles, first_edition)
+            if _has_lines(on_paper):
+                on_paper.layout, on_paper.extras = layout.name, drawing.extras + on_paper.extras
+                on_paper.notices.append(
+                    Notice("paper-space", f"model space holds no lines, so layout {layout.name!r} was read")
+                )
+                drawing = on_paper
+    drawing.layers = styles.layer_colours()
+    drawing.unit = next((unit for unit in UNITS if unit.dxf_code == document.header.get("$INSUNITS", 0)), None)
+    return drawing
+
+
+def _has_lines(drawing: Drawing) -> bool:
+    return bool(drawing.entities) or any(extra.nature is Nature.DAMAGED for extra in drawing.extras)
+
+
+def _collect(source: Source, entities: Iterable[Any], styles: Styles, first_edition: bool) -> Drawing:
+    check_expansion(source, entities)
+    drawing, in_blocks = Drawing(), dict[int, Shape]()
+    for placed in expand(entities, styles):
+        if is_line(placed.entity) and not placed.entity.dxf.invisible:
+            found: Entity | Extra | None = _entity(placed, in_blocks, first_edition)
+        else:
+            found = extra_of(placed)
+            if placed.entity.dxftype() == "DIMENSION" and (dimension := dimension_of(placed)):
+                drawing.dimensions.append(dimension)
+        if isinstance(found, Entity):
+            drawing.entities.append(found)
+        elif found is not None:
+            drawing.extras.append(found)
+    return drawing
+
+
+def _entity(placed: Placed, in_blocks: dict[int, Shape], first_edition: bool) -> Entity | Extra:
+    entity, kind, placement = placed.entity, placed.entity.dxftype(), placed.placement
+    try:
+        if placed.tilted and not first_edition:
+            shape, placement = shape_of(entity, placed.matrix), IDENTITY
+        elif placed.matrix is None:
+            shape = shape_of(entity, None, first_edition)
+        elif (shape := in_blocks.get(id(entity))) is None:  # type: ignore[assignment]
+            shape = in_blocks[id(entity)] = shape_of(entity, None, first_edition)
+    except Exception:  # as in read_dxf, but it matters only if this entity is to be cut
+        return Extra(kind, placed.style, placed.handles, Nature.DAMAGED)
+    if not len(shape.segments):
+        return Extra(f"empty {kind}", placed.style, placed.handles)
+    return Entity(kind, placed.style, placed.handles, shape, placement, shape.closed or entity.has_xdata(APPLICATION))

@@ -1,0 +1,83 @@
+"""Values as people type them. Each parser also takes the Python value, and raises a built-in error for nonsense."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+from cutroute.units import BY_NAME, Millimetres
+
+LARGEST_LENGTH = 1e12
+
+
+def within(value: Any, low: float, high: float = LARGEST_LENGTH) -> float:
+    number = float(value.replace(",", ".") if isinstance(value, str) else value)
+    if not low <= number <= high:
+        raise ValueError
+    return number
+
+
+def whole(value: Any, low: int, high: float) -> int:
+    if within(value, low, high) % 1:
+        raise ValueError
+    return int(value)
+
+
+def _number_and_unit(typed: str) -> tuple[str, str]:
+    word = typed.strip().lower()
+    number = word.rstrip('abcdefghijklmnopqrstuvwxyzµμ"%')
+    return number, word[len(number) :]
+
+
+def _quantity(value: Any, units: dict[str, float]) -> float:
+    if not isinstance(value, str):
+        return float(value)
+    number, unit = _number_and_unit(value)
+    return within(number, 0) * units[unit]
+
+
+def length(value: Any, low: float = 0) -> float:
+    number, unit = _number_and_unit(value) if isinstance(value, str) else (value, "")
+    return Millimetres(within(within(number, low) * BY_NAME[unit].mm, low)) if unit else within(number, low)
+
+
+def coordinates(value: Any, count: int) -> tuple[float, ...]:
+    words = re.split(r"\s*[,;]\s*|\s+(?![a-zA-Z\s])", value.strip("()[] ")) if isinstance(value, str) else list(value)
+    if len(words) != count:
+        raise ValueError
+    return tuple(length(word, -LARGEST_LENGTH) for word in words)
+
+
+def point_or(*words: str) -> Callable[[Any], Any]:
+    return lambda value: word if (word := str(value).strip().lower()) in words else coordinates(value, 2)
+
+
+def names(value: Any) -> tuple[str, ...]:
+    found = tuple(str(name).strip() for name in (value.split(",") if isinstance(value, str) else value))
+    if isinstance(value, str) and not any(found):
+        raise ValueError
+    return tuple(filter(None, found))
+
+
+def choice(*choices: str, **aliases: str) -> Callable[[Any], str]:
+    spellings = {word: word for word in choices} | aliases
+    return lambda value: spellings[str(value).strip().lower()]
+
+
+def switch(value: Any) -> bool:
+    return {True: True, False: False}[value]
+
+
+def share(value: Any) -> float:
+    return within(_quantity(value, {"": 1, "%": 0.01}), 0, 1)
+
+
+def seconds(value: Any) -> float:
+    spelt = {1e-3: "ms", 1: "s sec secs second seconds", 60: "m min mins minute minutes", 3600: "h hr hour hours"}
+    units = {name: factor for factor, spellings in spelt.items() for name in spellings.split()}
+    return within(_quantity(value, units | {"": 1}), 1e-6)
+
+
+def size(value: Any) -> int:
+    units = {prefix + tail: 1024.0 ** (i + 1) for i, prefix in enumerate("kmgt") for tail in ("", "b", "ib")}
+    return int(within(_quantity(value, units | {"": 1, "b": 1}), 2**20, math.ldexp(1, 62)))
