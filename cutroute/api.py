@@ -10,6 +10,7 @@ from cutroute.counting import counts
 from cutroute.counting.counts import Counts, held_karp_operations
 from cutroute.counting.forecast import Forecast, forecast
 from cutroute.errors import Answer, InputError, OptionError
+from cutroute.machining.profile import load_machine
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
 from cutroute.planning.job import Job, plan
@@ -19,7 +20,6 @@ from cutroute.solving.clock import Progress
 from cutroute.solving.route import Interrupted, Route
 from cutroute.solving.solve import solve
 from cutroute.writing import files, formats
-from cutroute.writing.machine import load_machine
 from cutroute.writing.saved import SavedRoute
 
 if TYPE_CHECKING:
@@ -89,16 +89,19 @@ def plot(result: Route | Nest, ax: "Axes | None" = None) -> "Axes":
     return draw(result, ax)
 
 
-def save(result: Route | Forecast, path: PathLike, *, machine: PathLike | None = None) -> None:
-    """Write a result in the format that the suffix names. G-code needs a `machine`: a built-in name or a profile."""
+def save(result: Route | Forecast, path: PathLike, *, machine: PathLike | None = None, **options: Any) -> None:
+    """Write a result in the format that the suffix names. G-code needs a `machine`: a built-in name or a profile.
+
+    The options `origin`, `feed`, `power`, `passes` and `dxf` may be given here too.
+    """
     if not isinstance(result, Route | Forecast):
         raise OptionError(f"expected what cutroute.route or cutroute.check returns, not {type(result).__name__}")
-    name, job = os.fspath(path), result._job
-    profile = None if machine is None else load_machine(os.fspath(machine))
+    name, profile = os.fspath(path), None if machine is None else load_machine(os.fspath(machine))
+    result = pipeline.with_output_options(result, options) if isinstance(result, Route) else result
     formats.check_format(name, isinstance(result, Route), profile)
-    formats.check_job(job, [name], profile, isinstance(result, Route))
-    files.check_target(name, files.identities([job.subject.source.name, *([os.fspath(machine)] if machine else [])]))
-    files.write_atomically(name, formats.render(result, name, profile))
+    formats.check_job(result.job, [name], profile, isinstance(result, Route))
+    files.check_target(name, pipeline.inputs_of(result, os.fspath(machine or "")))
+    files.write_atomically(name, formats.Outputs(result, profile).render(name))
 
 
 def load(path: PathLike, drawing: PathLike | None = None) -> Route:
@@ -114,7 +117,9 @@ def _job(subject: Any, costs: Any, values: dict[str, Any]) -> Job:
         subject = from_graph(subject, costs)
     else:
         raise OptionError(f"expected what cutroute.read returns, or a networkx DiGraph, not {type(subject).__name__}")
+    machine = values.pop("machine", None)
     options = subject.options.updated(**values)
+    options = load_machine(os.fspath(machine)).fitted(options) if machine else options
     if isinstance(subject, Nest) and not options.reads_like(subject.options, subject.unit):
         subject = pipeline.parse(subject.source, options)
     return plan(subject, options)

@@ -16,6 +16,8 @@ _READING = (
 # The lists keep their first names, under which saved routes hold them.
 ROLE_LISTS = {"cut": "layers", "mark": "mark_layers", "skip": "skip_layers"}
 FIRST_EDITION, EDITION = 1, 2
+DIRECTIONS = ("clockwise", "counter-clockwise", "as-drawn")
+OF_OUTPUTS = ("origin", "feed", "power", "passes", "dxf")  # these may be given when a route is written
 
 Point = tuple[float, float]
 
@@ -44,13 +46,33 @@ class Options:
     spacing: float | None = None
     kerf: float = 0.0
     lead_in: float = 0.0
+    lead_style: str = "line"
+    lead_out: float = 0.0
+    overcut: float = 0.0
+    tabs: float = 0.0
+    keep_direction: bool = False
+    avoid_loose: bool = False
+    clearance: float = 0.0
+    origin: str | Point = "drawing"
+    feed: float | None = None
+    power: float | None = None
+    passes: int | None = None
+    dxf: tuple[str, ...] = ()
+    direction: str = "as-drawn"  # of outlines; this and the table's size in mm come from the machine's profile
+    travel: Point | None = None
     part_by_part: bool = False
     method: str = "auto"
     time: float | None = None
+    gap: float | None = None
     memory: int | None = None
     threads: int | None = None
     seed: int = 0
     edition: int = EDITION  # of the reader's rules; a saved route is read by those that it was made with
+
+    @property
+    def moves_the_ends(self) -> bool:
+        """Whether a closed cut may begin and end at different places."""
+        return bool(self.lead_in or self.lead_out or self.overcut or self.tabs)
 
     def updated(self, **given: Any) -> "Options":
         """Return a copy with some values parsed and checked. A value of None changes nothing."""
@@ -119,6 +141,21 @@ _PARSERS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "spacing": (lambda value: values.length(value, 1e-9), "a length above 0"),
     "kerf": _LENGTH,
     "lead_in": _LENGTH,
+    "lead_style": (values.choice("line", "arc"), "line or arc"),
+    "lead_out": _LENGTH,
+    "overcut": _LENGTH,
+    "tabs": _LENGTH,
+    "keep_direction": _SWITCH,
+    "avoid_loose": _SWITCH,
+    "clearance": _LENGTH,
+    "origin": (values.point_or("drawing", "corner"), "drawing, corner or a point, such as 100,50"),
+    "feed": (lambda value: values.within(value, 0.01, 1e6), "a speed above 0, in the profile's units a minute"),
+    "power": (lambda value: values.within(value, 0, 1e6), "a number of 0 or more"),
+    "passes": (lambda value: values.whole(value, 1, 100), "a whole number from 1 to 100"),
+    "dxf": (lambda value: tuple(map(values.choice("r12", "by-depth"), values.names(value))), "r12, by-depth or both"),
+    "direction": (values.choice(*DIRECTIONS), " or ".join(DIRECTIONS)),
+    "travel": (values.point_or(), "a size, such as 1500,3000"),
+    "gap": (values.share, "a share, such as 1% or 0.01"),
     "part_by_part": _SWITCH,
     "method": (values.choice("auto", "dp", "heuristic"), "auto, dp or heuristic"),
     "time": (values.seconds, "a time above 0, such as 30, 90s or 2m"),

@@ -2,21 +2,24 @@
 
 import gc
 from dataclasses import replace
+from typing import Any
 
 from cutroute import host
 from cutroute.asking import with_questions
 from cutroute.choosing.choose import choose
+from cutroute.counting.forecast import Forecast
 from cutroute.errors import InputError, Notice, OptionError
 from cutroute.geometry.paths import first_point
 from cutroute.nesting.build import build_nest
 from cutroute.nesting.nest import Nest
-from cutroute.options import FIRST_EDITION, Options
+from cutroute.options import FIRST_EDITION, OF_OUTPUTS, Options
 from cutroute.planning.job import plan
 from cutroute.reading.drawing import Drawing
 from cutroute.reading.instance import Instance
 from cutroute.reading.source import INSTANCE_SUFFIXES, Source, load
 from cutroute.reading.tsplib import read_instance
 from cutroute.solving.route import Route
+from cutroute.writing.files import Identity, identities
 from cutroute.writing.saved import SavedRoute
 
 
@@ -57,14 +60,28 @@ def sheet_jobs(source: Source, options: Options) -> tuple[list[Options], list[No
 
 
 def reopen(saved: SavedRoute, drawing: str | None) -> Route:
-    name = saved.source.name
-    if drawing is None:
-        found = saved.drawings()
-        if not found:
-            raise InputError(f"{name}: its drawing {saved.file} is not there; name it with --drawing")
-        drawing = next((place for place in found if load(place).sha256 == saved.sha256), found[0])
-    source = load(drawing)
-    if source.sha256 != saved.sha256:
-        raise source.error(f"the drawing has changed since {name} was saved; route it again, or name the old --drawing")
+    name, places = saved.source.name, saved.drawings() if drawing is None else [drawing]
+    if not places:
+        raise InputError(f"{name}: its drawing {saved.file} is not there; name it with --drawing")
+    source = next((source for source in map(load, places) if source.sha256 == saved.sha256), None)
+    if source is None:
+        cause = f"the drawing has changed since {name} was saved"
+        raise InputError(f"{places[0]}: {cause}; route it again, or name the old --drawing")
     subject = parse(source, saved.options)
     return saved.route(plan(saved.as_it_was(subject) if isinstance(subject, Nest) else subject, saved.options))
+
+
+def with_output_options(route: Route, given: dict[str, Any]) -> Route:
+    """Return a route with other values of the options that need no new search."""
+    if others := sorted(set(given) - set(OF_OUTPUTS)):
+        raise OptionError(f"{others[0]} changes the route; give it to cutroute.route")
+    options, subject = route.job.options.updated(**given), route.job.subject
+    options = options.measured_in(subject.unit) if isinstance(subject, Nest) else options
+    return replace(route, job=replace(route.job, options=options))
+
+
+def inputs_of(result: Route | Forecast, machine: str | None) -> set[Identity]:
+    """Identify the files that no output of a result may replace. Its own saved JSON may be written again."""
+    return identities(
+        [result.job.subject.source.name, *(result.drawings if isinstance(result, Route) else ()), machine or ""]
+    )

@@ -15,7 +15,8 @@ import shapely
 import cutroute
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.writing.passes import layout_of, passes
+from cutroute.machining.profile import load_machine
+from cutroute.machining.program import make_program
 
 SAG_MM, RETRACE_MM = 0.002, 0.02
 
@@ -53,8 +54,9 @@ def _arc(start: complex, end: complex, centre: complex, turn: float) -> list[com
 def retrace_error(route: cutroute.Route, folder: Path, machine: str = "linuxcnc") -> float:
     """Return the farthest, in mm, that the interpreter's moves and the intended ones are apart."""
     cutroute.save(route, folder / "route.ngc", machine=machine)
-    mm = layout_of(route).nest.unit.mm
-    intended = Paths([one.with_lead * [mm, mm, mm, mm, 1] for one in passes(route)]).lines(SAG_MM)
+    program = make_program(route, load_machine(str(machine)))
+    mm = program.nest.unit.mm
+    intended = Paths([stroke * [mm, mm, mm, mm, 1] for stroke in program.strokes]).lines(SAG_MM)
     pairs = zip(intended, interpreted(folder / "route.ngc"), strict=True)
     return max(max(_farthest(one, other), _farthest(other, one)) for one, other in pairs)
 
@@ -65,30 +67,48 @@ def _farthest(line: shapely.LineString, other: shapely.LineString) -> float:
     return float(edges.query_nearest(shapely.points(line.coords), return_distance=True)[1].max())
 
 
-def intrusion(route: cutroute.Route) -> float:
-    """Return the length, in mm, of the lead-ins and offset paths that lies inside parts."""
-    nest = layout_of(route).nest
-    sag = SAG_MM / nest.unit.mm
-    loops = Paths([outline.loop for outline in nest.outlines]).lines(sag)
-    regions = {o.cuts[0]: shapely.make_valid(shapely.Polygon(x)) for o, x in zip(nest.outlines, loops, strict=True)}
-    parts = {cut: region for cut, region in regions.items() if nest.cuts[cut].level % 2 == 0}
-    for cut, region in regions.items():
-        if (parent := nest.cuts[cut].parent) in parts:
-            parts[parent] = parts[parent].difference(region)
-    cores = shapely.buffer(list(parts.values()), -3 * sag)
-    tool = Paths([one.with_lead for one in passes(route) if one.cut.scrap_side]).lines(sag)
-    path, part = shapely.STRtree(cores).query(tool, "intersects")
-    return float(shapely.length(shapely.intersection(tool[path], cores[part])).sum()) * nest.unit.mm
+def intrusions(route: cutroute.Route) -> list[complex]:
+    """Return a place on each stroke with a scrap side whose centre line enters a part."""
+    program = make_program(route, None)
+    nest, sag = program.nest, SAG_MM / program.nest.unit.mm
+    if not nest.fills:
+        return []
+    metal = shapely.Polygon()
+    regions = shapely.make_valid(Paths([fill.loop for fill in nest.fills]).regions(sag), method="structure")
+    for region, fill in zip(regions, nest.fills, strict=True):
+        metal = metal.union(region) if fill.is_part else metal.difference(region)
+    shared = [web.edges[web.is_part[web.left] & web.is_part[web.right]] for web in nest.webs]
+    seams = (
+        shapely.buffer(Paths(list(np.vstack([np.empty((0, 5)), *shared])[:, None])).lines(sag), nest.tolerance)
+        if shared
+        else []
+    )
+    core = metal.buffer(-3 * sag).difference(shapely.union_all(seams))
+    shapely.prepare(core)
+    lines = program.strokes.lines(sag)[[bool(nest.cuts[cut].scrap_side) for cut in program.cut]]
+    return [
+        complex(*part.representative_point().coords[0])
+        for part in shapely.intersection(lines[shapely.intersects(core, lines)], core)
+    ]
 
 
-def _check(path: Path, kerf: float, lead_in: float, sheet: str) -> tuple[float, float, set[str]]:
+def _check(path: Path, kerf: float, lead_in: float, sheet: str) -> tuple[float, int, int]:
+    """Return the error of retracing, the strokes that enter a part, and those of them that no warning is about."""
     nest = cutroute.read(path, sheet=sheet, as_drawn=True)
     assert isinstance(nest, cutroute.Nest)
-    route = cutroute.route(nest, kerf=kerf / nest.unit.mm, lead_in=lead_in / nest.unit.mm, method="heuristic", time=0.1)
+    route = cutroute.route(
+        nest, kerf=f"{kerf}mm", lead_in=f"{lead_in}mm", method="heuristic", time=0.1, machine="plasma"
+    )
     with tempfile.TemporaryDirectory() as folder:
-        error = retrace_error(route, Path(folder))
-    conflicts = {"narrower-than-kerf", "closer-than-kerf", "shared-edge", "crossing", "self-intersection"}
-    return error, intrusion(route), conflicts & {notice.code for notice in route.warnings}
+        error = max(retrace_error(route, Path(folder), machine) for machine in ("linuxcnc", "plasma"))
+    conflicts = ("closer-than-kerf", "crossing", "self-intersection")
+    named = shapely.points(
+        sg.xy(np.array([notice.at for notice in route.warnings if notice.code in conflicts], complex))
+    )
+    lines, near = shapely.STRtree(nest.paths.lines(nest.tolerance)), 1.5 * kerf / nest.unit.mm
+    warned, places = set(lines.query(named, "dwithin", near)[1].tolist()), intrusions(route)
+    unnamed = [at for at in places if warned.isdisjoint(lines.query(shapely.Point(at.real, at.imag), "dwithin", near))]
+    return error, len(places), len(unnamed)
 
 
 if __name__ == "__main__":
@@ -101,15 +121,13 @@ if __name__ == "__main__":
     worst, entering, wrong, paths = 0.0, 0, 0, sorted(arguments.folder.glob("*.[dD][xX][fF]"))
     for path in paths:
         try:
-            error, inside, conflicts = _check(path, arguments.kerf, arguments.lead_in, arguments.sheet)
+            error, inside, unnamed = _check(path, arguments.kerf, arguments.lead_in, arguments.sheet)
         except (ValueError, cutroute.CutrouteError) as fault:
             print(f"{path.name:32} WRONG {fault}", flush=True)
             wrong += 1
             continue
-        is_wrong = error > RETRACE_MM or (inside > 0 and not conflicts)
+        is_wrong = error > RETRACE_MM or unnamed > 0
         worst, entering, wrong = max(worst, error), entering + (inside > 0), wrong + is_wrong
-        print(
-            f"{path.name:32} {error:.4f} mm off, {inside:.2f} mm in parts", *conflicts, "WRONG" * is_wrong, flush=True
-        )
+        print(f"{path.name:32} {error:.4f} mm off, {inside} strokes in parts", "WRONG" * is_wrong, flush=True)
     print(f"{len(paths)} files: {wrong} wrong; retraced within {worst:.4f} mm; {entering} enter a part")
     sys.exit(bool(wrong))

@@ -64,7 +64,7 @@ def test_grbl_rules(read, brackets, tmp_path, options):
 def test_linuxcnc_retraces_the_path(dxf, tmp_path, sample, options):
     path = dxf(awkward) if sample == "awkward" else dxf(plate, units=1) if sample == "inches" else SAMPLES / sample
     route = cutroute.route(cutroute.read(path), **options, method="heuristic", time=0.1)
-    assert retrace_error(route, tmp_path) <= RETRACE_MM
+    assert max(retrace_error(route, tmp_path, machine) for machine in ("linuxcnc", "plasma")) <= RETRACE_MM
 
 
 @needs_rs274
@@ -87,7 +87,7 @@ def test_qtplasmac_slows_small_holes_and_writes_them_whole(cli, dxf, tmp_path):
 def test_marks_come_first_with_their_own_settings(cli, dxf, tmp_path):
     path = dxf(lambda space: (plate(space), space.add_line((60, 9), (60, 50), dxfattribs={"layer": "MARK"})))
     cli("route", path, "--mark-layers", "mark", "--machine", "grbl", "-o", "a.nc")
-    assert re.findall(r"F\d+ M3 S\d+", (tmp_path / "a.nc").read_text()) == ["F2000 M3 S200", *["F600 M3 S1000"] * 2]
+    assert re.findall(r"F\d+ M\d S\d+", (tmp_path / "a.nc").read_text()) == ["F2000 M4 S200", *["F600 M3 S1000"] * 2]
 
 
 PROFILE = 'version = 1\nrapid = 6000\n[cut]\nfeed = 1200\npierce_delay = 2\ntool_on = ["M3"]\ntool_off = ["M5"]\n'

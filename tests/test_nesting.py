@@ -216,12 +216,12 @@ def overshooting_sides(space):
 
 
 @pytest.mark.parametrize("draw", [u_beside_a_box, tab_beside_a_box, tabs_with_lead_ins, overshooting_sides])
-def test_a_hole_among_open_paths_comes_first_and_no_side_is_guessed(read, draw):
+def test_a_hole_among_open_paths_comes_first_and_only_crossing_lines_leave_its_side_open(read, draw):
     nest = read(lambda space: (space.add_circle((30, 30), 10), draw(space)))
     assert nx.descendants(nest.graph(), 0) == set(range(1, len(nest.cuts)))
     route = cutroute.route(nest, kerf=1, lead_in=3, start=(50, 30))
-    assert "side-unknown" in codes(route)
-    assert math.dist(route.cuts[0].pierce, (30, 30)) == pytest.approx(10)
+    assert ("side-unknown" in codes(route)) == (draw is overshooting_sides)
+    assert math.dist(route.cuts[0].pierce, (30, 30)) == pytest.approx(10 if draw is overshooting_sides else 6.5)
     assert all(not (1 < visit.pierce[0] < 99 and 1 < visit.pierce[1] < 59) for visit in route.cuts[1:])
 
 

@@ -50,13 +50,35 @@ def test_the_ordered_dxf_reads_back_as_the_route(dxf, tmp_path):
     assert (len(document.modelspace()), document.layers.get("PARTS").color, hole.has_arc) == (6, 3, True)
 
 
+@pytest.mark.parametrize(("style", "version"), [("r12", "AC1009"), ("by-depth", "AC1024"), ("R12,by-depth", "AC1009")])
+def test_the_ordered_dxf_suits_other_programs(read, tmp_path, style, version):
+    nest = read(mixed)
+    cutroute.save(cutroute.route(nest), tmp_path / "ordered.dxf", dxf=style)
+    document = ezdxf.readfile(tmp_path / "ordered.dxf")
+    assert (document.dxfversion, document.header["$EXTMIN"], document.header["$EXTMAX"]) == (
+        version,
+        (-1, -1, 0),
+        (12, 9, 0),
+    )
+    again = cutroute.read(tmp_path / "ordered.dxf", as_drawn=True)
+    assert (shape(again), length(again)) == (shape(nest), pytest.approx(length(nest)))
+    if "by-depth" in style:
+        assert all(again.cuts[inner].layer < again.cuts[outer].layer for inner, outer in again.pairs)
+        assert len({document.layers.get(cut.layer).color for cut in again.cuts}) == len(
+            {cut.layer for cut in again.cuts}
+        )
+
+
 def test_the_ordered_dxf_keeps_a_sheet_that_an_option_chose(read, tmp_path):
     cutroute.save(cutroute.route(read(plate, sheet="outer")), tmp_path / "ordered.dxf")
     assert cutroute.read(tmp_path / "ordered.dxf").sheet == (0, 0, 100, 60)
 
 
-def test_export_repeats_the_outputs_without_a_search(cli, tmp_path):
-    tooling = "--kerf", 1, "--lead-in", 3, "--part-by-part", "--end", "free"
+@pytest.mark.parametrize(
+    "more", [("--end", "free"), ("--avoid-loose", "--clearance", 9, "--tabs", 2, "--lead-style=arc")]
+)
+def test_export_repeats_the_outputs_without_a_search(cli, tmp_path, more):
+    tooling = "--kerf", 1, "--lead-in", 3, "--part-by-part", *more
     cli("route", SMALL, *tooling, "--machine", "grbl", "-o", "a.json", "-o", "a.nc")
     assert cli("export", "a.json", "--machine", "grbl", "-o", "b.json", "-o", "b.nc", "-o", "b.html").status == 0
     for suffix in ".json", ".nc":
@@ -67,7 +89,8 @@ def test_a_stored_schema_1_route_opens_whole(tmp_path):
     stored = ROOT / "tests" / "stored" / "route-1.json"
     cutroute.save(cutroute.load(stored), tmp_path / "again.json")
     before, after = (json.loads(path.read_text()) for path in (stored, tmp_path / "again.json"))
-    for key in "cuts", "idle", "proof", "start", "end", "warnings", "method":
+    assert all(old.items() <= new.items() for old, new in zip(before["cuts"], after["cuts"], strict=True))
+    for key in "idle", "proof", "start", "end", "warnings", "method":
         assert after[key] == before[key]
     assert before["source"]["options"].items() <= after["source"]["options"].items()
 

@@ -20,4 +20,7 @@ def with_questions(nest: Nest, stock: Stock) -> Nest:
         doubts += [size.too_large]
     questions = about_stock + [question for doubt in doubts for question in doubt(evidence)]
     warnings = nest.warnings + evidence.notices + [question.notice for question in questions]
-    return replace(nest, warnings=warnings, questions=[] if nest.options.as_drawn else questions)
+    about_sides = [] if about_stock else list(lines.open_outlines(evidence))
+    return replace(
+        nest, warnings=warnings, questions=[] if nest.options.as_drawn else questions, side_questions=about_sides
+    )

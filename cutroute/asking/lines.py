@@ -7,6 +7,7 @@ from cutroute.asking.evidence import Evidence, Questions
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import Array
+from cutroute.nesting.contacts import valid
 from cutroute.reading.drawing import Style
 
 _SHORT_OF_THE_EDGE_MM = 2.0  # bend lines often stop this short, and the part then hangs by a thread
@@ -88,3 +89,27 @@ def _longer(line: shapely.LineString, by: float) -> shapely.LineString:
     points = sg.as_points(shapely.get_coordinates(line))
     before, after = points[[0, -1]] + by * np.exp(1j * np.angle(points[[0, -1]] - points[[1, -2]]))
     return shapely.linestrings(sg.xy(np.concatenate([[before], points, [after]])))
+
+
+def open_outlines(evidence: Evidence) -> Questions:
+    """A path that goes most of the way round some contours may be a part's outline, and they its holes."""
+    survey, cuts = evidence.survey, _open_cuts(evidence)
+    in_webs = {cut for web in evidence.nest.webs for cut in web.cut.tolist()}
+    number = np.arange(len(survey.cuts))
+    number -= number > (len(number) if evidence.stock.edge is None else evidence.stock.edge)
+    cuts = np.array([cut for cut in cuts if number[cut] not in in_webs and len(survey.cuts[cut].path) > 1], np.int64)
+    if not len(cuts):
+        return
+    paths = Paths([survey.cuts[cut].path for cut in cuts])
+    cuts = cuts[(evidence.levels[cuts] % 2 == 0) & (np.abs(paths.ends - paths.starts) < 0.6 * paths.lengths)]
+    regions = [valid(shapely.Polygon(line), survey.reach) for line in survey.lines[cuts]]
+    around, held = evidence.tree.query(np.array(regions, object), "contains_properly")
+    is_plain = (survey.areas[held] > 0) & (survey.found.parent[held] == survey.found.parent[cuts[around]])
+    is_plain &= evidence.levels[held] % 2 == 0
+    holds_parts = np.isin(around, around[is_plain & np.isin(held, list(survey.children))])
+    message = (
+        "an open path goes most of the way round some contours; if it is a part's outline, its kerf and that of "
+        "its holes would be on the wrong side, so close it in CAD"
+    )
+    suspects = evidence.items_of(cuts[around[is_plain & ~holds_parts]])
+    yield from evidence.ask("open-outline", message, suspects, flags=("--confirm", "--skip"))

@@ -8,6 +8,7 @@ from cutroute import pipeline
 from cutroute.counting.cost import Limits
 from cutroute.counting.forecast import Forecast, forecast
 from cutroute.errors import CutrouteError, Notice, OptionError, Question, QuestionError, TooLargeError
+from cutroute.machining.profile import Machine
 from cutroute.options import Options
 from cutroute.planning.job import plan
 from cutroute.reading.source import Source
@@ -15,8 +16,7 @@ from cutroute.solving.clock import Progress
 from cutroute.solving.route import Interrupted, Route
 from cutroute.solving.solve import solve
 from cutroute.writing import formats, summary
-from cutroute.writing.machine import Machine
-from cutroute.writing.report import Report, failure, report
+from cutroute.writing.report import Report, failure, warnings_of
 
 DONE, FAILED, MISUSED, TOO_LARGE, INTERRUPTED = 0, 1, 2, 3, 130
 
@@ -76,7 +76,8 @@ def perform(
     try:
         if progress:
             progress("reading", 0)
-        job = plan(pipeline.parse(source, task.options), task.options)
+        options = task.machine.fitted(task.options) if task.machine else task.options
+        job = plan(pipeline.parse(source, options), options)
         formats.check_job(job, task.outputs, task.machine, task.routes)
         if warn:
             warn(job.warnings, job.questions)
@@ -94,11 +95,11 @@ def perform(
 
 
 def present(task: Task, result: Route | Forecast, status: int = DONE) -> Result:
-    job = result._job
+    job, outputs = result.job, formats.Outputs(result, task.machine)
     if isinstance(result, Route):
-        lines, warnings = summary.route_lines(result, task.machine), result.warnings
+        lines, warnings = summary.route_lines(result, outputs.program), warnings_of(result, outputs.program)
     else:
         lines, warnings = summary.inventory_lines(job) + summary.pair_lines(job), job.warnings
         lines += summary.forecast_lines(result) + summary.outlook_lines(result)
-    files = {name: formats.render(result, name, task.machine) for name in task.outputs}
-    return Result(report(result, task.machine), status, summary.job_lines(job) + lines, warnings, files, job.questions)
+    files = {name: outputs.render(name) for name in task.outputs}
+    return Result(outputs.report, status, summary.job_lines(job) + lines, warnings, files, job.questions)

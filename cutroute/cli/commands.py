@@ -45,7 +45,14 @@ def _outputs(purpose: str, **settings: Any) -> Decorator:
 
 
 _LIST = "A,B"
-_MACHINE = _Flag("--machine", "NAME", "grbl, linuxcnc, qtplasmac or a TOML profile: for G-code and the job's time.")
+_MACHINE = [
+    _Flag("--machine", "NAME", "For G-code and the job's time: a TOML profile, or one that `cutroute machines` lists."),
+    _Flag("--origin", "drawing|corner|X,Y", "The program's zero.  [drawing]"),
+    _Flag("--feed", "F", "Override the profile's cutting speed."),
+    _Flag("--power", "S", "Override its power."),
+    _Flag("--passes", "N", "Make each cut this many times."),
+    _Flag("--dxf", "r12,by-depth", "Write the ordered DXF as R12, or with a layer for each depth."),
+]
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a file.")
 _GROUPS = {
     "What is cut (a selector is a layer, or colour:, linetype:, block:, diameter: or handle: and a value)": [
@@ -68,6 +75,11 @@ _GROUPS = {
     "The tool": [
         _Flag("--kerf", "W", "Width of the cut; paths move half of it into the scrap."),
         _Flag("--lead-in", "L", "Pierce this far into the scrap."),
+        _Flag("--lead-out", "L", "Leave this far into the scrap."),
+        _Flag("--lead-style", "line|arc", "The shape of leads.  [line]"),
+        _Flag("--overcut", "L", "Run on past the start of each closed cut."),
+        _Flag("--tabs", "W", "Leave a bridge this wide in each part's outline."),
+        _Flag("--keep-direction", "", "Cut open paths the way they are drawn."),
     ],
     "The route": [
         _Flag("--start", "X,Y", "Where the head starts.  [lower left of the sheet or drawing]"),
@@ -76,10 +88,13 @@ _GROUPS = {
         _Flag("--pierce-layer", "NAME", "POINTs on this layer are the only entries of their contours."),
         _Flag("--layer-order", _LIST, "Cut these in this order; * stands for the rest."),
         _Flag("--part-by-part", "", "Finish each part before starting the next."),
+        _Flag("--avoid-loose", "", "Keep the head off pieces that are cut loose."),
+        _Flag("--clearance", "L", "With it, keep this far from them where there is room."),
     ],
     "The search": [
         _Flag("--method", "auto|dp|heuristic", "auto searches, then proves what it can.  [auto]"),
         _Flag("--time", "SECONDS", "Budget for a file, such as 30 or 2m.  [fixed effort]"),
+        _Flag("--gap", "G", "Stop once no route can be shorter by more than this, such as 1%."),
         _Flag("--spacing", "D", "Distance between candidate points.  [from the drawing]"),
         _Flag("--memory", "SIZE", "Cap on memory, such as 800M or 4G.  [half of what is free]"),
         _Flag("--threads", "N", "Threads in all or, with --workers, for each.  [all cores]"),
@@ -92,7 +107,13 @@ _GROUPS = {
         _Flag("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler."),
     ],
 }
-_HEADINGS = {flag.name: heading for heading, flags in _GROUPS.items() for flag in flags}
+_HEADINGS = {flag.name: heading for heading, flags in {"The machine": _MACHINE, **_GROUPS}.items() for flag in flags}
+
+
+def _with_machine_options(command: Any) -> Any:
+    for flag in reversed(_MACHINE):
+        command = flag(command)
+    return command
 
 
 def _with_shared_options(command: Any) -> Any:
@@ -123,24 +144,36 @@ def check(**values: Any) -> int:
 @_outputs(
     "Write a .png, .svg, .pdf, .html, .json, .dxf or G-code (.nc, .ngc, .gcode, .tap); {name} is the input's name."
 )
-@_MACHINE
+@_with_machine_options
 @_with_shared_options
 def route(**values: Any) -> int:
     """Find the cutting order."""
     return _process(routes=True, **values)
 
 
-@cli.command()
+@cli.command(cls=_Grouped)
 @click.argument("saved", metavar="ROUTE.json")
 @_Flag("--drawing", "FILE", "The route's drawing, if it has moved.")
 @_outputs("An output, as for route.", required=True)
-@_MACHINE
+@_with_machine_options
 @_JSON
 def export(**values: Any) -> int:
     """Draw or write a saved route again, without a new search."""
     from cutroute.cli import running
 
     return running.export(**values)
+
+
+@cli.command()
+@click.argument("name", required=False)
+def machines(name: str | None) -> None:
+    """List the built-in machine profiles, or print one to start your own from."""
+    from cutroute.machining.profile import BUILT_IN, built_in_text
+
+    listing = [f"{one:10} {built_in_text(one).splitlines()[0].removeprefix('# ')}" for one in BUILT_IN]
+    listing += ["", "To start your own: cutroute machines grbl > my-table.toml"]
+    for line in listing if name is None else built_in_text(name).splitlines():
+        terminal.say(line)
 
 
 def _process(**values: Any) -> int:

@@ -7,16 +7,17 @@ from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from cutroute import pipeline, text
 from cutroute.batch import naming
 from cutroute.batch.task import DONE, FAILED, INTERRUPTED, MISUSED, TOO_LARGE, Result, Task, failed, perform, present
 from cutroute.cli import questions, terminal
 from cutroute.errors import Answer, CutrouteError, Notice, OptionError, OutputError, Question, QuestionError
+from cutroute.machining.profile import load_machine
 from cutroute.options import Options
 from cutroute.reading.source import load
 from cutroute.writing import files, formats, summary, table
-from cutroute.writing.machine import load_machine
 from cutroute.writing.report import SCHEMA
 from cutroute.writing.saved import SavedRoute
 
@@ -155,19 +156,22 @@ class Request:
             yield from run_locally(tasks, self.workers, self.options, terminal.notify)
 
 
-def export(saved: str, drawing: str | None, outputs: tuple[str, ...], machine: str | None, as_json: bool) -> int:
+def export(
+    saved: str, drawing: str | None, outputs: tuple[str, ...], machine: str | None, as_json: bool, **given: Any
+) -> int:
     profile = load_machine(machine) if machine else None
     for template in outputs:
         formats.check_format(template, True, profile)
     try:
-        route = pipeline.reopen(stored := SavedRoute(load(saved)), drawing)
-        name = route._job.subject.source.name
-        named = naming.output_names([(name, route._job.options.sheet)], outputs, [])
-        formats.check_job(route._job, named[0], profile)
-        naming.check_targets(outputs, named, files.identities([saved, name, *stored.drawings(), machine or ""]))
-        task = Task(name, True, route._job.options, named[0], profile)
+        route = pipeline.with_output_options(pipeline.reopen(SavedRoute(load(saved)), drawing), given)
+        name = route.job.subject.source.name
+        named = naming.output_names([(name, route.job.options.sheet)], outputs, [])
+        formats.check_job(route.job, named[0], profile)
+        naming.check_targets(outputs, named, files.identities([saved]) | pipeline.inputs_of(route, machine))
+        task = Task(name, True, route.job.options, named[0], profile)
         _warn(name, route.warnings, route.questions)
         result = _stored(task, present(task, route))
+        _warn(name, result.warnings[len(route.warnings) :])
     except CutrouteError as fault:
         task, result = Task(saved, True, Options(), (), None), failed(saved, fault)
     _tell(task, result, as_json)

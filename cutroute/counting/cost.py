@@ -87,6 +87,6 @@ def cost_range(job: Job, counts: Counts | None = None) -> tuple[Counts, Cost, Co
     """Return the counts of the job's problem, and its least and greatest cost. Exact counts make those equal."""
     problem = job.problem
     counts = counts or count(problem.precedence, problem.widths, by_layer=not problem.precedence.is_plain_forest)
-    widest, held = max(counts.layers or [counts._most.lists]), process_memory(job)
-    least = dp_cost(problem, counts._least, 0 if counts.bounds else widest, held)
-    return counts, least, dp_cost(problem, counts._most, widest, held)
+    widest, held = max(counts.layers or [counts.most.lists]), process_memory(job)
+    least = dp_cost(problem, counts.least, 0 if counts.bounds else widest, held)
+    return counts, least, dp_cost(problem, counts.most, widest, held)

@@ -35,8 +35,8 @@ class Counts:
     layers: list[int] | None = field(repr=False)
     bounds: dict[str, tuple[int, int]] | None
     layer_states: list[int] | None = field(repr=False)
-    _least: Tally = field(repr=False)
-    _most: Tally = field(repr=False)
+    least: Tally = field(repr=False)
+    most: Tally = field(repr=False)
 
 
 def held_karp_operations(cities: int) -> int:

@@ -24,7 +24,7 @@ class Verdict:
     seconds: float
     reason: str
     advice: tuple[str, ...]
-    _milliseconds: int = field(repr=False)
+    milliseconds: int = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +32,15 @@ class Forecast(Counts):
     """The counts of all cuts, and the verdict on the dynamic program that would really run."""
 
     dp: Verdict
-    _job: Job = field(repr=False)
-    _reduced: Counts = field(repr=False)
+    job: Job = field(repr=False)
+    reduced: Counts = field(repr=False)
 
 
 def forecast(job: Job) -> Forecast:
     counts = count(job.precedence, job.widths)
     reduced, least, most = cost_range(job, counts if len(job.kept) == len(job.widths) else None)
     figures = {item.name: getattr(counts, item.name) for item in dataclasses.fields(counts)}
-    return Forecast(**figures, dp=verdict(job, least, most, Limits.of(job.options)), _job=job, _reduced=reduced)
+    return Forecast(**figures, dp=verdict(job, least, most, Limits.of(job.options)), job=job, reduced=reduced)
 
 
 def verdict(job: Job, least: Cost, most: Cost, limits: Limits) -> Verdict:
@@ -87,7 +87,7 @@ def _spacing_that_fits(job: Job, limits: Limits) -> float | None:
     if job.layout is None or job.layout.spacing is None or job.problem.count > 1000:
         return None
     sparsest = dataclasses.replace(job.problem, first=np.arange(job.problem.count + 1))
-    size = count(sparsest.precedence, sparsest.widths, by_layer=False)._most
+    size = count(sparsest.precedence, sparsest.widths, by_layer=False).most
     if dp_cost(sparsest, size, 0, process_memory(job)).exceeds(limits):
         return None
     spacing = job.layout.spacing

@@ -1,6 +1,6 @@
 """Paths: segments laid end to end. `Paths` holds many in one array, so that work on all of them is vectorised."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -40,6 +40,10 @@ def is_ruled(path: Array, tolerance: float) -> bool:
     return not sg.is_arc(path).any() and bool(np.abs(sg.xy(sg.chords(path))).min(axis=1).max() <= tolerance)
 
 
+def stretch(path: Array, begin: float, length: float) -> Array:
+    return Paths([path]).stretches(np.zeros(1, np.int64), np.array([begin]), np.array([length])).segments
+
+
 def restart(loop: Array, point: complex) -> Array:
     """Return a closed path that begins where it comes nearest to `point`."""
     t = sg.nearest_t(loop, point)
@@ -57,6 +61,23 @@ class Paths:
         self.segments = np.concatenate(paths) if len(paths) else np.empty((0, 5))
         self.first = sg.offsets([len(path) for path in paths])
         self.owner = np.repeat(np.arange(len(paths)), np.diff(self.first))
+
+    @classmethod
+    def of_rows(cls, segments: Array, owner: Array) -> "Paths":
+        """Gather segments by the number of their path, keeping their order. Every path needs one."""
+        paths, order = cls([]), np.argsort(owner, kind="stable")
+        paths.segments, paths.owner, paths.first = segments[order], owner[order], sg.offsets(np.bincount(owner))
+        return paths
+
+    def __getitem__(self, number: int) -> Array:
+        return self.segments[self.first[number] : self.first[number + 1]]
+
+    def __iter__(self) -> Iterator[Array]:
+        return map(self.__getitem__, range(len(self)))
+
+    def only(self, which: Array) -> "Paths":
+        owner, k = sg.spread(np.diff(self.first)[which])
+        return Paths.of_rows(self.segments[self.first[which][owner] + k], owner)
 
     def __len__(self) -> int:
         return len(self.first) - 1
@@ -98,6 +119,28 @@ class Paths:
 
     def points_at(self, which: Array, stations: Array) -> Array:
         return sg.points_at(*self.locate(which, stations))
+
+    def stretches(self, which: Array, begins: Array, lengths: Array) -> "Paths":
+        """Return the stretch of each path from a station on. On a closed path it may run past the start."""
+        total, first, count = self.lengths[which], self.first[which], np.diff(self.first)[which]
+        speck = np.minimum(1e-9 * total + 1e-14 * self.travelled[-1], lengths / 4)  # an end this near a vertex is at it
+
+        def unrolled(stations: Array, nudge: Array) -> tuple[Array, Array]:
+            laps = np.floor((stations + nudge) / total).astype(np.int64)
+            target = self.travelled[first] + stations - laps * total
+            index = np.clip(np.searchsorted(self.travelled, target + nudge, "right") - 1, first, first + count - 1)
+            before, after = target - self.travelled[index], self.travelled[index + 1] - target
+            t = np.where(before <= speck, 0, np.where(after <= speck, 1, before / np.maximum(before + after, 1e-300)))
+            return laps * count + index - first, t
+
+        (head, t0), (tail, t1) = unrolled(begins, speck), unrolled(begins + lengths, -speck)
+        tail = np.maximum(tail, head)
+        owner, k = sg.spread(tail - head + 1)
+        rows = self.segments[first[owner] + (head[owner] + k) % count[owner]]
+        low, high = np.where(k == 0, t0[owner], 0.0), np.where(k == (tail - head)[owner], t1[owner], 1.0)
+        partial = (low > 0) | (high < 1)
+        rows[partial] = sg.between(rows[partial], low[partial], high[partial])
+        return Paths.of_rows(rows, owner)
 
     def station_of(self, index: Array, t: Array | float) -> Array:
         along = self.travelled[index] * (1 - t) + self.travelled[index + 1] * t
@@ -149,3 +192,22 @@ class Paths:
         """Return each path as a shapely line."""
         points, index = self.flatten(sag)
         return shapely.linestrings(sg.xy(points), indices=self.owner[index])
+
+    def regions(self, sag: float) -> Array:
+        """Return the inside of each closed path as a shapely polygon, which need not be valid."""
+        points, index = self.flatten(self.affordable_sag(sag))
+        return shapely.polygons(shapely.linearrings(sg.xy(points), indices=self.owner[index]))
+
+
+def through(points: Array) -> Array:
+    """Return the path of straight lines through some points."""
+    return sg.make(points[:-1], points[1:])
+
+
+def vertices_of(geometry: shapely.Geometry) -> Array:
+    return sg.as_points(shapely.get_coordinates(geometry))
+
+
+def straight_lines(starts: Array, ends: Array) -> Array:
+    """Return a shapely line from each start to its end."""
+    return shapely.linestrings(sg.xy(np.stack([starts, ends], 1)))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import Array
 
 _CORNER = np.radians(20)  # a sharper turn is meant, however short its sides
@@ -13,11 +14,7 @@ def smoothed(path: Array, tolerance: float) -> Array:
     """Return a path that stays within the tolerance of this one. Its arcs and corners are kept."""
     if len(path) < _FEWEST:
         return path
-    chords, straight = sg.chords(path), ~sg.is_arc(path)
-    turns, lengths = np.abs(np.angle(chords[1:] * chords[:-1].conj())), np.abs(chords)
-    # An arc through two lines leaves the shorter one by about an eighth of its length times the turn.
-    gentle = (turns < _CORNER) & (np.minimum(lengths[1:], lengths[:-1]) * turns < 16 * tolerance)
-    flows = straight[1:] & straight[:-1] & gentle
+    flows = _flows(path, tolerance)
     edges = np.flatnonzero(np.diff(flows, prepend=False, append=False)).reshape(-1, 2)
     parts, done = [], 0
     for first, last in edges[edges[:, 1] - edges[:, 0] >= _FEWEST - 1].tolist():
@@ -25,6 +22,27 @@ def smoothed(path: Array, tolerance: float) -> Array:
         parts += [path[done:first], fit_points(np.append(sg.starts(run), sg.ends(run)[-1]), tolerance)]
         done = last + 1
     return np.vstack([*parts, path[done:]]) if parts else path
+
+
+def smoothed_paths(paths: Paths, wanted: Array, tolerance: float) -> Paths:
+    flows = _flows(paths.segments, tolerance) & (np.diff(paths.owner) == 0)
+    rough = np.unique(paths.owner[:-2][flows[1:] & flows[:-1]])
+    rough = rough[wanted[rough]]
+    if not len(rough):
+        return paths
+    fitted, is_kept = Paths([smoothed(paths[path], tolerance) for path in rough]), ~np.isin(paths.owner, rough)
+    return Paths.of_rows(
+        np.vstack([paths.segments[is_kept], fitted.segments]), np.append(paths.owner[is_kept], rough[fitted.owner])
+    )
+
+
+def _flows(path: Array, tolerance: float) -> Array:
+    """Tell for each joint whether it lies between two lines that one arc could replace."""
+    chords, straight = sg.chords(path), ~sg.is_arc(path)
+    turns, lengths = np.abs(np.angle(chords[1:] * chords[:-1].conj())), np.abs(chords)
+    # An arc through two lines leaves the shorter one by about an eighth of its length times the turn.
+    gentle = (turns < _CORNER) & (np.minimum(lengths[1:], lengths[:-1]) * turns < 16 * tolerance)
+    return straight[1:] & straight[:-1] & gentle
 
 
 def fit_points(points: Array, tolerance: float) -> Array:

@@ -14,10 +14,11 @@ from cutroute.geometry.segments import Array
 from cutroute.nesting import contacts, strokes, tabs
 from cutroute.nesting.faces import FaceFinder
 from cutroute.nesting.joining import cuts_of
-from cutroute.nesting.nest import Cut, Nest, Outline
+from cutroute.nesting.nest import Cut, Fill, Nest, Outline
 from cutroute.nesting.sheet import Stock, find_stock
-from cutroute.nesting.survey import Survey, among, fine_tolerance, survey
-from cutroute.options import Options
+from cutroute.nesting.survey import OUTSIDE, Survey, among, fine_tolerance, survey
+from cutroute.nesting.webs import Weaver, Woven, renumbered
+from cutroute.options import FIRST_EDITION, Options
 from cutroute.reading.source import Source
 
 NEAR_MISS_MM = 2.0
@@ -41,11 +42,16 @@ def build_nest(source: Source, selection: Selection, options: Options) -> tuple[
     bridges = tabs.stray_bridges(cuts, own.directions, tabs.WIDEST_TAB_MM * own.mm)
     faces = FaceFinder(cuts, found, lines, sheet, reach).faces(own.touching, bridges)
     extra = {(inner, edge) for face in faces for inner in face.inner for edge in face.edges}
-    unsure = [face for face in faces if face.is_unsure]
+    levels = _levels(own, sheet, int(options.outermost == "hole"))
+    woven = Woven([], [], levels, set())
+    if options.edition != FIRST_EDITION:
+        woven = Weaver(own, levels, sheet).woven(bridges)
+    unsure = [face for face in faces if face.is_unsure and not woven.settled.issuperset(face.inner)]
 
     keep = np.arange(len(cuts)) != sheet
     number = np.where(keep, np.cumsum(keep) - 1, -1).tolist()
-    related = _related(own, number, {i for face in unsure for i in face.inner}, int(options.outermost == "hole"))
+    related = _related(own, number, {i for face in unsure for i in face.inner} - woven.settled, woven.levels.tolist())
+    outlines = [o._replace(cuts=tuple(number[i] for i in o.cuts)) for o in own.outlines if o.cuts[0] != sheet]
     points = selection.pierce_points
     if isinstance(options.sheet, int):
         points = points[shapely.intersects_xy(found.regions[sheet], points.real, points.imag)]
@@ -54,7 +60,9 @@ def build_nest(source: Source, selection: Selection, options: Options) -> tuple[
         options=options,
         cuts=related,
         pairs=among(_pairs(found.parent, own.outlines, sorted(extra) + found.reaching_in), keep),
-        outlines=[Outline(o.loop, tuple(number[i] for i in o.cuts)) for o in own.outlines if o.cuts[0] != sheet],
+        outlines=outlines,
+        fills=_largest_first([Fill(o.loop, related[o.cuts[0]].level % 2 == 0) for o in outlines], woven.fills),
+        webs=[renumbered(web, number) for web in woven.webs],
         unsure_regions=[face.region for face in unsure],
         sheet_edge=None if sheet is None else cuts[sheet],
         sheet_decision=stock.decision,
@@ -97,13 +105,25 @@ def _pairs(parent: Array, outlines: list[Outline], extra: list[tuple[int, int]])
     return np.array(sorted(pairs), np.int64).reshape(-1, 2)
 
 
-def _related(own: Survey, number: list[int], unsure: set[int], outermost_level: int) -> list[Cut]:
+def _levels(own: Survey, sheet: int | None, outermost: int) -> Array:
+    parent, level = own.found.parent.tolist(), [0] * len(own.cuts)
+    for i in np.argsort(-own.areas, kind="stable").tolist():
+        level[i] = outermost if parent[i] in (OUTSIDE, sheet) else level[parent[i]] + 1
+    return np.array(level)
+
+
+def _largest_first(of_outlines: list[Fill], of_faces: list[Fill]) -> list[Fill]:
+    """A face that fills an outline corrects it, so it comes later."""
+    fills = of_outlines + of_faces
+    areas = np.abs(Paths([fill.loop for fill in fills]).areas).astype(float)
+    areas[len(of_outlines) :] *= 0.98
+    return [fills[i] for i in np.argsort(-areas, kind="stable").tolist()]
+
+
+def _related(own: Survey, number: list[int], unsure: set[int], level: list[int]) -> list[Cut]:
     """Return the cuts that are not the sheet, each with its parent, level and scrap side."""
     cuts, outlines, directions, found = own.cuts, own.outlines, own.directions, own.found
     parent = [up if up >= 0 and number[up] >= 0 else -1 for up in found.parent.tolist()]
-    level = [0] * len(cuts)
-    for i in np.argsort(-own.areas, kind="stable").tolist():
-        level[i] = level[parent[i]] + 1 if parent[i] >= 0 else outermost_level
     side = [0] * len(cuts)
     for outline, area in zip(outlines, Paths([outline.loop for outline in outlines]).areas.tolist(), strict=True):
         for i in outline.cuts:

@@ -70,7 +70,9 @@ def report_contacts(
             shared = shapely.intersection(lines[a], shapely.buffer(lines[b], reach / 4))
             if shared.length > max(100 * reach, 0.05 * min(lines[a].length, lines[b].length)):
                 notices.append(
-                    Notice("shared-edge", "two contours share an edge, which is cut twice", somewhere(shared))
+                    Notice(
+                        "shared-edge", "two contours share an edge, which is cut once, on its line", somewhere(shared)
+                    )
                 )
         elif not cuts[a].closed and not cuts[b].closed and lines[a].crosses(lines[b]):
             meeting = shapely.intersection(lines[a], lines[b])

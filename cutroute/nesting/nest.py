@@ -51,6 +51,31 @@ class Outline(NamedTuple):
 
     loop: Array
     cuts: tuple[int, ...]
+    tabs: Array | None = None  # the bridges in the loop
+
+
+class Fill(NamedTuple):
+    """Painted from the largest to the smallest, fills show what is metal of a part and what is scrap."""
+
+    loop: Array
+    is_part: bool
+
+
+class Web(NamedTuple):
+    """Cuts that share edges or close each other's outlines, divided into `edges` wherever they meet.
+
+    They divide the plane into faces. Face 0 is the one around them.
+    """
+
+    edges: Array
+    cut: Array  # of each edge, or TAB
+    left: Array  # the face beside each edge
+    right: Array
+    twins: list[frozenset[int]]  # the other cuts that run along each edge
+    is_part: Array  # of each face
+
+
+TAB = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +87,8 @@ class Nest:
     cuts: list[Cut] = field(repr=False)
     pairs: Array = field(repr=False)
     outlines: list[Outline] = field(repr=False)
+    fills: list[Fill] = field(repr=False)
+    webs: list[Web] = field(repr=False)
     unsure_regions: list[Any] = field(repr=False)  # polygons that may be parts or scrap
     sheet_edge: Cut | None = field(repr=False)
     sheet_decision: str
@@ -71,6 +98,7 @@ class Nest:
     sheets: list[Sheet] = field(repr=False)  # all that the drawing seems to hold, in the order of their numbers
     warnings: list[Notice] = field(repr=False)
     questions: list[Question] = field(default_factory=list, repr=False)
+    side_questions: list[Question] = field(default_factory=list, repr=False)  # matter only with a kerf or a lead
 
     @property
     def unit(self) -> Unit:

@@ -1,7 +1,7 @@
 """Find the outlines that tabs leave open, and describe the other loose ends."""
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -25,9 +25,11 @@ class Bridge(NamedTuple):
     line: shapely.LineString
 
 
-def tabbed_outlines(cuts: list[Cut], widest: float, sag: float) -> tuple[list[Outline], dict[int, int]]:
+def tabbed_outlines(
+    cuts: list[Cut], in_outlines: Container[int], widest: float, sag: float
+) -> tuple[list[Outline], dict[int, int]]:
     """Return loops of open paths with short gaps, and for each such path whether it runs with (+1) its loop."""
-    members = [i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark]
+    members = _open_cuts(cuts, in_outlines)
     if not members:
         return [], {}
     paths = Paths([cuts[i].path for i in members])
@@ -48,24 +50,47 @@ def tabbed_outlines(cuts: list[Cut], widest: float, sag: float) -> tuple[list[Ou
         length = sg.lengths(loop).sum()
         if sg.lengths(bridges).sum() <= _TABS_SHARE * length and abs(area(loop)) > sag * length and _simple(loop, sag):
             by_length = sorted(walk, key=lambda h: -paths.lengths[h // 2])
-            outlines.append(Outline(loop, tuple(members[h // 2] for h in by_length)))
+            outlines.append(Outline(loop, tuple(members[h // 2] for h in by_length), bridges[sg.lengths(bridges) > 0]))
             directions |= {members[h // 2]: -1 if h % 2 else 1 for h in walk}
     return outlines, directions
 
 
+def wide_outlines(cuts: list[Cut], in_outlines: Container[int], sag: float) -> tuple[list[Outline], dict[int, int]]:
+    """A gap that is wider than any tab still leaves an outline, if that goes round some contour."""
+    outlines, directions = tabbed_outlines(cuts, in_outlines, math.inf, sag)
+    contours = [cut.path for cut in cuts if cut.closed and not cut.mark]
+    if not outlines or not contours:
+        return [], {}
+    regions = shapely.make_valid(Paths([outline.loop for outline in outlines]).regions(sag))
+    holders = np.unique(shapely.STRtree(shapely.box(*Paths(contours).boxes.T)).query(regions, "contains")[0])
+    return [outlines[i] for i in holders], {cut: directions[cut] for i in holders for cut in outlines[i].cuts}
+
+
 def stray_bridges(cuts: list[Cut], in_outlines: Container[int], widest: float) -> list[Bridge]:
     """Return the short gaps between other open paths: tabs beside drawn lead-ins, or on parts with common lines."""
-    members = [i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark and i not in in_outlines]
+    members = _open_cuts(cuts, in_outlines)
     if not members:
         return []
     paths = Paths([cuts[i].path for i in members])
-    ends, bridges, taken = sg.xy(_ends(paths)), [], set[int]()
+    ends = sg.xy(_ends(paths))
     pairs, gaps = close_pairs(ends, widest)
-    for a, b in pairs[(gaps > 0) & (gaps <= _TABS_SHARE / 2 * paths.lengths[pairs // 2].mean(axis=1))].tolist():
-        if taken.isdisjoint((a, b)):
-            taken.update((a, b))
-            bridges.append(Bridge(members[a // 2], members[b // 2], shapely.LineString(ends[[a, b]])))
-    return bridges
+    short = (gaps > 0) & (gaps <= _TABS_SHARE / 2 * paths.lengths[pairs // 2].mean(axis=1))
+    return [
+        Bridge(members[a // 2], members[b // 2], shapely.LineString(ends[[a, b]])) for a, b in _matched(pairs[short])
+    ]
+
+
+def _open_cuts(cuts: list[Cut], in_outlines: Container[int]) -> list[int]:
+    return [i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark and i not in in_outlines]
+
+
+def _matched(pairs: Array) -> Iterator[tuple[int, int]]:
+    """Yield the pairs in turn whose ends no earlier pair has taken."""
+    taken = set[int]()
+    for one, other in pairs.tolist():
+        if taken.isdisjoint((one, other)):
+            taken.update((one, other))
+            yield one, other
 
 
 def _simple(loop: Array, sag: float) -> bool:
@@ -89,12 +114,10 @@ def _tabs(paths: Paths, widest: float) -> dict[int, int]:
     step = ends[b] - ends[a]
     ahead = np.maximum((step * heading[a].conj()).real, (-step * heading[b].conj()).real) >= _AHEAD * gaps
     nearly_shut = (a // 2 == b // 2) & (gaps <= _TABS_SHARE / 4 * paths.lengths[a // 2])
-    across: dict[int, int] = {}
     short = gaps <= _TABS_SHARE * (paths.lengths[a // 2] + paths.lengths[b // 2])
-    for one, other in pairs[((ahead | (gaps <= widest / 30)) & short) | nearly_shut].tolist():
-        if one not in across and other not in across:
-            across[one], across[other] = other, one
-    return across
+    is_hairline = gaps <= (widest / 30 if widest < math.inf else 0)
+    tabs = dict(_matched(pairs[((ahead | is_hairline) & short) | nearly_shut]))
+    return tabs | {other: one for one, other in tabs.items()}
 
 
 def open_ends(cuts: list[Cut], lines: Array, reach: float, near: float) -> list[Notice]:

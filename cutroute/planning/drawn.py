@@ -25,7 +25,7 @@ def as_drawn(job: Job) -> AsDrawn:
 
 def _starts_allowed(layout: Layout, pierce: str) -> bool:
     nest = layout.nest
-    allowed = layout.free | np.array([not cut.closed or pierce == "start" for cut in nest.cuts])
+    allowed = layout.free | ~layout.tooling.is_loop | (pierce == "start")
     if pierce == "corners":
         owner, stations = nest.paths.corners()
         allowed[owner[stations == 0]] = True

@@ -30,7 +30,7 @@ def _encloses(paths: Paths, cut: int, point: complex, tolerance: float) -> bool:
     xmin, ymin, xmax, ymax = paths.boxes[cut]
     if not (xmin < point.real < xmax and ymin < point.imag < ymax):
         return False
-    line = Paths([paths.segments[paths.first[cut] : paths.first[cut + 1]]]).lines(tolerance / 10)[0]
+    line = Paths([paths[cut]]).lines(tolerance / 10)[0]
     return bool(shapely.contains_xy(shapely.Polygon(line), point.real, point.imag))
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cutroute import text
+from cutroute.errors import CycleError, Notice
 from cutroute.geometry.paths import first_point
 from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Nest
@@ -18,12 +19,25 @@ def instance_precedence(instance: Instance) -> Precedence:
     return precedence.direct()
 
 
-def nest_precedence(nest: Nest, options: Options) -> Precedence:
+def nest_precedence(nest: Nest, options: Options, of_tooling: Array, notices: list[Notice]) -> Precedence:
+    """The order that shared edges need gives way, with a warning, to one that the options demand."""
+    if not len(of_tooling):
+        return _precedence(nest, options, nest.pairs)
+    try:
+        return _precedence(nest, options, np.unique(np.vstack([nest.pairs, of_tooling]), axis=0))
+    except CycleError:
+        precedence = _precedence(nest, options, nest.pairs)
+    message = "the order that the options demand may cut a shared edge after its parts are loose"
+    notices.append(Notice("shared-edge-order", message, first_point(nest.cuts[of_tooling[0, 0]].path)))
+    return precedence
+
+
+def _precedence(nest: Nest, options: Options, nesting: Array) -> Precedence:
     def name(index: int) -> str:
         cut = nest.cuts[index]
         return f"cut {index} on layer {cut.layer!r} at {text.place(first_point(cut.path))}"
 
-    count, pairs, barriers = len(nest.cuts), [nest.pairs], _barriers(nest)
+    count, pairs, barriers = len(nest.cuts), [nesting], _barriers(nest)
     for gate, (earlier, later) in enumerate(barriers, count):
         pairs += [as_pairs((cut, gate) for cut in earlier), as_pairs((gate, cut) for cut in later)]
     precedence = Precedence(count, np.vstack(pairs), len(barriers))

@@ -1,13 +1,16 @@
 """The Route: the result of a job, and all that writers see."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cutroute.errors import Notice, Question
 from cutroute.geometry.segments import Array
-from cutroute.planning.candidates import Candidates
 from cutroute.planning.job import Job
 from cutroute.reading.instance import Instance
+from cutroute.tooling.trip import Trip
 
 Point = tuple[float, float]
 
@@ -19,6 +22,9 @@ class Visit(NamedTuple):
     pierce: Point | None = None
     exit: Point | None = None
     node: Any = None
+    join: Point | None = None  # where the lead-in meets the cut
+    via: Sequence[Point] = ()  # corners of the idle move that leads here
+    hops: Sequence[Sequence[Point]] = ()  # idle moves within the cut
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,14 @@ class Proof:
     points: int
 
 
+@dataclass(frozen=True)
+class Certificate:
+    """No route that the options allow is shorter than `lower_bound`, wherever it pierces."""
+
+    lower_bound: float
+    gap: float
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
     cuts: list[Visit] = field(repr=False)
@@ -44,7 +58,15 @@ class Route:
     seconds: float
     proof: Proof
     warnings: list[Notice] = field(repr=False)
-    _job: Job = field(repr=False)
+    job: Job = field(repr=False)
+    trip: Trip | None = field(repr=False)
+    via: Sequence[Point] = ()  # corners of the last move
+    certificate: Certificate | None = None
+    drawings: Sequence[str] = field(default=(), repr=False)  # the files that a saved route names
+
+    @property
+    def crossings(self) -> int | None:
+        return None if self.trip is None else len(self.trip.crossings)
 
     @property
     def order(self) -> list[Any]:
@@ -52,7 +74,7 @@ class Route:
 
     @property
     def questions(self) -> list[Question]:
-        return self._job.questions
+        return self.job.questions
 
 
 class Interrupted(KeyboardInterrupt):
@@ -63,9 +85,47 @@ class Interrupted(KeyboardInterrupt):
         self.route = route
 
 
-def visits(stops: Candidates) -> list[Visit]:
-    rows = zip(stops.cut.tolist(), stops.entry.tolist(), stops.exit.tolist(), strict=True)
-    return [Visit(cut, (entry.real, entry.imag), (leave.real, leave.imag)) for cut, entry, leave in rows]
+def _pairs(points: Array) -> list[Point]:
+    return list(zip(points.real.tolist(), points.imag.tolist(), strict=True))
+
+
+def visits(job: Job, trip: Trip) -> list[Visit]:
+    """Return a visit for every cut. One that the tool cannot enter is placed where the head happens to be."""
+    stops, (origins, targets) = trip.stops, trip.ends
+    leading = np.searchsorted(trip.stop, np.arange(len(stops.cut) + 1))  # the move to each stop
+    joins = np.where(trip.has_lead[leading[:-1]], trip.bodies.starts[leading[:-1]], stops.entry)
+    made = [
+        Visit(cut, pierce, leave, None, join)
+        for cut, pierce, leave, join in zip(
+            stops.cut.tolist(), *map(_pairs, (stops.entry, stops.exit, joins)), strict=True
+        )
+    ]
+    for move in sorted({*trip.via, *(np.flatnonzero(np.diff(trip.stop) == 0) + 1).tolist()} - {len(trip.stop)}):
+        stop, corners = trip.stop[move], trip.via.get(move, np.empty(0))
+        hop = _pairs(np.concatenate([[origins[move]], corners, [targets[move]]]))
+        is_first = move == leading[stop]
+        made[stop] = (
+            made[stop]._replace(via=hop[1:-1]) if is_first else made[stop]._replace(hops=[*made[stop].hops, hop])
+        )
+    return (
+        made if len(made) == job.precedence.count else _with_empty_cuts(job, made, (trip.start.real, trip.start.imag))
+    )
+
+
+def _with_empty_cuts(job: Job, made: list[Visit], start: Point) -> list[Visit]:
+    rank, by_cut = np.zeros(job.precedence.count), {visit.contour: visit for visit in made}
+    rank[list(by_cut)] = np.arange(len(made))
+    if (closer := job.precedence.closer) is not None:
+        rank = np.where(np.isin(np.arange(len(rank)), list(by_cut)), rank, rank[closer])
+    every: list[Visit] = []
+    for cut in job.precedence.order((rank - [0.5 * (cut not in by_cut) for cut in range(len(rank))]).tolist()).tolist():
+        here = every[-1].exit if every else start
+        every.append(by_cut.get(cut) or Visit(cut, here, here, None, here))
+    return every
+
+
+def last_via(trip: Trip) -> list[Point]:
+    return _pairs(trip.via.get(len(trip.stop), np.empty(0)))
 
 
 def instance_visits(job: Job, tour: Array) -> list[Visit]:

@@ -7,11 +7,11 @@ from cutroute.counting.cost import Limits, cost_range, process_memory
 from cutroute.counting.forecast import verdict
 from cutroute.errors import Notice, TooLargeError
 from cutroute.geometry.segments import Array
-from cutroute.planning.candidates import Candidates
 from cutroute.planning.drawn import AsDrawn, as_drawn
 from cutroute.planning.job import Job, Layout
 from cutroute.solving.clock import Clock, Effort, Progress
-from cutroute.solving.route import Interrupted, Proof, Route, instance_visits, visits
+from cutroute.solving.route import Interrupted, Proof, Route, instance_visits, last_via, visits
+from cutroute.tooling.paths import Stops
 
 _SLIDE_SECONDS_A_CUT = 4e-5
 
@@ -34,7 +34,7 @@ def solve(job: Job, progress: Progress | None = None, limits: Limits | None = No
     from cutroute.solving.warming import warm_up
 
     warm_up(progress, large=not is_small(problem))
-    drawn, slides = as_drawn(job), layout is not None and bool(layout.free[job.kept].any()) and not options.lead_in
+    drawn, slides = as_drawn(job), layout is not None and (options.avoid_loose or bool(layout.free[job.kept].any()))
     with Clock(limits.threads, None if options.method == "dp" else options.time, progress).running() as clock:
         drawn_tour = None
         if drawn.in_order:
@@ -45,12 +45,14 @@ def solve(job: Job, progress: Progress | None = None, limits: Limits | None = No
         seconds -= refining_seconds + min(seconds / 5, slides * _SLIDE_SECONDS_A_CUT * problem.count)
         outcome = strategy.dp() if options.method == "dp" else getattr(strategy, options.method)(seconds)
         searched = idle = problem.length(outcome.tours[0])
+        trip, bound = None, outcome.bound
         if layout is None:
             cuts = instance_visits(job, outcome.tours[0])
         else:
             effort = Effort(clock, refining_seconds, refining) if slides else None
-            stops = _stops(job, layout, outcome.tours, drawn, effort)
-            cuts, idle = visits(stops), layout.idle(stops.entry, stops.exit)
+            trip = layout.trip(_stops(job, layout, outcome.tours, drawn, effort))
+            cuts, idle = visits(job, trip), trip.idle
+            searched, bound = searched + layout.tooling.least_hops, bound and bound + layout.tooling.least_hops
     route = Route(
         cuts=cuts,
         idle=idle,
@@ -59,24 +61,30 @@ def solve(job: Job, progress: Progress | None = None, limits: Limits | None = No
         method=outcome.method,
         reason="interrupted" if clock.interrupted else outcome.reason,
         seconds=clock.elapsed,
-        proof=_proof(job, max(searched, idle), outcome.bound),
-        warnings=job.warnings + outcome.notices + _memory_doubts(job, limits),
-        _job=job,
+        proof=_proof(job, max(searched, idle), bound),
+        warnings=job.warnings + outcome.notices + (trip.notices if trip else []) + _memory_doubts(job, limits),
+        job=job,
+        trip=trip,
+        via=last_via(trip) if trip else (),
     )
     if clock.interrupted:
         raise Interrupted(route)
     return route
 
 
-def _stops(job: Job, layout: Layout, tours: list[Array], drawn: AsDrawn, sliding: Effort | None) -> Candidates:
+def _stops(job: Job, layout: Layout, tours: list[Array], drawn: AsDrawn, sliding: Effort | None) -> Stops:
     from cutroute.solving.search.piercing import with_crossings
     from cutroute.solving.search.refining import refine
 
     stops = refine(job, layout, tours, sliding, job.options.seed) if sliding else layout.points.only(tours[0])
-    stops, paths = with_crossings(layout, stops), layout.paths
-    untooled = not job.options.kerf and not job.options.lead_in
-    if untooled and drawn.valid and drawn.idle < layout.idle(stops.entry, stops.exit):
-        return Candidates(np.arange(len(paths)), paths.starts, paths.ends, np.zeros(len(paths)))
+    stops, options, count = with_crossings(layout, stops), job.options, job.precedence.count
+    if drawn.valid and not (options.kerf or options.moves_the_ends or options.avoid_loose or layout.nest.webs):
+        own = (
+            layout.tooling.nearest(np.arange(count), layout.nest.paths.starts)
+            if drawn.idle < layout.idle(stops.entry, stops.exit)
+            else stops
+        )
+        return min(stops, own, key=lambda these: layout.idle(these.entry, these.exit))
     return stops
 
 

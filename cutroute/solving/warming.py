@@ -62,7 +62,7 @@ def _load_sweep() -> None:
 def _measured_slowness() -> float:
     """Time a program shaped like a small nest. The best of several runs is the least disturbed."""
     problem = _random_problem(16, 28, [(hole, hole + 1) for hole in range(0, 12, 2)])
-    size, times = count(problem.precedence, problem.widths)._most, []
+    size, times = count(problem.precedence, problem.widths).most, []
     for _ in range(12):
         clock = Clock()
         solve_fully(problem, problem.length(nearest_first(problem)), clock)

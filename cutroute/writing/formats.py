@@ -2,14 +2,17 @@
 
 import json
 from collections.abc import Iterable
+from functools import cached_property
 from pathlib import PurePath
 
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import InputError, OptionError, QuestionError
+from cutroute.machining.profile import BUILT_IN, Machine
+from cutroute.machining.program import make_program
+from cutroute.machining.table import require_room_for
 from cutroute.planning.job import Job
 from cutroute.solving.route import Route
-from cutroute.writing.machine import BUILT_IN, Machine
-from cutroute.writing.report import report
+from cutroute.writing.report import Report, report
 
 PICTURES = (".png", ".svg", ".pdf")
 GCODE = (".nc", ".ngc", ".gcode", ".tap")
@@ -39,26 +42,40 @@ def check_job(job: Job, names: Iterable[str], machine: Machine | None, of_route:
             raise QuestionError(source, job.questions)
         if job.options.mark_layers and suffix_of(name) in GCODE and machine and not machine.can_mark:
             raise InputError(f"{source}: marks would be cut through, as the machine's profile has no [mark]; add one")
+        if job.layout and machine and suffix_of(name) in GCODE:
+            require_room_for(job.layout, job.options, machine.overridden(job.options))
 
 
-def render(result: Route | Forecast, name: str, machine: Machine | None) -> bytes:
-    suffix = suffix_of(name)
-    if suffix == ".json":
-        return json.dumps(report(result, machine), default=str).encode() + b"\n"
-    if suffix in PICTURES:
-        from cutroute.writing.pictures import picture
+class Outputs:
+    """The outputs of one result. They share its program and its report, which are made once."""
 
-        return picture(result, suffix)
-    assert isinstance(result, Route)
-    if suffix == ".html":
-        from cutroute.writing.page import page
+    def __init__(self, result: Route | Forecast, machine: Machine | None) -> None:
+        self._result = result
+        self.program = make_program(result, machine) if isinstance(result, Route) and result.trip else None
 
-        return page(result, machine)
-    if suffix == ".dxf":
-        from cutroute.writing.ordered_dxf import ordered_dxf
+    @cached_property
+    def report(self) -> Report:
+        return report(self._result, self.program)
 
-        return ordered_dxf(result)
-    from cutroute.writing.gcode import gcode
+    def render(self, name: str) -> bytes:
+        suffix, result, program = suffix_of(name), self._result, self.program
+        if suffix == ".json":
+            return json.dumps(self.report, default=str).encode() + b"\n"
+        if suffix in PICTURES:
+            from cutroute.writing.pictures import picture
 
-    assert machine is not None
-    return gcode(result, machine)
+            return picture(result, program, suffix)
+        assert isinstance(result, Route)
+        assert program is not None
+        if suffix == ".html":
+            from cutroute.writing.page import page
+
+            return page(result, program)
+        if suffix == ".dxf":
+            from cutroute.writing.ordered_dxf import ordered_dxf
+
+            return ordered_dxf(result)
+        from cutroute.writing.gcode import gcode
+
+        program.require_room()
+        return gcode(program)

@@ -8,64 +8,101 @@ import numpy as np
 
 from cutroute.errors import InputError
 from cutroute.geometry import segments as sg
-from cutroute.geometry.paths import Paths, is_circle
+from cutroute.geometry.paths import Paths, first_point, is_circle, last_point
 from cutroute.geometry.segments import Array
-from cutroute.solving.route import Route
-from cutroute.writing.machine import PLACEHOLDER, Lines, Machine
-from cutroute.writing.passes import Pass, layout_of, passes, small_holes
+from cutroute.machining.profile import PLACEHOLDER, Heights, Lines, Machine, Process
+from cutroute.machining.program import Program
 
 _FLAT_MM = 0.002  # an arc that bulges less is written as a line
 _LARGEST_RADIUS_MM = 10_000  # GRBL keeps 8 digits and computes in single precision
 _SHORTEST_CHORD_MM = 0.01  # rounding could turn a shorter arc into a full circle
 
 
-def gcode(route: Route, machine: Machine) -> bytes:
-    layout = layout_of(route)
-    nest, slow = layout.nest, small_holes(layout, machine)
-    program = _Program(machine, nest.unit.mm / machine.mm)
-    blend = 0.1 if machine.units == "mm" else 0.004
-    program.comment(f"drawing {PurePath(nest.source.name).name}")
-    program.comment(f"machine {machine.name}")
-    program.comment(
-        f"kerf {route._job.options.kerf:g} {nest.units}, lead-in {route._job.options.lead_in:g} {nest.units}"
-    )
+def gcode(program: Program) -> bytes:
+    machine, nest, options = program.machine, program.nest, program.options
+    assert machine is not None
+    page, blend = _Page(machine, program.zero, nest.unit.mm / machine.mm), 0.1 if machine.units == "mm" else 0.004
+    page.comment(f"drawing {PurePath(nest.source.name).name}")
+    page.comment(f"machine {machine.name}")
+    page.comment(f"kerf {options.kerf:g} {nest.units}, lead-in {options.lead_in:g} {nest.units}")
     if nest.units_guessed:
-        program.comment("WARNING the drawing's unit is a guess of mm - check the size")
-    program.emit(["G21" if machine.units == "mm" else "G20", "G90"])
-    program.emit(machine.header, blend=blend)
+        page.comment("WARNING the drawing's unit is a guess of mm - check the size")
+    page.emit(["G21" if machine.units == "mm" else "G20", "G90"])
+    page.emit(machine.header, blend=blend)
     for tool_off in dict.fromkeys(tuple((machine.mark if cut.mark else machine.cut).tool_off) for cut in nest.cuts):
-        program.emit(list(tool_off))  # an earlier program may have left the tool on
-    selected = None
-    for place, one in enumerate(passes(route, machine.direction), 1):
-        process = machine.mark if one.cut.mark else machine.cut
-        program.comment(f"{'mark' if one.cut.mark else 'cut'} {place} layer {one.cut.layer}")
-        if process is not selected:
-            program.emit((selected := process).select, feed=process.feed, power=process.power)
-        program.rapid(one.pierce)
-        program.emit(process.tool_on, feed=process.feed, power=process.power)
-        if not re.search(r"\{feed\}|F#", " ".join(process.tool_on)):
-            program.emit(["F{feed}"], feed=process.feed)
-        if machine.dwell and process.pierce_delay:
-            program.emit(["G4 P{delay}"], delay=process.pierce_delay)
-        holes = machine.small_holes if slow[one.number] else None
-        program.emit(holes.slow if holes else [], percent=holes.percent if holes else 0)
-        program.follow(one)
-        program.emit([*(holes.restore if holes else []), *process.tool_off])
-    if layout.end is not None:
-        program.rapid(layout.end)
-    program.emit(machine.footer, blend=blend)
-    if long := next((line for line in program.lines if len(line) > machine.line_length), None):
+        page.emit(list(tool_off))  # an earlier program may have left the tool on
+    if machine.z:
+        page.emit(["G0 Z{z}"], z=machine.z.safe_height)
+    for stroke, cut in enumerate(nest.cuts[number] for number in program.cut.tolist()):
+        page.comment(f"{'mark' if cut.mark else 'cut'} {program.place[stroke] + 1} layer {cut.layer}")
+        page.select(machine.mark if cut.mark else machine.cut)
+        page.travel(program.moves[stroke], stroke in program.lifted)
+        _make_stroke(page, program, stroke, machine.mark if cut.mark else machine.cut, machine)
+    page.select(None)
+    if program.has_end:
+        page.travel(program.moves[len(program.cut)], len(program.cut) in program.lifted)
+    page.emit(machine.footer, blend=blend)
+    if long := next((line for line in page.lines if len(line) > machine.line_length), None):
         cause = f"the G-code line {long[:40]!r}... is over the machine's line_length of {machine.line_length}"
-        raise InputError(f"{nest.source.name}: {cause}; shorten it in the profile, or move the drawing to the origin")
-    return "".join(line + "\n" for line in program.lines).encode("ascii")
+        raise InputError(f"{nest.source.name}: {cause}; shorten it in the profile, or use --origin corner")
+    return "".join(line + "\n" for line in page.lines).encode("ascii")
 
 
-class _Program:
-    def __init__(self, machine: Machine, scale: float) -> None:
+def _make_stroke(page: "_Page", program: Program, stroke: int, process: Process, machine: Machine) -> None:
+    """A stroke that ends where it began goes round again with the tool on. Any other is pierced again."""
+    path, holes = program.strokes[stroke], machine.small_holes if program.is_small_hole[stroke] else None
+    laps = process.passes if program.is_lap[stroke] else 1
+    for repeat in range(process.passes // laps):
+        if repeat:
+            page.rapid(first_point(path))
+        _pierce(page, process, machine, program.is_mark[stroke])
+        page.emit(holes.slow if holes else [], percent=holes.percent if holes else 0)
+        for _ in range(laps):
+            page.follow(path, int(program.has_lead[stroke]))
+        page.emit([*(holes.restore if holes else []), *process.tool_off])
+        if machine.z:
+            page.emit(["G0 Z{z}"], z=machine.z.safe_height)
+
+
+def _pierce(page: "_Page", process: Process, machine: Machine, is_mark: bool) -> None:
+    heights = machine.z
+    if heights:
+        _probe(page, heights, heights.cut_height if is_mark else heights.pierce_height)
+    page.emit(process.tool_on, feed=process.feed, power=process.power)
+    sets_feed = re.search(r"\{feed\}|F#", " ".join(process.tool_on))
+    if not sets_feed and not heights:
+        page.emit(["F{feed}"], feed=process.feed)
+    if machine.dwell and process.pierce_delay:
+        page.emit(["G4 P{delay}"], delay=process.pierce_delay)
+    if heights:
+        page.emit(["G1 Z{z} F{plunge}", "F{feed}"], z=heights.cut_height, plunge=heights.plunge_feed, feed=process.feed)
+
+
+def _probe(page: "_Page", heights: Heights, then: float) -> None:
+    page.emit(["G38.2 Z{z} F{feed}"], z=-heights.probe_depth, feed=heights.probe_feed)
+    page.emit(["G92 Z{found}", "G0 Z{z}"], found=-heights.switch_travel, z=then)
+
+
+def _is_one_circle(path: Array, tolerance: float) -> bool:
+    return abs(last_point(path) - first_point(path)) <= tolerance and is_circle(path, tolerance)
+
+
+class _Page:
+    """The lines so far, and the state in which they leave the machine."""
+
+    def __init__(self, machine: Machine, zero: complex, scale: float) -> None:
         self.lines: Lines = []
-        self._scale, self._mm = scale, 1 / machine.mm
+        self._machine, self._zero, self._scale, self._mm = machine, zero, scale, 1 / machine.mm
         self._decimals, self._width = 4 if machine.units == "mm" else 5, min(int(machine.line_length), 79)
-        self._at, self._whole_circles = 0j, machine.keeps_circles_whole
+        self._at, self._whole_circles = 0j, machine.keeps_circles_whole and machine.arcs
+        self._selected: Process | None = None
+
+    def select(self, process: Process | None) -> None:
+        if process is not self._selected:
+            self.emit(self._selected.deselect if self._selected else [])
+            if process:
+                self.emit(process.select, feed=process.feed, power=process.power)
+            self._selected = process
 
     def comment(self, words: str) -> None:
         """Controllers act on some bytes and opening words even in comments. Ours begin alike and hold safe bytes."""
@@ -78,15 +115,26 @@ class _Program:
         self.lines += [PLACEHOLDER.sub(lambda name: self._number(values[name[1]]), line) for line in lines]
 
     def rapid(self, point: complex) -> None:
-        self._move("G0", self._rounded(point * self._scale))
+        self._move("G0", self._rounded((point - self._zero) * self._scale))
 
-    def follow(self, one: Pass) -> None:
-        path = one.with_lead * [self._scale, self._scale, self._scale, self._scale, 1]
-        loop = path[int(one.has_lead) :]
-        if self._whole_circles and one.cut.closed and is_circle(loop, _FLAT_MM * self._mm / 10):
+    def travel(self, legs: Array, lifted: bool) -> None:
+        heights = self._machine.z if lifted else None
+        self.emit(["G0 Z{z}"] if heights else [], z=heights.lift_height if heights else 0)
+        for point in sg.ends(legs).tolist():
+            self.rapid(point)
+        self.emit(["G0 Z{z}"] if heights else [], z=heights.safe_height if heights else 0)
+
+    def follow(self, path: Array, leads: int) -> None:
+        """The first `leads` segments are the lead-in."""
+        path = (path - [self._zero.real, self._zero.imag, self._zero.real, self._zero.imag, 0]) * [
+            *[self._scale] * 4,
+            1,
+        ]
+        loop = path[leads:]
+        if self._whole_circles and _is_one_circle(loop, _FLAT_MM * self._mm / 10):
             centre = complex(sg.centres(loop)[sg.lengths(loop).argmax()])
             if _SHORTEST_CHORD_MM < abs(complex(*loop[0, :2]) - centre) / self._mm < _LARGEST_RADIUS_MM:
-                self._segments(path[: int(one.has_lead)])
+                self._segments(path[:leads])
                 self._arc(self._at, centre, loop[0, 4])
                 return
         self._segments(path)
@@ -97,7 +145,7 @@ class _Program:
         bent = (chords * bulges / 2 > _FLAT_MM) & (chords > _SHORTEST_CHORD_MM)
         too_wide = chords * (1 + bulges**2) > 4 * bulges * _LARGEST_RADIUS_MM
         for i, (end, centre) in enumerate(zip(sg.ends(path).tolist(), sg.centres(path).tolist(), strict=True)):
-            if bent[i] and not too_wide[i]:
+            if bent[i] and not too_wide[i] and self._machine.arcs:
                 self._arc(self._rounded(end), centre, path[i, 4])
                 continue
             for point in Paths([path[i : i + 1]]).flatten(_FLAT_MM * self._mm)[0][1:].tolist() if bent[i] else [end]:

@@ -8,49 +8,89 @@ import ezdxf
 import numpy as np
 
 from cutroute import text
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import first_point, last_point, restart
 from cutroute.geometry.segments import Array
-from cutroute.nesting.nest import Cut
+from cutroute.nesting.nest import Cut, Nest
 from cutroute.nesting.words import is_sheet_layer
 from cutroute.reading.drawing import APPLICATION, BY_LAYER, Colour, Style
-from cutroute.solving.route import Route
-from cutroute.writing.passes import entered_at, layout_of, stops
+from cutroute.solving.route import Route, Visit
+
+_DEPTH_COLOURS = (1, 3, 5, 6, 4, 2, 30, 140, 200, 60)
 
 
 def ordered_dxf(route: Route) -> bytes:
-    """The geometry is as drawn, without kerf or lead-ins, which the CAM program that reads it adds itself."""
-    nest = layout_of(route).nest
-    document = ezdxf.new("R2010", units=0 if nest.units_guessed else nest.unit.dxf_code)
-    document.appids.add(APPLICATION)
-    layers: dict[str, str] = {}
-    edge, table = nest.sheet_edge, nest.selection.drawing.layers
-    colours = {cut.layer: table.get(cut.layer, Colour(7)) for cut in [*nest.cuts, *([edge] if edge else [])]}
-    if edge and (not is_sheet_layer(edge.layer) or any(cut.layer == edge.layer for cut in nest.cuts)):
+    """The geometry is as drawn, without kerf or leads, which the CAM program that reads it adds itself."""
+    nest, is_r12 = route.job.subject, "r12" in route.job.options.dxf
+    assert isinstance(nest, Nest)
+    cuts, table = nest.cuts, nest.selection.drawing.layers
+    if "by-depth" in route.job.options.dxf:
+        cuts, table = _by_depth(cuts, route.job.precedence.mirrored().levels)
+    edge = nest.sheet_edge
+    colours = {cut.layer: table.get(cut.layer, Colour(7)) for cut in [*cuts, *([edge] if edge else [])]}
+    if edge and (not is_sheet_layer(edge.layer) or any(cut.layer == edge.layer for cut in cuts)):
         edge = edge._replace(
             style=edge.style._replace(layer=_layer_name("SHEET", {name.casefold() for name in colours}))
         )
         colours[edge.layer] = Colour(8)
-    for name, colour in colours.items():
-        layers[name] = _layer_name(name, {taken.casefold() for taken in layers.values()})
+    document = (
+        ezdxf.new("R12", units=0)
+        if is_r12
+        else ezdxf.new("R2010", units=0 if nest.units_guessed else nest.unit.dxf_code)
+    )
+    document.appids.add(APPLICATION)
+    layers: dict[str, str] = {}
+    for name, colour in sorted(colours.items()) if "by-depth" in route.job.options.dxf else colours.items():
+        layers[name] = _layer_name(
+            re.sub(r"[^A-Za-z0-9$_-]", "_", name)[:28] if is_r12 else name,
+            {taken.casefold() for taken in layers.values()},
+        )
         if layers[name] not in document.layers:
             document.layers.add(layers[name])
-        document.layers.get(layers[name]).update_dxf_attribs(_colour(colour, 7))
+        document.layers.get(layers[name]).update_dxf_attribs(_colour(colour, 7, is_r12))
+    drawn = [(cuts[visit.contour], _entered(cuts[visit.contour], visit)) for visit in route.cuts]
+    drawn += [(edge, edge.path)] if edge else []
+    for cut, path in drawn:
+        attributes = {"layer": layers[cut.layer]} | _colour(cut.style.colour, BY_LAYER, is_r12)
+        _add_polyline(document.modelspace(), path, cut.closed, attributes | _linetype(document, cut.style), is_r12)
+    return _with_extents(document, sg.extent(np.vstack([path for _, path in drawn])))
 
-    def add(cut: Cut, path: Array) -> None:
-        vertices = path[:, [0, 1, 4]] if cut.closed else np.vstack([path[:, [0, 1, 4]], [*path[-1, 2:4], 0]])
-        attributes = {"layer": layers[cut.layer]} | _colour(cut.style.colour, BY_LAYER) | _linetype(document, cut.style)
-        entity = document.modelspace().add_lwpolyline([], close=cut.closed, dxfattribs=attributes)
+
+def _by_depth(cuts: list[Cut], depths: list[int]) -> tuple[list[Cut], dict[str, Colour]]:
+    """Put each depth on a layer of its own. By name, the deepest comes first."""
+    deepest, table, layered = max(depths), dict[str, Colour](), []
+    for cut, depth in zip(cuts, depths, strict=True):
+        layer = f"{deepest - depth + 1:0{max(2, len(str(deepest)))}}_{'MARK' if cut.mark else 'CUT'}"
+        table[layer] = Colour(_DEPTH_COLOURS[(deepest - depth) % len(_DEPTH_COLOURS)])
+        layered.append(cut._replace(style=cut.style._replace(layer=layer, colour=Colour(BY_LAYER))))
+    return layered, table
+
+
+def _entered(cut: Cut, visit: Visit) -> Array:
+    join = complex(*visit.join or (0, 0))
+    if cut.closed:
+        return restart(cut.path, join)
+    return sg.reverse(cut.path) if abs(last_point(cut.path) - join) < abs(first_point(cut.path) - join) else cut.path
+
+
+def _add_polyline(space: Any, path: Array, closed: bool, attributes: dict[str, Any], is_r12: bool) -> None:
+    vertices = path[:, [0, 1, 4]] if closed else np.vstack([path[:, [0, 1, 4]], [*path[-1, 2:4], 0]])
+    if is_r12:
+        entity = space.add_polyline2d(vertices.tolist(), format="xyb", close=closed, dxfattribs=attributes)
+    else:
+        entity = space.add_lwpolyline([], close=closed, dxfattribs=attributes)
         entity.lwpoints.set(np.insert(vertices, (2, 2), 0, axis=1))
-        if not cut.closed:
-            entity.set_xdata(APPLICATION, [(1000, "one cut")])
+    if not closed:
+        entity.set_xdata(APPLICATION, [(1000, "one cut")])
 
-    for number, pierce, leave in zip(route.order, *stops(route), strict=True):
-        cut = nest.cuts[number]
-        add(cut, entered_at(cut.path, cut.closed, pierce, leave))
-    if edge:
-        add(edge, edge.path)
+
+def _with_extents(document: Any, box: tuple[float, float, float, float]) -> bytes:
+    low, high, space = (*box[:2], 0), (*box[2:], 0), document.modelspace()
+    space.dxf.extmin, space.dxf.extmax = document.header["$EXTMIN"], document.header["$EXTMAX"] = low, high
+    document.set_modelspace_vport(1.1 * max(box[3] - box[1], (box[2] - box[0]) / 1.5), np.add(low, high)[:2] / 2)
     stream = io.StringIO()
     document.write(stream)
-    return stream.getvalue().encode()
+    return document.encode(stream.getvalue())
 
 
 def _linetype(document: Any, style: Style) -> dict[str, str]:
@@ -60,9 +100,9 @@ def _linetype(document: Any, style: Style) -> dict[str, str]:
     return {} if name == "Continuous" else {"linetype": name}
 
 
-def _colour(colour: Colour, default: int) -> dict[str, Any]:
+def _colour(colour: Colour, default: int, is_r12: bool) -> dict[str, Any]:
     index = {"color": colour.number if 1 <= colour.number <= 255 else default}
-    return index if colour.rgb is None else index | {"true_color": colour.rgb}
+    return index if colour.rgb is None or is_r12 else index | {"true_color": colour.rgb}
 
 
 def _layer_name(name: str, taken: set[str]) -> str:

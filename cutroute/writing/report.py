@@ -7,21 +7,24 @@ from typing import Any
 from cutroute import text
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import Notice, Question
+from cutroute.machining.program import Program
 from cutroute.nesting.nest import Nest
 from cutroute.planning.job import Job
 from cutroute.planning.precedence import Precedence
 from cutroute.solving.route import Route
-from cutroute.writing.machine import Machine
-from cutroute.writing.passes import job_seconds
 
 SCHEMA = 1
 Report = dict[str, Any]
 
 
-def report(result: Route | Forecast, machine: Machine | None = None) -> Report:
-    return _job(result._job, result.warnings if isinstance(result, Route) else result._job.warnings) | (
-        _route(result, machine) if isinstance(result, Route) else _forecast(result)
-    )
+def report(result: Route | Forecast, program: Program | None = None) -> Report:
+    if isinstance(result, Forecast):
+        return _job(result.job, result.job.warnings) | _forecast(result)
+    return _job(result.job, warnings_of(result, program)) | _route(result, program)
+
+
+def warnings_of(route: Route, program: Program | None) -> list[Notice]:
+    return route.warnings + [notice for notice in (program.notices if program else ()) if notice not in route.warnings]
 
 
 def failure(name: str, message: str, questions: Sequence[Question] = ()) -> Report:
@@ -85,20 +88,20 @@ def _forecast(forecast: Forecast) -> Report:
     return {name: None if value is None else text.digits(value) for name, value in counts.items()} | {
         "layers": [text.digits(lists) for lists in forecast.layers] if forecast.layers else None,
         "bounds": {name: [text.digits(end) for end in ends] for name, ends in bounds.items()} if bounds else None,
-        "address_pairs": _address_pairs(forecast._job),
+        "address_pairs": _address_pairs(forecast.job),
         "structure": forecast.structure,
         "dp": {
             "feasible": dp.feasible,
             "memory_bytes": text.digits(dp.memory_bytes),
-            "seconds": f"{dp.seconds:.3f}" if dp.seconds < 1e9 else text.digits(dp._milliseconds // 1000),
+            "seconds": f"{dp.seconds:.3f}" if dp.seconds < 1e9 else text.digits(dp.milliseconds // 1000),
             "reason": dp.reason,
             "advice": dp.advice,
         },
     }
 
 
-def _route(route: Route, machine: Machine | None) -> Report:
-    layout, subject = route._job.layout, route._job.subject
+def _route(route: Route, program: Program | None) -> Report:
+    layout, subject = route.job.layout, route.job.subject
     start: Any
     if layout is None:
         start, end = getattr(subject, "terminals", None) or (None, None)
@@ -108,6 +111,8 @@ def _route(route: Route, machine: Machine | None) -> Report:
         cuts = [
             {"contour": visit.contour, "parent": cut.parent, "closed": cut.closed, "layer": cut.layer}
             | {"handles": cut.handles, "pierce": visit.pierce, "exit": visit.exit}
+            | {"join": visit.join or visit.exit, "via": list(visit.via)}
+            | ({"hops": visit.hops} if visit.hops else {})
             for visit in route.cuts
             for cut in [layout.nest.cuts[visit.contour]]
         ]
@@ -122,5 +127,8 @@ def _route(route: Route, machine: Machine | None) -> Report:
         "reason": route.reason,
         "seconds": route.seconds,
         "proof": dataclasses.asdict(route.proof),
-        "job_seconds": job_seconds(route, machine) if machine and layout else None,
+        "certificate": route.certificate and dataclasses.asdict(route.certificate),
+        "via": list(route.via),
+        "crossings": program and len(program.crossings),
+        "job_seconds": program and program.seconds,
     }

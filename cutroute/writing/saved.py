@@ -6,8 +6,9 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,8 +18,11 @@ from cutroute.nesting.nest import Nest
 from cutroute.options import FIRST_EDITION, Options
 from cutroute.planning.job import Job, Layout
 from cutroute.reading.source import Source
-from cutroute.solving.route import Proof, Route, Visit, instance_visits
+from cutroute.solving.route import Certificate, Point, Proof, Route, Visit, instance_visits
 from cutroute.writing.report import SCHEMA
+
+if TYPE_CHECKING:
+    from cutroute.tooling.trip import Trip
 
 _FIRST_QUESTIONS = ("sheet-guessed", "sheet-doubtful", "layer-not-for-cutting")
 
@@ -60,12 +64,16 @@ class SavedRoute:
             else:
                 asked = {warning["code"] for warning in self._data["warnings"]}.intersection(_FIRST_QUESTIONS)
         self._new_doubts = [question.notice for question in nest.questions if question.code not in asked]
-        return replace(nest, questions=[question for question in nest.questions if question.code in asked])
+        still = [
+            [question for question in kind if question.code in asked] for kind in (nest.questions, nest.side_questions)
+        ]
+        return replace(nest, questions=still[0], side_questions=still[1])
 
     def route(self, job: Job) -> Route:
         data = self._data
         with self._reading():
-            cuts, idle = self._in_drawing(job, job.layout) if job.layout else self._in_instance(job)
+            cuts, idle, trip = self._in_drawing(job, job.layout) if job.layout else self._in_instance(job)
+            certificate = data.get("certificate")
             proof = data["proof"]
             figures = [None if proof[key] is None else _number(proof[key]) for key in ("lower_bound", "gap")]
             if abs(idle - data["idle"]) > 1e-6 * (1 + idle):
@@ -92,32 +100,55 @@ class SavedRoute:
                     int(proof["points"]),
                 ),
                 warnings=warnings + [doubt for doubt in self._new_doubts if doubt not in warnings],
-                _job=job,
+                job=job,
+                trip=trip,
+                drawings=self.drawings(),
+                via=_points(data.get("via", ())),
+                certificate=certificate
+                and Certificate(_number(certificate["lower_bound"]), _number(certificate["gap"])),
             )
 
-    def _in_instance(self, job: Job) -> tuple[list[Visit], float]:
+    def _in_instance(self, job: Job) -> tuple[list[Visit], float, None]:
         instance: Any = job.subject
         tour = np.array([instance.nodes.index(cut["node"]) for cut in self._data["cuts"]], np.int64)
         _check_order(job, job.problem.cut_of[tour])
-        return instance_visits(job, tour), job.problem.length(tour)
+        return instance_visits(job, tour), job.problem.length(tour), None
 
-    def _in_drawing(self, job: Job, layout: Layout) -> tuple[list[Visit], float]:
-        rows, paths = self._data["cuts"], layout.paths
-        order = np.array([int(row["contour"]) for row in rows], np.int64)
+    def _in_drawing(self, job: Job, layout: Layout) -> "tuple[list[Visit], float, Trip]":
+        """The tool's path is laid again at the saved joins, so a saved point can only choose among right programs."""
+        cuts = [_visit(row, layout.nest) for row in self._data["cuts"]]
+        order, options = np.array([visit.contour for visit in cuts], np.int64), job.options
         _check_order(job, order)
-        entry_xy, exit_xy = (
-            np.array([row[key] for row in rows], float).reshape(len(rows), 2) for key in ("pierce", "exit")
+        entries, exits, joins = (
+            sg.as_points(np.array([getattr(visit, key) for visit in cuts])) for key in ("pierce", "exit", "join")
         )
-        entries, exits = sg.as_points(entry_xy), sg.as_points(exit_xy)
-        closed = np.array([layout.nest.cuts[cut].closed for cut in order])
-        starts, ends = paths.starts[order], paths.ends[order]
-        off_ends = np.minimum(abs(entries - starts) + abs(exits - ends), abs(entries - ends) + abs(exits - starts))
-        off_loop = np.maximum(paths.nearest(order, exits)[1], abs(entries - exits) - job.options.lead_in)
-        allowed = max(4 * layout.nest.tolerance, job.options.tolerance or 0)
-        if not (np.where(closed, off_loop, off_ends) <= allowed).all():
+        is_made, drawn = ~layout.tooling.is_empty[order], layout.nest.paths
+        off_cut = np.max([drawn.nearest(order, points)[1] for points in (entries, exits, joins)], axis=0)
+        allowed = max(4 * layout.nest.tolerance, options.tolerance or 0) + max(options.lead_in, options.lead_out)
+        if (off_cut[is_made] > allowed + 4 * options.kerf).any():
             raise ValueError("a pierce does not lie on its cut")
-        cuts = zip(order.tolist(), entry_xy.tolist(), exit_xy.tolist(), strict=True)
-        return [Visit(cut, tuple(entry), tuple(leave)) for cut, entry, leave in cuts], layout.idle(entries, exits)
+        trip = layout.trip(layout.tooling.nearest(order[is_made], joins[is_made]))
+        moves, at = list[Any](), (layout.start.real, layout.start.imag)
+        for visit in cuts:
+            moves += [[at, *visit.via, visit.pierce], *visit.hops]
+            at = visit.exit or at
+        moves += (
+            []
+            if layout.end is None
+            else [[at, *_points(self._data.get("via", ())), (layout.end.real, layout.end.imag)]]
+        )
+        return cuts, sum(math.dist(*leg) for move in moves for leg in pairwise(move)), trip
+
+
+def _points(rows: Any) -> list[Point]:
+    return [(_number(x), _number(y)) for x, y in rows]
+
+
+def _visit(row: dict[str, Any], nest: Nest) -> Visit:
+    contour, (pierce, leave) = int(row["contour"]), _points([row["pierce"], row["exit"]])
+    (join,) = _points([row.get("join") or (leave if nest.cuts[contour].closed else pierce)])
+    hops = [_points(hop) for hop in row.get("hops", ())]
+    return Visit(contour, pierce, leave, None, join, _points(row.get("via", ())), hops)
 
 
 def _number(value: Any) -> float:

@@ -7,11 +7,10 @@ from cutroute.choosing.inventory import LINES
 from cutroute.counting.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import Notice
+from cutroute.machining.program import Program
 from cutroute.nesting.nest import Nest
 from cutroute.planning.job import Job
 from cutroute.solving.route import Route
-from cutroute.writing.machine import Machine
-from cutroute.writing.passes import job_seconds
 
 Line = tuple[str, str]
 _METHODS = {"dp": "full dynamic program", "bounded-dp": "search and bounded dynamic program", "heuristic": "search"}
@@ -63,7 +62,7 @@ def pair_lines(job: Job, most: int = 40) -> list[Line]:
 
 
 def forecast_lines(forecast: Forecast) -> list[Line]:
-    job, dp, cuts = forecast._job, forecast.dp, forecast.cuts
+    job, dp, cuts = forecast.job, forecast.dp, forecast.cuts
     lines = [("Structure", forecast.structure)]
     if forecast.bounds:
         lines += [
@@ -71,7 +70,7 @@ def forecast_lines(forecast: Forecast) -> list[Line]:
             for name, (low, high) in forecast.bounds.items()
         ]
     else:
-        size = forecast._most
+        size = forecast.most
         points = text.counted(int(job.widths.sum()), "candidate point")
         lines += [
             ("Lists", f"{text.count(size.lists)}, which is {text.share(size.lists, 1 << cuts)} of all 2^{cuts}"),
@@ -82,7 +81,7 @@ def forecast_lines(forecast: Forecast) -> list[Line]:
             ("States", f"{text.count(size.states)}, over {points}"),
         ]
     if len(job.kept) < cuts:
-        left = f"{text.counted(len(job.kept), 'cut')} and {text.count(forecast._reduced._most.states)} states"
+        left = f"{text.counted(len(job.kept), 'cut')} and {text.count(forecast.reduced.most.states)} states"
         lines.append(("Reduction", f"outer contours are pierced on the way out, which leaves {left}"))
     lines.append(("Full DP", f"{'FEASIBLE' if dp.feasible else 'NOT FEASIBLE'}: {dp.reason}"))
     return lines + [("Advice", advice) for advice in dp.advice]
@@ -90,10 +89,10 @@ def forecast_lines(forecast: Forecast) -> list[Line]:
 
 def outlook_lines(forecast: Forecast) -> list[Line]:
     instead = "route will search instead and bound its gap, so a proof of optimality is still possible"
-    if not can_bound(forecast._job.problem):
+    if not can_bound(forecast.job.problem):
         most = f"{MOST_CUTS_BOUNDED} cuts and {MOST_POINTS_BOUNDED:,} points"
         instead = f"route will search instead; the job is too large for a lower bound, which takes up to {most}"
-    unless = "without --method dp, " if forecast._job.options.method == "dp" else ""
+    unless = "without --method dp, " if forecast.job.options.method == "dp" else ""
     return [] if forecast.dp.feasible else [("Next", unless + instead)]
 
 
@@ -109,12 +108,12 @@ def proof_words(route: Route) -> str:
     if proof.scope == "all":
         return f"{claim}, which are the only entries allowed"
     gained = proof.idle - route.idle > 1e-5 * proof.idle
-    slid = f"sliding the pierces then shortened it from {_length(proof.idle, route._job)}; " if gained else ""
+    slid = f"sliding the pierces then shortened it from {_length(proof.idle, route.job)}; " if gained else ""
     return f"{claim}; {slid}entries between those points are not covered"
 
 
-def route_lines(route: Route, machine: Machine | None) -> list[Line]:
-    job, drawn = route._job, route.idle_as_drawn
+def route_lines(route: Route, program: Program | None) -> list[Line]:
+    job, drawn = route.job, route.idle_as_drawn
     change = 100 * (1 - route.idle / drawn) if drawn else 0.0
     saving = f"{abs(change):.1f}% {'less' if change > -0.05 else 'more'} than the {_length(drawn, job)} as drawn"
     rules = "" if route.as_drawn_valid else " (an order that breaks the precedence or the pierce options)"
@@ -124,12 +123,30 @@ def route_lines(route: Route, machine: Machine | None) -> list[Line]:
         ("Method", f"{_METHODS.get(route.method, route.method)}, {text.duration(route.seconds)}: {route.reason}"),
         ("Proof", proof_words(route)),
     ]
-    if machine and job.layout:
-        seconds = {
-            name: text.duration(value) if value else "none" for name, value in job_seconds(route, machine).items()
-        }
+    return lines + (_program_lines(job, program) if program else [])
+
+
+def _program_lines(job: Job, program: Program) -> list[Line]:
+    lines = []
+    if job.layout and job.layout.tooling.saved_length:
+        lines.append(
+            ("Shared", f"cutting shared edges once saves {_length(job.layout.tooling.saved_length, job)} of cut")
+        )
+    if len(program.crossings):
+        way_out = "there is no way round" if program.options.avoid_loose else "--avoid-loose keeps the head off them"
+        lines.append(
+            ("Loose", f"{text.counted(len(program.crossings), 'idle move')} over pieces already cut loose; {way_out}")
+        )
+    elif program.options.avoid_loose:
+        detours = (
+            f"{text.counted(program.detours, 'detour')}"
+            + f", {text.counted(len(program.lifted), 'lift')}" * bool(program.lifted)
+        )
+        lines.append(("Loose", f"no idle move passes over a loose piece ({detours})"))
+    if program.machine and program.seconds:
+        seconds = {name: text.duration(value) if value else "none" for name, value in program.seconds.items()}
         parts = f"cutting {seconds['cutting']}, piercing {seconds['piercing']}, idle {seconds['idle']}"
-        lines.append(("Job time", f"about {seconds['total']} on {machine.name}: {parts}"))
+        lines.append(("Job time", f"about {seconds['total']} on {program.machine.name}: {parts}"))
     return lines
 
 

@@ -14,7 +14,7 @@ def dp_rate(files: list[Path], pierce_layer: str | None) -> None:
     )
     for file in files:
         subject = cutroute.read(file, pierce_layer=pierce_layer, method="dp", time=3600)
-        transitions = float(cutroute.check(subject)._reduced._most.transitions)
+        transitions = float(cutroute.check(subject).reduced.most.transitions)
         routes = [cutroute.route(subject, threads=threads) for threads in (1, 2) * 3]
         one, two = (min(route.seconds for route in routes[k::2]) for k in (0, 1))
         rates = transitions / one, transitions / two / 2

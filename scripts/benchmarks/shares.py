@@ -15,9 +15,9 @@ def lists_against_work(files: list[Path], pierce_layer: str | None, plot: Path |
     """Exact shares of subproblems and of transitions, each divided by the share of lists."""
     found = []
     for file in files:
-        job = cutroute.check(cutroute.read(file, pierce_layer=pierce_layer))._job
+        job = cutroute.check(cutroute.read(file, pierce_layer=pierce_layer)).job
         free = Precedence(job.precedence.count, as_pairs([]))
-        own, every = (count(precedence, job.widths, by_layer=False)._most for precedence in (job.precedence, free))
+        own, every = (count(precedence, job.widths, by_layer=False).most for precedence in (job.precedence, free))
         shares = own.lists / every.lists, own.subproblems / every.subproblems, own.transitions / every.transitions
         found.append((shares[0], shares[1] / shares[0], shares[2] / shares[0]))
     table, figure = np.array(found), Figure(figsize=(7, 3.8), layout="constrained")

@@ -5,54 +5,65 @@ import numpy as np
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import Array
-from cutroute.planning.candidates import Candidates
 from cutroute.planning.job import Layout
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Clock
 from cutroute.solving.kernels.piercing import shortest_chain
+from cutroute.solving.search.guarding import Guards
+from cutroute.tooling.paths import Stops
 
 
-def _choose(widths: Array, entries: Array, exits: Array, start: complex, end: complex) -> Array:
+def _choose(widths: Array, entries: Array, exits: Array, start: complex, end: complex, guards: Guards) -> Array:
+    """`guards` has a span for each stop."""
     first = sg.offsets(np.concatenate([[1], widths, [1]]))
     entries, exits = np.concatenate([[start], entries, [end]]), np.concatenate([[start], exits, [end]])
-    chosen = np.empty(len(first) - 1, np.int64)
-    shortest_chain(first, entries, exits, np.empty(len(entries)), np.empty(len(entries), np.int64), chosen)
+    chosen, scratch = np.empty(len(first) - 1, np.int64), (np.empty(len(entries)), np.empty(len(entries), np.int64))
+    spans = np.vstack([np.zeros((1, 4), np.int64), guards.spans])
+    shortest_chain(first, entries, exits, spans, guards.rings, guards.along, *scratch, chosen)
     return chosen[1:-1] - 1
 
 
-def best_points(problem: Problem, order: Array) -> Array:
+def best_points(problem: Problem, order: Array, guards: Guards | None = None) -> Array:
     """Return the shortest tour that makes the cuts in this order."""
     points = problem.points_of(order)
     ends = problem.exits[problem.depot], problem.entries[problem.depot]
-    return points[_choose(problem.widths[order], problem.entries[points], problem.exits[points], *ends)]
+    guards = guards.of(order) if guards else Guards.none(len(order))
+    return points[_choose(problem.widths[order], problem.entries[points], problem.exits[points], *ends, guards)]
 
 
-def slide(layout: Layout, stops: Candidates, clock: Clock) -> Candidates:
-    """Move the free pierces along their contours, all at once. The route never gets longer.
+def slide(layout: Layout, stops: Stops, clock: Clock, guards: Guards | None = None) -> Stops:
+    """Move the free pierces along their contours, all at once, to where their leads fit.
 
     Each round is a shortest path through a few stations about each pierce, the present one among them. The first
     round looks all around each contour, and the later ones ever closer.
     """
-    paths, sliding = layout.paths, layout.free[stops.cut] & (stops.entry == stops.exit)
+    tooling, sliding = layout.tooling, layout.free[stops.cut]
     few, end = len(sliding) <= 2000, np.nan if layout.end is None else layout.end
-    reach, sides = paths.lengths[stops.cut] / 2, 64 if len(sliding) <= 400 else 16 if few else 4
+    reach, sides = layout.paths.lengths[stops.cut] / 2, 64 if len(sliding) <= 400 else 16 if few else 4
+    guards = guards.of(stops.cut) if guards else Guards.none(len(sliding))
     for _ in range(45 if few else 12):
         if clock.interrupted or not sliding.any():
             break
         widths = np.where(sliding, 2 * sides + 1, 1)
         stop, k = sg.spread(widths)
         trial, moved = stops.only(stop), k > 0
-        trial.station[moved] += (reach[stop] * (k + 1 >> 1) * (k % 2 * 2 - 1) / sides)[moved]
-        trial.entry[moved] = trial.exit[moved] = paths.points_at(trial.cut[moved], trial.station[moved])
-        stops = trial.only(_choose(widths, trial.entry, trial.exit, layout.start, end))
+        steps = np.where(k % 2, (k + 1) // 2, -k // 2)  # 0, 1, -1, 2, -2, ...
+        _replace(trial, moved, tooling.allowed(trial.cut[moved], (trial.station + reach[stop] * steps / sides)[moved]))
+        stops = trial.only(_choose(widths, trial.entry, trial.exit, layout.start, end, guards))
         reach, sides = reach * min(2 / sides, 0.75) if sides > 3 else reach * (0.75 if few else 0.5), 3 if few else 2
+    stops = stops.only(np.arange(len(sliding)))
+    _replace(stops, sliding, tooling.allowed(stops.cut[sliding], stops.station[sliding], exactly=True))
     return stops
 
 
-def with_crossings(layout: Layout, stops: Candidates) -> Candidates:
+def _replace(stops: Stops, which: Array, new: Stops) -> None:
+    for column, values in zip(stops, new, strict=True):
+        column[which] = values
+
+
+def with_crossings(layout: Layout, stops: Stops) -> Stops:
     """Add the contours that the problem left out, each where the move from its last inner cut crosses it."""
-    cuts = layout.nest.cuts
-    left_out = np.setdiff1d(np.arange(len(cuts)), stops.cut)
+    cuts, left_out = layout.nest.cuts, layout.crossed
     if not len(left_out):
         return stops
     parent = np.array([len(cuts) if cut.parent is None else cut.parent for cut in cuts])
@@ -70,8 +81,8 @@ def with_crossings(layout: Layout, stops: Candidates) -> Candidates:
         exits[crossed] = layout.paths.points_at(crossed, stations[crossed])
         members = members[np.argsort(place[members], kind="stable")]
         latest[parent[members]], origin[parent[members]] = place[members], exits[members]
-    added = Candidates(left_out, exits[left_out], exits[left_out], stations[left_out])
-    every = Candidates(*map(np.append, stops, added))
+    added = Stops(left_out, exits[left_out], exits[left_out], stations[left_out])
+    every = Stops(*map(np.append, stops, added))
     return every.only(np.lexsort((-level[every.cut], place[every.cut])))
 
 

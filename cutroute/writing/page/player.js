@@ -1,7 +1,8 @@
 "use strict";
 const byId = (id) => document.getElementById(id);
 const scene = JSON.parse(byId("scene").textContent);
-const { cuts } = scene;
+const { strokes: cuts, moves } = scene;
+Object.assign(scene, { start: moves[0].slice(0, 2), end: moves.at(-1).slice(-2), count: cuts.at(-1).place + 1 });
 const canvas = byId("view");
 const pen = canvas.getContext("2d");
 const COLOUR = { ink: "#27364b", ahead: "#9aa7b8", part: "#c5d7ea", stock: "#f4f2ec", idle: "#d9480f", focus: "#1c64d1" };
@@ -47,14 +48,10 @@ function boxOf(lines) {
   return box;
 }
 
-const moves = Array.from({ length: LAST }, (_, k) => [
-  ...(k ? cuts[k - 1].points.slice(-2) : scene.start),
-  ...(k < cuts.length ? cuts[k].points.slice(0, 2) : scene.end),
-]);
 for (const cut of cuts) Object.assign(cut, { path: pathOf([cut.points]), box: boxOf([cut.points]) });
-for (const outline of scene.outlines) outline.path = pathOf([outline.points]);
+for (const outline of scene.fills) outline.path = pathOf([outline.points]);
 const bounds = boxOf([...cuts.map((cut) => cut.box), scene.sheet || [], scene.start, scene.end]);
-const describe = (k) => `Cut ${k + 1} of ${cuts.length}: contour ${cuts[k].contour}, layer ${cuts[k].layer}`;
+const describe = (k) => `Cut ${cuts[k].place + 1} of ${scene.count}: contour ${cuts[k].contour}, layer ${cuts[k].layer}`;
 
 function stroke(path, colour, pixels) {
   pen.strokeStyle = colour;
@@ -73,8 +70,8 @@ function dot([x, y], pixels, colour, hollow = false) {
 function drawSheet() {
   pen.fillStyle = COLOUR.stock;
   if (scene.sheet) pen.fill(pathOf([scene.sheet]));
-  for (const { level, path } of scene.outlines) {
-    pen.fillStyle = level % 2 === 0 ? COLOUR.part : scene.sheet ? COLOUR.stock : "#fff";
+  for (const { isPart, path } of scene.fills) {
+    pen.fillStyle = isPart ? COLOUR.part : scene.sheet ? COLOUR.stock : "#fff";
     pen.fill(path);
   }
 }
@@ -83,6 +80,7 @@ function drawProgress() {
   const done = Math.floor(state.position);
   const weight = cuts.length > 1000 ? 0.6 : 1.3;
   cuts.forEach((cut, k) => stroke(cut.path, k < done ? COLOUR.ink : COLOUR.ahead, weight));
+  stroke(pathOf(scene.crossings.filter((k) => k < done).map((k) => moves[k])), "#ffd21f", 6);
   stroke(pathOf(moves.slice(0, done)), COLOUR.idle, 1.2 * weight);
   if (cuts.length <= 1000) cuts.slice(0, done).forEach((cut) => dot(cut.points, 2.5, COLOUR.idle));
   if (done >= LAST) return;
@@ -123,7 +121,7 @@ function redraw() {
 function seek(position) {
   state.position = Math.min(Math.max(position, 0), LAST);
   const k = Math.ceil(state.position) - 1;
-  const words = k < 0 ? "At the start" : k < cuts.length ? describe(k) : `All ${cuts.length} cuts made`;
+  const words = k < 0 ? "At the start" : k < cuts.length ? describe(k) : `All ${scene.count} cuts made`;
   byId("scrub").value = state.position;
   byId("scrub").setAttribute("aria-valuetext", words);
   byId("status").textContent = words;

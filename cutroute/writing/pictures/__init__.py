@@ -5,10 +5,10 @@ import threading
 import warnings
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import InputError
+from cutroute.machining.program import Program, make_program
 from cutroute.nesting.nest import Nest
 from cutroute.solving.route import Route
 from cutroute.writing.pictures.forecast import forecast_figure
@@ -19,7 +19,7 @@ _ONE_AT_A_TIME = threading.Lock()  # matplotlib is not safe on the threads of a 
 
 
 def draw(result: Route | Nest, ax: Axes | None) -> Axes:
-    if not isinstance(result, Nest) and not (isinstance(result, Route) and result._job.layout):
+    if not isinstance(result, Nest) and not (isinstance(result, Route) and result.trip):
         raise InputError("only a nest, or the route of one, has geometry to plot")
     if ax is None:
         from matplotlib import pyplot
@@ -28,14 +28,18 @@ def draw(result: Route | Nest, ax: Axes | None) -> Axes:
     if isinstance(result, Nest):
         draw_nest(ax, result, result.warnings)
     else:
-        draw_route(ax, result)
+        draw_route(ax, result, make_program(result, None))
     return ax
 
 
-def picture(result: Route | Forecast, suffix: str) -> bytes:
+def picture(result: Route | Forecast, program: Program | None, suffix: str) -> bytes:
     stream = io.BytesIO()
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        figure: Figure = route_figure(result) if isinstance(result, Route) else forecast_figure(result)
+        if isinstance(result, Route):
+            assert program is not None
+            figure = route_figure(result, program)
+        else:
+            figure = forecast_figure(result)
         figure.savefig(stream, format=suffix[1:], dpi=130, bbox_inches=None if isinstance(result, Route) else "tight")
     return stream.getvalue()

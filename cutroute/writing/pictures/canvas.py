@@ -51,11 +51,9 @@ def draw_stock(ax: Axes, nest: Nest, box: Box) -> float:
         )
     if nest.options.outermost == "hole":
         ax.set_facecolor(PART)
-    fills = PART, STOCK if nest.sheet_edge else "white"
-    outlines = sorted(nest.outlines, key=lambda outline: nest.cuts[outline.cuts[0]].level)
-    colours = [fills[nest.cuts[outline.cuts[0]].level % len(fills)] for outline in outlines]
+    colours = [PART if fill.is_part else STOCK if nest.sheet_edge else "white" for fill in nest.fills]
     ax.add_collection(
-        PolyCollection(flattened([outline.loop for outline in outlines], box), facecolors=colours, linewidths=0)
+        PolyCollection(flattened([fill.loop for fill in nest.fills], box), facecolors=colours, linewidths=0)
     )
     width = float(np.clip(12 / np.sqrt(len(nest.cuts)), 0.15, 0.9))
     inks = [MARK if cut.mark else INK if cut.closed else OPEN for cut in nest.cuts]

@@ -20,7 +20,7 @@ _MOST_LEAVES_NUMBERED = 32
 
 
 def forecast_figure(forecast: Forecast) -> Figure:
-    job, height = forecast._job, 0.0
+    job, height = forecast.job, 0.0
     if job.layout:
         xmin, ymin, xmax, ymax = canvas.frame(job.layout.nest)
         height = float(np.clip(13 * (ymax - ymin) / (xmax - xmin), 2.5, 9)) + 1.4

@@ -8,36 +8,37 @@ from matplotlib.figure import Figure
 from cutroute import text
 from cutroute.geometry import segments as sg
 from cutroute.geometry.segments import Array
+from cutroute.machining.program import Program
 from cutroute.solving.route import Route
-from cutroute.writing.passes import idle_moves, layout_of, stops
 from cutroute.writing.pictures import canvas
 from cutroute.writing.summary import route_lines
 
-IDLE = "#d9480f"
+IDLE, CROSSING = "#d9480f", "#ffd21f"
 _MOST_NUMBERS = 400
 
 
-def route_figure(route: Route) -> Figure:
-    xmin, ymin, xmax, ymax = canvas.frame(layout_of(route).nest, *idle_moves(route)[0][:1], *idle_moves(route)[1][-1:])
+def route_figure(route: Route, program: Program) -> Figure:
+    xmin, ymin, xmax, ymax = canvas.frame(program.nest, program.moves.starts[0], program.moves.ends[-1])
     area, shape = float(np.clip(0.8 * len(route.cuts), 60, 220)), (xmax - xmin) / (ymax - ymin)
     width = float(np.clip(np.sqrt(area * shape), 9, 22))
     figure = Figure(figsize=(width + 1, min(width / shape, 16) + 2.2), layout="constrained")
-    draw_route(figure.subplots(), route)
+    draw_route(figure.subplots(), route, program)
     return figure
 
 
-def draw_route(ax: Axes, route: Route) -> None:
-    layout, (origins, targets), (pierces, exits) = layout_of(route), idle_moves(route), stops(route)
-    nest, box = layout.nest, canvas.frame(layout.nest, origins[0], targets[-1])
+def draw_route(ax: Axes, route: Route, program: Program) -> None:
+    nest, legs, pierces = program.nest, program.moves.segments, program.strokes.starts
+    origins, targets = sg.starts(legs), sg.ends(legs)
+    box = canvas.frame(nest, origins[0], targets[-1])
     width = canvas.draw_stock(ax, nest, box)
-    if route._job.options.kerf or route._job.options.lead_in:
-        led = np.array([nest.cuts[number].closed for number in route.order]) & (pierces != exits)
-        tool = [*(layout.tool_paths if route._job.options.kerf else []), *sg.make(pierces[led], exits[led])[:, None]]
-        ax.add_collection(
-            LineCollection(canvas.flattened(tool, box), colors="#0b7285", linewidths=0.7 * width, label="tool path")
-        )
-    moves = np.stack([sg.xy(origins), sg.xy(targets)], 1)
-    ax.add_collection(LineCollection(list(moves), colors=IDLE, linewidths=1.3 * width, label="idle move", zorder=3))
+    if program.options.kerf or program.options.moves_the_ends:
+        tool = canvas.flattened(list(program.strokes), box)
+        ax.add_collection(LineCollection(tool, colors="#0b7285", linewidths=0.7 * width, label="tool path"))
+    lines = legs[:, :4].reshape(-1, 2, 2)
+    ax.add_collection(LineCollection(list(lines), colors=IDLE, linewidths=1.3 * width, label="idle move", zorder=3))
+    if len(program.crossings):
+        over, label = list(lines[np.isin(program.moves.owner, program.crossings)]), "over a loose piece"
+        ax.add_collection(LineCollection(over, colors=CROSSING, linewidths=5 * width, label=label, zorder=2.5))
     room = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) * 72 / ax.figure.dpi
     point = float(max((box[2] - box[0]) / room[0], (box[3] - box[1]) / room[1]))  # drawing units in a printer's point
     _draw_arrows(ax, origins, targets, 7 * max(width, 0.5) * point)
@@ -54,6 +55,7 @@ def draw_route(ax: Axes, route: Route) -> None:
     )
     ax.plot(origins[0].real, origins[0].imag, "^", ms=9, color="#2b8a3e", label="start", zorder=5)
     ax.plot(targets[-1].real, targets[-1].imag, "s", ms=13, mfc="none", mec=canvas.INK, mew=1.3, label="end", zorder=5)
+    pierces = pierces[np.diff(program.place, prepend=-1) > 0]
     _draw_numbers(ax, pierces, 9 if len(pierces) <= 60 else 7, point)
     words = dict(route_lines(route, None))
     title = f"{canvas.heading(nest)}: {text.counted(len(pierces), 'cut')}"

@@ -3,14 +3,16 @@
 import re
 import tomllib
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import resources
 from typing import Any, NamedTuple
 
-from cutroute.errors import InputError
+from cutroute.errors import InputError, OptionError
+from cutroute.options import DIRECTIONS, Options
 from cutroute.reading.source import Source, load
 
 VERSION = 1
-BUILT_IN = ("grbl", "linuxcnc", "qtplasmac")
+BUILT_IN = ("grbl", "linuxcnc", "plasma", "qtplasmac")
 PLACEHOLDER = re.compile(r"\{(\w*)\}")
 
 Lines = list[str]
@@ -25,6 +27,8 @@ class Process(NamedTuple):
     tool_on: Lines
     tool_off: Lines
     select: Lines
+    deselect: Lines
+    passes: int
 
 
 class SmallHoles(NamedTuple):
@@ -32,6 +36,19 @@ class SmallHoles(NamedTuple):
     percent: float
     slow: Lines
     restore: Lines
+
+
+class Heights(NamedTuple):
+    """A Z axis. Heights are above the sheet, which a probe finds before each pierce."""
+
+    safe_height: float
+    lift_height: float  # over a loose piece that there is no way round
+    pierce_height: float
+    cut_height: float
+    probe_depth: float
+    probe_feed: float
+    switch_travel: float
+    plunge_feed: float
 
 
 class Machine(NamedTuple):
@@ -47,6 +64,11 @@ class Machine(NamedTuple):
     mark: Process
     small_holes: SmallHoles | None
     can_mark: bool
+    acceleration: float | None
+    travel: list[float] | None
+    arcs: bool
+    avoid_loose: bool
+    z: Heights | None
 
     @property
     def mm(self) -> float:
@@ -56,6 +78,29 @@ class Machine(NamedTuple):
     def keeps_circles_whole(self) -> bool:
         """QtPlasmaC knows a hole only as one whole arc, while GRBL skips such arcs at random."""
         return any(re.search(r"M0*3\s*\$0", line, re.IGNORECASE) for line in self.cut.tool_on)
+
+    @property
+    def has_double_precision(self) -> bool:
+        """GRBL, which computes in single precision, knows no G64."""
+        return any("G64" in line.upper() for line in self.header)
+
+    def fitted(self, options: Options) -> Options:
+        """Return the options with what this machine asks of the tool's path."""
+        travel = self.travel and (self.travel[0] * self.mm, self.travel[1] * self.mm)
+        avoid_loose = options.avoid_loose or self.avoid_loose
+        return replace(options, direction=self.direction, travel=travel or None, avoid_loose=avoid_loose)
+
+    def overridden(self, options: Options) -> "Machine":
+        """Return the profile with --feed, --power and --passes."""
+        given = {key: value for key in ("feed", "power", "passes") if (value := getattr(options, key)) is not None}
+        cut = self.cut._replace(**given)
+        if "power" in given and "{power}" not in " ".join(cut.tool_on + cut.select):
+            raise OptionError(
+                f"--power would change nothing, as the profile {self.name!r} has no {{power}}; leave it out"
+            )
+        if "feed" in given:
+            cut = cut._replace(tool_on=_at_a_stated_feed(cut.tool_on))
+        return self._replace(cut=cut)
 
 
 Rule = tuple[Callable[[Any], bool], str]
@@ -88,19 +133,31 @@ _PROCESS: dict[str, Rule] = {
     "tool_on": _lines("feed", "power", least=1),
     "tool_off": _lines(least=1),
     "select": _lines("feed", "power"),
+    "deselect": _lines(),
+    "passes": (lambda value: type(value) is int and 1 <= value <= 100, "a whole number from 1 to 100"),
 }
+_SWITCH: Rule = (lambda value: isinstance(value, bool), "true or false")
+_SPEED, _HEIGHT = _number(0.01, 1_000_000), _number(0, 1000)
 _RULES: dict[str, Any] = {
     "version": (
         lambda value: value == VERSION and type(value) is int,
         f"{VERSION} (a higher one needs a newer cutroute)",
     ),
-    "base": _one_of(*BUILT_IN),
+    "base": (lambda value: str(value).lower() in BUILT_IN, _one_of(*BUILT_IN)[1]),
     "name": (lambda value: isinstance(value, str), "text"),
     "units": _one_of("mm", "in"),
     "rapid": _number(0.01, 1_000_000),
-    "direction": _one_of("clockwise", "counter-clockwise", "as-drawn"),
+    "direction": _one_of(*DIRECTIONS),
     "line_length": _number(60, 10_000),
-    "dwell": (lambda value: isinstance(value, bool), "true or false"),
+    "acceleration": _SPEED,
+    "travel": (
+        lambda value: isinstance(value, list) and len(value) == 2 and all(map(_SPEED[0], value)),
+        "the table's size, such as [1500, 3000]",
+    ),
+    "dwell": _SWITCH,
+    "arcs": _SWITCH,
+    "avoid_loose": _SWITCH,
+    "z": {key: _SPEED if key.endswith("feed") else _HEIGHT for key in Heights._fields},
     "header": _lines("blend"),
     "footer": _lines("blend"),
     "cut": _PROCESS,
@@ -113,7 +170,8 @@ _RULES: dict[str, Any] = {
     },
 }
 _DEFAULTS: dict[str, Any] = {"name": "custom", "units": "mm", "direction": "as-drawn", "line_length": 79, "dwell": True}
-_DEFAULTS |= {"header": ["G17 G90 G94"], "footer": ["M2"]}
+_DEFAULTS |= {"header": ["G17 G90 G94"], "footer": ["M2"], "arcs": True, "avoid_loose": False}
+_DEFAULTS |= {"acceleration": None, "travel": None}
 
 
 def load_machine(name: str) -> Machine:
@@ -125,18 +183,32 @@ def load_machine(name: str) -> Machine:
     if "version" not in values:
         raise source.error(f"the key 'version' is missing; begin the profile with: version = {VERSION}")
     if "base" in values:
-        values = _over(_parsed(_built_in(values["base"])), values)
+        values = _over(_parsed(_built_in(values["base"].lower())), values)
     values = _DEFAULTS | values | {"can_mark": "mark" in values}
-    cut = {"power": 1000, "pierce_delay": 0, "select": []} | values.get("cut", {})
+    cut = {"power": 1000, "pierce_delay": 0, "select": [], "deselect": [], "passes": 1} | values.get("cut", {})
     values["cut"] = _complete(source, Process, cut, "cut.")
-    values["mark"] = _complete(source, Process, cut | values.get("mark", {}), "mark.")
+    values["mark"] = _complete(source, Process, cut | {"passes": 1} | values.get("mark", {}), "mark.")
     holes = values.get("small_holes")
     values["small_holes"] = _complete(source, SmallHoles, holes, "small_holes.") if holes else None
+    values["z"] = _heights(source, values["z"]) if "z" in values else None
     return _complete(source, Machine, values, "")
 
 
+def _heights(source: Source, values: dict[str, Any]) -> Heights:
+    heights = _complete(source, Heights, values, "z.")
+    if not heights.cut_height <= heights.pierce_height <= heights.safe_height <= heights.lift_height:
+        raise source.error("in [z], cut_height, pierce_height, safe_height and lift_height must rise in this order")
+    return heights
+
+
+def built_in_text(name: str) -> str:
+    if name.lower() not in BUILT_IN:
+        raise OptionError(f"{name}: there is no such machine; choose {', '.join(BUILT_IN)}")
+    return _built_in(name.lower()).data.decode()
+
+
 def _built_in(name: str) -> Source:
-    return Source(name, (resources.files("cutroute.writing") / "machines" / f"{name}.toml").read_bytes())
+    return Source(name, (resources.files("cutroute.machining") / "machines" / f"{name}.toml").read_bytes())
 
 
 def _parsed(source: Source) -> dict[str, Any]:
@@ -163,15 +235,30 @@ def _check(source: Source, values: dict[str, Any], rules: dict[str, Any], within
 def _over(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     """Lay a user's values over a built-in profile, whose lengths and speeds are in mm."""
     if own.get("units") == "in":
-        for table, key in (
-            (base, "rapid"),
-            (base["cut"], "feed"),
-            (base["mark"], "feed"),
-            (base.get("small_holes"), "diameter"),
-        ):
+        in_mm = [(base, "rapid"), (base, "acceleration"), (base["cut"], "feed"), (base.get("mark"), "feed")]
+        in_mm += [(base.get("small_holes"), "diameter"), *((base.get("z"), key) for key in Heights._fields)]
+        for table, key in in_mm:
             if table:
                 table[key] /= 25.4
+    if "mark" in base:
+        base["mark"] = _inherited_marks(base["mark"], own.get("cut", {}), own.get("mark", {}))
     return base | {key: base.get(key, {}) | value if isinstance(value, dict) else value for key, value in own.items()}
+
+
+def _inherited_marks(mark: dict[str, Any], own_cut: dict[str, Any], own_mark: dict[str, Any]) -> dict[str, Any]:
+    """A base's way to mark gives way where the user has spelt out another."""
+    if "tool_on" in own_cut and "tool_off" not in mark:  # one tool does both
+        mark.pop("tool_on", None)
+    if "select" in own_cut or "select" in own_mark:
+        mark = {key: value for key, value in mark.items() if key not in ("select", "deselect")}
+    if "feed" in own_mark and "tool_on" in mark:
+        mark["tool_on"] = _at_a_stated_feed(mark["tool_on"])
+    return mark
+
+
+def _at_a_stated_feed(tool_on: Lines) -> Lines:
+    """Replace the feed of QtPlasmaC's material."""
+    return [re.sub(r"F#<[^>]*>", "F{feed}", line) for line in tool_on]
 
 
 def _complete(source: Source, kind: Any, values: dict[str, Any], within: str) -> Any:

@@ -1,0 +1,137 @@
+"""The Program: what one machine does on a route."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cutroute.errors import Notice
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths
+from cutroute.geometry.segments import Array
+from cutroute.machining import table
+from cutroute.machining.profile import Machine
+from cutroute.machining.timing import path_seconds, z_seconds
+from cutroute.nesting.nest import Nest
+from cutroute.options import Options
+from cutroute.solving.route import Route
+from cutroute.tooling.build import make_tooling
+from cutroute.tooling.trip import Trip
+
+_SHAPE_THE_TRIP = ("direction", "avoid_loose")
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """The tool is on along each of `strokes`. Idle move k leads to stroke k, and one more to the end.
+
+    Lengths are the drawing's. Without a machine there is no G-code and no time, but the path is the same.
+    """
+
+    nest: Nest
+    options: Options
+    machine: Machine | None
+    strokes: Paths
+    cut: Array  # that each stroke belongs to
+    place: Array  # of that cut among those made
+    has_lead: Array
+    is_small_hole: Array
+    moves: Paths
+    has_end: bool
+    crossings: Array  # the moves that pass over a loose piece
+    lifted: frozenset[int]  # the moves that would, but for the Z axis
+    zero: complex
+    notices: list[Notice]
+
+    @cached_property
+    def is_mark(self) -> Array:
+        return np.array([cut.mark for cut in self.nest.cuts])[self.cut]
+
+    @cached_property
+    def is_lap(self) -> Array:
+        """Whether each stroke ends where it began."""
+        return np.abs(self.strokes.ends - self.strokes.starts) <= self.nest.tolerance / 1000
+
+    @property
+    def detours(self) -> int:
+        return int((np.diff(self.moves.first) > 1).sum())
+
+    def require_room(self) -> None:
+        assert self.machine is not None
+        touched = sg.extent(np.vstack([self.strokes.segments, self.moves.segments[1:]]))
+        table.require_room(self.nest, self.machine, touched, self.zero, sg.extent(self.strokes.segments))
+
+    @cached_property
+    def seconds(self) -> dict[str, float] | None:
+        machine = self.machine
+        if machine is None:
+            return None
+        scale, acceleration = self.nest.unit.mm, machine.acceleration and machine.acceleration * machine.mm
+
+        def of_each(key: str) -> Array:
+            return np.where(self.is_mark, getattr(machine.mark, key), getattr(machine.cut, key))
+
+        def seconds(paths: Paths, feeds: Array) -> Array:
+            return path_seconds(paths, scale, feeds * machine.mm / 60, acceleration)
+
+        slowed = np.where(self.is_small_hole, machine.small_holes.percent / 100 if machine.small_holes else 1, 1)
+        pierces = np.where(self.is_lap, 1, of_each("passes"))
+        returns = Paths.of_rows(sg.make(self.strokes.ends, self.strokes.starts), np.arange(len(self.cut)))
+        idle = seconds(self.moves, np.full(len(self.moves), machine.rapid)).sum()
+        parts = {
+            "cutting": float(seconds(self.strokes, of_each("feed") * slowed) @ of_each("passes")),
+            "piercing": float((of_each("pierce_delay") + z_seconds(machine)) @ pierces),
+            "idle": float(idle + seconds(returns, np.full(len(returns), machine.rapid)) @ (pierces - 1)),
+        }
+        return {name: round(value, 6) for name, value in (parts | {"total": sum(parts.values())}).items()}
+
+
+def make_program(route: Route, machine: Machine | None) -> Program:
+    assert route.trip is not None
+    options, notices = machine.fitted(route.job.options) if machine else route.job.options, list[Notice]()
+    trip = _trip_for(route.trip, options)
+    if trip.tooling.joins is not route.trip.tooling.joins:
+        notices += trip.notices
+        if trip.idle > 1.02 * route.idle:
+            message = f"laid out for this machine, the idle travel is {trip.idle:.6g}; route with --machine for less"
+            notices.append(Notice("other-machine", message))
+    lifts = bool(machine and machine.z and options.avoid_loose)
+    if machine:
+        machine = machine.overridden(options)
+        notices += table.far_from_zero(trip.tooling.nest, machine, sg.extent(trip.strokes.segments), trip.zero)
+    return Program(
+        nest=trip.tooling.nest,
+        options=options,
+        machine=machine,
+        strokes=trip.strokes,
+        cut=trip.cut,
+        place=trip.stop,
+        has_lead=trip.has_lead,
+        is_small_hole=_small_holes(trip, machine),
+        moves=trip.moves,
+        has_end=trip.end is not None,
+        crossings=trip.crossings[: 0 if lifts else None],
+        lifted=frozenset(trip.crossings.tolist() if lifts else ()),
+        zero=trip.zero,
+        notices=notices,
+    )
+
+
+def _trip_for(trip: Trip, options: Options) -> Trip:
+    """Keep the order and the joins, but turn the strokes, and lay leads and detours, as these options ask."""
+    own = trip.tooling.options
+    if any(getattr(own, name) != getattr(options, name) for name in _SHAPE_THE_TRIP):
+        tooling = make_tooling(trip.tooling.nest, options)
+        joins = trip.bodies.starts[np.searchsorted(trip.stop, np.arange(len(trip.stops.cut)))]
+        return replace(trip, tooling=tooling, stops=tooling.nearest(trip.stops.cut, joins))
+    if (own.origin, own.travel) != (options.origin, options.travel):
+        return replace(trip, tooling=replace(trip.tooling, options=options))
+    return trip
+
+
+def _small_holes(trip: Trip, machine: Machine | None) -> Array:
+    if machine is None or machine.small_holes is None:
+        return np.zeros(len(trip.stop), bool)
+    boxes = trip.bodies.boxes
+    sizes = (boxes[:, 2:] - boxes[:, :2]).max(axis=1) + trip.tooling.options.kerf
+    return trip.is_slug & (sizes * trip.tooling.nest.unit.mm < machine.small_holes.diameter * machine.mm)

@@ -1,0 +1,68 @@
+"""How the tool gets on and off each stroke: leads, overcut and tab.
+
+A stroke is *joined* at a station. Its leads have one shape wherever that is, so they move with the join.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths
+from cutroute.geometry.segments import Array
+
+
+class Shapes(NamedTuple):
+    """A lead for each stroke, from the stroke to its far end at `tip`, with the stroke running along the real axis."""
+
+    tip: Array
+    bulge: Array
+
+    @classmethod
+    def none(cls, count: int) -> "Shapes":
+        return cls(np.zeros(count, complex), np.zeros(count))
+
+
+@dataclass(frozen=True, eq=False)
+class Leads:
+    """The tool follows each stroke for `run`: its length, and more for an overcut or less for a tab."""
+
+    paths: Paths
+    closed: Array
+    side: Array
+    run: Array
+    lead_in: Shapes
+    lead_out: Shapes
+
+    def frames(self, stroke: Array, stations: Array) -> tuple[Array, Array]:
+        """Return the point at each station, and the heading there, which at a corner halves the turn."""
+        step = 1e-7 * self.paths.lengths[stroke]
+        ahead = sg.headings_at(*self.paths.locate(stroke, stations + step))
+        behind = np.where(self.closed[stroke], sg.headings_at(*self.paths.locate(stroke, stations - step)), ahead)
+        return self.paths.points_at(stroke, stations), np.exp(1j * np.angle(ahead + behind))
+
+    def placed(self, shapes: Shapes, stroke: Array, stations: Array) -> Array:
+        """Return leads as segments that run away from their strokes."""
+        points, headings = self.frames(stroke, stations)
+        return sg.make(points, points + headings * shapes.tip[stroke], shapes.bulge[stroke])
+
+    def ends(self, stroke: Array, stations: Array) -> tuple[Array, Array]:
+        """Return where the tool goes on, and where it goes off."""
+        joins = self.paths.points_at(stroke, stations)
+        entries, exits = joins.copy(), np.where(self.closed[stroke], joins, self.paths.ends[stroke])
+        if (led := self.lead_in.tip[stroke] != 0).any():
+            entries[led] = sg.ends(self.placed(self.lead_in, stroke[led], stations[led]))
+        moved = self.closed[stroke] & ((self.run != self.paths.lengths) | (self.lead_out.tip != 0))[stroke]
+        if moved.any():
+            exits[moved] = sg.ends(self.placed(self.lead_out, stroke[moved], (stations + self.run[stroke])[moved]))
+        return entries, exits
+
+    def with_leads(self, bodies: Paths, stroke: Array, stations: Array) -> Paths:
+        """Put the leads on strokes that have been begun at these stations."""
+        before, after = (np.flatnonzero(shapes.tip[stroke] != 0) for shapes in (self.lead_in, self.lead_out))
+        ins = self.placed(self.lead_in, stroke[before], stations[before])
+        outs = self.placed(self.lead_out, stroke[after], (stations + self.run[stroke])[after])
+        ins = sg.make(sg.ends(ins), bodies.starts[before], -ins[:, 4])
+        outs = sg.make(bodies.ends[after], sg.ends(outs), outs[:, 4])
+        return Paths.of_rows(np.vstack([ins, bodies.segments, outs]), np.concatenate([before, bodies.owner, after]))

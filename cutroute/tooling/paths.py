@@ -1,0 +1,107 @@
+"""Tooling: for each cut, the ways in which the tool can make it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cutroute.errors import Notice
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths
+from cutroute.geometry.segments import Array
+from cutroute.nesting.nest import Nest
+from cutroute.options import Options
+from cutroute.tooling.joins import Joins
+
+
+class Stops(NamedTuple):
+    """Places at which cuts are made: where the tool first goes on, and last goes off.
+
+    A *loop* is a cut of one closed stroke, which is joined at `station`. Any other cut is a *chain* of strokes with
+    fixed ends, and `station` is 0 or 1, the number of the way in which it is cut.
+    """
+
+    cut: Array
+    entry: Array
+    exit: Array
+    station: Array
+
+    def only(self, keep: Array) -> "Stops":
+        return Stops(*(column[keep] for column in self))
+
+
+@dataclass(frozen=True, eq=False)
+class Tooling:
+    """The ways of cut c are first_way[c] and on, and the strokes of way w are first_stroke[w] and on."""
+
+    nest: Nest
+    options: Options
+    first_way: Array
+    first_stroke: Array
+    joins: Joins
+    home: Array  # the station at which each stroke of a chain is joined
+    is_loop: Array
+    is_free: Array  # a loop that may be joined anywhere
+    named: Stops  # the only places of the other loops
+    pairs: Array  # (earlier, later), beyond those of the nest
+    saved_length: float  # by cutting shared edges once
+    notices: list[Notice]
+
+    @cached_property
+    def is_empty(self) -> Array:
+        """Whether the tool cannot enter each cut at all."""
+        return np.diff(self.first_stroke)[self.first_way[:-1]] == 0
+
+    @cached_property
+    def lead_stroke(self) -> Array:
+        """The first stroke of each cut. That of an empty cut means nothing."""
+        return np.minimum(self.first_stroke[self.first_way[:-1]], self.first_stroke[-1] - 1)
+
+    @cached_property
+    def loops(self) -> Paths:
+        """The first stroke of each cut, as a path."""
+        return self.joins.leads.paths.only(self.lead_stroke)
+
+    def stops(self, cuts: Array, stations: Array) -> Stops:
+        is_loop, leads = self.is_loop[cuts], self.joins.leads
+        way = self.first_way[cuts] + np.where(is_loop, 0, stations).astype(np.int64)
+        first, last = self.first_stroke[way], self.first_stroke[way + 1] - 1
+        entries, exits = leads.ends(first, np.where(is_loop, stations, self.home[first]))
+        if (several := first != last).any():
+            exits[several] = leads.ends(last[several], self.home[last[several]])[1]
+        return Stops(cuts, entries, exits, stations)
+
+    def allowed(self, cuts: Array, stations: Array, exactly: bool = False) -> Stops:
+        """Return the stops of loops at or near these stations, where their leads and tabs fit."""
+        return self.stops(cuts, self.joins.snapped(self.lead_stroke[cuts], stations, exactly))
+
+    def chains(self, cuts: Array) -> Stops:
+        owner, way = sg.spread(np.diff(self.first_way)[cuts])
+        return self.stops(cuts[owner], way.astype(float))
+
+    def strokes(self, stops: Stops) -> tuple[Array, Array, Array]:
+        """Return the strokes of some stops in turn: the stop of each, its number, and where it is joined."""
+        is_loop = self.is_loop[stops.cut]
+        way = self.first_way[stops.cut] + np.where(is_loop, 0, stops.station).astype(np.int64)
+        stop, k = sg.spread(np.diff(self.first_stroke)[way])
+        stroke = self.first_stroke[way][stop] + k
+        return stop, stroke, np.where(is_loop[stop], stops.station[stop], self.home[stroke])
+
+    def nearest(self, cuts: Array, points: Array) -> Stops:
+        """Return the stops that are joined nearest to these points."""
+        is_loop, stations, paths = self.is_loop[cuts], np.zeros(len(cuts)), self.joins.leads.paths
+        on_loops = self.loops.nearest(cuts[is_loop], points[is_loop])[0]
+        stations[is_loop] = self.joins.snapped(self.lead_stroke[cuts[is_loop]], on_loops, exactly=True)
+        two_way = np.diff(self.first_way)[cuts] == 2
+        starts = [paths.starts[self.first_stroke[self.first_way[cuts[two_way]] + way]] for way in (0, 1)]
+        stations[two_way] = np.abs(starts[1] - points[two_way]) < np.abs(starts[0] - points[two_way])
+        return self.stops(cuts, stations)
+
+    @cached_property
+    def least_hops(self) -> float:
+        """The idle travel within cuts that no route can avoid."""
+        entries, exits = self.joins.leads.ends(np.arange(len(self.home)), self.home)
+        way = sg.spread(np.diff(self.first_stroke))[0]
+        hops = np.where(way[1:] == way[:-1], np.abs(entries[1:] - exits[:-1]), 0)
+        return float(np.minimum.reduceat(np.bincount(way[1:], hops, self.first_way[-1]), self.first_way[:-1]).sum())

@@ -1,0 +1,107 @@
+"""The strokes of cuts that belong together: the paths of a tabbed outline, and the cuts of a web."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from cutroute.errors import Notice
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths, area, first_point, last_point, stretch
+from cutroute.geometry.segments import Array
+from cutroute.nesting.nest import TAB, Nest, Outline, Web
+from cutroute.tooling.rims import Run, offset_rim
+from cutroute.tooling.strokes import SAG_MM, Stroke
+
+_SHARED = "a shared edge has no scrap side and is cut on its line, so each part loses half the kerf there"
+
+
+class Sharing:
+    def __init__(self, nest: Nest, kerf: float, notices: list[Notice]) -> None:
+        self._nest, self._half, self._notices = nest, kerf / 2, notices
+        self._sag, self._reach = SAG_MM / nest.unit.mm, nest.tolerance
+
+    def tabbed_outline(self, outline: Outline) -> dict[int, list[Stroke]]:
+        assert outline.tabs is not None
+        cuts = self._nest.cuts
+        runs = [Run(i, cuts[i].path if cuts[i].scrap_side > 0 else sg.reverse(cuts[i].path)) for i in outline.cuts]
+        has_scrap_on_the_left = (area(outline.loop) > 0) == (cuts[outline.cuts[0]].level % 2 == 1)
+        runs += [Run(TAB, tab if has_scrap_on_the_left else sg.reverse(tab)) for tab in outline.tabs[:, None]]
+        pieces = self._offset(runs)
+        return {cut: self._chained(cut, pieces[cut]) for cut in outline.cuts}
+
+    def web(self, web: Web, is_made: Array) -> dict[int, list[Stroke]]:
+        """An edge with a part on one side only is offset. Any other is cut on its line."""
+        side = web.is_part[web.right].astype(int) - web.is_part[web.left]
+        tab_ends = sg.as_points(web.edges[web.cut == TAB, :4].reshape(-1, 2))
+        runs, on_line = [], defaultdict(list)
+        for cut, own_side, edges in _runs(web, side, is_made | (web.cut == TAB)):
+            if own_side and self._half:
+                runs.append(Run(cut, web.edges[edges] if own_side > 0 else sg.reverse(web.edges[edges])))
+            elif cut != TAB and (path := self._short_of(tab_ends, web.edges[edges])) is not None:
+                on_line[cut].append(Stroke(path, False, own_side))
+                if self._half and (web.is_part[web.left] & (web.left != web.right))[edges].any():
+                    self._notices.append(Notice("kerf-shared-edge", _SHARED, first_point(path)))
+        pieces = self._offset(runs) if any(run.cut != TAB for run in runs) else defaultdict(list)
+        held = {*web.left[web.cut == TAB].tolist(), *web.right[web.cut == TAB].tolist(), 0}
+        part = np.where(side > 0, web.right, web.left)
+        freeing = set(web.cut[(side != 0) & ~np.isin(part, list(held))].tolist())
+        return {
+            cut: [s._replace(frees_a_part=cut in freeing) for s in self._chained(cut, pieces[cut] + on_line[cut])]
+            for cut in np.unique(web.cut[web.cut != TAB]).tolist()
+        }
+
+    def _offset(self, runs: list[Run]) -> dict[int, list[Stroke]]:
+        """Return the offset pieces of each cut, turned the way that it is drawn."""
+        pieces = defaultdict(list)
+        for cut, path in offset_rim(runs, self._half, self._sag, self._reach, self._notices):
+            probes, drawn = path[:: max(len(path) // 8, 1)], Paths([self._nest.cuts[cut].path])
+            which = np.zeros(len(probes), np.int64)
+            beside = sg.headings_at(
+                *drawn.locate(which, drawn.nearest(which, sg.points_at(probes, 0.5))[0] * (1 - 1e-12))
+            )
+            piece = Stroke(path, first_point(path) == last_point(path), 1)
+            pieces[cut].append(piece if (sg.chords(probes) / beside).real.sum() >= 0 else piece.backwards)
+        return pieces
+
+    def _short_of(self, tab_ends: Array, path: Array) -> Array | None:
+        """Stop half a kerf short of a tab."""
+        ends = first_point(path), last_point(path)
+        before, after = (self._half * bool((np.abs(tab_ends - end) <= self._reach).any()) for end in ends)
+        length = sg.lengths(path).sum() - before - after
+        return None if length <= self._sag else stretch(path, before, length) if before or after else path
+
+    def _chained(self, number: int, pieces: list[Stroke]) -> list[Stroke]:
+        """Join a cut's pieces into as few strokes as can be. A step into an inner corner would nick the part."""
+        loops, cut = [piece for piece in pieces if piece.closed], self._nest.cuts[number]
+        pieces = [piece for piece in pieces if not piece.closed]
+        if not pieces:
+            return sorted(loops, key=lambda loop: abs(area(loop.path)))
+        paths, which = Paths([piece.path for piece in pieces]), np.arange(len(pieces))
+        stations = Paths([cut.path]).nearest(0 * which, paths.points_at(which, paths.lengths / 2))[0]
+        strokes: list[Stroke] = []
+        for piece in (pieces[i] for i in np.argsort(stations, kind="stable")):
+            joined = self._joined(strokes[-1], piece) if strokes else None
+            strokes[-1:] = [joined] if joined else [*strokes[-1:], piece]
+        if cut.closed and (joined := self._joined(strokes[-1], strokes[0])):
+            if len(strokes) > 1:
+                strokes = [joined, *strokes[1:-1]]
+            elif sg.lengths(strokes[0].path).sum() > 4 * self._half + 4 * self._reach:
+                strokes = [strokes[0]._replace(path=joined.path[: -len(strokes[0].path)], closed=True)]
+        return loops + strokes
+
+    def _joined(self, one: Stroke, other: Stroke) -> Stroke | None:
+        end, start = last_point(one.path), first_point(other.path)
+        if abs(start - end) > 1.02 * self._half + self._reach / 5 or one.side * other.side < 0:
+            return None
+        step = [sg.make(end, start)] if abs(start - end) > self._sag / 100 else []
+        return Stroke(np.vstack([one.path, *step, other.path]), False, one.side or other.side)
+
+
+def _runs(web: Web, side: Array, is_made: Array) -> Iterator[tuple[int, int, list[int]]]:
+    """Yield the cut, the scrap side and the edges of each unbroken stretch. Each tab is a stretch of its own."""
+    kinds = list(zip(web.cut.tolist(), side.tolist(), is_made.tolist(), strict=True))
+    for (cut, own_side, made), edges in groupby(range(len(kinds)), kinds.__getitem__):
+        for run in [[edge] for edge in edges] if cut == TAB else [list(edges)] if made else []:
+            yield cut, own_side, run

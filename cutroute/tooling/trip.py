@@ -1,0 +1,171 @@
+"""The Trip: all that the tool does on a route, on and off."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from cutroute.errors import Notice
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths, vertices_of
+from cutroute.geometry.segments import Array
+from cutroute.geometry.smoothing import smoothed_paths
+from cutroute.nesting.nest import Box
+from cutroute.tooling.detours import GRAZE_MM, Detours
+from cutroute.tooling.loose import SLACK_MM, LoosePieces
+from cutroute.tooling.paths import Stops, Tooling
+from cutroute.tooling.room import Room
+from cutroute.tooling.strokes import SMOOTHING_MM
+
+
+@dataclass(frozen=True, eq=False)
+class Trip:
+    """Idle move k leads to stroke k, and one more to the end. With no `end`, that last move is empty."""
+
+    tooling: Tooling
+    stops: Stops
+    start: complex
+    end: complex | None
+
+    @cached_property
+    def _laid(self) -> tuple[Array, Array, Array]:
+        return self.tooling.strokes(self.stops)
+
+    @property
+    def stop(self) -> Array:
+        """The stop that each stroke belongs to."""
+        return self._laid[0]
+
+    @property
+    def cut(self) -> Array:
+        return self.stops.cut[self.stop]
+
+    @cached_property
+    def bodies(self) -> Paths:
+        """The strokes without their leads."""
+        (_, stroke, stations), leads = self._laid, self.tooling.joins.leads
+        return leads.paths.stretches(stroke, stations, leads.run[stroke])
+
+    @cached_property
+    def strokes(self) -> Paths:
+        """An offset path was smoothed before it was offset."""
+        (_, stroke, stations), tooling = self._laid, self.tooling
+        as_drawn = (tooling.joins.leads.side[stroke] == 0) | (not tooling.options.kerf)
+        bodies = smoothed_paths(self.bodies, as_drawn, SMOOTHING_MM / tooling.nest.unit.mm)
+        return tooling.joins.leads.with_leads(bodies, stroke, stations)
+
+    @property
+    def has_lead(self) -> Array:
+        return self.tooling.joins.leads.lead_in.tip[self._laid[1]] != 0
+
+    @cached_property
+    def is_whole(self) -> Array:
+        """Whether each stroke goes all the way round."""
+        joins = self.tooling.joins
+        return (joins.leads.closed & ~joins.is_tabbed)[self._laid[1]]
+
+    @cached_property
+    def is_slug(self) -> Array:
+        """Whether each stroke goes round scrap."""
+        leads = self.tooling.joins.leads
+        return (leads.closed & (leads.side * leads.paths.areas > 0))[self._laid[1]]
+
+    @cached_property
+    def ends(self) -> tuple[Array, Array]:
+        """Where each idle move begins, and where it ends."""
+        entries, exits = self.tooling.joins.leads.ends(*self._laid[1:])
+        entries[np.diff(self.stop, prepend=-1) > 0] = self.stops.entry
+        exits[np.diff(self.stop, append=len(self.stop) + 1) > 0] = self.stops.exit
+        return np.append(self.start, exits), np.append(entries, exits[-1] if self.end is None else self.end)
+
+    @cached_property
+    def loose(self) -> LoosePieces:
+        tooling, leads, (_, stroke, stations) = self.tooling, self.tooling.joins.leads, self._laid
+        once = leads.paths.stretches(stroke, stations, np.minimum(leads.run, leads.paths.lengths)[stroke])
+        cuts_through = np.array([not cut.mark for cut in tooling.nest.cuts])[self.cut]
+        return LoosePieces(once, self.is_whole, cuts_through, tooling.options.kerf, 1 / tooling.nest.unit.mm)
+
+    @cached_property
+    def via(self) -> dict[int, Array]:
+        """The corners of the idle moves that go round something."""
+        options, (origins, targets) = self.tooling.options, self.ends
+        if not options.avoid_loose:
+            return {}
+        moves = np.arange(len(origins))
+        if not options.clearance:
+            moves = np.unique(self.loose.under(origins, targets, moves, GRAZE_MM * self.loose.mm)[0])
+        detours = Detours(self.loose, options.clearance, self._table)
+        found = ((k, detours.corners(origins[k], targets[k], k)) for k in moves.tolist() if origins[k] != targets[k])
+        return {move: corners for move, corners in found if corners is not None and len(corners)}
+
+    @cached_property
+    def moves(self) -> Paths:
+        """The idle moves, as straight legs."""
+        (origins, targets), via = self.ends, self.via
+        counts = np.ones(len(origins), np.int64)
+        counts[list(via)] += np.array([len(corners) for corners in via.values()], np.int64)
+        owner, k = sg.spread(counts)
+        starts, ends = origins[owner], targets[owner]
+        if via:
+            starts[k > 0] = ends[k < counts[owner] - 1] = np.concatenate([via[move] for move in sorted(via)])
+        return Paths.of_rows(sg.make(starts, ends), owner)
+
+    @cached_property
+    def idle(self) -> float:
+        return float(np.abs(sg.chords(self.moves.segments)).sum())
+
+    @cached_property
+    def crossings(self) -> Array:
+        """The idle moves that pass over a loose piece."""
+        legs, move = self.moves.segments, self.moves.owner
+        return np.unique(move[self.loose.under(sg.starts(legs), sg.ends(legs), move, SLACK_MM * self.loose.mm)[0]])
+
+    @cached_property
+    def zero(self) -> complex:
+        """The point of the drawing at which the program has its zero."""
+        origin, sheet = self.tooling.options.origin, self.tooling.nest.sheet
+        if origin == "corner":
+            return complex(*(sheet or sg.extent(self.strokes.segments))[:2])
+        return 0j if isinstance(origin, str) else complex(*origin)
+
+    @property
+    def _table(self) -> Box:
+        """Where detours may go: on the table if its size is known, and else not far beyond the sheet or the cuts."""
+        nest, options, zero = self.tooling.nest, self.tooling.options, self.zero
+        if options.travel:
+            far = zero + complex(*options.travel) / nest.unit.mm
+            return zero.real, zero.imag, far.real, far.imag
+        touched = np.reshape(sg.extent(self.strokes.segments), (2, 2))
+        margin = 0 if nest.sheet else 1.5 * options.clearance
+        corners = np.vstack([touched - margin, touched + margin, np.reshape(nest.sheet or touched, (2, 2))])
+        lowest = np.minimum(touched[0], (zero.real, zero.imag))  # no detour is the first to pass below zero
+        (xmin, ymin), (xmax, ymax) = np.maximum(corners.min(axis=0), lowest), corners.max(axis=0)
+        return xmin, ymin, xmax, ymax
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        options, notices = self.tooling.options, []
+        for move in self.crossings.tolist() if options.avoid_loose else ():
+            message = "an idle move finds no way round a loose piece; only a head with a Z axis lifts over it"
+            notices.append(Notice("no-way-round", message, complex(self.ends[0][move])))
+        for point in self._loose_parts().tolist() if options.tabs else ():
+            message = "no tab can hold this part, as it is too small or has no stock beside it that stays"
+            notices.append(Notice("no-tab", message, point))
+        return notices
+
+    def _loose_parts(self) -> Array:
+        """Return a point in each part that comes loose."""
+        regions = self.loose.regions(np.arange(len(self.loose.falls)))
+        nest, inset = self.tooling.nest, self.tooling.options.kerf / 2 + 2 * self.tooling.nest.tolerance
+        loops = [fill.loop for fill in nest.fills if fill.is_part]
+        outlines = shapely.make_valid(Paths(loops).regions(nest.tolerance / 10)) if loops else []
+        rims = shapely.buffer([*outlines, *regions], -inset, quad_segs=2)
+        points = vertices_of(shapely.point_on_surface(shapely.boundary(rims[~shapely.is_empty(rims)])))
+        points = points[Room(nest).is_in_a_part(points) & self.loose.hold(points)] if len(points) else points
+        # A part's own outline and the piece that it falls as name the same part.
+        point, piece = shapely.STRtree(regions).query(shapely.points(sg.xy(points)), "within")
+        smallest = dict(
+            sorted(zip(point.tolist(), piece.tolist(), strict=True), key=lambda pair: -regions[pair[1]].area)
+        )
+        return points[sorted({piece: point for point, piece in smallest.items()}.values())]

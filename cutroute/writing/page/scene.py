@@ -1,0 +1,57 @@
+"""What a page draws, as plain lists. Coordinates are from the drawing's corner, as canvases have single precision."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cutroute import text
+from cutroute.errors import Notice
+from cutroute.geometry.paths import Paths
+from cutroute.geometry.segments import Array
+from cutroute.machining.program import Program
+from cutroute.nesting.nest import Nest
+
+Scene = dict[str, Any]
+
+
+class Flattener:
+    def __init__(self, nest: Nest) -> None:
+        self.corner, self._sag = np.array(nest.extent[:2]), nest.tolerance / 2
+        self._decimals = max(0, math.ceil(-math.log10(self._sag / 2)))
+
+    def _flat(self, rows: Array) -> list[float]:
+        return np.round(rows - self.corner, self._decimals).ravel().tolist()
+
+    def point(self, point: complex) -> list[float]:
+        return self._flat(np.array([point.real, point.imag]))
+
+    def lines(self, paths: Paths) -> list[list[float]]:
+        return [self._flat(line) for line in paths.polylines(self._sag)]
+
+
+def stock_scene(nest: Nest, warnings: list[Notice]) -> Scene:
+    flat = Flattener(nest)
+    fills = zip(nest.fills, flat.lines(Paths([fill.loop for fill in nest.fills])), strict=True)
+    return {
+        "sheet": nest.sheet_edge and flat.lines(Paths([nest.sheet_edge.path]))[0],
+        "inBlank": nest.options.outermost == "hole",
+        "fills": [{"isPart": fill.is_part, "points": points} for fill, points in fills],
+        "warnings": [flat.point(notice.at) for notice in warnings if notice.at is not None],
+    }
+
+
+def route_scene(program: Program, warnings: list[Notice]) -> Scene:
+    """Move k leads to stroke k, and one more to the end."""
+    nest, flat = program.nest, Flattener(program.nest)
+    return stock_scene(nest, warnings) | {
+        "strokes": [
+            {"place": place, "contour": cut, "layer": text.printable(nest.cuts[cut].layer), "points": points}
+            | {"closed": nest.cuts[cut].closed}
+            for place, cut, points in zip(
+                program.place.tolist(), program.cut.tolist(), flat.lines(program.strokes), strict=True
+            )
+        ],
+        "moves": flat.lines(program.moves),
+        "crossings": program.crossings.tolist(),
+    }
