@@ -16,7 +16,7 @@ from cutroute.options import FIRST_EDITION, OF_OUTPUTS, Options
 from cutroute.planning.job import plan
 from cutroute.reading.drawing import Drawing
 from cutroute.reading.instance import Instance
-from cutroute.reading.source import INSTANCE_SUFFIXES, Source, load
+from cutroute.reading.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source, load
 from cutroute.reading.tsplib import read_instance
 from cutroute.solving.route import Route
 from cutroute.writing.files import Identity, identities
@@ -33,6 +33,10 @@ def parse(source: Source, options: Options) -> Nest | Instance:
 
 @host.collector_paused()
 def read_drawing(source: Source, options: Options) -> Drawing:
+    if source.suffix in SVG_SUFFIXES:
+        from cutroute.reading.svg import read_svg
+
+        return read_svg(source)
     from cutroute.reading.dxf import read_dxf  # ezdxf takes half a second to load
 
     drawing = read_dxf(source, options.edition == FIRST_EDITION)

@@ -31,6 +31,16 @@ _PCGLNS = (
     b"DIMENSION : 4\nGTSP_SETS : 3\nEDGE_WEIGHT_SECTION\n0 1 2 9\n1 0 3 4\n2 3 0 5\n9 -1 -1 0\n"
     b"GTSP_SET_SECTION\n1 1 -1\n2 2 3 -1\n3 4 -1\nGTSP_SET_ORDERING\n2 3 -1\nSTART_GROUP_SECTION\n1\nEOF\n"
 )
+_SVG = b"""<?xml version="1.0"?> <!DOCTYPE svg [ <!ENTITY red "#f00" > ]>
+<svg xmlns="http://www.w3.org/2000/svg" width=" 120mm " height=" 80mm " viewBox=" 0 0 240 160 "> <style> .a , g > rect {
+stroke : red ; fill : none } </style> <defs> <symbol id="s" viewBox=" 0 0 10 10 "> <circle cx=" 5 " cy=" 5 " r=" 4 " />
+</symbol> <clipPath id="c"> <rect width=" 300 " height=" 200 " /> </clipPath> </defs> <g id="cut" stroke=" &red; "
+transform=" translate( 5 , 5 ) rotate( 2 10 10 ) matrix( 1 0 0 1.5 0 0 ) " clip-path="url(#c)"> <rect x=" 1 " y=" 1 "
+width=" 200 " height=" 90 " rx=" 9 " /> <use href="#s" x=" 20 " y=" 20 " width=" 30 " height=" 30 " /> <path class="a"
+d=" M 70 20 h 30 v 10 a 8 5 20 1 0 -9 9 Q 80 60 75 50 T 70 40 c -5 0 -5 -9 -2 -12 s 1 -3 2 -8 z m 60 0 l 9 9 " />
+<ellipse cx=" 160 " cy=" 50 " rx=" 9 " ry=" 5 " style=" stroke-dasharray : 2 2 " /> <polygon points=" 20 70 40 70 30 80 " />
+<svg x=" 50 " y=" 60 " width=" 20 " height=" 20 "> <line x2=" 9 " y2=" 9 " /> </svg> <text x=" 9 " y=" 9 "> A </text>
+</g> </svg>"""
 
 
 def seeds() -> list[Source]:
@@ -53,18 +63,23 @@ def seeds() -> list[Source]:
     document.write(text)
     document.write(binary, fmt="bin")
     files = {"kinds.dxf": text.getvalue().encode(), "binary.dxf": binary.getvalue(), "a.sop": _SOP, "a.pcglns": _PCGLNS}
+    files["kinds.svg"] = _SVG
     files |= {name: (SAMPLES / name).read_bytes() for name in ("brackets.dxf", "paper_example.dxf")}
     return [Source(name, data) for name, data in files.items()]
 
 
 def mutated(data: bytes, chance: random.Random) -> bytes:
     """Most changes go to the blocks and entities, and keep the pairing of codes and values."""
-    separator = b"\0" if b"\0" in data else b" " if b"DIMENSION" in data else b"\n"
+    separator = b"\0" if b"\0" in data else b" " if b"DIMENSION" in data or b"<svg" in data else b"\n"
     items = data.split(separator)
     low, high = (items.index(b"BLOCKS") - 3, items.index(b"OBJECTS")) if b"BLOCKS" in items else (0, len(items))
     for _ in range(chance.choice((1, 1, 2, 5))):
         i = (chance.randrange(low, high) if chance.random() < 0.8 else chance.randrange(len(items))) % len(items)
-        value, span, kind = min(i | 1, len(items) - 1), chance.choice((1, 2, 2, 4, 20)), chance.randrange(10)
+        value, span, kind = (
+            min(i | (separator != b" "), len(items) - 1),
+            chance.choice((1, 2, 2, 4, 20)),
+            chance.randrange(10),
+        )
         if kind < 4:
             items[value] = chance.choice(_VALUES)
         elif kind < 6:
@@ -85,8 +100,8 @@ def fuzz(runs: range) -> Counter[str]:
     sources, outcomes = seeds(), Counter[str]()
     for run in runs:
         chance = random.Random(run)
-        source = chance.choice([*sources, *sources[:1] * 4])
-        tooled = source.suffix == ".dxf" and chance.random() < 0.2
+        source = chance.choice([*sources, *[source for source in sources if source.name.startswith("kinds")] * 4])
+        tooled = source.suffix in (".dxf", ".svg") and chance.random() < 0.2
         options = Options(kerf=0.5, lead_in=2, part_by_part=True) if tooled else Options()
         faulthandler.dump_traceback_later(HANG_SECONDS, exit=True, file=sys.__stderr__ or sys.stderr)
         try:

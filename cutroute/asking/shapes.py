@@ -1,6 +1,6 @@
 """Shapes that would be missing or distorted."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 import shapely
@@ -24,27 +24,32 @@ def missing(evidence: Evidence) -> Questions:
         suspects = evidence.mask(item for item, extra in evidence.extras(Nature.MISSING) if extra.detail == name)
         at = evidence.place(suspects)
         if evidence.is_on_the_job(at):
-            message = f"block {name!r} is not in the file, so whatever it held would be missing; bind it in CAD"
+            message = (
+                f"block {name!r} is not in the file, so whatever it held would be missing; embed it where it was drawn"
+            )
             yield Question("missing-block", message, at, [Answer("do without", ["--skip", f"block:{spelt(name)}"])])
 
 
 def clipped(evidence: Evidence) -> Questions:
     """A clip matters only if it hides something that is cut."""
-    for _, clip in evidence.extras(Nature.CLIP, (Role.NO_LINE, Role.UNCHOSEN)):
-        chosen = (evidence.selection.roles <= Role.MARK) & evidence.matcher.any_of([f"handle:{clip.handles[-1]}"])
-        members = [
-            item
-            for item in np.flatnonzero(chosen).tolist()
-            if item in evidence.piece_of and evidence.matcher.items[item].handles[: len(clip.handles)] == clip.handles
-        ]
+    clips = [clip for _, clip in evidence.extras(Nature.CLIP, (Role.NO_LINE, Role.UNCHOSEN))]
+    within, all_hidden, first = defaultdict(list), evidence.mask([]), ""
+    for piece in evidence.selection.with_role(Role.CUT, Role.MARK) if clips else ():
+        handles = evidence.matcher.items[piece.item].handles
+        for depth in range(len(handles)):
+            within[handles[: depth + 1]].append(piece.item)
+    for clip in clips:
+        members = sorted(set(within[clip.handles]))
         if not members:
             continue
         lines, reach = _lines(evidence, [evidence.piece_of[item].path for item in members]), evidence.survey.reach
         rings = _lines(evidence, evidence.placer.outlines(clip))
         shown = shapely.union_all([shapely.make_valid(shapely.Polygon(r)) for r in rings if len(r.coords) > 3])
         hidden = evidence.mask(np.array(members)[~shapely.covers(shown.buffer(reach), lines)])
-        message = f"a clip hides some of {clip.detail!r}, but all of it would be cut; trim it where it was drawn"
-        yield from evidence.ask("clipped-block", message, hidden, flags=("--skip", "--confirm"))
+        message = f"a clip or mask hides some of {clip.detail!r}, but all of it would be cut; trim it at its source"
+        if hidden.any():
+            all_hidden, first = all_hidden | hidden, first or message
+    yield from evidence.ask("clipped-block", first, all_hidden, flags=("--skip", "--confirm"))
 
 
 def _lines(evidence: Evidence, paths: list[Array]) -> Array:
@@ -86,7 +91,7 @@ def uncut_areas(evidence: Evidence) -> Questions:
         answers += [Answer("cut its edge", ["--cut" if layout else "--confirm", handles])]
         answers += [Answer("mark its edge", ["--mark", named])]
     else:
-        message += "; explode it to lines in CAD"
+        message += "; turn it into lines where it was drawn"
     yield Question("uncut-shape", message, next(iter(places.values())), answers)
 
 
@@ -120,7 +125,11 @@ def fills(evidence: Evidence) -> Questions:
     for outline in evidence.outermost:
         if outline not in filled and outline in survey.children:
             in_strokes |= survey.descendants(outline)
-    message = "filled shapes inside a stroked outline usually mean engraving, but would be cut out"
+    for i in filled:  # or painted on another fill, unless in white, which shows a hole
+        cut, around = survey.cuts[i], survey.found.parent[i]
+        if around in filled and evidence.levels[around] % 2 == 0 and cut.style.rgb != 0xFFFFFF:
+            in_strokes[i] |= cut.handles != survey.cuts[around].handles
+    message = "filled shapes inside another outline usually mean engraving, but would be cut out"
     suspects = evidence.items_of(i for i in filled if in_strokes[i])
     yield from evidence.ask("filled-shape", message, suspects, flags=("--mark", "--skip", "--confirm"))
 

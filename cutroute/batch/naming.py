@@ -3,10 +3,10 @@
 import os
 import unicodedata
 from contextlib import suppress
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
-from cutroute.errors import OptionError
-from cutroute.reading.source import SUFFIXES
+from cutroute.errors import OptionError, OutputError
+from cutroute.reading.source import SUFFIXES, SVG_SUFFIXES, is_own_picture
 from cutroute.writing import files
 
 
@@ -17,8 +17,26 @@ def input_files(names: tuple[str, ...]) -> list[str]:
         inside = []
         with suppress(OSError):  # any other name stays, and gets its own error when it is read
             inside = sorted(entry for entry in os.listdir(name) if entry.lower().endswith(SUFFIXES) and entry[0] != ".")
-        found += [os.path.join(name, entry) for entry in inside] or [name]
+        found += _without_pictures([os.path.join(name, entry) for entry in inside]) or [name]
     return list({os.path.abspath(name): name for name in found}.values())
+
+
+def _without_pictures(names: list[str]) -> list[str]:
+    """An SVG in a folder is no input if cutroute drew it, or if it is another form of a drawing beside it."""
+    others = {PurePath(name).stem.casefold() for name in names if not name.lower().endswith(SVG_SUFFIXES)}
+    return [
+        name
+        for name in names
+        if not name.lower().endswith(SVG_SUFFIXES)
+        or (PurePath(name).stem.casefold() not in others and _is_a_drawing(name))
+    ]
+
+
+def _is_a_drawing(svg: str) -> bool:
+    """One that cannot be read counts as a drawing, and gets its own error."""
+    with suppress(OSError):
+        return not is_own_picture(Path(svg).read_bytes())
+    return True
 
 
 def output_names(
@@ -53,4 +71,11 @@ def check_targets(templates: tuple[str, ...], named: list[tuple[str, ...]], inpu
         for template, output in zip(templates, outputs, strict=True):
             if "{name}" in template or "{sheet}" in template:
                 files.make_folder_for(output)
+                if (
+                    output.lower().endswith(".svg")
+                    and os.path.isfile(output)
+                    and os.path.getsize(output)
+                    and _is_a_drawing(output)
+                ):
+                    raise OutputError(f"{output}: this is a drawing, which is never overwritten; choose another name")
             files.check_target(output, inputs)

@@ -60,7 +60,13 @@ def choose(source: Source, drawing: Drawing, options: Options) -> Selection:
     ]
     pieces += _outlines_of_extras(drawing, roles, placing.Placer(unit, scale))
     pierce_points = _pierce_points(source, drawing, roles, options.pierce_layer) * scale
-    notices = list(drawing.notices)
+    notices = [notice._replace(at=notice.at and notice.at * scale) for notice in drawing.notices]
+    if drawing.size_doubt and not options.scale:
+        notices.append(Notice("size-guessed", drawing.size_doubt))
+    for extra, role in zip(drawing.extras, roles[len(entities) :], strict=True) if drawing.tells_places else ():
+        if role == Role.NO_LINE and extra.at is not None and extra.nature in (Nature.NOTE, Nature.TEXT):
+            way = f"; --mark handle:{extra.handles[-1]} marks it" if extra.nature is Nature.TEXT else ""
+            notices.append(Notice("not-cut", f"this {extra.kind} is shown, but not cut{way}", extra.at * scale))
     if skipped := _skipped(matcher, roles, options.pierce_layer):
         notices.append(Notice("skipped", f"not cut: {skipped}"))
     if doubt:

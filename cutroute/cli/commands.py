@@ -127,7 +127,7 @@ def _with_shared_options(command: Any) -> Any:
 def cli() -> None:
     """Find the cutting order with the least idle travel, and say how far from optimal it can be.
 
-    FILE is a .dxf, a TSPLIB .sop or .pcglns, or a folder of them. A length is in drawing units, unless
+    FILE is a .dxf, an .svg, a TSPLIB .sop or .pcglns, or a folder of them. A length is in drawing units, unless
     it carries its own, as in 0.2mm.
     """
 

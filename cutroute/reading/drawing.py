@@ -83,5 +83,7 @@ class Drawing:
     layers_have_colours: bool = True  # so that a difference in colour between layers means nothing
     unit: Unit | None = None
     unit_is_certain: bool = False  # the format leaves no doubt, whatever the drawing's size
+    size_doubt: str = ""  # why the size is a guess, though the unit is not
+    tells_places: bool = False  # each thing that cannot be cut gets a warning of its own
     layout: str | None = None  # the paper space that was read in place of model space
     notices: list[Notice] = field(default_factory=list)

@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 import os
+import re
 import stat
 from dataclasses import dataclass, field
 from pathlib import PurePath
@@ -18,7 +19,13 @@ LARGEST_COORDINATE = 1e12
 LONGEST_ENTITY_KM = 100
 
 INSTANCE_SUFFIXES = (".sop", ".pcglns")
-SUFFIXES = (".dxf", *INSTANCE_SUFFIXES)
+SVG_SUFFIXES = (".svg", ".svgz")
+SUFFIXES = (".dxf", *SVG_SUFFIXES, *INSTANCE_SUFFIXES)
+
+
+def is_own_picture(svg: bytes) -> bool:
+    """matplotlib signs its pictures, and writes each label, such as those of our axes, in a comment."""
+    return b"matplotlib.org" in svg[:2000] and bool(re.search(rb"<!-- (x \(\w+(, guessed)?\)|depth) -->", svg))
 
 
 @dataclass(frozen=True)
