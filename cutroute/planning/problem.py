@@ -40,6 +40,10 @@ class Problem:
     def cut_of(self) -> Array:
         return np.repeat(np.arange(self.count), self.widths)
 
+    @cached_property
+    def has_whole_costs(self) -> bool:
+        return self.matrix is not None and bool((self.matrix == np.floor(self.matrix)).all())
+
     def costs(self, origins: Array | int, targets: Array) -> Array:
         if self.matrix is not None:
             return self.matrix[origins, targets]
@@ -55,6 +59,16 @@ class Problem:
     def points_of(self, cuts: Array) -> Array:
         owner, k = spread(self.widths[cuts])
         return self.first[cuts][owner] + k
+
+    def nearest_among(self, chosen: Array) -> Array:
+        """Return, for every point, the place in `chosen` of the nearest one on its cut. That is sorted, and has all cuts."""
+        cut_of = np.append(self.cut_of, self.count)
+        places = self.entries if len(self.entries) == len(cut_of) else np.arange(len(cut_of))
+        begins = np.searchsorted(cut_of[chosen], np.arange(self.count + 2))
+        point, k = spread(np.diff(begins)[cut_of])
+        place = begins[cut_of[point]] + k
+        by_distance = np.lexsort((np.abs(places[chosen[place]] - places[point]), point))
+        return place[by_distance[k == 0]]
 
     def part(self, points: Array, origin: int, target: int) -> "Problem":
         """Return the problem of some points, grouped by cut, on the way from `origin` to `target`."""

@@ -88,6 +88,13 @@ class Effort:
         """The whole effort as work, taking a second on one thread as 1e9."""
         return self.seconds * self.clock.threads * 1e9 if self.clock.timed else self.work
 
+    def share_of(self, work: float) -> float:
+        """Return the share of this effort that some work on one thread would take, at the pace seen so far."""
+        if not self.clock.timed:
+            return work / max(self.work, 1e-9)
+        pace = (self.clock.elapsed - self._started + 0.1) / (self._done + 1e8)
+        return work * min(max(pace, 1e-9), 4e-9) / max(self.seconds, 1e-9)
+
     @contextmanager
     def spending(self, share: float) -> Iterator["Effort"]:
         """Start a share of this effort, and charge what it really uses."""

@@ -1,59 +1,67 @@
 """Job → Route."""
 
+import math
+
 import numpy as np
 
 from cutroute import host, text
-from cutroute.counting.cost import Limits, cost_range, process_memory
+from cutroute.counting.cost import Cost, Limits, can_bound, cost_range, process_memory
 from cutroute.counting.forecast import verdict
 from cutroute.errors import Notice, TooLargeError
-from cutroute.geometry.segments import Array
-from cutroute.planning.drawn import AsDrawn, as_drawn
-from cutroute.planning.job import Job, Layout
-from cutroute.solving.clock import Clock, Effort, Progress
-from cutroute.solving.route import Interrupted, Proof, Route, instance_visits, last_via, visits
-from cutroute.tooling.paths import Stops
-
-_SLIDE_SECONDS_A_CUT = 4e-5
+from cutroute.planning.drawn import as_drawn
+from cutroute.planning.job import Job
+from cutroute.solving.clock import Clock, Progress
+from cutroute.solving.route import Certificate, Interrupted, Proof, Route, instance_visits, last_via, visits
 
 
 def solve(job: Job, progress: Progress | None = None, limits: Limits | None = None) -> Route:
     """`limits` replace those of the options when the job shares the machine with others."""
-    options, problem, layout, limits = job.options, job.problem, job.layout, limits or Limits.of(job.options)
-    _, least, cost = cost_range(job)
-    if options.method == "dp" and cost.exceeds(limits):
-        refusal = verdict(job, least, cost, limits)
-        ways_out = "; ".join(refusal.advice)
-        raise TooLargeError(
-            f"{job.subject.source.name}: the full dynamic program {refusal.reason}; {ways_out}; "
-            "without --method dp, cutroute searches and proves what it can"
-        )
+    limits = limits or Limits.of(job.options)
+    cost = _dp_cost(job, limits)
     # Numba takes a second to load, so it waits until the job is known to run.
-    from cutroute.solving.search.piercing import best_points
-    from cutroute.solving.search.search import default_work, is_small
-    from cutroute.solving.strategy import Strategy
     from cutroute.solving.warming import warm_up
 
-    warm_up(progress, large=not is_small(problem))
-    drawn, slides = as_drawn(job), layout is not None and (options.avoid_loose or bool(layout.free[job.kept].any()))
-    with Clock(limits.threads, None if options.method == "dp" else options.time, progress).running() as clock:
-        drawn_tour = None
-        if drawn.in_order:
-            drawn_tour = problem.first[:-1] if layout is None else best_points(problem, np.arange(problem.count))
-        strategy = Strategy(problem, cost, limits, process_memory(job), clock, options.seed, drawn_tour)
-        seconds, refining = options.time or 0.0, default_work(problem) / 4 if slides else 0.0
-        refining_seconds = min(seconds / 5, refining / 1e9) if is_small(problem) else 0.0
-        seconds -= refining_seconds + min(seconds / 5, slides * _SLIDE_SECONDS_A_CUT * problem.count)
-        outcome = strategy.dp() if options.method == "dp" else getattr(strategy, options.method)(seconds)
-        searched = idle = problem.length(outcome.tours[0])
-        trip, bound = None, outcome.bound
-        if layout is None:
-            cuts = instance_visits(job, outcome.tours[0])
-        else:
-            effort = Effort(clock, refining_seconds, refining) if slides else None
-            trip = layout.trip(_stops(job, layout, outcome.tours, drawn, effort))
-            cuts, idle = visits(job, trip), trip.idle
-            searched, bound = searched + layout.tooling.least_hops, bound and bound + layout.tooling.least_hops
-    route = Route(
+    warm_up(progress, large=not can_bound(job.problem))
+    with Clock(limits.threads, None if job.options.method == "dp" else job.options.time, progress).running() as clock:
+        route = _route(job, cost, limits, clock)
+    if clock.interrupted:
+        raise Interrupted(route)
+    return route
+
+
+def _dp_cost(job: Job, limits: Limits) -> Cost:
+    """Return the cost of the full DP, and refuse a job that asks for it in vain."""
+    _, least, cost = cost_range(job)
+    if job.options.method == "dp" and cost.exceeds(limits):
+        refusal = verdict(job, least, cost, limits)
+        raise TooLargeError(
+            f"{job.subject.source.name}: the full dynamic program {refusal.reason}; {'; '.join(refusal.advice)}; "
+            "without --method dp, cutroute searches and proves what it can"
+        )
+    return cost
+
+
+def _route(job: Job, cost: Cost, limits: Limits, clock: Clock) -> Route:
+    from cutroute.solving.routing import Routing
+    from cutroute.solving.strategy import Strategy
+
+    options, problem, layout, drawn = job.options, job.problem, job.layout, as_drawn(job)
+    gap = 0.0 if options.avoid_loose else options.gap or 0.0  # detours are not known until the end
+    strategy = Strategy(
+        problem, cost, limits, process_memory(job), clock, options.seed, _drawn_tour(job, drawn.in_order), gap
+    )
+    if layout is None:
+        outcome = strategy.run(options.method, options.time or 0.0)
+        trip, hops, cuts = None, 0.0, instance_visits(job, outcome.tours[0])
+        idle, anywhere = problem.length(outcome.tours[0]), _rounded_up(job, outcome.bound or 0.0)
+        outcome.bound = anywhere
+    else:
+        routing = Routing(job, layout, strategy, drawn)
+        stops, outcome = routing.run()
+        trip, hops, anywhere = layout.trip(stops), layout.tooling.least_hops, routing.bound
+        idle, cuts = trip.idle, visits(job, trip)
+    searched = max(problem.length(outcome.tours[0]) + hops, idle)
+    return Route(
         cuts=cuts,
         idle=idle,
         idle_as_drawn=drawn.idle,
@@ -61,31 +69,31 @@ def solve(job: Job, progress: Progress | None = None, limits: Limits | None = No
         method=outcome.method,
         reason="interrupted" if clock.interrupted else outcome.reason,
         seconds=clock.elapsed,
-        proof=_proof(job, max(searched, idle), bound),
+        proof=_proof(job, searched, None if outcome.bound is None else outcome.bound + hops),
+        certificate=None if options.method == "heuristic" else _certificate(idle, anywhere),
         warnings=job.warnings + outcome.notices + (trip.notices if trip else []) + _memory_doubts(job, limits),
         job=job,
         trip=trip,
         via=last_via(trip) if trip else (),
     )
-    if clock.interrupted:
-        raise Interrupted(route)
-    return route
 
 
-def _stops(job: Job, layout: Layout, tours: list[Array], drawn: AsDrawn, sliding: Effort | None) -> Stops:
-    from cutroute.solving.search.piercing import with_crossings
-    from cutroute.solving.search.refining import refine
+def _drawn_tour(job: Job, is_in_order: bool) -> np.ndarray | None:
+    from cutroute.solving.search.piercing import best_points
 
-    stops = refine(job, layout, tours, sliding, job.options.seed) if sliding else layout.points.only(tours[0])
-    stops, options, count = with_crossings(layout, stops), job.options, job.precedence.count
-    if drawn.valid and not (options.kerf or options.moves_the_ends or options.avoid_loose or layout.nest.webs):
-        own = (
-            layout.tooling.nearest(np.arange(count), layout.nest.paths.starts)
-            if drawn.idle < layout.idle(stops.entry, stops.exit)
-            else stops
-        )
-        return min(stops, own, key=lambda these: layout.idle(these.entry, these.exit))
-    return stops
+    if not is_in_order:
+        return None
+    return job.problem.first[:-1] if job.layout is None else best_points(job.problem, np.arange(job.problem.count))
+
+
+def _rounded_up(job: Job, bound: float) -> float:
+    return float(math.ceil(bound)) if job.problem.has_whole_costs else bound
+
+
+def _certificate(idle: float, bound: float) -> Certificate | None:
+    if idle == 0:
+        return Certificate(0.0, 0.0)
+    return Certificate(min(bound, idle), idle / min(bound, idle) - 1) if bound > 0 else None
 
 
 def _proof(job: Job, idle: float, bound: float | None) -> Proof:

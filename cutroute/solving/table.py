@@ -36,13 +36,19 @@ class Table:
         return int(self.costs[np.append(depot, tour), np.append(tour, depot)].sum(dtype=np.int64))
 
 
+def scale_for(known_length: float) -> float:
+    """Return a power of two, which scales exactly, such that a route of the known length costs under 2**28."""
+    return math.ldexp(1, _ROUTE_BITS - math.frexp(max(known_length, 1e-9))[1])
+
+
 def tabulate(problem: Problem, known_length: float) -> Table:
-    """Scale by a power of two, which is exact, so that a route of the known length costs under 2**28."""
-    scale = math.ldexp(1, _ROUTE_BITS - math.frexp(max(known_length, 1e-9))[1])
+    scale = scale_for(known_length)
     points = np.arange(problem.depot + 1)
     costs = np.empty((len(points), len(points)), np.int32)
     for low in range(0, len(points), 64):
-        costs[low : low + 64] = np.minimum(problem.costs(points[low : low + 64, None], points) * scale, NEVER)
+        rows = slice(low, low + 64)
+        exact = problem.costs(points[rows, None], points) if problem.matrix is None else problem.matrix[rows]
+        costs[rows] = np.minimum(exact * scale, NEVER)
     if (closer := problem.precedence.closer) is not None:
         # The last cut of a part follows all its others, so a part that cannot be left early is cut in one piece.
         closer_at = np.append(closer[problem.cut_of], -1)

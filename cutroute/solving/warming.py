@@ -10,11 +10,16 @@ from cutroute.counting.cost import dp_cost
 from cutroute.counting.counts import count
 from cutroute.planning.precedence import Precedence, as_pairs
 from cutroute.planning.problem import Problem
+from cutroute.solving.certifying.cells import Cells
+from cutroute.solving.certifying.regions import Regions
+from cutroute.solving.certifying.tracks import Tracks
+from cutroute.solving.certifying.trees import ascend
 from cutroute.solving.clock import Clock, Effort, Progress
 from cutroute.solving.exact.full_dp import solve_fully
 from cutroute.solving.exact.prover import Prover
 from cutroute.solving.kernels.compiler import cache_folder
 from cutroute.solving.search.greedy import nearest_first
+from cutroute.solving.search.guarding import Guards, guarded
 from cutroute.solving.search.piercing import best_points
 from cutroute.solving.search.search import search
 from cutroute.solving.search.sweep import short_path
@@ -30,7 +35,7 @@ def warm_up(progress: Progress | None, large: bool) -> None:
         progress(COMPILING, 0.0)
     _load_solvers()
     if large or first_run:
-        _load_sweep()
+        _load_rare_solvers()
     if first_run and folder:
         with suppress(OSError):
             (folder / "complete").touch()
@@ -52,11 +57,16 @@ def _load_solvers() -> None:
     tour = search(problem, Effort(clock, 0, 1), 0)[0]
     best_points(problem, problem.cut_of[tour])
     Prover(problem, tour, 1 << 60).rehearse(Effort(clock, 0, 1e9))
+    tracks = Tracks(problem.cut_of, problem.entries[:-1], problem.exits[:-1], np.zeros(5, bool), np.zeros(5))
+    Cells(tracks, tracks.along).problem(problem, clock)
 
 
 @cache
-def _load_sweep() -> None:
-    short_path(_random_problem(20, 1, []).entries, Effort(Clock(), 0, 1), 0)
+def _load_rare_solvers() -> None:
+    problem, nothing = _random_problem(20, 1, []), np.zeros(21)
+    short_path(problem.entries, Effort(Clock(), 0, 1), 0)
+    ascend(Regions(problem.entries, nothing + 0j, nothing, nothing), 0j, 0j, Effort(Clock(), 0, 1))
+    guarded(problem, Guards.none(20))
 
 
 def _measured_slowness() -> float:

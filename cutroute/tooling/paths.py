@@ -99,9 +99,32 @@ class Tooling:
         return self.stops(cuts, stations)
 
     @cached_property
+    def has_inner_choice(self) -> Array:
+        """Whether each cut is a chain with a closed stroke, which is joined at its home but could be anywhere."""
+        cut = sg.spread(np.diff(self.first_stroke[self.first_way]))[0]
+        has_closed = np.bincount(cut, self.joins.leads.closed, len(self.is_loop)) > 0
+        return has_closed & ~self.is_loop & (self.options.pierce == "any")
+
+    def disc_around(self, cut: int) -> tuple[complex, float]:
+        """Return the middle and the radius of a disc that holds all strokes of a cut, with their leads."""
+        leads, strokes = self.joins.leads, slice(*self.first_stroke[self.first_way[cut : cut + 2]])
+        low, high = leads.paths.boxes[strokes, :2].min(axis=0), leads.paths.boxes[strokes, 2:].max(axis=0)
+        longest = max(np.abs(shapes.tip[strokes]).max() for shapes in (leads.lead_in, leads.lead_out))
+        return complex(*(low + high) / 2), float(np.hypot(*(high - low)) / 2 + longest)
+
+    @cached_property
+    def fixed_hops(self) -> float:
+        """The idle travel within cuts that no route can avoid, wherever it pierces."""
+        return float(self._least_hops[~self.has_inner_choice].sum())
+
+    @property
     def least_hops(self) -> float:
-        """The idle travel within cuts that no route can avoid."""
+        """The idle travel within cuts that no route through the stops can avoid."""
+        return float(self._least_hops.sum())
+
+    @cached_property
+    def _least_hops(self) -> Array:
         entries, exits = self.joins.leads.ends(np.arange(len(self.home)), self.home)
         way = sg.spread(np.diff(self.first_stroke))[0]
         hops = np.where(way[1:] == way[:-1], np.abs(entries[1:] - exits[:-1]), 0)
-        return float(np.minimum.reduceat(np.bincount(way[1:], hops, self.first_way[-1]), self.first_way[:-1]).sum())
+        return np.minimum.reduceat(np.bincount(way[1:], hops, self.first_way[-1]), self.first_way[:-1])

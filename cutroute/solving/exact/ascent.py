@@ -1,99 +1,164 @@
-"""Raise the lower bound by tuning a prize for each cut, with Barahona and Anbil's volume algorithm.
+"""Raise the lower bound in rounds. Each tunes the prices, and makes the relaxation stronger where the flow cheats."""
 
-A real route collects every prize once, so its cost is the prizes' sum plus its cost less prizes. The relaxation
-finds the least of the latter, so any prizes give a valid bound.
-"""
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cutroute.geometry.segments import Array
 from cutroute.solving.clock import Effort
-from cutroute.solving.exact.relaxation import Ground, Layers
+from cutroute.solving.exact.circulation import Circulation
+from cutroute.solving.exact.graph import Graph
+from cutroute.solving.exact.passages import Moves, Passages
+from cutroute.solving.exact.prices import Prices
+from cutroute.solving.exact.relaxation import Ground, Layers, Relaxation
+from cutroute.solving.exact.separation import Support, most_neglected
 from cutroute.solving.exact.watching import Watchlist
+from cutroute.solving.kernels.chance import seeded
 
-_LARGEST_PRIZE = 2**28
-_STEPS_A_GROWTH, _FAILURES_A_SHRINK = 40, 10
-_LEAST_WEIGHT, _MOST_WEIGHT = 0.015, 0.15  # of the newest subgradient in the direction
-_FRESH_STRIDE = 0.02
+_FIRST_HEAT, _HOTTEST = 0.1, 0.04  # in mean moves
+_COOLING, _WARMING, _QUENCHING = 0.8, 1.2, 0.55
+_HEAT_A_GAP = 0.1
+_REACH = 12  # of the arcs that carry flow, in heats
+_SWEEPS = 60
+_ROUNDS_A_GROWTH, _ROUNDS_A_QUENCH, _ROUNDS_A_STALL = 3, 6, 40
+_LEAST_EXCESS, _IDLE_PRICE = 0.2, 0.3  # in heats
+_LEAST_GAP = 1e-3
+_COLDEST = 2.0  # in whole costs
+_SOLUTION_SHARE = 0.06  # of the whole effort, that solving the relaxation once may take
+
+
+class Solution(NamedTuple):
+    relaxation: Relaxation
+    prices: Prices
+    layers: Layers
+    bound: int
 
 
 class Ascent:
-    def __init__(self, ground: Ground, target: int, memory: int) -> None:
-        gaps = np.minimum(ground.table.gaps, ground.table.gaps.T).astype(float)
-        np.fill_diagonal(gaps, np.inf)
-        nearness = np.minimum(np.sort(gaps)[:, :2], target).mean(axis=1) + 1
-        self._watchlist, self._memory = Watchlist(ground), memory
-        self.relaxation = self._watchlist.relaxation()
-        self._layers = self.relaxation.blank()
-        self.prizes = self._whole(0.4 * target * (nearness / nearness.sum() + 1 / len(gaps)))
-        self.bound, self.lacked_memory = -(2**62), False
-        self._direction, self._stride, self._failures, self._steps = np.zeros(len(gaps)), 0.1, 0, 0
-        self._can_grow = self._has_grown = True
+    """`bound` is valid at every moment. `moves` are the flow's."""
+
+    def __init__(self, ground: Ground, target: int, memory: int, effort: Effort) -> None:
+        self._watchlist, self._memory, self._chance = Watchlist(ground), memory, seeded(0)
+        self._most_work = _SOLUTION_SHARE / effort.share_of(1)
+        self._graph, self._nodes = Graph(self._watchlist.relaxation(ground)), len(ground.after) + 1
+        self._passages = Passages.none(len(ground.after), len(ground.costs))
+        self.bound, self.lacked_memory, self._can_grow, self._rounds = 0, False, True, 0
+        self.moves = Moves(*np.zeros((3, 0), np.int64))
+        self._start_afresh(target)
+
+    @property
+    def ground(self) -> Ground:
+        return self._graph.relaxation.ground
+
+    @property
+    def outlook(self) -> float:
+        """About what `solve` would make the bound. The heat keeps the prices below that, and the flow's cost above."""
+        return self._estimate + 0.8 * max(self._excess, 0)
 
     @property
     def is_stalled(self) -> bool:
-        return not self._has_grown and self._stride < 1e-4
+        return self._rounds - self._last_gain > _ROUNDS_A_STALL
 
-    def climb(self, target: int, effort: Effort) -> None:
-        """Step towards `target`, the cost of a known route, until the effort is used."""
-        while effort.used < 1 and self.bound < target and not self.is_stalled:
-            if not self._steps:
-                self.bound, self._direction = self._evaluate(self.prizes, effort)
-            else:
-                self._step(target, effort)
-            self._steps += 1
-            if self._steps % _STEPS_A_GROWTH == 0:
-                self._strengthen(effort)
+    @property
+    def solving_work(self) -> float:
+        return self._graph.relaxation.work + _ROUNDS_A_QUENCH * self._round_work
 
-    def best_layers(self, effort: Effort) -> Layers:
-        self.bound = max(self.bound, self._evaluate(self.prizes, effort)[0])
-        return self._layers
+    def make_round(self, target: int, effort: Effort) -> None:
+        """`target` is the cost of a known route."""
+        circulation = self._tune(effort)
+        self._adapt_heat(target)
+        self._rounds += 1
+        self._strengthen(circulation, effort)
+        if self._estimate > self._best_estimate + max(target - self._estimate, 1e-5 * target) / 50:
+            self._best_estimate, self._last_gain = self._estimate, self._rounds
+        if not -target < self._estimate < 1.5 * target and self._rounds > 10:
+            self._start_afresh(target)
 
-    @staticmethod
-    def _whole(prizes: Array) -> Array:
-        return np.rint(prizes.clip(-_LARGEST_PRIZE, _LARGEST_PRIZE)).astype(np.int64)
+    def solve(self, effort: Effort) -> Solution:
+        """Quench the flow, and solve the relaxation at the prices that this gives."""
+        heat = self.heat
+        for _ in range(_ROUNDS_A_QUENCH):
+            if effort.clock.left * 1e9 > 1.5 * (self._graph.relaxation.work + self._round_work):
+                self.heat = max(self.heat * _QUENCHING, _COLDEST)
+                self._tune(effort, sweeps=2 * _SWEEPS)
+        relaxation, prices, self.heat = self._graph.relaxation, self._prices(), heat
+        bound, layers = relaxation.solve(prices, effort.clock)
+        effort.spend(relaxation.work)
+        self.bound = max(self.bound, bound)
+        return Solution(relaxation, prices, layers, bound)
 
-    def _evaluate(self, prizes: Array, effort: Effort) -> tuple[int, Array]:
-        """Return the bound, and by how many visits each cut falls short of one."""
-        bound, route = self.relaxation.solve(prizes, self._layers, effort.clock)
-        effort.spend(self.relaxation.work)
-        self._watchlist.observe(route)
-        return bound, 1.0 - np.bincount(route, minlength=len(prizes))
+    def rehearse(self, target: int, effort: Effort) -> None:
+        """Call every kernel of a round once."""
+        self.make_round(target, effort)
+        self._tune(effort).walks(1, self._chance)
+        self._graph.inherit_states(self._graph)
 
-    def _step(self, target: int, effort: Effort) -> None:
-        direction = self._direction
-        reach = self._stride * (target - self.bound) / max(_dot(direction, direction), 1e-3)
-        prizes = self._whole(self.prizes + reach * direction)
-        bound, shortfall = self._evaluate(prizes, effort)
-        change = shortfall - direction
-        weight = np.clip(-_dot(direction, change) / max(_dot(change, change), 1e-9), _LEAST_WEIGHT, _MOST_WEIGHT)
-        self._direction = direction + weight * change
-        if bound > self.bound:
-            self.bound, self.prizes, self._failures = bound, prizes, 0
-            self._stride = min(self._stride * (1.1 if _dot(shortfall, direction) >= 0 else 1), 2)
-        elif (self._failures + 1) % _FAILURES_A_SHRINK == 0:
-            self._stride, self._failures = self._stride * 0.66, 0
+    def move_to(self, ground: Ground, like: Array, is_kept: Array) -> None:
+        """Go on with other points of the same cuts, on the same scale. Each is `like` an old one, or is that one."""
+        self._passages, self._last_gain = self._passages.over(like), self._rounds
+        old, self._graph = self._graph, Graph(self._graph.relaxation.over(ground))
+        self._graph.inherit_points(old, like, is_kept)
+
+    def _start_afresh(self, target: int) -> None:
+        self._prizes, self._wanted = np.zeros(self._nodes), np.zeros(len(self._passages.tails))
+        self._graph, self.heat = Graph(self._graph.relaxation), max(_FIRST_HEAT * target / self._nodes, _COLDEST)
+        self._estimate = self._best_estimate = self._excess = self._round_work = 0.0
+        self._last_gain = self._rounds
+
+    def _prices(self) -> Prices:
+        return Prices.near(self.ground.costs, self._prizes[:-1], self._passages, self._wanted)
+
+    def _tune(self, effort: Effort, sweeps: int = _SWEEPS) -> Circulation:
+        prices, costs = self._prices(), self.ground.costs
+        arcs = self._graph.cheap_arcs(prices, self._prizes, _REACH * self.heat)
+        circulation = Circulation(self._graph, arcs, self._passages, prices.of_passages, self.heat)
+        gains, self._wanted = circulation.balance(sweeps)
+        self._prizes, self.moves = self._prizes + gains, circulation.moves
+        self._estimate = float(self._prizes.sum() + self._wanted.sum())
+        self._excess = (
+            float((self.moves.amounts * costs[self.moves.origins, self.moves.targets]).sum()) - self._estimate
+        )
+        self._round_work = self._graph.work + (sweeps + 30) * circulation.work + 25 * self._passages.tails.size + 2e6
+        effort.spend(self._round_work)
+        return circulation
+
+    def _adapt_heat(self, target: int) -> None:
+        """A balanced flow costs more than its prices. While it does not, they have far to go, and heat speeds them."""
+        if self._excess < _LEAST_EXCESS * self._nodes * self.heat:
+            self.heat = min(self.heat * _WARMING, _HOTTEST * target / self._nodes)
         else:
-            self._failures += 1
+            cold = _HEAT_A_GAP * max(target - self._estimate, _LEAST_GAP * target) / self._nodes
+            self.heat = max(self.heat * _COOLING, min(self.heat, cold))
+        self.heat = max(self.heat, _COLDEST)
 
-    def _strengthen(self, effort: Effort) -> None:
-        self._has_grown = self._can_grow and self._watchlist.grow()
-        if not self._has_grown:
-            return
-        try:
-            stronger = self._watchlist.relaxation()
-        except MemoryError:
-            self._can_grow = False
-            return
-        if stronger.bytes > self._memory:
-            self._can_grow, self.lacked_memory = False, True
-            return
-        del self._layers
-        self.relaxation, self._layers = stronger, stronger.blank()
-        self._stride = max(self._stride, _FRESH_STRIDE)
-        self.best_layers(effort)
+    def _strengthen(self, circulation: Circulation, effort: Effort) -> None:
+        support = Support(self.ground, self.moves, self._rounds)
+        tasks: list[Callable[[], Any]] = [*support.searches]
+        if self._can_grow and self._rounds % _ROUNDS_A_GROWTH == 0:
+            tasks.insert(0, partial(self._grow_memories, circulation))
+            effort.spend(
+                3 * self._graph.relaxation.layer_work
+                + 5e4 * self._nodes
+                + 3000 * len(self._graph.relaxation.states.memory)
+            )
+        found = effort.clock.map(lambda task: task(), tasks)[-len(support.searches) :]
+        effort.spend(support.work)
+        keep = (self._wanted > _IDLE_PRICE * self.heat) | (self._passages.usage(self.moves) < 0.95)
+        fresh = most_neglected(found, self.moves)
+        self._passages = self._passages.only(keep).joined(fresh)
+        self._wanted = np.append(self._wanted[keep], np.zeros(len(fresh.tails)))
 
-
-def _dot(one: Array, other: Array) -> float:
-    """BLAS may sum in an order that depends on the machine, and routes must not."""
-    return float((one * other).sum())
+    def _grow_memories(self, circulation: Circulation) -> None:
+        if not self._watchlist.grow(circulation.walks(self._nodes + 20, self._chance)):
+            return
+        self._can_grow = False
+        with suppress(MemoryError):
+            stronger = self._watchlist.relaxation(self.ground)
+            self.lacked_memory = stronger.bytes > self._memory
+            if not self.lacked_memory:
+                self._can_grow = stronger.work < self._most_work
+                old, self._graph = self._graph, Graph(stronger)
+                self._graph.inherit_states(old)

@@ -4,7 +4,8 @@ import numpy as np
 
 from cutroute.geometry.segments import Array
 from cutroute.solving.clock import Effort, Stopped
-from cutroute.solving.exact.relaxation import Layers, Relaxation
+from cutroute.solving.exact.ascent import Solution
+from cutroute.solving.exact.rules import packed
 from cutroute.solving.kernels import bounded as kernels
 from cutroute.solving.kernels.bounded import BEFORE, COST, POINT
 from cutroute.solving.kernels.general import mark_frontiers
@@ -19,16 +20,43 @@ class LayerTooWide(Exception):
 
 
 class BoundedProgram:
-    """Runs under the given prizes, whose relaxation must have been solved into `layers`."""
+    def __init__(self, solution: Solution, memory: int) -> None:
+        self._relaxation, prices, self._layers, _ = solution
+        self._prices, self._memory = prices, memory - self._relaxation.bytes
+        self._ground, self._table = self._relaxation.ground, self._relaxation.ground.table
+        passages = prices.passages.only(prices.of_passages > 0)
+        self._passages = packed(passages.cuts), passages.on_entry, prices.of_passages[prices.of_passages > 0]
+        self._work, self.lacked_memory = 0.0, False  # of the last run
 
-    def __init__(self, relaxation: Relaxation, prizes: Array, layers: Layers, memory: int) -> None:
-        self._relaxation, self._prizes, self._layers, self._memory = relaxation, prizes, layers, memory
-        self._ground, self._table = relaxation.ground, relaxation.ground.table
-        self.work = 0.0  # of the last run
+    def raise_bound(self, relaxed: int, lower: int, goal: int, effort: Effort) -> tuple[int, Array | None]:
+        """Run under rising limits, each of which is a lower bound if nothing is found within it.
+
+        `relaxed` is the solution's own bound. Return the new one, and the best tour if it costs less than `goal`.
+        """
+        stride, earlier_work = min((goal - relaxed) / 8, goal * 0.04 / len(self._prices.prizes)), 0.0
+        known, lower = lower, (lower + relaxed) // 2
+        while max(known, lower) < goal:
+            limit, before = lower + int(stride), effort.used
+            limit = goal - 1 if limit + stride / 2 >= goal else limit
+            try:
+                tour = self.best_within(limit, effort)
+            except (Stopped, LayerTooWide):
+                break
+            except MemoryError:
+                self.lacked_memory = True
+                break
+            if tour is not None:
+                return self._table.cost(tour), tour
+            lower = limit + 1
+            if 1.5 * (effort.used - before) > 1 - effort.used:
+                break
+            growth, earlier_work = self._work / (earlier_work or self._work), self._work
+            stride *= 1.6 if growth < 2 else 1 if growth < 5 else 0.7
+        return max(known, lower), None
 
     def best_within(self, limit: int, effort: Effort) -> Array | None:
         """Raises Stopped when the effort is used up, and MemoryError when the memory is."""
-        problem, self.work = self._table.problem, 0.0
+        problem, self._work = self._table.problem, 0.0
         lists, begin = np.zeros_like(self._ground.rules.before[:1]), np.array([0, 1])
         history = [np.array([[problem.depot, 0, 0]], np.int32)]
         for made in range(problem.count):
@@ -50,9 +78,9 @@ class BoundedProgram:
     def _outlook(self, made: int, limit: int) -> kernels.Outlook:
         problem, (values, floors, drops) = self._table.problem, self._layers
         k = problem.count - 1 - made
-        least = floors[k] + self._prizes[problem.cut_of] + (drops[k + 1] - drops[k])
-        allowance = limit - int(drops[k]) - int(self._prizes.sum())
-        return kernels.Outlook(self._relaxation.watched, self._prizes, values[k], least, allowance)
+        prizes, allowance = self._prices.prizes, limit - int(drops[k]) - self._prices.total
+        least = floors[k] + prizes[problem.cut_of] + (drops[k + 1] - drops[k])
+        return kernels.Outlook(self._relaxation.watched, prizes, values[k], least, allowance, *self._passages)
 
     def _extend(
         self, made: int, limit: int, lists: Array, begin: Array, labels: Array, room: int, effort: Effort
@@ -79,7 +107,7 @@ class BoundedProgram:
                 check_size()
                 taken, move_count, born_count = kernels.extend_labels(
                     self._relaxation.states, outlook, tiles, self._table.costs, part[done:], following[done:],
-                    begin[low + done :], labels, bench, moves, born,
+                    begin[low + done :], labels, bench, np.empty(problem.count, np.int64), moves, born,
                 )  # fmt: skip
                 moves[:move_count, 0] += low + done
                 pieces.append((moves[:move_count].copy(), born[:born_count].copy()))
@@ -90,7 +118,7 @@ class BoundedProgram:
         pieces = [piece for some in effort.clock.map(extend, range(0, len(lists), _LISTS_A_SLICE)) for piece in some]
         check_size()
         work = 1e5 + len(lists) * 1.5 * problem.depot + len(labels) * problem.depot / 16 + 150 * sum(sizes)
-        self.work += work
+        self._work += work
         effort.spend(work)
         return np.concatenate([moves for moves, _ in pieces]), np.concatenate([born for _, born in pieces])
 

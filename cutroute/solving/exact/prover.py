@@ -1,92 +1,131 @@
 """Prove a route optimal, or bound its gap: raise the relaxation and run the bounded DP in ever longer turns."""
 
+import math
 from contextlib import suppress
 
 from cutroute.geometry.segments import Array
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Effort, Stopped
 from cutroute.solving.exact.ascent import Ascent
-from cutroute.solving.exact.bounded_dp import BoundedProgram, LayerTooWide
+from cutroute.solving.exact.bounded_dp import BoundedProgram
 from cutroute.solving.exact.relaxation import Ground
-from cutroute.solving.table import tabulate
+from cutroute.solving.table import Table, tabulate
 
-_HOPELESS_GAP = 0.05  # beyond this, the bounded DP gains less than further ascent
-_FEW_CUTS = 20  # up to which the bounded DP needs no good bound
-_FIRST_TURN = 1e8
+_HOPELESS_MOVES = 2  # mean moves of gap, beyond which the bounded DP gains little
 _DP_SHARE = 0.5  # the bounded DP's turn, against the ascent's
+_FIRST_TURN = 5e4  # nanoseconds, times the square of the cuts
 
 
 class Prover:
-    """`tour` is the best known, and `bound` is valid at every moment. `memory` is what the prover may allocate."""
+    """`tour` is the best known, and `bound` is valid at every moment. `memory` is what the prover may allocate.
 
-    def __init__(self, problem: Problem, tour: Array, memory: int) -> None:
-        self._problem, self.tour, self.lacked_memory = problem, tour, False
-        self._table = tabulate(problem, problem.length(tour))
-        self._memory = memory - 32 * (problem.depot + 1) ** 2 - (40 << 20)  # its tables, and room to find states
-        self._upper, self._lower = self._table.cost(tour), 0
+    It stops once the tour is within `gap` of the bound. A subclass may change the table as it goes.
+    """
+
+    def __init__(self, problem: Problem, tour: Array, memory: int, gap: float = 0.0) -> None:
+        self.tour, self.lacked_memory, self._gap, self._allowed = tour, False, gap, memory
+        self._length, self._lower = problem.length(tour), 0
+        self._table = self._first_table(problem)
+        # Where all costs are whole numbers, so is every route's.
+        self._grain = max(int(self._table.scale), 1) if problem.has_whole_costs else 1
 
     @property
     def bound(self) -> float:
         return self._lower / self._table.scale
 
     @property
-    def is_done(self) -> bool:
+    def is_optimal(self) -> bool:
         return self._lower >= self._upper
 
-    def run(self, effort: Effort) -> None:
-        if self._memory <= 0:
-            self.lacked_memory = True
-        elif effort.used < 1:
-            ascent = Ascent(Ground(self._table), self._upper, self._memory // 2)
-            with suppress(Stopped):
-                self._take_turns(ascent, effort)
-            self._lower = max(self._lower, ascent.bound)
-            self.lacked_memory |= ascent.lacked_memory
+    @property
+    def is_done(self) -> bool:
+        return self._lower >= self._goal
+
+    def run(self, effort: Effort) -> Ascent | None:
+        if self._memory <= 0 or effort.used >= 1:
+            self.lacked_memory = self._memory <= 0
+            return None
+        ascent = Ascent(Ground(self._table), self._upper, self._memory // 2, effort)
+        with suppress(Stopped):
+            self._take_turns(ascent, effort)
+        self._learn(ascent.bound)
+        self.lacked_memory |= ascent.lacked_memory
+        return ascent
 
     def rehearse(self, effort: Effort) -> None:
         """Call every kernel once."""
-        ascent = Ascent(Ground(self._table), self._upper, self._memory)
-        program = BoundedProgram(ascent.relaxation, ascent.prizes, ascent.best_layers(effort), self._memory)
-        program.best_within(self._upper, effort)
+        ascent = Ascent(Ground(self._table), self._upper, self._memory, effort)
+        ascent.rehearse(self._upper, effort)
+        BoundedProgram(ascent.solve(effort), self._memory).best_within(self._upper, effort)
+
+    def _first_table(self, problem: Problem) -> Table:
+        return tabulate(problem, self._length)
+
+    @property
+    def _upper(self) -> int:
+        return self._table.cost(self.tour)
+
+    @property
+    def _goal(self) -> int:
+        """The least bound that, when rounded up, is good enough."""
+        wanted = math.ceil(self._length * self._table.scale / (1 + self._gap))
+        return self._rounded_up(min(wanted, self._upper)) - self._grain + 1
+
+    @property
+    def _memory(self) -> int:
+        """What is left beside the tables, and the room to find states and arcs in."""
+        return self._allowed - 56 * len(self._table.costs) ** 2 - (60 << 20)
+
+    def _rounded_up(self, bound: int) -> int:
+        return -(-bound // self._grain) * self._grain
+
+    def _learn(self, bound: int) -> None:
+        self._lower = min(max(self._lower, self._rounded_up(bound)), self._upper)
 
     def _take_turns(self, ascent: Ascent, effort: Effort) -> None:
-        few = self._problem.count <= _FEW_CUTS
-        share = _FIRST_TURN / (20 if few else 1) / (effort.seconds * 1e9 if effort.clock.timed else effort.work)
-        while not self.is_done and (left := 1 - effort.used) > 0:
-            last = left < 3 * share
-            effort.clock.report("proof", effort.used)
-            with effort.spending(left / (1 + _DP_SHARE) if last else share) as turn:
-                ascent.climb(self._upper, turn)
-            self._lower = max(self._lower, ascent.bound)
-            near = self._upper - ascent.bound < _HOPELESS_GAP * self._upper
-            if not self.is_done and (few or near or ascent.is_stalled):
-                with effort.spending(1 - effort.used if last or ascent.is_stalled else share * _DP_SHARE) as turn:
-                    self._raise_limit(ascent, turn)
-            if last or ascent.is_stalled:
-                with effort.spending(0 if self.is_done else 1 - effort.used) as turn:
-                    ascent.climb(self._upper, turn)
+        """Each turn climbs, solves, and tries the bounded DP. One that would leave little takes all that is left."""
+        share = effort.share_of(_FIRST_TURN * self._table.problem.count**2)
+        while not self.is_done and (not self._lower or 1 - effort.used > 1.5 * effort.share_of(ascent.solving_work)):
+            left = 1 - effort.used
+            is_last = left < 3.5 * share or left < 3 * effort.share_of(ascent.solving_work)
+            dp_share = _DP_SHARE if self._is_near(ascent.outlook) or not ascent.outlook else 0.0
+            self._climb(ascent, effort, effort.used + (left / (1 + dp_share) if is_last else share))
+            table = self._table
+            if is_last or ascent.is_stalled or self._is_near(ascent.outlook):
+                self._solve(ascent, effort, 1 if is_last else share * (4 if ascent.is_stalled else _DP_SHARE))
+            if left < 0.1 or effort.clock.interrupted:
                 return
-            share *= 2
+            share *= 1 if is_last or table is not self._table else 2
 
-    def _raise_limit(self, ascent: Ascent, effort: Effort) -> None:
-        """Run the bounded DP under rising limits. A run that finds nothing makes its limit a lower bound."""
-        layers = ascent.best_layers(effort)
-        program = BoundedProgram(ascent.relaxation, ascent.prizes, layers, self._memory - ascent.relaxation.bytes)
-        stride, earlier_work = (self._upper - self._lower) / 8, 0.0
-        while not self.is_done:
-            limit, before = self._lower + int(stride), effort.used
-            limit = self._upper - 1 if limit + stride / 2 >= self._upper else limit
-            try:
-                tour = program.best_within(limit, effort)
-            except (Stopped, LayerTooWide):
-                return
-            except MemoryError:
-                self.lacked_memory = True
-                return
+    def _is_near(self, bound: float) -> bool:
+        """Tell whether the bounded DP may gain more than further ascent."""
+        slack = max(_HOPELESS_MOVES / self._table.problem.count, 1.5 * self._gap)
+        return self._upper - bound < slack * self._upper
+
+    def _solve(self, ascent: Ascent, effort: Effort, dp_share: float) -> None:
+        solution = ascent.solve(effort)
+        self._learn(solution.bound)
+        if not self.is_done:
+            program = BoundedProgram(solution, self._memory)
+            with effort.spending(min(1 - effort.used, dp_share)) as turn:
+                lower, tour = program.raise_bound(solution.bound, self._lower, self._goal, turn)
+            self.lacked_memory |= program.lacked_memory
+            self._learn(lower)
             if tour is not None:
-                self.tour, self._upper = tour, self._table.cost(tour)
-            self._lower = min(limit + 1, self._upper)
-            if 1.5 * (effort.used - before) > 1 - effort.used:
+                self._take(tour, ascent, effort)
+
+    def _climb(self, ascent: Ascent, effort: Effort, ends: float) -> None:
+        """Make rounds until this share of the effort is nearly used, leaving enough to solve the relaxation."""
+        while True:
+            effort.clock.report("proof", effort.used)
+            ascent.make_round(self._upper, effort)
+            self._after_round(ascent, effort)
+            if effort.used >= min(ends, 1 - 1.3 * effort.share_of(ascent.solving_work)) or ascent.is_stalled:
                 return
-            growth, earlier_work = program.work / (earlier_work or program.work), program.work
-            stride *= 1.6 if growth < 2 else 1 if growth < 5 else 0.7
+
+    def _after_round(self, ascent: Ascent, effort: Effort) -> None:
+        """The table stays as it is."""
+
+    def _take(self, tour: Array, ascent: Ascent, effort: Effort) -> None:
+        """The bounded DP has found the table's best tour."""
+        self.tour, self._length = tour, self._table.problem.length(tour)

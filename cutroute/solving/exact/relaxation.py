@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute.geometry.segments import Array, offsets
-from cutroute.solving.clock import Clock
+from cutroute.solving.clock import Clock, Stopped
+from cutroute.solving.exact.prices import Prices
 from cutroute.solving.exact.rules import packed, position_limits, rules_of
 from cutroute.solving.kernels import relaxation as kernels
 from cutroute.solving.kernels.lanes import LANES
@@ -25,16 +26,16 @@ class Ground:
         self.cut_of, count = np.append(problem.cut_of, problem.count), problem.count
         self.fewest, self.most = position_limits(self.rules)
         self.implied = packed(self.after | np.eye(count, dtype=bool))
+        self.pairs = problem.precedence.direct().pairs
         # One cut can directly follow another unless it must come earlier, or something must come between.
-        self.can_follow = ~(self.after | self.after.T | np.eye(count, dtype=bool))
-        self.can_follow[tuple(problem.precedence.direct().pairs.T)] = True
-        allowed = np.pad(self.can_follow, (0, 1), constant_values=True)[np.ix_(self.cut_of, self.cut_of)]
-        self.costs = np.where(allowed, table.costs, np.int32(NEVER))
-        self.into = np.ascontiguousarray(np.pad(self.costs.T, ((0, 0), (0, LANES)), constant_values=NEVER))
+        self.can_step = np.pad(~(self.after | self.after.T | np.eye(count, dtype=bool)), (0, 1))
+        self.can_step[tuple(self.pairs.T)] = True
+        self.can_step[-1, :-1], self.can_step[:-1, -1] = self.fewest == 0, self.most == count - 1
+        self.costs = np.where(self.can_step[self.cut_of].take(self.cut_of, axis=1), table.costs, np.int32(NEVER))
 
 
 class Layers(NamedTuple):
-    """The relaxation's values under some prizes."""
+    """The relaxation's values under some prices."""
 
     values: Array
     floors: Array
@@ -67,32 +68,25 @@ class Relaxation:
             np.stack([later, earlier, at[target[begin]]], 1).astype(np.uint32),
             np.append(begin, taken).astype(np.uint32), at[source].astype(np.uint32),
         )  # fmt: skip
-        # The bundles into each state: first their offsets, then their numbers.
-        self._by_target = np.append(offsets(np.bincount(target[begin], minlength=found)), np.argsort(target[begin]))
-        forgets = ~tracked[np.ix_(problem.cut_of, problem.cut_of)]
-        self._untracked = tiled(np.where(forgets, ground.into[: problem.depot, : problem.depot], np.int32(NEVER)))
         tracked_work = (4 + 0.8 * problem.widths[later] * lanes[earlier]).sum() + 0.8 * lanes[cut[source]].sum()
-        self.work = count * float(problem.depot**2 / 16 + tracked_work + at[-1] / 5) + 1e5  # nanoseconds
-        self.bytes = 4 * count * int(at[-1])
+        self.layer_work = float(problem.depot**2 / 16 + tracked_work + at[-1] / 5)  # nanoseconds
+        self.work, self.bytes = count * self.layer_work + 5 * problem.depot**2 + 1e5, 4 * count * int(at[-1])
 
-    def blank(self) -> Layers:
-        count, states = len(self.watched), self.states
-        return Layers(
-            np.empty((count, states.at[-1]), np.int32), np.empty((count, states.first[-1]), np.int32),
-            np.zeros(count + 1, np.int64),
-        )  # fmt: skip
+    def over(self, ground: Ground) -> "Relaxation":
+        return Relaxation(ground, self.watched, self.tracked)
 
-    def solve(self, prizes: Array, layers: Layers, clock: Clock) -> tuple[int, Array]:
-        """Fill the layers. Return the lower bound under these prizes, and the relaxed route that attains it."""
-        ground, count = self.ground, len(prizes)
-        bench, stride = Bench.of_size(len(ground.costs)), max(1, int(count * 5e7 / self.work))
+    def solve(self, prices: Prices, clock: Clock) -> tuple[int, Layers]:
+        """Return the lower bound under these prices, and the values that give it."""
+        count, states, cut_of = len(self.watched), self.states, self.ground.cut_of[:-1]
+        depot, forgets = len(cut_of), ~self.tracked[cut_of].take(cut_of, axis=1)
+        untracked = tiled(np.where(forgets, prices.into[:depot, :depot], np.int32(NEVER)))
+        values, floors = np.empty((count, states.at[-1]), np.int32), np.empty((count, depot), np.int32)
+        layers = Layers(values, floors, np.zeros(count + 1, np.int64))
+        bench, stride = Bench.of_size(depot + 1), max(1, int(count * 5e7 / self.work))
         for low in range(0, count, stride):
-            clock.check()
+            if clock.interrupted:  # not at the deadline, as all that led here would be lost
+                raise Stopped
             kernels.step_back(
-                self.states, ground.into, self._untracked, prizes, *layers, low, min(low + stride, count), bench
+                states, prices.into, untracked, prices.prizes, *layers, low, min(low + stride, count), bench
             )
-        route = np.empty(count, np.int64)
-        total = kernels.follow_route(
-            self.states, ground.into, ground.costs, self.tracked, prizes, *layers, ground.cut_of, self._by_target, route
-        )
-        return total + int(prizes.sum()), route
+        return int((floors[-1] + prices.onward[depot, :depot]).min()) + int(layers.drops[-1]) + prices.total, layers

@@ -7,8 +7,9 @@ import numpy as np
 from cutroute.geometry.segments import Array
 from cutroute.solving.exact.relaxation import MOST_WATCHED, Ground, Relaxation
 
-_FIRST_NEIGHBOURS, _LONGEST_CYCLE = 3, 25
-_CHANGES_A_CUT = 0.5  # in one step of growth
+_FIRST_NEIGHBOURS, _LONGEST_CYCLE = 3, 16
+_LEAST_SHARE = 0.05  # of the flow, that a cycle must carry
+_CHANGES_A_CUT = 1  # in one step of growth
 
 
 class Watchlist:
@@ -16,32 +17,42 @@ class Watchlist:
 
     def __init__(self, ground: Ground) -> None:
         count = ground.table.problem.count
-        self._ground, self._implies = ground, ground.after | np.eye(count, dtype=bool)
+        self._implies = ground.after | np.eye(count, dtype=bool)
         self._watched, self._tracked = np.full((count, MOST_WATCHED), -1), np.zeros((count + 1, count + 1), bool)
-        self._cycles: Counter[tuple[int, ...]] = Counter()
         gaps = np.minimum(ground.table.gaps, ground.table.gaps.T)
-        both_ways = ground.can_follow & ground.can_follow.T
+        both_ways = ground.can_step & ground.can_step.T
         for cut, nearest in enumerate(np.argsort(gaps, kind="stable")[:, : _FIRST_NEIGHBOURS + 1].tolist()):
             for other in (other for other in nearest if both_ways[cut, other]):
                 self._forbid((cut, other, cut))
                 self._forbid((other, cut, other))
 
-    def relaxation(self) -> Relaxation:
-        return Relaxation(self._ground, self._watched.copy(), self._tracked.copy())
+    def relaxation(self, ground: Ground) -> Relaxation:
+        return Relaxation(ground, self._watched.copy(), self._tracked.copy())
 
-    def observe(self, route: Array) -> None:
-        cheats = np.triu(self._implies[np.ix_(route, route)].T, 1)
-        cuts, ends = route.tolist(), cheats.argmax(axis=1).tolist()
-        self._cycles.update(tuple(cuts[i : j + 1]) for i, j in enumerate(ends) if 0 < j - i < _LONGEST_CYCLE)
-
-    def grow(self) -> bool:
-        """Forbid a few short and frequent cycles: slots are scarce, and better prizes remove many of the others."""
-        added = 0
-        for cycle in sorted(self._cycles, key=lambda cycle: -self._cycles[cycle] / len(cycle) ** 1.5):
-            if added < _CHANGES_A_CUT * len(self._watched):
+    def grow(self, walks: Array) -> bool:
+        """Forbid a few short and frequent cycles: slots are scarce, and better prices remove many of the others."""
+        cycles, added = self._cycles(walks), 0
+        for cycle in sorted(cycles, key=lambda cycle: -cycles[cycle] / len(cycle) ** 1.5):
+            if (
+                added < _CHANGES_A_CUT * len(self._watched)
+                and cycles[cycle] >= _LEAST_SHARE * walks.size / len(self._watched)
+                and len(cycle) <= _LONGEST_CYCLE
+            ):
                 added += self._forbid(cycle)
-        self._cycles.clear()
         return added > 0
+
+    def _cycles(self, walks: Array) -> Counter[tuple[int, ...]]:
+        """Count the shortest cycle from each place of some walks. None passes the depot or a dead end."""
+        depot = len(self._watched)
+        cuts = np.pad(walks, ((0, 0), (0, 1)), constant_values=depot).ravel()
+        cuts[1:][cuts[1:] == cuts[:-1]] = depot
+        begins, cycles, listed = np.flatnonzero(cuts < depot), Counter[tuple[int, ...]](), cuts.tolist()
+        for length in range(2, _LONGEST_CYCLE + 1):
+            begins = begins[cuts[begins + length - 1] < depot]
+            closes = self._implies[cuts[begins + length - 1], cuts[begins]]
+            cycles.update(tuple(listed[begin : begin + length]) for begin in begins[closes].tolist())
+            begins = begins[~closes]
+        return cycles
 
     def _forbid(self, cycle: tuple[int, ...]) -> int:
         """Make the cuts along a cycle remember its first. Return the number of changes."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from cutroute.geometry.segments import Array
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.general import list_cuts
+from cutroute.solving.kernels.lanes import lowest_bit
 from cutroute.solving.kernels.minplus import NEVER, Bench, relax
 from cutroute.solving.kernels.relaxation import States, memory_of
 
@@ -16,13 +17,38 @@ POINT, COST, BEFORE = 0, 1, 2
 
 
 class Outlook(NamedTuple):
-    """The relaxation at one position. A label survives if cost + values[state, point] + prizes left ≤ allowance."""
+    """The relaxation at one position. A label survives if cost + values[state, point] + prices left ≤ allowance."""
 
     watched: Array
     prizes: Array
     values: Array
     least: Array  # by point, over all states
     allowance: int
+    passages: Array  # the bit set of each one's cuts
+    on_entry: Array
+    prices: Array
+
+
+@step
+def _prices_behind(outlook: Outlook, made: Array, entering: Array) -> int:
+    """Return the prices of the passages that a list may have taken. entering[c] gets those that cut c would add."""
+    total = 0
+    for cut in range(len(entering)):
+        entering[cut] = 0
+    for passage in range(len(outlook.prices)):
+        some_made, some_left = 0, 0
+        for word in range(len(made)):
+            some_made |= outlook.passages[passage, word] & made[word]
+            some_left |= outlook.passages[passage, word] & ~made[word]
+        if not some_left or (some_made and outlook.on_entry[passage]):
+            total += outlook.prices[passage]
+        elif outlook.on_entry[passage]:
+            for word in range(len(made)):
+                cuts = outlook.passages[passage, word]
+                while cuts:
+                    entering[64 * word + lowest_bit(cuts)] += outlook.prices[passage]
+                    cuts &= cuts - 1
+    return total
 
 
 @step
@@ -40,7 +66,7 @@ def _least_to_go(states: States, outlook: Outlook, cut: int, lane: int, uncut: i
 @kernel
 def extend_labels(
     states: States, outlook: Outlook, tiles: Array, costs: Array, lists: Array, following: Array, begin: Array,
-    labels: Array, bench: Bench, moves: Array, born: Array,
+    labels: Array, bench: Bench, entering: Array, moves: Array, born: Array,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Extend lists until the buffers may overflow. Return the lists done, and the rows written to `moves` and `born`.
 
@@ -50,7 +76,7 @@ def extend_labels(
     for i in range(len(lists)):
         if born_count + first[-1] > len(born):
             return i, move_count, born_count
-        sources, slack = begin[i + 1] - begin[i], outlook.allowance
+        sources, slack = begin[i + 1] - begin[i], outlook.allowance + _prices_behind(outlook, lists[i], entering)
         for k in range(sources):
             bench.points[k], bench.values[k] = labels[begin[i] + k, POINT], labels[begin[i] + k, COST]
         for k in range(list_cuts(lists, i, bench.cuts)):
@@ -61,7 +87,7 @@ def extend_labels(
             cut, uncut, earlier = bench.cuts[k], -1, born_count
             for point in range(first[cut], first[cut + 1]):
                 cost = bench.reached[point]
-                room = slack + outlook.prizes[cut] - cost
+                room = slack + outlook.prizes[cut] + entering[cut] - cost
                 if outlook.least[point] > room or cost >= NEVER:
                     continue
                 if uncut < 0:

@@ -1,0 +1,1 @@
+"""Lower bounds that hold wherever the tool pierces."""

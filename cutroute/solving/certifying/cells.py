@@ -1,0 +1,117 @@
+"""Cells: stretches of the tracks. Their ends are the points of a problem whose optimum is below every real route."""
+
+from functools import cached_property, partial
+
+import numpy as np
+
+from cutroute.geometry import segments as sg
+from cutroute.geometry.segments import Array
+from cutroute.planning.problem import Problem
+from cutroute.solving.certifying.tracks import Tracks
+from cutroute.solving.clock import Clock
+from cutroute.solving.exact.passages import Moves
+from cutroute.solving.kernels import cells as kernels
+
+_CUTS_A_SLICE = 8
+_MOST_FIRST_CELLS = 8  # of a cut, on average
+_FIRST_ERROR = 0.02  # of a cell, in mean moves
+
+
+class Cells:
+    """Cell k runs from point k, at the distance marks[k] along the tracks, to the next point of its cut.
+
+    The cells of a cut that does not slide are single points.
+    """
+
+    def __init__(self, tracks: Tracks, marks: Array) -> None:
+        self.tracks, self.marks = tracks, marks
+        self.cut = tracks.cut[np.searchsorted(tracks.along, marks, "right") - 1]
+        self.first, points, slides = sg.offsets(np.bincount(self.cut)), np.arange(len(marks)), tracks.slides[self.cut]
+        is_last = points + 1 == self.first[self.cut + 1]
+        self._next = np.where(slides, np.where(is_last, self.first[self.cut], points + 1), points)
+        self._ends = np.where(slides & is_last, tracks.along[tracks.first[self.cut + 1] - 1], marks[self._next])
+        self.entries, self.exits = tracks.at(marks)
+
+    @classmethod
+    def coarse(cls, tracks: Tracks, mean_move: float) -> "Cells":
+        """Return a few cells for each cut, and more where they are long or bent beside the moves."""
+        begins, ends = tracks.along[tracks.first[:-1]][tracks.slides], tracks.along[tracks.first[1:] - 1][tracks.slides]
+        cells = cls(
+            tracks, np.sort(np.concatenate([tracks.along[~tracks.slides[tracks.cut]], begins, (begins + ends) / 2]))
+        )
+        most = len(cells.marks) + (_MOST_FIRST_CELLS - 2) * int(tracks.slides.sum())
+        cells = cells.split(np.flatnonzero(tracks.slides[cells.cut]))
+        while len(cells.marks) < most:
+            errors = np.abs(cells.entries[cells._next] - cells.entries) ** 2 / (16 * mean_move) + cells._bulges[0]
+            worst = np.argsort(-errors, kind="stable")[: min(most - len(cells.marks), len(begins))]
+            if not len(worst := worst[errors[worst] > _FIRST_ERROR * mean_move]):
+                break
+            cells = cells.split(worst)
+        return cells
+
+    def split(self, which: Array) -> "Cells":
+        """Split some cells: at a sharp corner if they have one, and else in the middle."""
+        bulge, corner = (column[which] for column in self._bulges)
+        begin, length = self.marks[which], (self._ends - self.marks)[which]
+        is_sharp = (bulge > 0.15 * np.minimum(corner - begin, begin + length - corner)) & (corner > begin)
+        return Cells(self.tracks, np.union1d(self.marks, np.where(is_sharp, corner, begin + length / 2)))
+
+    def problem(self, like: Problem, clock: Clock) -> Problem:
+        """Return the problem of these cells, with the precedence and the depot of another."""
+        entries, exits = np.append(self.entries, like.entries[-1]), np.append(self.exits, like.exits[-1])
+        sides = self._side(exits, self.tracks.exit), self._side(entries, self.tracks.entry)
+        matrix, seams = np.full((len(entries),) * 2, np.inf), np.append(self.first[:-1:_CUTS_A_SLICE], len(entries))
+        fill = partial(kernels.lower_costs, *sides, np.append(self._next, len(self.marks)), matrix)
+        clock.map(lambda k: fill(seams[k], seams[k + 1]), range(len(seams) - 1))
+        if np.isnan(entries[-1]):
+            matrix[:, -1] = 0
+        return Problem(self.first, like.precedence, entries, exits, matrix)
+
+    def losses(self, problem: Problem, moves: Moves) -> Array:
+        """Share out among the cells what some moves of their problem cost less than their true length."""
+        steps = np.nan_to_num(problem.entries[moves.targets] - problem.exits[moves.origins])
+        lost = moves.amounts * (np.abs(steps) - problem.costs(moves.origins, moves.targets)).clip(0)
+        count, before = len(self.marks), np.append(np.argsort(self._next), len(self.marks))
+        cells = np.stack([moves.origins, before[moves.origins], moves.targets, before[moves.targets]])
+        chords, bulges = np.append(self.entries[self._next] - self.entries, 0), np.append(self._bulges[0], 0)
+        across = np.abs((chords[cells] * np.exp(-1j * np.angle(steps))).imag)
+        lengths = np.abs(chords[cells]) + np.append(self._ends - self.marks, 0)[cells] / 8
+        blame = (across + lengths / 8) ** 2 / (8 * np.abs(steps) + 2 * lengths + 1e-300) + bulges[cells]
+        shares = lost * blame / np.maximum(blame.sum(axis=0), 1e-300)
+        return np.bincount(cells.ravel(), shares.ravel(), count + 1)[:count]
+
+    @cached_property
+    def _inner(self) -> tuple[Array, Array, Array]:
+        """The samples on sliding tracks, their cells, and how far between its cell's ends each is taken to lie."""
+        tracks = self.tracks
+        samples = np.flatnonzero(tracks.slides[tracks.cut])
+        cell, dot, norm = np.searchsorted(self.marks, tracks.along[samples], "right") - 1, 0.0, 1e-300
+        for ends, track in (self.entries, tracks.entry), (self.exits, tracks.exit):
+            chords = (ends[self._next] - ends)[cell]
+            dot, norm = dot + ((track[samples] - ends[cell]) * chords.conj()).real, norm + np.abs(chords) ** 2
+        return samples, cell, np.clip(dot / norm, 0, 1)
+
+    def _strays(self, ends: Array, track: Array) -> Array:
+        samples, cell, share = self._inner
+        return track[samples] - ends[cell] - share * (ends[self._next[cell]] - ends[cell])
+
+    @cached_property
+    def _bulges(self) -> tuple[Array, Array]:
+        """How far each cell strays from its chord, and the mark at which it does."""
+        (samples, cell, _), tracks = self._inner, self.tracks
+        strays = np.maximum(
+            np.abs(self._strays(self.entries, tracks.entry)), np.abs(self._strays(self.exits, tracks.exit))
+        )
+        bulges, corners = np.zeros(len(self.marks)), self.marks.copy()
+        np.maximum.at(bulges, cell, strays)
+        is_corner = (strays == bulges[cell]) & (tracks.along[samples] < self._ends[cell])
+        corners[cell[is_corner]] = tracks.along[samples[is_corner]]
+        return bulges, corners
+
+    def _side(self, ends: Array, track: Array) -> kernels.Side:
+        cell, count = self._inner[1], len(self.marks)
+        frames = np.exp(1j * np.angle(np.append(ends[self._next] - ends[:-1], 1)))
+        strays, boxes = self._strays(ends[:-1], track) / frames[cell], np.zeros((4, count + 1))
+        for box, reach in zip(boxes, (strays.real, -strays.real, strays.imag, -strays.imag), strict=True):
+            np.maximum.at(box, cell, reach)
+        return kernels.Side(np.nan_to_num(ends), frames, boxes.T.copy(), np.append(self.tracks.slack[self.cut], 0))

@@ -1,0 +1,112 @@
+"""Bound a job over all pierce positions: prove on the cells' problem, and split the cells on which the bound loses."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from cutroute.counting.cost import MOST_POINTS_BOUNDED
+from cutroute.geometry.segments import Array
+from cutroute.planning.job import Job
+from cutroute.planning.problem import Problem
+from cutroute.solving.certifying.cells import Cells
+from cutroute.solving.certifying.tracks import tracks_of
+from cutroute.solving.clock import Clock, Effort, Stopped
+from cutroute.solving.exact.ascent import Ascent
+from cutroute.solving.exact.full_dp import solve_fully
+from cutroute.solving.exact.passages import Moves
+from cutroute.solving.exact.prover import Prover
+from cutroute.solving.exact.relaxation import Ground
+from cutroute.solving.table import Table, tabulate
+
+_SAG = 5e-6  # of the tracks, in mean moves
+_FEW_POINTS = 300  # up to which cells are split in four
+_SPLITTING_HEAT = 0.02  # in mean moves; a hotter flow does not yet show where routes go
+_LAST_SPLIT = 0.85  # of the effort
+_TINY = 7  # cuts, up to which the full DP is quicker than any bound
+_LOSS_SHARE = 0.15  # of the gap, that the cells may cause before they are split
+_ROUNDS_A_SPLIT = 2
+_SPLIT_SHARE, _SPLITS_A_CUT = 0.8, 2  # the cells that cause this share of the loss are split, up to so many
+
+Improve = Callable[[Array], float]
+
+
+class Certifier(Prover):
+    """`length` is that of the straight moves of the best real route, and `bound` is below that of every route.
+
+    `improve` is told each promising order of the problem's cuts, and returns the length of the best route since.
+    """
+
+    def __init__(self, job: Job, length: float, improve: Improve, memory: int, gap: float, clock: Clock) -> None:
+        self._like, self._improve, self._clock, self._scaled_for = job.problem, improve, clock, length
+        mean_move = length / (job.problem.count + 1)
+        self._cells = Cells.coarse(tracks_of(job, _SAG * mean_move), mean_move)
+        self._rounds, self._is_spent = 0, False
+        super().__init__(self._cells.problem(self._like, clock), self._cells.first[:-1], memory, gap)
+        self._length, self._grain = length, 1
+
+    @property
+    def is_done(self) -> bool:
+        return self._is_spent or self.is_certified
+
+    @property
+    def is_certified(self) -> bool:
+        return self._lower >= self._goal
+
+    def run(self, effort: Effort) -> Ascent | None:
+        if self._like.count > _TINY:
+            return super().run(effort)
+        with suppress(Stopped):
+            while not self.is_done and effort.used < 1:
+                tour, bound = solve_fully(self._table.problem, self._length, effort.clock)
+                effort.spend(3e6 + (100 + 2**self._like.count / 8) * len(self._table.costs) ** 2)
+                self._learn(math.floor(bound * self._table.scale))
+                self._take(tour, None, effort)
+        return None
+
+    def _first_table(self, problem: Problem) -> Table:
+        return tabulate(problem, self._scaled_for)
+
+    @property
+    def _upper(self) -> int:
+        return math.floor(self._length * self._table.scale)
+
+    def _after_round(self, ascent: Ascent, effort: Effort) -> None:
+        self._rounds += 1
+        if self._rounds >= _ROUNDS_A_SPLIT and ascent.heat < _SPLITTING_HEAT * self._upper / self._like.count:
+            losses = self._cells.losses(self._table.problem, ascent.moves)
+            gap = max(self._upper - ascent.outlook, 2 * (self._upper - self._goal)) / self._table.scale
+            if losses.sum() > _LOSS_SHARE * gap and effort.used < _LAST_SPLIT:
+                self._split(losses, ascent, effort)
+
+    def _take(self, tour: Array, ascent: Ascent | None, effort: Effort) -> None:
+        """Only finer cells can now raise the bound, and not even they if the tour is as long as it costs."""
+        problem = self._table.problem
+        self._length = self._improve(problem.cut_of[tour])
+        effort.spend(2e7 + 5e5 * problem.count)
+        if not self.is_done:
+            moves = Moves(np.append(problem.depot, tour), np.append(tour, problem.depot), np.ones(len(tour) + 1))
+            losses = self._cells.losses(problem, moves)
+            is_hopeless = losses.sum() < (self._length - self.bound) / 20
+            self._is_spent = is_hopeless or not self._split(losses, ascent, effort, share=0.97)
+
+    def _split(self, losses: Array, ascent: Ascent | None, effort: Effort, share: float = _SPLIT_SHARE) -> bool:
+        old, worst = self._cells, np.argsort(-losses, kind="stable")
+        enough = 1 + int(np.searchsorted(np.cumsum(losses[worst]), share * losses.sum()))
+        room = min(MOST_POINTS_BOUNDED, math.isqrt(max(self._allowed, 0) // 150)) - len(old.marks)
+        self.lacked_memory |= room <= 0 and len(old.marks) < MOST_POINTS_BOUNDED
+        cells = old.split(worst[: max(min(enough, int(_SPLITS_A_CUT * self._like.count) + 8, room), 0)])
+        if len(cells.marks) < min(_FEW_POINTS, room):
+            added = np.flatnonzero(~np.isin(cells.marks, old.marks))
+            cells = cells.split(np.union1d(added, added - 1))
+        if len(cells.marks) == len(old.marks):
+            return False
+        self._cells, self._rounds = cells, 0
+        self._table = tabulate(cells.problem(self._like, self._clock), self._scaled_for)
+        effort.spend(2e6 + 40 * len(cells.marks) ** 2 + 400 * len(cells.tracks.cut))
+        if ascent:
+            like = np.searchsorted(old.marks, cells.marks, "right") - 1
+            is_kept = np.append(old.marks[like] == cells.marks, True)
+            ascent.move_to(Ground(self._table), np.append(like, len(old.marks)), is_kept)
+        return True

@@ -1,0 +1,79 @@
+"""Tune all prices at once, by balancing a flow over the relaxation's graph.
+
+Let each arc carry exp(-reduced cost / heat). The prices that make this flow pass once through every cut, and at least
+once through every passage, are the best ones but for an error that vanishes with the heat. Only cheap arcs carry
+enough to matter, so each step is sparse. No bound rests on this arithmetic: the relaxation evaluates the prices anew.
+"""
+
+import numpy as np
+
+from cutroute.geometry.segments import Array, offsets
+from cutroute.solving.exact.graph import Arcs, Graph
+from cutroute.solving.exact.passages import Moves, Passages
+from cutroute.solving.kernels import balancing as kernels
+from cutroute.solving.kernels.flows import weigh_moves
+
+_LARGEST_EXPONENT = 40
+_WALK = 60
+
+
+class Circulation:
+    """A flow on some arcs. After `balance`, the heights have changed, and the prices are to change as it says."""
+
+    def __init__(self, graph: Graph, arcs: Arcs, passages: Passages, prices: Array, heat: float) -> None:
+        self._graph, self._heat, self._passages, points = graph, heat, passages, passages.tails.shape[1]
+        self._unseen = float(np.exp(-max(arcs.reach / heat, 3)))
+        self._nodes, ends = np.unique([arcs.later, arcs.earlier], return_inverse=True)
+        self._tails, self._heads = ends.reshape(2, -1).astype(np.int64)
+        codes, move = np.unique(graph.point[arcs.earlier] * points + graph.point[arcs.later], return_inverse=True)
+        self._origins, self._targets = (ends.astype(np.uint32) for ends in np.divmod(codes, points))
+        count = len(self._nodes)
+        indices = (
+            np.searchsorted(self._nodes, graph.nodes), offsets(np.bincount(self._tails, minlength=count)),
+            offsets(np.bincount(self._heads, minlength=count)), np.argsort(self._heads, kind="stable"), move,
+        )  # fmt: skip
+        amounts = np.exp(np.minimum(-arcs.reduced / heat, _LARGEST_EXPONENT))
+        self._flow = kernels.Flow(
+            *(index.astype(np.uint32) for index in indices), amounts, np.ones(count), np.ones(len(graph.nodes) - 1),
+            np.empty(count),
+        )  # fmt: skip
+        self._terms = kernels.Terms(
+            *self._weights(), prices / heat, np.zeros(len(prices)), *np.empty((2, len(codes))), np.empty(5)
+        )
+
+    @property
+    def work(self) -> float:
+        """The nanoseconds that one sweep takes."""
+        return 7.0 * len(self._tails) + 40 * len(self._nodes) + 3 * len(self._terms.halves) + 1000
+
+    @property
+    def moves(self) -> Moves:
+        return Moves(self._origins, self._targets, np.bincount(self._flow.move, self._flow.amounts, len(self._origins)))
+
+    def balance(self, sweeps: int) -> tuple[Array, Array]:
+        """Return the changes of the prizes, and the new prices of the passages."""
+        flow, terms, graph, heat = self._flow, self._terms, self._graph, self._heat
+        kernels.balance(flow, terms, self._unseen, sweeps)
+        gains, changed = np.log(flow.gains), terms.changes != 0
+        sinking = (self._passages.side[changed] * terms.changes[changed, None]).sum(axis=0) / 2
+        graph.heights += heat * (gains[graph.cut] - sinking[graph.point])
+        graph.heights[self._nodes] += heat * np.log(flow.lifts)
+        return 2 * heat * gains, heat * terms.prices
+
+    def walks(self, count: int, chance: Array) -> Array:
+        """Return rows of cuts in the order in which the flow passes them. A dead end repeats its cut."""
+        carried, walks = np.cumsum(self._flow.amounts), np.empty((count, _WALK), np.int64)
+        if not len(carried):
+            return walks[:0]
+        walks[:, 0] = self._tails[np.searchsorted(carried, (np.arange(count) + 0.5) / count * carried[-1])]
+        kernels.wander(self._flow, self._heads, chance, walks)
+        return self._graph.cut[self._nodes[walks]][:, ::-1]
+
+    def _weights(self) -> tuple[Array, Array, Array]:
+        """As a price rises, its passage's side sinks by half as much. That spares the sweeps a slow diffusion."""
+        tails, heads, side = (points.view(np.uint8) for points in self._passages[:3])
+        roles, first, room = tails + 2 * heads + 4 * side, np.empty(len(tails) + 1, np.uint32), 200 * len(tails)
+        while True:
+            moves, halves = np.empty(room, np.uint32), np.empty(room, np.int8)
+            if (room := weigh_moves(roles, self._origins, self._targets, first, moves, halves)) <= len(moves):
+                return first, moves[:room], halves[:room]
