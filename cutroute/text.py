@@ -33,9 +33,14 @@ def counted(number: int, noun: str) -> str:
 
 
 def share(part: int, whole: int) -> str:
-    if part * 10_000 >= whole:
-        return f"{part * 10**8 // whole / 10**6:.3g}%"
-    return f"1 in {count(whole // part)}"
+    """Both may be too large for a float."""
+    return f"{part * 10**8 // whole / 10**6:.3g}%" if part * 10_000 >= whole else "under 0.01%"
+
+
+def percent_above(fraction: float) -> str:
+    """Round up, so that a claim of "at most" stays true."""
+    decimals = 2 if fraction < 0.01 else 1
+    return f"{math.ceil(fraction * 100 * 10**decimals) / 10**decimals:.{decimals}f}%"
 
 
 def size(number: int) -> str:

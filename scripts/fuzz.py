@@ -38,7 +38,8 @@ stroke : red ; fill : none } </style> <defs> <symbol id="s" viewBox=" 0 0 10 10 
 transform=" translate( 5 , 5 ) rotate( 2 10 10 ) matrix( 1 0 0 1.5 0 0 ) " clip-path="url(#c)"> <rect x=" 1 " y=" 1 "
 width=" 200 " height=" 90 " rx=" 9 " /> <use href="#s" x=" 20 " y=" 20 " width=" 30 " height=" 30 " /> <path class="a"
 d=" M 70 20 h 30 v 10 a 8 5 20 1 0 -9 9 Q 80 60 75 50 T 70 40 c -5 0 -5 -9 -2 -12 s 1 -3 2 -8 z m 60 0 l 9 9 " />
-<ellipse cx=" 160 " cy=" 50 " rx=" 9 " ry=" 5 " style=" stroke-dasharray : 2 2 " /> <polygon points=" 20 70 40 70 30 80 " />
+<ellipse cx=" 160 " cy=" 50 " rx=" 9 " ry=" 5 " style=" stroke-dasharray : 2 2 " />
+<polygon points=" 20 70 40 70 30 80 " />
 <svg x=" 50 " y=" 60 " width=" 20 " height=" 20 "> <line x2=" 9 " y2=" 9 " /> </svg> <text x=" 9 " y=" 9 "> A </text>
 </g> </svg>"""
 

@@ -1,9 +1,9 @@
-"""Draw the sheets in dxf_samples/."""
+"""Draw the sheets in dxf_samples/, and those that `cutroute open` offers."""
 
 import cmath
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import ezdxf
@@ -128,7 +128,32 @@ def _footprint(loop: Loop) -> shapely.Polygon:
     return shapely.Polygon([(point.x, point.y) for point in ezdxf.path.make_path(polyline).flattening(0.5)])
 
 
-def save(path: Path, parts: list[Part], sheet: complex | None) -> None:
+def folded_trays() -> tuple[list[Part], list[tuple[complex, complex]]]:
+    """Return two trays and some small parts, and the lines along which the trays are folded."""
+    cross = [
+        40,
+        200,
+        200 + 40j,
+        240 + 40j,
+        240 + 140j,
+        200 + 140j,
+        200 + 180j,
+        40 + 180j,
+        40 + 140j,
+        140j,
+        40j,
+        40 + 40j,
+    ]
+    tray: Part = [[(complex(corner), 0.0) for corner in cross], circle(165 + 90j, 22)]
+    tray += [slot(x + 62j, x + 118j, 4) for x in range(62, 130, 18)]
+    tray += [circle(complex(x, y), 4) for x in (70, 170) for y in (20, 160)]
+    places, floor = (15 + 15j, 270 + 15j), rectangle(40 + 40j, 200 + 140j)
+    small = [moved(link(), 40 + 245j), moved(link(), 225 + 245j), *(moved(washer(26), x + 245j) for x in (420, 485))]
+    bends = [(at + floor[k - 1], at + floor[k]) for at in places for k in range(4)]
+    return [*(moved(tray, at) for at in places), *small], bends
+
+
+def save(path: Path, parts: list[Part], sheet: complex | None, bends: Sequence[tuple[complex, complex]] = ()) -> None:
     document = ezdxf.new("R2010", units=4)
     document.layers.add("CUT", color=5)
     space = document.modelspace()
@@ -144,6 +169,10 @@ def save(path: Path, parts: list[Part], sheet: complex | None) -> None:
         else:
             vertices = [(round(point.real, 6), round(point.imag, 6), round(bulge, 9)) for point, bulge in loop]
             space.add_lwpolyline(vertices, "xyb", close=True, dxfattribs={"layer": "CUT"})
+    if bends:
+        document.layers.add("BEND", color=1)
+    for start, end in bends:
+        space.add_line((start.real, start.imag), (end.real, end.imag), dxfattribs={"layer": "BEND"})
     document.saveas(path)
 
 
@@ -153,3 +182,6 @@ if __name__ == "__main__":
     save(folder / "brackets.dxf", brackets(), 420 + 325j)
     save(folder / "paper_example.dxf", paper_example(), None)
     save(folder / "full_sheet.dxf", full_sheet(1300, 900), 1300 + 900j)
+    on_the_page, (trays, folds) = folder.parent / "cutroute" / "serving" / "samples", folded_trays()
+    save(on_the_page / "gears_and_flanges.dxf", full_sheet(620, 420), 620 + 420j)
+    save(on_the_page / "trays_with_bends.dxf", trays, 525 + 290j, folds)

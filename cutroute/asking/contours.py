@@ -6,6 +6,7 @@ import shapely
 from cutroute import text
 from cutroute.asking.evidence import Evidence, Questions
 from cutroute.errors import Answer
+from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import is_ruled
 from cutroute.nesting.stock import DISC_MM
 from cutroute.nesting.strokes import side_by_side
@@ -69,8 +70,13 @@ def false_closings(evidence: Evidence) -> Questions:
     survey, found = evidence.survey, []
     for cut in np.flatnonzero(np.bincount(survey.touching.ravel(), minlength=1) >= 3).tolist():
         path, entity = survey.cuts[cut].path, evidence.piece_of[survey.cuts[cut].items[0]]
-        if entity.closed and not survey.cuts[cut].mark and not is_ruled(path[-1:], survey.reach) and not path[-1, 4]:
-            closing = shapely.linestrings(path[-1, :4].reshape(2, 2))
+        if (
+            entity.closed
+            and not survey.cuts[cut].mark
+            and not is_ruled(path[-1:], survey.reach)
+            and not path[-1, sg.BULGE]
+        ):
+            closing = shapely.linestrings(path[-1, sg.ENDS].reshape(2, 2))
             cores = shapely.buffer(survey.found.regions[evidence.tree.query(closing, "crosses")], -5 * survey.reach)
             found += [cut] * bool(shapely.intersects(cores, closing).sum() >= 3)
     message = "the line that closes a polyline slices through other contours; if it is not meant, open it in CAD"

@@ -6,10 +6,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from cutroute.choosing.colours import label
+from cutroute.choosing.describing import handles_of, selectors_for
 from cutroute.choosing.placing import Placer
 from cutroute.choosing.selection import Piece, Role
-from cutroute.choosing.selectors import spelt
 from cutroute.errors import Answer, Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.segments import Array
@@ -82,25 +81,10 @@ class Evidence:
 
     def selectors(self, suspects: Array, preferred: Sequence[str] = ()) -> list[str]:
         """Return selectors that match the suspects and nothing else that is cut, as few and as plain as can be."""
-        matcher, innocent = self.matcher, self.is_cut & ~suspects
-        styles = [matcher.styles[number] for number in np.unique(matcher.style_of[suspects])]
-        trials = list(preferred)
-        for style in styles[:50]:
-            layer, colour = spelt(style.layer), f"colour:{label(style.rgb)}"
-            linetype = f"linetype:{spelt(style.linetype)}"
-            trials += [layer, linetype, colour, *(f"block:{spelt(block)}" for block in style.blocks)]
-            trials += [f"{layer}+{colour}", f"{layer}+{linetype}"]
-        chosen, left = [], suspects.copy()
-        for selector in dict.fromkeys(trials):
-            matched = matcher.any_of([selector])
-            if (matched & left).any() and not (matched & innocent).any():
-                chosen.append(selector)
-                left &= ~matched
-        return chosen + self.handles(left)
+        return selectors_for(self.matcher, suspects, self.is_cut & ~suspects, preferred)
 
     def handles(self, suspects: Array) -> list[str]:
-        named = ("/".join(self.matcher.items[item].handles) for item in np.flatnonzero(suspects))
-        return [f"handle:{spelt(handle)}" for handle in dict.fromkeys(named)]
+        return handles_of(self.matcher, suspects)
 
     def ask(
         self,

@@ -1,7 +1,9 @@
 """Run tasks on a Dask cluster. Inputs and outputs travel as bytes, so it needs no shared file system."""
 
 import logging
+import time
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from cutroute.batch.task import Result, Task, failed, perform
@@ -10,15 +12,13 @@ from cutroute.errors import CutrouteError
 from cutroute.reading.source import Source, load
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 4, 20
+_POLL_SECONDS, _LOOK_SECONDS = 0.02, 1
 
 
 def run_on_cluster(tasks: list[Task], address: str) -> Iterator[tuple[int, Result]]:
     """Yield results as they come. The scheduler gives the file of a worker that dies to another."""
-    client = _connect(address)
-    from distributed import as_completed
-
-    with client:
-        ahead, running = 2 * sum(client.nthreads().values()) + 2, as_completed(loop=client.loop)
+    with _connect(address) as client:
+        ahead = 2 * sum(client.nthreads().values()) + 2
         index_of: dict[Any, int] = {}
         waiting = list(enumerate(tasks))[::-1]
         while waiting or index_of:
@@ -30,14 +30,32 @@ def run_on_cluster(tasks: list[Task], address: str) -> Iterator[tuple[int, Resul
                     yield index, _failure(task, fault)
                 else:
                     index_of[future] = index
-                    running.add(future)
+            if index_of and not _has_result(client, list(index_of)):
+                cause = f"the cluster has had no worker for {_WORKER_SECONDS} s; start one, and use --skip-existing"
+                for index in [*index_of.values(), *(index for index, _ in reversed(waiting))]:
+                    yield index, failed(tasks[index].name, cause)
+                return
             if index_of:
-                index = index_of.pop(future := next(running))
+                index = index_of.pop(future := next(future for future in index_of if future.done()))
                 try:
-                    result = future.result()
+                    result = future.result(timeout=_WORKER_SECONDS)  # its worker may have died just now
                 except Exception as fault:  # Dask passes on whatever went wrong at the other end
                     result = _failure(tasks[index], fault)
                 yield index, result
+
+
+def _has_result(client: Any, futures: list[Any]) -> bool:
+    """Wait for a task to end, for as long as the cluster has a worker or has lately had one."""
+    looked = last_seen = time.monotonic()
+    while not any(future.done() for future in futures):
+        time.sleep(_POLL_SECONDS)
+        if (now := time.monotonic()) > looked + _LOOK_SECONDS:
+            looked = now
+            with suppress(OSError, RuntimeError):  # the scheduler has gone too
+                last_seen = now if client.nthreads() else last_seen
+            if now > last_seen + _WORKER_SECONDS:
+                return False
+    return True
 
 
 def _failure(task: Task, fault: Exception) -> Result:

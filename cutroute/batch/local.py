@@ -17,6 +17,7 @@ from cutroute.reading.source import load
 from cutroute.solving.clock import Progress
 
 _LEAST_MEMORY_A_WORKER = 400 << 20
+_MOST_AT_ONCE = 60  # WaitForMultipleObjects takes 64 handles, and Python needs a few
 
 
 def run_locally(
@@ -53,8 +54,7 @@ def _run(tasks: dict[int, Task], count: int, limits: Limits, notify: Progress) -
                 busy[line] = waiting.popleft()
                 with suppress(OSError):  # a dead worker shows when its answer is read
                     line.send(tasks[busy[line]])
-            answered: list[Any] = wait(list(busy))
-            for line in answered:
+            for line in _answered(list(busy)):
                 index = busy.pop(line)
                 try:
                     result = line.recv()
@@ -68,6 +68,16 @@ def _run(tasks: dict[int, Task], count: int, limits: Limits, notify: Progress) -
         for process in processes.values():
             process.kill()
             process.join()
+
+
+def _answered(lines: list[Any]) -> list[Any]:
+    """Wait until some workers have answered. More than Windows can wait on at once are looked at in turns."""
+    if len(lines) <= _MOST_AT_ONCE:
+        return wait(lines)
+    while True:
+        for first in range(0, len(lines), _MOST_AT_ONCE):
+            if ready := wait(lines[first : first + _MOST_AT_ONCE], timeout=0.02):
+                return ready
 
 
 def _serve(line: Any, limits: Limits, notify: Progress) -> None:

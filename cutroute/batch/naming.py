@@ -1,5 +1,6 @@
 """Which files a command covers, and what their outputs are called."""
 
+import glob
 import os
 import unicodedata
 from contextlib import suppress
@@ -9,16 +10,25 @@ from cutroute.errors import OptionError, OutputError
 from cutroute.reading.source import SUFFIXES, SVG_SUFFIXES, is_own_picture
 from cutroute.writing import files
 
+SHELL_LEAVES_PATTERNS = os.name == "nt"
+
 
 def input_files(names: tuple[str, ...]) -> list[str]:
     """Replace each folder by the drawings and instances directly in it. A file named twice counts once."""
     found: list[str] = []
-    for name in names:
+    for name in (match for typed in names for match in _expanded(typed)):
         inside = []
         with suppress(OSError):  # any other name stays, and gets its own error when it is read
             inside = sorted(entry for entry in os.listdir(name) if entry.lower().endswith(SUFFIXES) and entry[0] != ".")
         found += _without_pictures([os.path.join(name, entry) for entry in inside]) or [name]
     return list({os.path.abspath(name): name for name in found}.values())
+
+
+def _expanded(name: str) -> list[str]:
+    """Do for * and ? what other systems' shells do. Brackets are plain letters in a Windows name."""
+    if not SHELL_LEAVES_PATTERNS or os.path.lexists(name) or not {"*", "?"}.intersection(name):
+        return [name]
+    return sorted(glob.glob(name.replace("[", "[[]"))) or [name]
 
 
 def _without_pictures(names: list[str]) -> list[str]:

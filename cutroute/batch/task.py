@@ -97,9 +97,8 @@ def perform(
 def present(task: Task, result: Route | Forecast, status: int = DONE) -> Result:
     job, outputs = result.job, formats.Outputs(result, task.machine)
     if isinstance(result, Route):
-        lines, warnings = summary.route_lines(result, outputs.program), warnings_of(result, outputs.program)
+        lines, warnings = summary.route_summary(result, outputs.program), warnings_of(result, outputs.program)
     else:
-        lines, warnings = summary.inventory_lines(job) + summary.pair_lines(job), job.warnings
-        lines += summary.forecast_lines(result) + summary.outlook_lines(result)
+        lines, warnings = summary.check_summary(result), job.warnings
     files = {name: outputs.render(name) for name in task.outputs}
-    return Result(outputs.report, status, summary.job_lines(job) + lines, warnings, files, job.questions)
+    return Result(outputs.report, status, lines, warnings, files, job.questions)

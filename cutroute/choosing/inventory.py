@@ -7,6 +7,7 @@ import numpy as np
 from cutroute.choosing.colours import label
 from cutroute.choosing.selection import Role, Selection
 from cutroute.geometry.paths import Paths
+from cutroute.geometry.segments import Array
 
 LINES = "line"
 
@@ -39,3 +40,12 @@ def inventory(selection: Selection) -> list[Group]:
         totals[key] = before[0] + int(number), before[1] + float(length)
     groups = [Group(*key, *total) for key, total in totals.items()]
     return sorted(groups, key=lambda group: (group.role, -group.length, -group.number))
+
+
+def members(selection: Selection, group: Group) -> Array:
+    """Tell which items are in a group."""
+    matcher = selection.matcher
+    is_alike = matcher.by_style(lambda style: (style.layer, label(style.rgb), style.linetype) == group[:3])
+    kinds = np.array([LINES] * matcher.lines + [extra.kind for extra in selection.drawing.extras])
+    roles = [role for role in Role if role.word == group.role]
+    return is_alike & (kinds == group.kind) & np.isin(selection.roles, roles)

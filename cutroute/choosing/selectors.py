@@ -43,6 +43,7 @@ class Matcher:
 
     def __init__(self, drawing: Drawing, unit: Unit, diameters: Callable[[], Array]) -> None:
         self.items: list[Entity | Extra] = [*drawing.entities, *drawing.extras]
+        self.lines = len(drawing.entities)  # the items from here on are extras
         self._unit, self._find_diameters = unit, diameters
         numbers: dict[int, int] = {}
         self.style_of = np.array([numbers.setdefault(id(item.style), len(numbers)) for item in self.items], np.int64)

@@ -164,6 +164,18 @@ def export(**values: Any) -> int:
     return running.export(**values)
 
 
+@cli.command("open")
+@click.argument("name", metavar="[FILE]", required=False)
+@_Flag("--machine", "NAME", "Start with this machine. A profile's path joins the page's list for good.")
+@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[0, which takes any free port]")
+@_Flag("--no-browser", "", "Only print the page's address.")
+def open_page(**values: Any) -> None:
+    """Go from a drawing to a program in the browser."""
+    from cutroute.cli.opening import serve
+
+    serve(**values)
+
+
 @cli.command()
 @click.argument("name", required=False)
 def machines(name: str | None) -> None:
@@ -187,7 +199,8 @@ def _process(**values: Any) -> int:
 
 def run(arguments: list[str]) -> int:
     try:
-        return cli.main(arguments, "cutroute", standalone_mode=False) or 0
+        # On Windows, click would expand every word that looks like a pattern of files, selectors too.
+        return cli.main(arguments, "cutroute", standalone_mode=False, windows_expand_args=False) or 0
     except click.ClickException as misuse:
         misuse.show()
         return misuse.exit_code

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from cutroute import host
+from cutroute.arithmetic import ceiling
 from cutroute.counting import speed
 from cutroute.counting.counts import Counts, count
 from cutroute.counting.tally import Tally
@@ -62,11 +63,11 @@ def process_memory(job: Job) -> int:
 
 def bytes_a_list(problem: Problem) -> int:
     """A forest keeps an offset and a layer for each list; any other precedence keeps its bit set."""
-    return 10 if problem.precedence.is_plain_forest else 8 * -(-problem.count // 64)
+    return 10 if problem.precedence.is_plain_forest else 8 * ceiling(problem.count, 64)
 
 
 def dp_cost(problem: Problem, size: Tally, widest_layer: int, held: int) -> Cost:
-    words, points = -(-problem.count // 64), problem.depot + 1
+    words, points = ceiling(problem.count, 64), problem.depot + 1
     memory = 4 * size.states + bytes_a_list(problem) * size.lists + 8 * points**2
     # The kernel works on 8 points at once, so narrow cuts leave some of its lanes idle.
     picoseconds = round(100 * (1 + 5 * problem.count / problem.depot))

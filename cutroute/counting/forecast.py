@@ -10,6 +10,7 @@ from cutroute import text
 from cutroute.counting import speed
 from cutroute.counting.cost import Cost, Limits, cost_range, dp_cost, process_memory
 from cutroute.counting.counts import Counts, count
+from cutroute.errors import TooLargeError
 from cutroute.planning.job import Job, plan
 
 _WITHIN_REACH = Limits(memory=1 << 40, seconds=7 * 86_400, threads=64)
@@ -41,6 +42,18 @@ def forecast(job: Job) -> Forecast:
     reduced, least, most = cost_range(job, counts if len(job.kept) == len(job.widths) else None)
     figures = {item.name: getattr(counts, item.name) for item in dataclasses.fields(counts)}
     return Forecast(**figures, dp=verdict(job, least, most, Limits.of(job.options)), job=job, reduced=reduced)
+
+
+def affordable_cost(job: Job, limits: Limits) -> Cost:
+    """Return the cost of the full DP, and refuse a job that asks for it in vain."""
+    _, least, cost = cost_range(job)
+    if job.options.method == "dp" and cost.exceeds(limits):
+        refusal = verdict(job, least, cost, limits)
+        raise TooLargeError(
+            f"{job.subject.source.name}: the full dynamic program {refusal.reason}; {'; '.join(refusal.advice)}; "
+            "without --method dp, cutroute searches and proves what it can"
+        )
+    return cost
 
 
 def verdict(job: Job, least: Cost, most: Cost, limits: Limits) -> Verdict:

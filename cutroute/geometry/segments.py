@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
+START, END, ENDS, BULGE = slice(0, 2), slice(2, 4), slice(0, 4), 4  # the columns of a segment
 STRAIGHT = 1e-7  # below this bulge, an arc's centre is too far away to compute with
 
 
@@ -40,12 +41,16 @@ def chords(segments: Array) -> Array:
     return ends(segments) - starts(segments)
 
 
+def bulges(segments: Array) -> Array:
+    return segments[:, BULGE]
+
+
 def sweeps(segments: Array) -> Array:
-    return 4 * np.arctan(segments[:, 4])
+    return 4 * np.arctan(bulges(segments))
 
 
 def is_arc(segments: Array) -> Array:
-    return np.abs(segments[:, 4]) > STRAIGHT
+    return np.abs(bulges(segments)) > STRAIGHT
 
 
 def lengths(segments: Array) -> Array:
@@ -54,7 +59,7 @@ def lengths(segments: Array) -> Array:
 
 def centres(segments: Array) -> Array:
     """Return the centres of arcs. The entries for lines mean nothing."""
-    bulge = np.where(is_arc(segments), segments[:, 4], 1.0)
+    bulge = np.where(is_arc(segments), bulges(segments), 1.0)
     return starts(segments) + chords(segments) * (0.5 + 0.25j * (1 / bulge - bulge))
 
 
@@ -85,7 +90,7 @@ def between(segments: Array, t0: Array | float, t1: Array | float) -> Array:
 
 def in_half_turns(segments: Array) -> Array:
     """Halve each arc of over a half turn. Shorter arcs keep their shape when an end is moved or rounded."""
-    parts = 1 + (np.abs(segments[:, 4]) > 1.001)
+    parts = 1 + (np.abs(bulges(segments)) > 1.001)
     if parts.sum() == len(parts):
         return segments
     index, k = spread(parts)
@@ -93,12 +98,13 @@ def in_half_turns(segments: Array) -> Array:
 
 
 def reverse(segments: Array) -> Array:
-    return segments[::-1, [2, 3, 0, 1, 4]] * [1, 1, 1, 1, -1]
+    backwards = segments[::-1]
+    return np.column_stack([backwards[:, END], backwards[:, START], -bulges(backwards)])
 
 
 def boxes(segments: Array) -> Array:
     """Return the exact (xmin, ymin, xmax, ymax) of each segment."""
-    low, high = np.minimum(segments[:, :2], segments[:, 2:4]), np.maximum(segments[:, :2], segments[:, 2:4])
+    low, high = np.minimum(segments[:, START], segments[:, END]), np.maximum(segments[:, START], segments[:, END])
     arc = is_arc(segments)
     arcs = segments[arc]
     centre = centres(arcs)

@@ -81,7 +81,7 @@ def moved(segments: Array, placement: Placement) -> Array:
     if placement == IDENTITY:
         return segments
     turn = 1 if abs(placement.direct) > abs(placement.mirrored) else -1
-    return sg.make(placement(sg.starts(segments)), placement(sg.ends(segments)), segments[:, 4] * turn)
+    return sg.make(placement(sg.starts(segments)), placement(sg.ends(segments)), sg.bulges(segments) * turn)
 
 
 def placed(segments: Array, placement: Placement, tolerance: float) -> Array:

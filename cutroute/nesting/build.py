@@ -148,7 +148,9 @@ def _pierce_points(
     owner, own = dict(found.T.tolist()), defaultdict(list)
     for index, point in enumerate(points.tolist()):
         cut = cuts[owner[index]] if index in owner else None
-        if cut and (cut.closed or np.abs(sg.as_points(cut.path[:, :4].reshape(-1, 2)[[0, -1]]) - point).min() <= reach):
+        if cut and (
+            cut.closed or np.abs(sg.as_points(cut.path[:, sg.ENDS].reshape(-1, 2)[[0, -1]]) - point).min() <= reach
+        ):
             own[owner[index]].append(point)
         else:
             notices.append(Notice("stray-pierce", "a pierce point on no contour or path's end is ignored", point))

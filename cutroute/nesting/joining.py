@@ -29,7 +29,7 @@ def cuts_of(selection: Selection, roles: tuple[Role, ...], notices: list[Notice]
     groups: dict[tuple[int, ...], dict[int, Piece]] = defaultdict(dict)
     for number, piece in enumerate(pieces):
         groups[kinds[piece.item]][number] = piece
-    farthest = float(np.abs(np.array([piece.path[0, :2] for piece in pieces])).max())
+    farthest = float(np.abs(np.array([piece.path[0, sg.START] for piece in pieces])).max())
     rounding = max(ROUNDING_MM / selection.unit.mm, farthest * 1e-14)
     numbered = [
         (number, cut._replace(mark=role == Role.MARK, step=step) if role == Role.MARK or step >= 0 else cut)
@@ -68,7 +68,7 @@ def _retraces_itself(loop: Array, rounding: float) -> bool:
 
 
 def _sealed(loop: Array) -> Array:
-    return sg.make(sg.starts(loop), np.roll(sg.starts(loop), -1), loop[:, 4])
+    return sg.make(sg.starts(loop), np.roll(sg.starts(loop), -1), sg.bulges(loop))
 
 
 def _join_loose(pieces: dict[int, Piece], rounding: float, tolerance: float, notices: list[Notice]) -> list[Numbered]:

@@ -22,11 +22,11 @@ class Loose(NamedTuple):
 
     def nodes(self) -> tuple[Array, Array]:
         """Return the distinct ends, and the node at each *half*: 2i is the start of segment i, and 2i + 1 its end."""
-        return np.unique(sg.as_points(self.segments[:, :4].reshape(-1, 2)), return_inverse=True)
+        return np.unique(sg.as_points(self.segments[:, sg.ENDS].reshape(-1, 2)), return_inverse=True)
 
     def with_ends(self, ends: Array) -> "Loose":
         """Move every half to a new place, and drop the segments that shrink to nothing."""
-        return Loose(sg.make(ends[::2], ends[1::2], self.segments[:, 4]), self.piece).only(ends[::2] != ends[1::2])
+        return Loose(sg.make(ends[::2], ends[1::2], sg.bulges(self.segments)), self.piece).only(ends[::2] != ends[1::2])
 
 
 def weld(loose: Loose, rounding: float) -> Loose:

@@ -79,7 +79,7 @@ class Weaver:
 
     def _weave(self, members: list[int], tabs: Array) -> None:
         survey, reach = self._survey, self._reach
-        lines = np.append(survey.lines[members], shapely.linestrings(tabs[:, :4].reshape(-1, 2, 2)))
+        lines = np.append(survey.lines[members], shapely.linestrings(tabs[:, sg.ENDS].reshape(-1, 2, 2)))
         ink = shapely.union_all(shapely.buffer(lines, 0.6 * reach, quad_segs=2))
         faces = shapely.polygons(shapely.get_rings(max(shapely.get_parts(ink), key=shapely.area)))
         faces = np.append(faces[:1], faces[1:][shapely.area(faces[1:]) > (4 * reach) ** 2])
@@ -129,7 +129,7 @@ class Weaver:
             survey.contours_in(cut) for cut in contours if survey.is_rectangle[cut]
         ):
             return False
-        if all(cut != TAB and len(self._cuts[cut].path) == 1 and not self._cuts[cut].path[0, 4] for cut in cuts):
+        if all(cut != TAB and len(self._cuts[cut].path) == 1 and not self._cuts[cut].path[0, sg.BULGE] for cut in cuts):
             return False  # a cell of a grid of lines, which may as well chop up the scrap
         if contours:
             return not any(survey.contours_in(cut) and not survey.is_round(cut) for cut in contours) or TAB in cuts

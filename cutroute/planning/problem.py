@@ -61,7 +61,7 @@ class Problem:
         return self.first[cuts][owner] + k
 
     def nearest_among(self, chosen: Array) -> Array:
-        """Return, for every point, the place in `chosen` of the nearest one on its cut. That is sorted, and has all cuts."""
+        """Return each point's nearest on its cut, as a place in `chosen`, which is sorted and has all cuts."""
         cut_of = np.append(self.cut_of, self.count)
         places = self.entries if len(self.entries) == len(cut_of) else np.arange(len(cut_of))
         begins = np.searchsorted(cut_of[chosen], np.arange(self.count + 2))

@@ -73,6 +73,10 @@ def load(path: str | os.PathLike[str]) -> Source:
         raise InputError(f"{name}: cannot be read ({fault.strerror}); check the name and the permissions") from None
     if max(status.st_size, len(data)) > MOST_BYTES:
         raise InputError(f"{name}: the file is over the limit of {text.size(MOST_BYTES)}; export one sheet a file")
+    return filled(name, data)
+
+
+def filled(name: str, data: bytes) -> Source:
     if not data or data.isspace():
         raise InputError(f"{name}: the file is empty; save or export it again")
     return Source(name, data)

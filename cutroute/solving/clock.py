@@ -19,8 +19,16 @@ class Stopped(Exception):
 
 
 class Clock:
-    def __init__(self, threads: int = 1, seconds: float | None = None, progress: Progress | None = None) -> None:
-        self.threads, self.timed, self.interrupted = threads, seconds is not None, False
+    def __init__(
+        self,
+        threads: int = 1,
+        seconds: float | None = None,
+        progress: Progress | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        """Another thread may set `stop`, which acts as Ctrl-C does."""
+        self.threads, self.timed, self._stop = threads, seconds is not None, stop or threading.Event()
+        self._saw_ctrl_c = False  # a signal handler must not take the event's lock
         self._started = time.perf_counter()
         self._seconds = math.inf if seconds is None else seconds
         self._progress = progress
@@ -32,7 +40,7 @@ class Clock:
         catches = threading.current_thread() is threading.main_thread()
         catches &= signal.getsignal(signal.SIGINT) is signal.default_int_handler
         if catches:
-            signal.signal(signal.SIGINT, lambda *_: setattr(self, "interrupted", True))
+            signal.signal(signal.SIGINT, lambda *_: setattr(self, "_saw_ctrl_c", True))
         try:
             with ThreadPoolExecutor(self.threads) as self._pool:
                 yield self
@@ -40,6 +48,10 @@ class Clock:
             self._pool = None
             if catches:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @property
+    def interrupted(self) -> bool:
+        return self._saw_ctrl_c or self._stop.is_set()
 
     @property
     def elapsed(self) -> float:

@@ -1,114 +1,26 @@
 """Job → Route."""
 
-import math
+from threading import Event
 
-import numpy as np
-
-from cutroute import host, text
-from cutroute.counting.cost import Cost, Limits, can_bound, cost_range, process_memory
-from cutroute.counting.forecast import verdict
-from cutroute.errors import Notice, TooLargeError
-from cutroute.planning.drawn import as_drawn
+from cutroute.counting.cost import Limits
+from cutroute.counting.forecast import affordable_cost
 from cutroute.planning.job import Job
 from cutroute.solving.clock import Clock, Progress
-from cutroute.solving.route import Certificate, Interrupted, Proof, Route, instance_visits, last_via, visits
+from cutroute.solving.route import Interrupted, Route
 
 
-def solve(job: Job, progress: Progress | None = None, limits: Limits | None = None) -> Route:
-    """`limits` replace those of the options when the job shares the machine with others."""
+def solve(job: Job, progress: Progress | None = None, limits: Limits | None = None, stop: Event | None = None) -> Route:
+    """`limits` replace those of the options when the job shares the machine. Setting `stop` acts as Ctrl-C does."""
     limits = limits or Limits.of(job.options)
-    cost = _dp_cost(job, limits)
+    cost = affordable_cost(job, limits)
     # Numba takes a second to load, so it waits until the job is known to run.
+    from cutroute.solving.assembling import find_route
     from cutroute.solving.warming import warm_up
 
-    warm_up(progress, large=not can_bound(job.problem))
-    with Clock(limits.threads, None if job.options.method == "dp" else job.options.time, progress).running() as clock:
-        route = _route(job, cost, limits, clock)
+    warm_up(job, progress)
+    seconds = None if job.options.method == "dp" else job.options.time
+    with Clock(limits.threads, seconds, progress, stop).running() as clock:
+        route = find_route(job, cost, limits, clock)
     if clock.interrupted:
         raise Interrupted(route)
     return route
-
-
-def _dp_cost(job: Job, limits: Limits) -> Cost:
-    """Return the cost of the full DP, and refuse a job that asks for it in vain."""
-    _, least, cost = cost_range(job)
-    if job.options.method == "dp" and cost.exceeds(limits):
-        refusal = verdict(job, least, cost, limits)
-        raise TooLargeError(
-            f"{job.subject.source.name}: the full dynamic program {refusal.reason}; {'; '.join(refusal.advice)}; "
-            "without --method dp, cutroute searches and proves what it can"
-        )
-    return cost
-
-
-def _route(job: Job, cost: Cost, limits: Limits, clock: Clock) -> Route:
-    from cutroute.solving.routing import Routing
-    from cutroute.solving.strategy import Strategy
-
-    options, problem, layout, drawn = job.options, job.problem, job.layout, as_drawn(job)
-    gap = 0.0 if options.avoid_loose else options.gap or 0.0  # detours are not known until the end
-    strategy = Strategy(
-        problem, cost, limits, process_memory(job), clock, options.seed, _drawn_tour(job, drawn.in_order), gap
-    )
-    if layout is None:
-        outcome = strategy.run(options.method, options.time or 0.0)
-        trip, hops, cuts = None, 0.0, instance_visits(job, outcome.tours[0])
-        idle, anywhere = problem.length(outcome.tours[0]), _rounded_up(job, outcome.bound or 0.0)
-        outcome.bound = anywhere
-    else:
-        routing = Routing(job, layout, strategy, drawn)
-        stops, outcome = routing.run()
-        trip, hops, anywhere = layout.trip(stops), layout.tooling.least_hops, routing.bound
-        idle, cuts = trip.idle, visits(job, trip)
-    searched = max(problem.length(outcome.tours[0]) + hops, idle)
-    return Route(
-        cuts=cuts,
-        idle=idle,
-        idle_as_drawn=drawn.idle,
-        as_drawn_valid=drawn.valid,
-        method=outcome.method,
-        reason="interrupted" if clock.interrupted else outcome.reason,
-        seconds=clock.elapsed,
-        proof=_proof(job, searched, None if outcome.bound is None else outcome.bound + hops),
-        certificate=None if options.method == "heuristic" else _certificate(idle, anywhere),
-        warnings=job.warnings + outcome.notices + (trip.notices if trip else []) + _memory_doubts(job, limits),
-        job=job,
-        trip=trip,
-        via=last_via(trip) if trip else (),
-    )
-
-
-def _drawn_tour(job: Job, is_in_order: bool) -> np.ndarray | None:
-    from cutroute.solving.search.piercing import best_points
-
-    if not is_in_order:
-        return None
-    return job.problem.first[:-1] if job.layout is None else best_points(job.problem, np.arange(job.problem.count))
-
-
-def _rounded_up(job: Job, bound: float) -> float:
-    return float(math.ceil(bound)) if job.problem.has_whole_costs else bound
-
-
-def _certificate(idle: float, bound: float) -> Certificate | None:
-    if idle == 0:
-        return Certificate(0.0, 0.0)
-    return Certificate(min(bound, idle), idle / min(bound, idle) - 1) if bound > 0 else None
-
-
-def _proof(job: Job, idle: float, bound: float | None) -> Proof:
-    scope = "candidates" if job.layout is not None and job.layout.free[job.kept].any() else "all"
-    if idle == 0:
-        return Proof("optimal", scope, 0.0, 0.0, 0.0, job.problem.depot)
-    if not bound or bound <= 0:
-        return Proof("none", scope, idle, None, None, job.problem.depot)
-    bound = min(bound, idle)
-    status = "optimal" if idle - bound <= job.problem.rounding(idle) else "bounded"
-    return Proof(status, scope, idle, bound, idle / bound - 1, job.problem.depot)
-
-
-def _memory_doubts(job: Job, limits: Limits) -> list[Notice]:
-    needed = process_memory(job)
-    if job.options.memory is None or limits.memory >= min(needed, host.resident_memory()):
-        return []
-    return [Notice("memory-limited", f"--memory is below the {text.size(needed)} that the program itself needs")]

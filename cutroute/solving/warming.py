@@ -6,8 +6,9 @@ from functools import cache
 import numpy as np
 
 from cutroute.counting import speed
-from cutroute.counting.cost import dp_cost
+from cutroute.counting.cost import can_bound, dp_cost
 from cutroute.counting.counts import count
+from cutroute.planning.job import Job
 from cutroute.planning.precedence import Precedence, as_pairs
 from cutroute.planning.problem import Problem
 from cutroute.solving.certifying.cells import Cells
@@ -28,13 +29,13 @@ COMPILING = "compiling the solvers, which only the first run does"
 _OUT_OF_CACHE = 2.0  # how much slower real programs run than the small one that is timed
 
 
-def warm_up(progress: Progress | None, large: bool) -> None:
+def warm_up(job: Job, progress: Progress | None) -> None:
     folder = cache_folder()
     first_run = not (folder and (folder / "complete").exists()) and not _load_solvers.cache_info().currsize
     if first_run and progress:
         progress(COMPILING, 0.0)
     _load_solvers()
-    if large or first_run:
+    if first_run or job.options.avoid_loose or not can_bound(job.problem):
         _load_rare_solvers()
     if first_run and folder:
         with suppress(OSError):

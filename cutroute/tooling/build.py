@@ -101,7 +101,7 @@ def _in_pockets(nest: Nest, strokes: list[list[Stroke]]) -> list[tuple[int, int]
 def _ways(nest: Nest, cut: int, strokes: list[Stroke], options: Options) -> list[list[Stroke]]:
     ways = ways_to_cut(strokes, options.direction, options.keep_direction and not nest.cuts[cut].closed)
     if len(ways) == 2 and cut in nest.pierce_points:  # a point on an end of an open path makes that its entry
-        starts = np.array([complex(*way[0].path[0, :2]) for way in ways])
+        starts = np.array([complex(*way[0].path[0, sg.START]) for way in ways])
         ways = [ways[way] for way in np.unique(np.abs(nest.pierce_points[cut][:, None] - starts).argmin(axis=1))]
     return [_with_a_tab(way, options) for way in ways] if options.tabs else ways
 

@@ -100,7 +100,9 @@ def _offset_circle(cut: Cut, path: Array, grown: float, sag: float) -> list[Stro
     if radius + grown < SHORTEST_LOOP * sag / 6:
         return []
     spokes = (first_point(path) - centre) * (1 + grown / radius) * np.array([1, -1])
-    return [Stroke(sg.make(centre + spokes, centre - spokes, np.sign(path[0, 4])), True, cut.scrap_side, grown > 0)]
+    return [
+        Stroke(sg.make(centre + spokes, centre - spokes, np.sign(path[0, sg.BULGE])), True, cut.scrap_side, grown > 0)
+    ]
 
 
 def unknown_sides(nest: Nest) -> list[Notice]:

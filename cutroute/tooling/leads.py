@@ -63,6 +63,6 @@ class Leads:
         before, after = (np.flatnonzero(shapes.tip[stroke] != 0) for shapes in (self.lead_in, self.lead_out))
         ins = self.placed(self.lead_in, stroke[before], stations[before])
         outs = self.placed(self.lead_out, stroke[after], (stations + self.run[stroke])[after])
-        ins = sg.make(sg.ends(ins), bodies.starts[before], -ins[:, 4])
-        outs = sg.make(bodies.ends[after], sg.ends(outs), outs[:, 4])
+        ins = sg.make(sg.ends(ins), bodies.starts[before], -sg.bulges(ins))
+        outs = sg.make(bodies.ends[after], sg.ends(outs), sg.bulges(outs))
         return Paths.of_rows(np.vstack([ins, bodies.segments, outs]), np.concatenate([before, bodies.owner, after]))

@@ -34,7 +34,7 @@ class Sharing:
     def web(self, web: Web, is_made: Array) -> dict[int, list[Stroke]]:
         """An edge with a part on one side only is offset. Any other is cut on its line."""
         side = web.is_part[web.right].astype(int) - web.is_part[web.left]
-        tab_ends = sg.as_points(web.edges[web.cut == TAB, :4].reshape(-1, 2))
+        tab_ends = sg.as_points(web.edges[web.cut == TAB, sg.ENDS].reshape(-1, 2))
         runs, on_line = [], defaultdict(list)
         for cut, own_side, edges in _runs(web, side, is_made | (web.cut == TAB)):
             if own_side and self._half:

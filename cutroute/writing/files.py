@@ -3,11 +3,11 @@
 import os
 import secrets
 import stat
-import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from cutroute import host
 from cutroute.errors import OutputError
 
 Identity = tuple[int, int]
@@ -39,7 +39,7 @@ def check_target(name: str, inputs: set[Identity]) -> None:
             raise OutputError(f"{name}: the file is read-only; choose another name")
         if not target.parent.is_dir():
             raise OutputError(f"{name}: its folder does not exist; create it, or choose another place")
-        tempfile.TemporaryFile(dir=target.parent).close()
+        host.probe(target.parent)
     except OSError as fault:
         raise _refusal(name, fault) from None
 

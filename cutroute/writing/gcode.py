@@ -133,20 +133,20 @@ class _Page:
         loop = path[leads:]
         if self._whole_circles and _is_one_circle(loop, _FLAT_MM * self._mm / 10):
             centre = complex(sg.centres(loop)[sg.lengths(loop).argmax()])
-            if _SHORTEST_CHORD_MM < abs(complex(*loop[0, :2]) - centre) / self._mm < _LARGEST_RADIUS_MM:
+            if _SHORTEST_CHORD_MM < abs(complex(*loop[0, sg.START]) - centre) / self._mm < _LARGEST_RADIUS_MM:
                 self._segments(path[:leads])
-                self._arc(self._at, centre, loop[0, 4])
+                self._arc(self._at, centre, loop[0, sg.BULGE])
                 return
         self._segments(path)
 
     def _segments(self, path: Array) -> None:
         path = sg.in_half_turns(path)
-        chords, bulges = np.abs(sg.chords(path)) / self._mm, np.abs(path[:, 4])
+        chords, bulges = np.abs(sg.chords(path)) / self._mm, np.abs(sg.bulges(path))
         bent = (chords * bulges / 2 > _FLAT_MM) & (chords > _SHORTEST_CHORD_MM)
         too_wide = chords * (1 + bulges**2) > 4 * bulges * _LARGEST_RADIUS_MM
         for i, (end, centre) in enumerate(zip(sg.ends(path).tolist(), sg.centres(path).tolist(), strict=True)):
             if bent[i] and not too_wide[i] and self._machine.arcs:
-                self._arc(self._rounded(end), centre, path[i, 4])
+                self._arc(self._rounded(end), centre, path[i, sg.BULGE])
                 continue
             for point in Paths([path[i : i + 1]]).flatten(_FLAT_MM * self._mm)[0][1:].tolist() if bent[i] else [end]:
                 if self._rounded(point) != self._at:

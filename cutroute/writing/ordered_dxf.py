@@ -74,7 +74,8 @@ def _entered(cut: Cut, visit: Visit) -> Array:
 
 
 def _add_polyline(space: Any, path: Array, closed: bool, attributes: dict[str, Any], is_r12: bool) -> None:
-    vertices = path[:, [0, 1, 4]] if closed else np.vstack([path[:, [0, 1, 4]], [*path[-1, 2:4], 0]])
+    vertices = np.column_stack([path[:, sg.START], sg.bulges(path)])
+    vertices = vertices if closed else np.vstack([vertices, [*path[-1, sg.END], 0]])
     if is_r12:
         entity = space.add_polyline2d(vertices.tolist(), format="xyb", close=closed, dxfattribs=attributes)
     else:

@@ -1,55 +1,89 @@
 """Results in plain words, as labelled lines for the terminal and the page."""
 
+import math
 from collections import defaultdict
 
 from cutroute import text
-from cutroute.choosing.inventory import LINES
+from cutroute.choosing.inventory import LINES, Group
 from cutroute.counting.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import Notice
 from cutroute.machining.program import Program
 from cutroute.nesting.nest import Nest
 from cutroute.planning.job import Job
+from cutroute.reading.instance import Instance
 from cutroute.solving.route import Route
 
 Line = tuple[str, str]
 _METHODS = {"dp": "full dynamic program", "bounded-dp": "search and bounded dynamic program", "heuristic": "search"}
+_BOUNDED_SIZE = f"{MOST_CUTS_BOUNDED} cuts and {MOST_POINTS_BOUNDED:,} points"
+_CLOSE_GAP, _USEFUL_GAP = 0.02, 0.33  # above the first, advice is given; above the second, no figure
 
 
-def _length(value: float, job: Job) -> str:
-    if not isinstance(job.subject, Nest):
+def _length(value: float, subject: Nest | Instance) -> str:
+    if not isinstance(subject, Nest):
         return f"{value:,.10g}"
-    return f"{value:,.{1 if job.subject.unit.mm <= 1 else 2 if job.subject.unit.mm < 100 else 4}f} {job.subject.units}"
+    decimals = 1 if subject.unit.mm <= 1 else 2 if subject.unit.mm < 100 else 4
+    return f"{value:,.{decimals}f} {subject.units}"
+
+
+def route_summary(route: Route, program: Program | None) -> list[Line]:
+    """The answers come first, and how they were found last."""
+    method = f"{_METHODS.get(route.method, route.method)}, {text.duration(route.seconds)}: {route.reason}"
+    return [*job_lines(route.job), *result_lines(route, program), *sheet_lines(route.job), ("Method", method)]
+
+
+def result_lines(route: Route, program: Program | None) -> list[Line]:
+    lines = [("Verdict", verdict_words(route)), ("Idle", idle_words(route) + _as_drawn_caveats(route))]
+    return lines + (_program_lines(route.job, program) if program else [])
+
+
+def check_summary(forecast: Forecast) -> list[Line]:
+    job = forecast.job
+    answers = job_lines(job) + feasibility_lines(forecast) + _outlook_lines(forecast)
+    return answers + sheet_lines(job) + _inventory_lines(job) + _pair_lines(job) + count_lines(forecast)
 
 
 def job_lines(job: Job) -> list[Line]:
     nest = job.subject
     if not isinstance(nest, Nest):
         return [("Cuts", f"{job.precedence.count:,}, with {text.counted(len(job.precedence.pairs), 'direct pair')}")]
-    closed, (xmin, ymin, xmax, ymax) = sum(cut.closed for cut in nest.cuts), nest.extent
-    kinds = text.counted(closed, "contour")
-    kinds += f" and {text.counted(len(nest.cuts) - closed, 'open path')}" if closed < len(nest.cuts) else ""
+    xmin, ymin, xmax, ymax = nest.extent
     size = f"{xmax - xmin:.6g} x {ymax - ymin:.6g} {nest.units}{' (unit guessed)' if nest.units_guessed else ''}"
-    pairs = text.counted(len(nest.pairs), "inner-before-outer pair")
-    return [
-        ("Cuts", f"{kinds}, {pairs}; {_length(nest.paths.lengths.sum(), job)} of cut in {size}"),
-        ("Sheet", nest.sheet_decision),
-    ]
+    cuts = f"{_what_is_cut(nest)}; {_length(nest.paths.lengths.sum(), job.subject)} of cut in {size}"
+    doubts = f"{text.counted(len(job.questions), 'question')} to answer before G-code is written"
+    return [("Cuts", cuts), ("To decide", doubts if job.questions else "nothing")]
 
 
-def inventory_lines(job: Job, most: int = 25) -> list[Line]:
-    groups = job.subject.inventory if isinstance(job.subject, Nest) else []
-    lines = []
-    for group in groups[:most]:
-        what = text.counted(group.number, LINES) if group.kind == LINES else f"{group.number:,} {group.kind}"
-        length = f", {_length(group.length, job)}" if group.length else ""
-        linetype = "" if group.linetype == "Continuous" else f", linetype:{group.linetype}"
-        lines.append(("", f"{group.role:4}  {what}{length}; layer {group.layer}, colour:{group.colour}{linetype}"))
+def _what_is_cut(nest: Nest) -> str:
+    parts, marks = sum(fill.is_part for fill in nest.fills), sum(cut.mark for cut in nest.cuts)
+    closed = sum(cut.closed and not cut.mark for cut in nest.cuts)
+    kinds = {"contour": closed, "open path": len(nest.cuts) - closed - marks, "mark": marks}
+    listed = ", ".join(text.counted(number, kind) for kind, number in kinds.items() if number)
+    return f"{text.counted(parts, 'part')}: {listed}" if parts else listed
+
+
+def sheet_lines(job: Job) -> list[Line]:
+    return [("Sheet", job.subject.sheet_decision)] if isinstance(job.subject, Nest) else []
+
+
+def group_words(group: Group, nest: Nest) -> str:
+    what = text.counted(group.number, LINES) if group.kind == LINES else f"{group.number:,} {group.kind}"
+    length = f", {_length(group.length, nest)}" if group.length else ""
+    linetype = "" if group.linetype == "Continuous" else f", linetype:{group.linetype}"
+    return f"{what}{length}; colour:{group.colour}{linetype}"
+
+
+def _inventory_lines(job: Job, most: int = 25) -> list[Line]:
+    if not isinstance(nest := job.subject, Nest):
+        return []
+    groups = nest.inventory
+    lines = [("", f"{group.role:4}  layer {group.layer}: {group_words(group, nest)}") for group in groups[:most]]
     lines += [("", f"and {len(groups) - most} more groups, which --json lists")] if len(groups) > most else []
     return [("Inventory", lines[0][1]), *lines[1:]] if lines else []
 
 
-def pair_lines(job: Job, most: int = 40) -> list[Line]:
+def _pair_lines(job: Job, most: int = 40) -> list[Line]:
     """List the address pairs by their outer contour."""
     if not isinstance(job.subject, Nest) or not len(job.subject.pairs):
         return []
@@ -61,8 +95,21 @@ def pair_lines(job: Job, most: int = 40) -> list[Line]:
     return [("Pairs", listed + (f"; and {rest:,} more, which --json lists" if rest > 0 else ""))]
 
 
-def forecast_lines(forecast: Forecast) -> list[Line]:
-    job, dp, cuts = forecast.job, forecast.dp, forecast.cuts
+def feasibility_lines(forecast: Forecast) -> list[Line]:
+    dp = forecast.dp
+    verdict = ("Full DP", f"{'FEASIBLE' if dp.feasible else 'NOT FEASIBLE'}: {dp.reason}")
+    return [verdict, *(("Advice", advice) for advice in dp.advice)]
+
+
+def feasibility_words(forecast: Forecast) -> str:
+    if forecast.dp.feasible:
+        memory, time = text.size(forecast.dp.memory_bytes), text.duration(forecast.dp.seconds)
+        return f"The exact DP is feasible: it needs {memory} and {time}."
+    return "The exact DP is not feasible here. Route will search instead, and say how much shorter any route could be."
+
+
+def count_lines(forecast: Forecast) -> list[Line]:
+    job, cuts, size = forecast.job, forecast.cuts, forecast.most
     lines = [("Structure", forecast.structure)]
     if forecast.bounds:
         lines += [
@@ -70,97 +117,119 @@ def forecast_lines(forecast: Forecast) -> list[Line]:
             for name, (low, high) in forecast.bounds.items()
         ]
     else:
-        size = forecast.most
-        points = text.counted(int(job.widths.sum()), "candidate point")
+        all_lists, points = 2**cuts, text.counted(int(job.widths.sum()), "candidate point")
         lines += [
-            ("Lists", f"{text.count(size.lists)}, which is {text.share(size.lists, 1 << cuts)} of all 2^{cuts}"),
-            (
-                "Subproblems",
-                f"{text.count(size.subproblems)}, which is {text.share(size.subproblems, cuts << cuts - 1)} of all",
-            ),
+            ("Lists", f"{text.count(size.lists)}, {text.share(size.lists, all_lists)} of the number without pairs"),
+            ("Subproblems", text.count(size.subproblems)),
             ("States", f"{text.count(size.states)}, over {points}"),
         ]
     if len(job.kept) < cuts:
         left = f"{text.counted(len(job.kept), 'cut')} and {text.count(forecast.reduced.most.states)} states"
         lines.append(("Reduction", f"outer contours are pierced on the way out, which leaves {left}"))
-    lines.append(("Full DP", f"{'FEASIBLE' if dp.feasible else 'NOT FEASIBLE'}: {dp.reason}"))
-    return lines + [("Advice", advice) for advice in dp.advice]
+    return lines
 
 
-def outlook_lines(forecast: Forecast) -> list[Line]:
-    instead = "route will search instead and bound its gap, so a proof of optimality is still possible"
-    if not can_bound(forecast.job.problem):
-        most = f"{MOST_CUTS_BOUNDED} cuts and {MOST_POINTS_BOUNDED:,} points"
-        instead = f"route will search instead; the job is too large for a lower bound, which takes up to {most}"
-    unless = "without --method dp, " if forecast.job.options.method == "dp" else ""
+def _outlook_lines(forecast: Forecast) -> list[Line]:
+    job, instead = forecast.job, "route will search instead"
+    if job.layout is not None or can_bound(job.problem):
+        instead += ", and say how much shorter any route could be"
+    else:
+        instead += f"; a lower bound takes up to {_BOUNDED_SIZE}"
+    unless = "without --method dp, " if job.options.method == "dp" else ""
     return [] if forecast.dp.feasible else [("Next", unless + instead)]
 
 
-def proof_words(route: Route) -> str:
-    proof = route.proof
-    points = text.counted(proof.points, "candidate point")
-    if proof.status == "optimal":
-        claim = f"optimal over {points}"
-    elif proof.gap is not None:
-        claim = f"at most {-(-proof.gap * 10_000 // 1) / 100:.2f}% above the optimum over {points}"
-    else:
-        return "none, as no lower bound was computed"
-    if proof.scope == "all":
-        return f"{claim}, which are the only entries allowed"
-    gained = proof.idle - route.idle > 1e-5 * proof.idle
-    slid = f"sliding the pierces then shortened it from {_length(proof.idle, route.job)}; " if gained else ""
-    return f"{claim}; {slid}entries between those points are not covered"
+def verdict_words(route: Route) -> str:
+    """Say what the certificate proves or, after a semicolon, what would give a better one."""
+    certificate, proof, job = route.certificate, route.proof, route.job
+    if proof.status == "optimal" and proof.scope == "all":
+        return "optimal: no route is shorter"
+    if certificate is None:
+        return f"not proved; {_why_no_certificate(route)}"
+    if certificate.gap > _USEFUL_GAP:
+        return f"not proved, as the lower bound is too weak; {_way_to_tighten(route)}"
+    if not certificate.gap:
+        return "optimal: no route is shorter"
+    shorter = 1 - certificate.lower_bound / route.idle
+    anywhere = ", wherever it pierces" if proof.scope != "all" else ""
+    could_gain = certificate.gap > max(_CLOSE_GAP, job.options.gap or 0)
+    advice = f"; {_way_to_tighten(route)}" if could_gain else ""
+    return f"no route is more than {text.percent_above(shorter)} shorter{anywhere}{advice}"
 
 
-def route_lines(route: Route, program: Program | None) -> list[Line]:
+def _why_no_certificate(route: Route) -> str:
+    job = route.job
+    if job.options.method == "heuristic":
+        return "--method heuristic computes no lower bound"
+    if job.layout is None and not can_bound(job.problem):
+        return f"a lower bound takes up to {_BOUNDED_SIZE}"
+    if route.reason == "interrupted":
+        return "the run was stopped before it had a lower bound"
+    if route.proof.status == "optimal":
+        return f"it is the shortest over {text.counted(route.proof.points, 'candidate point')}, but not all pierces"
+    return f"no lower bound was reached: {_way_to_tighten(route)}"
+
+
+def _way_to_tighten(route: Route) -> str:
+    if any(notice.code == "memory-limited" for notice in route.warnings):
+        return "more --memory would tighten the bound"
+    if route.job.options.avoid_loose and route.trip and route.trip.via:
+        return "the bound does not count detours; more --time may tighten it"
+    if route.job.problem.count > MOST_CUTS_BOUNDED:
+        return f"the tight bound takes up to {MOST_CUTS_BOUNDED} cuts, so a smaller --window would get it"
+    return f"--time {max(30, 10 * math.ceil(0.4 * route.seconds))} may tighten the bound"
+
+
+def idle_words(route: Route) -> str:
     job, drawn = route.job, route.idle_as_drawn
     change = 100 * (1 - route.idle / drawn) if drawn else 0.0
-    saving = f"{abs(change):.1f}% {'less' if change > -0.05 else 'more'} than the {_length(drawn, job)} as drawn"
-    rules = "" if route.as_drawn_valid else " (an order that breaks the precedence or the pierce options)"
-    rules += " (measured without kerf or lead-ins)" if job.options.kerf or job.options.lead_in else ""
-    lines = [
-        ("Idle", f"{_length(route.idle, job)}, {saving}{rules}"),
-        ("Method", f"{_METHODS.get(route.method, route.method)}, {text.duration(route.seconds)}: {route.reason}"),
-        ("Proof", proof_words(route)),
-    ]
-    return lines + (_program_lines(job, program) if program else [])
+    saving = (
+        f"{abs(change):.1f}% {'less' if change > -0.05 else 'more'} than the {_length(drawn, job.subject)} as drawn"
+    )
+    return f"{_length(route.idle, job.subject)}, {saving}"
+
+
+def _as_drawn_caveats(route: Route) -> str:
+    options = route.job.options
+    invalid = "" if route.as_drawn_valid else " (an order that breaks the precedence or the pierce options)"
+    return invalid + (" (measured without kerf or lead-ins)" if options.kerf or options.lead_in else "")
 
 
 def _program_lines(job: Job, program: Program) -> list[Line]:
     lines = []
-    if job.layout and job.layout.tooling.saved_length:
-        lines.append(
-            ("Shared", f"cutting shared edges once saves {_length(job.layout.tooling.saved_length, job)} of cut")
-        )
-    if len(program.crossings):
-        way_out = "there is no way round" if program.options.avoid_loose else "--avoid-loose keeps the head off them"
-        lines.append(
-            ("Loose", f"{text.counted(len(program.crossings), 'idle move')} over pieces already cut loose; {way_out}")
-        )
-    elif program.options.avoid_loose:
-        detours = (
-            f"{text.counted(program.detours, 'detour')}"
-            + f", {text.counted(len(program.lifted), 'lift')}" * bool(program.lifted)
-        )
-        lines.append(("Loose", f"no idle move passes over a loose piece ({detours})"))
     if program.machine and program.seconds:
         seconds = {name: text.duration(value) if value else "none" for name, value in program.seconds.items()}
         parts = f"cutting {seconds['cutting']}, piercing {seconds['piercing']}, idle {seconds['idle']}"
         lines.append(("Job time", f"about {seconds['total']} on {program.machine.name}: {parts}"))
+    if saved := job.layout and job.layout.tooling.saved_length:
+        lines.append(("Shared", f"cutting shared edges once saves {_length(saved, job.subject)} of cut"))
+    if len(program.crossings):
+        moves = text.counted(len(program.crossings), "idle move")
+        way_out = "there is no way round" if program.options.avoid_loose else "--avoid-loose keeps the head off them"
+        lines.append(("Loose", f"{moves} over pieces already cut loose; {way_out}"))
+    elif program.options.avoid_loose:
+        lifts = f", {text.counted(len(program.lifted), 'lift')}" if program.lifted else ""
+        detours = text.counted(program.detours, "detour")
+        lines.append(("Loose", f"no idle move passes over a loose piece ({detours}{lifts})"))
     return lines
 
 
-def warning_lines(notices: list[Notice], most: int = 2) -> list[Line]:
-    """Group warnings by kind, and spell out only the first few of each."""
+def thinned(notices: list[Notice], most: int) -> list[Notice]:
+    """Group warnings by kind. Of a kind that has more than `most`, the first stands for all."""
     kinds = defaultdict(list)
     for notice in notices:
         kinds[notice.code].append(notice)
-    lines = []
-    for code, group in kinds.items():
-        shown = group[: 1 if len(group) > most else most]
-        lines += [
-            (code, notice.message + ("" if notice.at is None else f", at {text.place(notice.at)}")) for notice in shown
-        ]
-        if len(group) > most:
-            lines[-1] = code, f"{lines[-1][1]} (and {len(group) - 1:,} more like it)"
-    return lines
+    shown = []
+    for first, *others in kinds.values():
+        if len(others) < most:
+            shown += [first, *others]
+        else:
+            shown.append(first._replace(message=f"{first.message} (and {len(others):,} more like it)"))
+    return shown
+
+
+def warning_lines(notices: list[Notice], most: int = 2) -> list[Line]:
+    return [
+        (code, message if at is None else f"{message}, at {text.place(at)}")
+        for code, message, at in thinned(notices, most)
+    ]

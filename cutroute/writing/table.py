@@ -23,6 +23,8 @@ _OF_ROUTE = (
     "warnings",
     "error",
     "sheet_number",
+    "certified_gap",
+    "crossings",
 )
 
 
@@ -42,6 +44,7 @@ def row_of(report: Report, status: str) -> Row:
         row |= {
             "proof": proof["status"],
             "gap": proof["gap"],
+            "certified_gap": (report.get("certificate") or {}).get("gap"),
             "job_seconds": (report["job_seconds"] or {}).get("total"),
         }
     return row
@@ -63,8 +66,8 @@ def as_text(rows: list[Row], routes: bool) -> list[list[str]]:
     """Return a heading and the cells of each row, in the few columns that fit a terminal."""
     figures: dict[str, Callable[[Any], str]] = {"contours": "{:,}".format}
     if routes:
-        figures |= {"idle": "{:,.1f}".format, "idle_as_drawn": "{:,.1f}".format, "units": str, "proof": str}
-        figures |= {"gap": "{:.2%}".format, "seconds": "{:.1f}".format}
+        figures |= {"idle": "{:,.1f}".format, "idle_as_drawn": "{:,.1f}".format, "units": str}
+        figures |= {"certified_gap": text.percent_above, "seconds": "{:.1f}".format}
     else:
         figures |= {"lists": _short, "feasible": str, "memory_bytes": _short, "dp_seconds": _short}
     sheets = {"sheet_number": str} if any(row.get("sheet_number") for row in rows) else {}

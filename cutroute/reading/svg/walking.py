@@ -175,7 +175,7 @@ class Walker:
             self._add_shapes(element, here, shapes)
 
     def _add_shapes(self, element: Element, here: _Context, shapes: list[Shape]) -> None:
-        handles, start = self._handles(element, here), complex(*shapes[0].segments[0, :2])
+        handles, start = self._handles(element, here), complex(*shapes[0].segments[0, sg.START])
         if here.style.is_fill and here.style.rgb == _WHITE and self._covers_the_page(shapes[0], here.placement):
             self._extra(element, here, Nature.NOTE, kind="white background")
             return

@@ -67,7 +67,7 @@ def _of_loops(job: Job, cuts: Array) -> Regions:
     on_arcs = np.minimum(
         np.abs(arc_centres - middle) + np.abs(sg.starts(segments) - arc_centres), on_lines + sg.lengths(segments) / 2
     )
-    radius = np.maximum.reduceat(np.where(segments[:, 4] == 0, on_lines, on_arcs), paths.first[:-1])
+    radius = np.maximum.reduceat(np.where(sg.bulges(segments) == 0, on_lines, on_arcs), paths.first[:-1])
     tips = np.abs([leads.lead_in.tip[strokes], leads.lead_out.tip[strokes]])
     jump = tips.sum(axis=0) + np.abs(leads.run[strokes] - paths.lengths)
     return Regions(centre, (high - low) / 2 + tips.max(axis=0) * (1 + 1j), radius + tips.max(axis=0), jump)

@@ -40,6 +40,12 @@ class Solution(NamedTuple):
 class Ascent:
     """`bound` is valid at every moment. `moves` are the flow's."""
 
+    heat: float
+    _estimate: float  # of the bound, from the prices alone
+    _best_estimate: float
+    _excess: float  # of the flow's cost over that
+    _round_work: float
+
     def __init__(self, ground: Ground, target: int, memory: int, effort: Effort) -> None:
         self._watchlist, self._memory, self._chance = Watchlist(ground), memory, seeded(0)
         self._most_work = _SOLUTION_SHARE / effort.share_of(1)

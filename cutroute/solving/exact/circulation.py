@@ -11,7 +11,7 @@ from cutroute.geometry.segments import Array, offsets
 from cutroute.solving.exact.graph import Arcs, Graph
 from cutroute.solving.exact.passages import Moves, Passages
 from cutroute.solving.kernels import balancing as kernels
-from cutroute.solving.kernels.flows import weigh_moves
+from cutroute.solving.kernels.flows import HEAD, SIDE, TAIL, weigh_moves
 
 _LARGEST_EXPONENT = 40
 _WALK = 60
@@ -28,17 +28,25 @@ class Circulation:
         codes, move = np.unique(graph.point[arcs.earlier] * points + graph.point[arcs.later], return_inverse=True)
         self._origins, self._targets = (ends.astype(np.uint32) for ends in np.divmod(codes, points))
         count = len(self._nodes)
-        indices = (
-            np.searchsorted(self._nodes, graph.nodes), offsets(np.bincount(self._tails, minlength=count)),
-            offsets(np.bincount(self._heads, minlength=count)), np.argsort(self._heads, kind="stable"), move,
-        )  # fmt: skip
         amounts = np.exp(np.minimum(-arcs.reduced / heat, _LARGEST_EXPONENT))
         self._flow = kernels.Flow(
-            *(index.astype(np.uint32) for index in indices), amounts, np.ones(count), np.ones(len(graph.nodes) - 1),
-            np.empty(count),
-        )  # fmt: skip
+            nodes=np.searchsorted(self._nodes, graph.nodes).astype(np.uint32),
+            leaving=offsets(np.bincount(self._tails, minlength=count)).astype(np.uint32),
+            arriving=offsets(np.bincount(self._heads, minlength=count)).astype(np.uint32),
+            by_head=np.argsort(self._heads, kind="stable").astype(np.uint32),
+            move=move.astype(np.uint32),
+            amounts=amounts,
+            lifts=np.ones(count),
+            gains=np.ones(len(graph.nodes) - 1),
+            scratch=np.empty(count),
+        )
         self._terms = kernels.Terms(
-            *self._weights(), prices / heat, np.zeros(len(prices)), *np.empty((2, len(codes))), np.empty(5)
+            *self._weights(),
+            prices=prices / heat,
+            changes=np.zeros(len(prices)),
+            amounts=np.empty(len(codes)),
+            factors=np.empty(len(codes)),
+            powers=np.empty(5),
         )
 
     @property
@@ -72,7 +80,11 @@ class Circulation:
     def _weights(self) -> tuple[Array, Array, Array]:
         """As a price rises, its passage's side sinks by half as much. That spares the sweeps a slow diffusion."""
         tails, heads, side = (points.view(np.uint8) for points in self._passages[:3])
-        roles, first, room = tails + 2 * heads + 4 * side, np.empty(len(tails) + 1, np.uint32), 200 * len(tails)
+        roles, first, room = (
+            TAIL * tails + HEAD * heads + SIDE * side,
+            np.empty(len(tails) + 1, np.uint32),
+            200 * len(tails),
+        )
         while True:
             moves, halves = np.empty(room, np.uint32), np.empty(room, np.int8)
             if (room := weigh_moves(roles, self._origins, self._targets, first, moves, halves)) <= len(moves):

@@ -63,7 +63,7 @@ class Graph:
         self.heights, self._is_active = old.heights[source], old._is_active[source] & is_alike
 
     def cheap_arcs(self, prices: Prices, prizes: Array, reach: float) -> Arcs:
-        """Level the idle nodes, raise the `prizes` of cuts that have no cheap way through, and return the cheap arcs."""
+        """Level the idle nodes, raise the `prizes` of cuts with no cheap way through, and return the cheap arcs."""
         for _ in range(_LEVELLINGS):
             arriving, leaving = (least.astype(float) for least in self._least_arcs(self._view(prices, prizes)))
             through = np.minimum.reduceat(np.where(self._is_padding, np.inf, arriving + leaving), self.nodes[:-1])

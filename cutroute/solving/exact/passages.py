@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutroute.arithmetic import ceiling
 from cutroute.geometry.segments import Array
 from cutroute.solving.kernels import flows as kernels
 from cutroute.solving.kernels.lanes import LANES
@@ -49,7 +50,8 @@ class Passages(NamedTuple):
 
     def over(self, like: Array) -> "Passages":
         """Return them over new points, each of which is treated like an old point of its cut."""
-        return Passages(*(points.take(like, axis=1) for points in self[:3]), self.cuts, self.on_entry)
+        tails, heads, side = (points.take(like, axis=1) for points in (self.tails, self.heads, self.side))
+        return Passages(tails, heads, side, self.cuts, self.on_entry)
 
     def usage(self, moves: Moves) -> Array:
         origins, targets, amounts = (column[moves.amounts > 1e-3] for column in moves)
@@ -61,7 +63,7 @@ class Passages(NamedTuple):
         has_few_tails = self.tails.sum(axis=1) <= self.heads.sum(axis=1)
 
         def summed(rows: Array, columns: Array, which: Array) -> Array:
-            sums = np.zeros((points, -(-points // LANES) * LANES), np.int32)
+            sums = np.zeros((points, ceiling(points, LANES) * LANES), np.int32)
             kernels.add_rebates(rows[which], columns[which], prices[which], sums, np.zeros_like(sums[0]))
             return sums[:, :points]
 

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 
+from cutroute.arithmetic import ceiling
 from cutroute.geometry.segments import Array
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Effort, Stopped
@@ -77,7 +78,7 @@ class Prover:
         return self._allowed - 56 * len(self._table.costs) ** 2 - (60 << 20)
 
     def _rounded_up(self, bound: int) -> int:
-        return -(-bound // self._grain) * self._grain
+        return ceiling(bound, self._grain) * self._grain
 
     def _learn(self, bound: int) -> None:
         self._lower = min(max(self._lower, self._rounded_up(bound)), self._upper)

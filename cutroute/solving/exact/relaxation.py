@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutroute.arithmetic import ceiling
 from cutroute.geometry.segments import Array, offsets
 from cutroute.solving.clock import Clock, Stopped
 from cutroute.solving.exact.prices import Prices
@@ -61,7 +62,7 @@ class Relaxation:
         by_bundle = np.argsort(cut[source] * found + target, kind="stable")
         source, target = source[by_bundle], target[by_bundle]
         begin = np.flatnonzero(np.diff(cut[source] * found + target, prepend=-1))
-        lanes = -(-problem.widths // LANES)
+        lanes = ceiling(problem.widths, LANES)
         at, later, earlier = offsets(lanes[cut] * LANES), cut[source[begin]], cut[target[begin]]
         self.states = kernels.States(
             problem.first, ground.fewest, ground.most, offsets(np.bincount(cut)), np.ascontiguousarray(memory), at,

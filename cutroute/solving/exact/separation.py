@@ -4,6 +4,7 @@ from functools import partial, reduce
 
 import numpy as np
 
+from cutroute.arithmetic import ceiling
 from cutroute.geometry.segments import Array, offsets
 from cutroute.solving.exact.passages import Moves, Passages
 from cutroute.solving.exact.relaxation import Ground
@@ -72,24 +73,22 @@ class Support:
         return Passages(sides & is_open, ~sides & is_open, sides, whole, np.zeros(len(sides), bool))
 
     def _some(self, queries: Array) -> Array:
-        stride = -(-len(queries) // _MOST_QUERIES)
+        stride = ceiling(len(queries), _MOST_QUERIES)
         return queries[self._turn // len(_LEAST_FLOWS) % stride :: stride]
 
     def _network(self, tails: Array, heads: Array) -> kernels.Network:
         nodes, both = len(self._points), np.append(tails, heads)
         order = np.argsort(both, kind="stable")
         capacity, twin = np.append(self._amounts, 0 * self._amounts)[order], np.roll(np.argsort(order), len(tails))
-        indices = (
-            offsets(np.bincount(both, minlength=nodes)),
-            self._ground.cut_of[self._points],
-            np.append(heads, tails)[order],
-            twin[order],
-        )
         return kernels.Network(
-            *(index.astype(np.uint32) for index in indices),
-            capacity,
-            capacity.copy(),
-            *np.zeros((2, nodes + 1), np.uint32),
+            first=offsets(np.bincount(both, minlength=nodes)).astype(np.uint32),
+            cut_of=self._ground.cut_of[self._points].astype(np.uint32),
+            heads=np.append(heads, tails)[order].astype(np.uint32),
+            twin=twin[order].astype(np.uint32),
+            capacity=capacity,
+            spare=capacity.copy(),
+            came_by=np.zeros(nodes + 1, np.uint32),
+            queue=np.zeros(nodes + 1, np.uint32),
         )
 
     def _narrow_sides(self, network: kernels.Network, ends: Array, barred: Array) -> tuple[Array, Array]:

@@ -54,7 +54,7 @@ def _overdone(factor: float, extra: float) -> float:
 
 @step
 def _balance_cut(flow: Flow, cut: int, unseen: float, overdoing: float) -> None:
-    """`unseen` stands for the arcs that were left out, and keeps each node from moving so far that they would matter."""
+    """`unseen` stands for the arcs left out, and keeps each node from moving so far that they would matter."""
     amounts, total, unseen = flow.amounts, 1e-300, unseen * flow.gains[cut]
     for node in range(flow.nodes[cut], flow.nodes[cut + 1]):
         inward, outward = unseen * flow.lifts[node], unseen / flow.lifts[node]

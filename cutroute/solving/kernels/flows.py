@@ -1,12 +1,14 @@
 """Minimum cuts in a fractional route, and the prices of the passages that they reveal."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cutroute.geometry.segments import Array
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.lanes import LANES, load, plus, store
+
+TAIL, HEAD, SIDE = 1, 2, 4
 
 
 class Network(NamedTuple):
@@ -23,7 +25,7 @@ class Network(NamedTuple):
 
 
 @step
-def _search(net: Network, source: int, sink: int, barred: Array, least: float, reached: Array) -> int:
+def _search(net: Network, source: int, sink: int, barred: Array, least: float, reached: Array) -> Any:
     """Follow arcs with `least` to spare from one cut to another. Return the node reached there, or -1."""
     head = tail = 0
     for node in range(len(reached)):
@@ -43,7 +45,7 @@ def _search(net: Network, source: int, sink: int, barred: Array, least: float, r
 
 
 @step
-def _push(net: Network, source: int, end: int) -> float:
+def _push(net: Network, source: int, end: Any) -> float:
     """Send all that fits along the path that the search found."""
     amount, node = 1.0, end
     while net.cut_of[node] != source:
@@ -92,7 +94,7 @@ def add_rebates(rows: Array, columns: Array, prices: Array, rebates: Array, scra
 def weigh_moves(roles: Array, origins: Array, targets: Array, first: Array, moves: Array, halves: Array) -> int:
     """List, for each passage, the moves in which its price has a weight, while there is room. Count them all.
 
-    roles[passage, point] has the bits 1 for a tail, 2 for a head, and 4 for the side that the passage leads out of.
+    roles[passage, point] has the bits TAIL, HEAD, and SIDE for the side that the passage leads out of.
     The weight, in halves, is 2 for a move that the passage holds, 1 more into that side, and 1 less out of it.
     """
     count = 0
@@ -100,7 +102,8 @@ def weigh_moves(roles: Array, origins: Array, targets: Array, first: Array, move
         first[passage] = count
         for move in range(len(origins)):
             origin, target = np.int64(roles[passage, origins[move]]), np.int64(roles[passage, targets[move]])
-            weight = 2 * (origin & target >> 1 & 1) + (target >> 2) - (origin >> 2)
+            is_held = (origin & TAIL != 0) & (target & HEAD != 0)
+            weight = 2 * is_held + target // SIDE - origin // SIDE
             if weight:
                 if count < len(moves):
                     moves[count], halves[count] = move, weight

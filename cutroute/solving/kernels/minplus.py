@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutroute.arithmetic import ceiling
 from cutroute.geometry.segments import Array
 from cutroute.solving.kernels.compiler import step
 from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, store
@@ -29,7 +30,7 @@ class Bench(NamedTuple):
 def tiled(costs: Array) -> Array:
     """Lay out costs[p, q] as tiles[q // 8, p, q % 8], so that the sources of one tile are read in a stream."""
     rows, columns = costs.shape
-    tiles = np.full((-(-columns // LANES), rows, LANES), NEVER, np.int32)
+    tiles = np.full((ceiling(columns, LANES), rows, LANES), NEVER, np.int32)
     for index, tile in enumerate(tiles):
         part = costs[:, index * LANES : (index + 1) * LANES]
         tile[:, : part.shape[1]] = part

@@ -5,7 +5,7 @@ is a step back, from a later node to an earlier one. Its reduced cost is the mov
 cut's prize, plus the later node's *height* and less the earlier one's.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,12 @@ def _lower(
         for point in range(first[source + 1] - first[source]):
             best = least(best, plus(splat(inputs[np.uint64(at + point)]), load(costs, row + point * stride)))
         store(outputs, to + lane, least(load(outputs, to + lane), plus(best, splat(shift))))
+
+
+@step
+def _bundle(states: States, number: int) -> tuple[Any, Any, Any]:
+    """Return its later cut, its earlier cut, and the first node that it leads to."""
+    return np.int64(states.bundles[number, 0]), np.int64(states.bundles[number, 1]), np.int64(states.bundles[number, 2])
 
 
 @step
@@ -74,11 +80,7 @@ def least_arcs(graph: Graph, states: States, depths: Array, arriving: Array, lea
         for node in range(graph.nodes[later], graph.nodes[later + 1], LANES):
             store(leaving, node, load(cheapest, (node - graph.nodes[later]) % width))
     for b in range(len(states.bundles)):
-        later, earlier, target = (
-            np.int64(states.bundles[b, 0]),
-            np.int64(states.bundles[b, 1]),
-            np.int64(states.bundles[b, 2]),
-        )
+        later, earlier, target = _bundle(states, b)
         shift, width = -graph.prizes[later], _padded(graph, later)
         for lane in range(0, width, LANES):
             store(cheapest, lane, splat(NEVER))
@@ -124,23 +126,15 @@ def cheap_arcs(graph: Graph, states: States, leaving: Array, most: int, arcs: Ar
                             if cost + heights[node] <= most:
                                 count = _keep(arcs, count, node, target, cost + heights[node])
     for b in range(len(states.bundles)):
-        later, earlier, target = (
-            np.int64(states.bundles[b, 0]),
-            np.int64(states.bundles[b, 1]),
-            np.int64(states.bundles[b, 2]),
-        )
+        later, earlier, target = _bundle(states, b)
         shift = -graph.prizes[later]
         for source in range(states.begin[b], states.begin[b + 1]):
             for q in range(first[later + 1] - first[later]):
                 node = states.sources[source] + q
                 if leaving[node] + heights[node] <= most:
                     for p in range(first[earlier + 1] - first[earlier]):
-                        cost = (
-                            graph.into[first[later] + q, first[earlier] + p]
-                            + shift
-                            + heights[node]
-                            - heights[target + p]
-                        )
+                        move = graph.into[first[later] + q, first[earlier] + p]
+                        cost = move + shift + heights[node] - heights[target + p]
                         if cost <= most:
                             count = _keep(arcs, count, node, target + p, cost)
     return count

@@ -1,7 +1,7 @@
 """Spanning trees by Borůvka's rounds, and each cut's cheapest pair of moves."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class Boxes(NamedTuple):
 
 
 @step
-def _root(label: Array, node: int) -> int:
+def _root(label: Array, node: Any) -> Any:
     while label[node] != node:
         label[node] = label[label[node]]
         node = np.int64(label[node])
@@ -91,10 +91,10 @@ def cheaper_far_edges(
             if boxes.label[box] == tree or not nearest < forest.least[tree]:
                 continue
             if box < leaves:
-                is_right = _box_distance(points[node], boxes.low[2 * box + 1], boxes.high[2 * box + 1]) < _box_distance(
-                    points[node], boxes.low[2 * box], boxes.high[2 * box]
-                )
-                stack[depth], stack[depth + 1], depth = 2 * box + 1 - is_right, 2 * box + is_right, depth + 2
+                left, right = 2 * box, 2 * box + 1
+                to_left = _box_distance(points[node], boxes.low[left], boxes.high[left])
+                is_right = _box_distance(points[node], boxes.low[right], boxes.high[right]) < to_left
+                stack[depth], stack[depth + 1], depth = right - is_right, left + is_right, depth + 2
                 continue
             for other in range((box - leaves) * LEAF, min((box - leaves + 1) * LEAF, len(points))):
                 cost = _box_distance(points[node], points[other], points[other]) + weights[node] + weights[other]

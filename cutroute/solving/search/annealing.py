@@ -1,5 +1,6 @@
 """The search for jobs small enough for a cost table: a population of annealing chains."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from cutroute.geometry.segments import Array
 from cutroute.solving.clock import Effort
-from cutroute.solving.kernels.annealing import EARLIER, LATER, Chain, Terrain, anneal
+from cutroute.solving.kernels.annealing import anneal
+from cutroute.solving.kernels.chains import BEST, EARLIER, LATER, Chain, Terrain
 from cutroute.solving.kernels.chance import seeded
 from cutroute.solving.table import Table
 
@@ -45,7 +47,7 @@ def cool(table: Table, land: Terrain, tour: Array, heats: Heats, effort: Effort,
     work = 1500 + 18 * problem.count + 10 * float(np.mean(problem.widths**2)) + len(land.pairs)  # of one step
     batch = int(min(effort.size / 20, 5e6) / work) + 20
     while (used := effort.used) < 1:
-        anneal(land, chain, batch, heats[0] * (heats[1] / heats[0]) ** used * chain.totals[1] / (problem.count + 1))
+        anneal(land, chain, batch, heats[0] * (heats[1] / heats[0]) ** used * chain.totals[BEST] / (problem.count + 1))
         effort.spend(batch * work)
     return chain.best[1:-1].astype(np.int64)
 
@@ -53,7 +55,7 @@ def cool(table: Table, land: Terrain, tour: Array, heats: Heats, effort: Effort,
 def evolve(table: Table, tour: Array, rounds: Sequence[Heats], effort: Effort, seed: int) -> list[Array]:
     """Cool several chains in rounds; after each, the better half replaces the worse. Return good tours, best first."""
     land, clock = terrain(table), effort.clock
-    chains = -(-_CHAINS // clock.threads) * clock.threads if clock.timed else _CHAINS
+    chains = math.ceil(_CHAINS / clock.threads) * clock.threads if clock.timed else _CHAINS
     tours, found = [tour] * chains, [tour]
 
     def run(turn: int, share: float, chain: int) -> Array:

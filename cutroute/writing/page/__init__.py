@@ -19,7 +19,8 @@ from cutroute.writing.report import warnings_of
 
 def page(route: Route, program: Program) -> bytes:
     job, folder = route.job, resources.files(__package__)
-    script = (folder / "player.js").read_text("utf-8")
+    counted = forecast(job)
+    script = "".join((folder / name).read_text("utf-8") for name in ("viewer.js", "player.js", "playback.js"))
     warnings = summary.warning_lines(warnings_of(route, program), most=20)
     filled = Template((folder / "page.html").read_text("utf-8")).substitute(
         title=_escaped(PurePath(job.subject.source.name).name),
@@ -28,8 +29,8 @@ def page(route: Route, program: Program) -> bytes:
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         # With no "<" in it, nothing in the data can end the script element that holds it.
         data=json.dumps(route_scene(program, route.warnings), separators=(",", ":")).replace("<", "\\u003c"),
-        route=_definitions(summary.route_lines(route, program) + summary.job_lines(job)),
-        forecast=_definitions(summary.forecast_lines(forecast(job))),
+        route=_definitions(summary.route_summary(route, program)),
+        forecast=_definitions(summary.feasibility_lines(counted) + summary.count_lines(counted)),
         warnings=_definitions(warnings) if warnings else "<p>None.</p>",
     )
     return filled.encode()

@@ -11,7 +11,7 @@ from cutroute.geometry.segments import Array
 from cutroute.machining.program import Program
 from cutroute.solving.route import Route
 from cutroute.writing.pictures import canvas
-from cutroute.writing.summary import route_lines
+from cutroute.writing.summary import idle_words, verdict_words
 
 IDLE, CROSSING = "#d9480f", "#ffd21f"
 _MOST_NUMBERS = 400
@@ -34,7 +34,7 @@ def draw_route(ax: Axes, route: Route, program: Program) -> None:
     if program.options.kerf or program.options.moves_the_ends:
         tool = canvas.flattened(list(program.strokes), box)
         ax.add_collection(LineCollection(tool, colors="#0b7285", linewidths=0.7 * width, label="tool path"))
-    lines = legs[:, :4].reshape(-1, 2, 2)
+    lines = legs[:, sg.ENDS].reshape(-1, 2, 2)
     ax.add_collection(LineCollection(list(lines), colors=IDLE, linewidths=1.3 * width, label="idle move", zorder=3))
     if len(program.crossings):
         over, label = list(lines[np.isin(program.moves.owner, program.crossings)]), "over a loose piece"
@@ -57,12 +57,8 @@ def draw_route(ax: Axes, route: Route, program: Program) -> None:
     ax.plot(targets[-1].real, targets[-1].imag, "s", ms=13, mfc="none", mec=canvas.INK, mew=1.3, label="end", zorder=5)
     pierces = pierces[np.diff(program.place, prepend=-1) > 0]
     _draw_numbers(ax, pierces, 9 if len(pierces) <= 60 else 7, point)
-    words = dict(route_lines(route, None))
-    title = f"{canvas.heading(nest)}: {text.counted(len(pierces), 'cut')}"
-    canvas.set_title(
-        ax,
-        text.printable(title) + f"\nidle {words['Idle'].partition(' (')[0]}\nproof: {words['Proof'].partition(';')[0]}",
-    )
+    title = text.printable(f"{canvas.heading(nest)}: {text.counted(len(pierces), 'cut')}")
+    canvas.set_title(ax, f"{title}\nidle {idle_words(route)}\n{verdict_words(route).partition(';')[0]}")
     canvas.kinds_legend(ax, nest)
 
 

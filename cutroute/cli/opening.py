@@ -1,0 +1,22 @@
+"""`cutroute open`: start the server and the browser, and end at Ctrl-C."""
+
+import os
+import threading
+import webbrowser
+
+from cutroute.cli import terminal
+from cutroute.reading.source import load
+from cutroute.serving.office import Office
+from cutroute.serving.server import Server
+
+
+def serve(name: str | None, machine: str | None, port: int, no_browser: bool) -> None:
+    server = Server(Office(load(name) if name else None, machine), port)
+    try:
+        terminal.say(server.address)
+        terminal.note("note: the page is at this address, on this computer only; Ctrl-C ends it")
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+        server.serve_forever()
+    except KeyboardInterrupt:
+        os._exit(130)  # a normal exit would wait for the threads of a search, and nothing is left to save

@@ -1,0 +1,66 @@
+"use strict";
+// The panel beside the picture. Words from the server are only ever set as text.
+
+function element(tag, content = [], properties = {}) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...[content].flat());
+  return made;
+}
+
+function roleSwitch(name, current, onPick) {
+  const buttons = ["cut", "mark", "skip"].map((role) =>
+    element("button", role, { ariaPressed: String(role === current), onclick: () => role !== current && onPick(role) }));
+  return element("div", buttons, { className: "switch", role: "group", ariaLabel: name });
+}
+
+function showLines(id, lines) {
+  byId(id).replaceChildren(...lines.flatMap(([label, words]) => [element("dt", label), element("dd", words)]));
+}
+
+function showQuestions(questions, onAnswer, onPlace) {
+  byId("asking").hidden = !questions.length;
+  byId("questions").replaceChildren(...questions.map(({ message, at, answers }, k) => {
+    const pin = element("button", String(k + 1), { className: "pin", title: "Show its place", disabled: !at, onclick: () => onPlace(at) });
+    const buttons = answers.map(({ meaning, options }) => element("button", meaning, { onclick: () => onAnswer(options) }));
+    return element("li", [pin, element("p", message), element("div", buttons, { className: "row" })]);
+  }));
+}
+
+function showWarnings(warnings, onPlace) {
+  byId("warnings").replaceChildren(...warnings.map(({ message, at }) =>
+    element("li", [message, at ? element("button", "Show", { onclick: () => onPlace(at) }) : ""])));
+}
+
+function showGroups(groups, onChange) {
+  const focused = [...byId("groups").querySelectorAll("button")].indexOf(document.activeElement);
+  byId("groups").replaceChildren(...groups.map(({ number, layer, details, colour, role, isDrawable }) => {
+    const swatch = element("span", [], { className: "swatch" });
+    swatch.style.background = colour;
+    const words = element("div", [layer, element("p", details, { className: "faint" })]);
+    const control = roleSwitch(`${layer}, ${details}`, role, (picked) => onChange({ group: number, role: picked }));
+    return element("li", [swatch, words, isDrawable ? control : element("span", "cannot be cut", { className: "faint" })]);
+  }));
+  byId("groups").querySelectorAll("button")[focused]?.focus();
+}
+
+function showSheets(sheets) {
+  const numbered = sheets.map(({ isEmpty }, k) => element("option", `sheet ${k + 1}${isEmpty ? " (empty)" : ""}`, { value: k + 1, disabled: isEmpty }));
+  const modes = { "": "automatic", none: "none: all are parts", outer: "the outermost contour" };
+  field("sheet").replaceChildren(...Object.entries(modes).map(([value, words]) => element("option", words, { value })), ...numbered);
+}
+
+const field = (name) => byId("panel").querySelector(`[name=${name}]`);
+const fields = (within = "panel") => [...byId(within).querySelectorAll("[name]")];
+const valueOf = (input) => (input.type === "checkbox" ? input.checked : input.value);
+
+function setFields(inputs, values) {
+  for (const input of inputs) {
+    if (input.type === "checkbox") input.checked = Boolean(values[input.name]);
+    else input.value = values[input.name] ?? "";
+  }
+}
+
+function showError(message) {
+  Object.assign(byId("error"), { textContent: message, hidden: !message });
+  if (message) byId("error").scrollIntoView({ block: "nearest" });
+}

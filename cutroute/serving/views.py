@@ -1,0 +1,121 @@
+"""What the page shows, as JSON. Every word and every line is made here, and the page only draws them."""
+
+from typing import Any
+
+from cutroute import text
+from cutroute.choosing.inventory import LINES, Group, members
+from cutroute.choosing.selection import Role
+from cutroute.counting.forecast import forecast
+from cutroute.errors import CutrouteError, Notice, Question
+from cutroute.geometry.paths import Paths
+from cutroute.nesting.nest import Nest
+from cutroute.reading.drawing import Nature
+from cutroute.serving.choices import OF_THE_DRAWING
+from cutroute.serving.desk import Plan
+from cutroute.solving.route import Route
+from cutroute.writing import formats, summary
+from cutroute.writing.page.scene import Flattener, route_scene, stock_scene
+from cutroute.writing.report import warnings_of
+
+View = dict[str, Any]
+_MOST_GROUPS, _MOST_WARNINGS_A_KIND = 200, 5
+
+
+def plan_view(plan: Plan) -> View:
+    nest, job, flat = plan.nest, plan.job, Flattener(plan.nest)
+    asked = [question.notice for question in job.questions]
+    warnings = [notice for notice in job.warnings if notice not in asked]
+    return {
+        "name": text.printable(nest.source.name),
+        "choices": plan.choices.values,
+        "reading": str([plan.choices.values.get(name) for name in OF_THE_DRAWING]),
+        "command": plan.command,
+        "summary": summary.job_lines(job)[:1] + summary.sheet_lines(job),
+        "forecast": summary.feasibility_words(forecast(job)),
+        "questions": [_question(question, flat) for question in job.questions],
+        "warnings": _warnings(warnings, flat),
+        "groups": _groups(nest),
+        "noGcode": _why_no_gcode(plan),
+        "scene": stock_scene(nest, warnings) | _drawing_scene(nest, flat),
+    }
+
+
+def route_view(plan: Plan, route: Route, outputs: formats.Outputs) -> View:
+    assert outputs.program is not None
+    asked = [question.notice for question in route.questions]
+    warnings = [notice for notice in warnings_of(route, outputs.program) if notice not in asked]
+    return {
+        "summary": summary.result_lines(route, outputs.program),
+        "warnings": _warnings(warnings, Flattener(plan.nest)),
+        "stopped": route.reason == "interrupted",
+        "files": {kind: plan.output(kind) for kind in ("gcode", "dxf", "picture", "json")},
+        "scene": route_scene(outputs.program, warnings),
+    }
+
+
+def _why_no_gcode(plan: Plan) -> str:
+    if questions := plan.job.questions:
+        return f"G-code waits for {'your answer' if len(questions) == 1 else 'your answers'} above."
+    if plan.machine is None:
+        return "G-code needs a machine: choose one above."
+    try:
+        formats.check_job(plan.job, [plan.output("gcode")], plan.machine)
+    except CutrouteError as refusal:
+        return text.printable(str(refusal))
+    return ""
+
+
+def _question(question: Question, flat: Flattener) -> View:
+    """The page cuts one sheet at a time."""
+    answers = [answer._asdict() for answer in question.answers if answer.options != ["--sheet", "each"]]
+    at = None if question.at is None else flat.point(question.at)
+    return {"message": text.printable(question.message), "at": at, "answers": answers}
+
+
+def _warnings(notices: list[Notice], flat: Flattener) -> list[View]:
+    return [
+        {"message": text.printable(message), "at": None if at is None else flat.point(at)}
+        for _, message, at in summary.thinned(notices, _MOST_WARNINGS_A_KIND)
+    ]
+
+
+def _groups(nest: Nest) -> list[View]:
+    """They are in the order of their names, so that none moves away when its role is changed."""
+    groups = [_group(nest, group) | {"number": number} for number, group in enumerate(nest.inventory[:_MOST_GROUPS])]
+    return sorted(
+        groups, key=lambda group: (not group["isDrawable"], group["layer"], group["colour"], group["details"])
+    )
+
+
+def _group(nest: Nest, group: Group) -> View:
+    item = nest.selection.matcher.items[int(members(nest.selection, group).argmax())]
+    return {
+        "layer": text.printable(group.layer),
+        "details": text.printable(summary.group_words(group, nest)),
+        "colour": f"#{item.style.rgb:06x}",
+        "role": group.role,
+        "isDrawable": group.kind == LINES or getattr(item, "nature", None) in (Nature.TEXT, Nature.AREA),
+    }
+
+
+def _drawing_scene(nest: Nest, flat: Flattener) -> View:
+    """`cuts` are what the tool will follow, and `lines` all that the drawing holds."""
+    selection, edges = nest.selection, Paths([sheet.edge.path for sheet in nest.sheets])
+    pieces = [piece for piece in selection.pieces if selection.roles[piece.item] != Role.HIDDEN]
+    cut_of = {item: number for number, cut in enumerate(nest.cuts) for item in cut.items}
+    return {
+        "corner": flat.corner.tolist(),
+        "cuts": [
+            {"points": points, "isMark": cut.mark, "items": [int(item) for item in cut.items]}
+            for cut, points in zip(nest.cuts, flat.lines(nest.paths), strict=True)
+        ],
+        "lines": [
+            {"points": points, "item": piece.item, "cut": cut_of.get(piece.item)}
+            | {"layer": text.printable(piece.style.layer), "role": Role(selection.roles[piece.item]).word}
+            for piece, points in zip(pieces, flat.lines(Paths([piece.path for piece in pieces])), strict=True)
+        ],
+        "sheets": [
+            {"at": flat.point(complex(box[0], box[3])), "isEmpty": sheet.is_empty}
+            for sheet, box in zip(nest.sheets, edges.boxes if nest.sheets else (), strict=True)
+        ],
+    }

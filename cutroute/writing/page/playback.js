@@ -1,0 +1,3 @@
+"use strict";
+const viewer = new Viewer();
+viewer.show(new Player(viewer, JSON.parse(byId("scene").textContent)));
