@@ -50,7 +50,7 @@ def test_it_plays_steps_and_scrubs_by_keyboard(show, brackets):
     expect(status).to_contain_text("Cut 21 of 23")
     page.keyboard.press(" ")
     expect(status).to_have_text("All 23 cuts made")
-    expect(page.locator("aside")).to_contain_text("optimal over")
+    expect(page.locator("aside")).to_contain_text("no route is more than 0.01% shorter")
     expect(page.locator("aside")).to_contain_text("Full DP")
 
 

@@ -1,24 +1,30 @@
 """How time and memory grow with the job and the workers."""
 
 import random
+import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 from ezdxf.addons import r12writer
 
 import cutroute
-from benchmarks.measure import command_line, heading, row
+from benchmarks.measure import command_line, heading, row, run
 from cutroute.geometry import segments as sg
+
+_SVG = "http://www.w3.org/2000/svg"
 
 
 def latency(files: list[Path]) -> None:
-    """Whole commands with default options, after the first run: the best of three."""
-    heading("File", "check, s", "route with a picture, s")
+    """Whole commands with default options, after the first run: the best of five."""
+    heading("File", "check, s", "route with a picture, s", "importing the libraries, s")
+    imports = sys.executable, "-c", "import ezdxf, matplotlib.figure, numba, shapely"
     with tempfile.TemporaryDirectory() as folder:
         for file in files:
             commands = ("check", file), ("route", file, "-o", Path(folder, "route.png"))
-            row(file.name, *(min(command_line(*command).wall for _ in range(3)) for command in commands))
+            rounds = [[*(command_line(*command).wall for command in commands), run(*imports).wall] for _ in range(5)]
+            row(file.name, *map(min, zip(*rounds, strict=True)))
 
 
 def reading() -> None:
@@ -60,25 +66,53 @@ def counting() -> None:
         row(name, time.perf_counter() - started)
 
 
+def _tiled(file: Path, columns: int, rows: int, path: Path) -> str:
+    """Write copies of a nest's contours side by side, and return their unit."""
+    nest = cutroute.read(file)
+    assert isinstance(nest, cutroute.Nest)
+    xmin, ymin, xmax, ymax = nest.extent
+    with r12writer(path) as writer:
+        for tile in range(columns * rows):
+            shift = 1.01 * complex(tile % columns * (xmax - xmin), tile // columns * (ymax - ymin))
+            for cut in (cut for cut in nest.cuts if cut.closed):
+                vertices = zip(*sg.xy(sg.starts(cut.path) + shift).T, sg.bulges(cut.path), strict=True)
+                writer.add_polyline_2d(vertices, "xyb", closed=True)
+    return nest.units
+
+
 def tiling(files: list[Path]) -> None:
     """route with default options and a picture, on a nest tiled 1, 10 and 100 times."""
     heading("File", "Contours", "Seconds", "Peak, MB", "Idle a tile")
-    for file in files:
-        nest = cutroute.read(file)
-        assert isinstance(nest, cutroute.Nest)
-        xmin, ymin, xmax, ymax = nest.extent
-        for columns, rows in (1, 1), (2, 5), (10, 10):
-            with tempfile.TemporaryDirectory() as folder:
-                with r12writer(path := Path(folder, "tiled.dxf")) as writer:
-                    for tile in range(columns * rows):
-                        shift = 1.01 * complex(tile % columns * (xmax - xmin), tile // columns * (ymax - ymin))
-                        for cut in (cut for cut in nest.cuts if cut.closed):
-                            vertices = zip(*sg.xy(sg.starts(cut.path) + shift).T, cut.path[:, 4], strict=True)
-                            writer.add_polyline_2d(vertices, "xyb", closed=True)
-                (report,), wall, peak = command_line(
-                    "route", path, "--units", nest.units, "-o", path.with_suffix(".png")
-                )
-            row(file.name, report["contours"], wall, peak >> 20, round(report["idle"] / (columns * rows)))
+    for file, (columns, rows) in product(files, [(1, 1), (2, 5), (10, 10)]):
+        with tempfile.TemporaryDirectory() as folder:
+            units = _tiled(file, columns, rows, path := Path(folder, "tiled.dxf"))
+            (report,), wall, peak = command_line("route", path, "--units", units, "-o", path.with_suffix(".png"))
+        row(file.name, report["contours"], wall, peak >> 20, round(report["idle"] / (columns * rows)))
+
+
+def tooling(files: list[Path]) -> None:
+    """G-code with a kerf and leads, and with --avoid-loose, on a nest tiled 1 and 10 times."""
+    heading("File", "Options", "Contours", "Seconds", "Peak, MB", "Crossings")
+    for file, options, tiles in product(files, ["--kerf 0.2mm --lead-in 3mm", "--avoid-loose"], [(1, 1), (2, 5)]):
+        with tempfile.TemporaryDirectory() as folder:
+            units = _tiled(file, *tiles, path := Path(folder, "tiled.dxf"))
+            program = "--as-drawn", "--machine", "grbl", "-o", path.with_suffix(".nc")
+            (report,), wall, peak = command_line("route", path, "--units", units, *options.split(), *program)
+        row(file.name, options, report["contours"], wall, peak >> 20, report["crossings"])
+
+
+def svg() -> None:
+    """check on SVG paths of lines, arcs and curves, each under a transform of its own."""
+    heading("Paths", "Seconds", "Peak, MB")
+    outline = "M0 0h20a5 5 0 0 1 5 5v20c-10 0-20 0-25-5z"
+    for count in (2000, 20_000):
+        places = ((k % 150 * 30, k // 150 * 30) for k in range(count))
+        paths = "".join(f'<path transform="translate({x} {y})" d="{outline}"/>' for x, y in places)
+        page = 'width="4500mm" height="4500mm" viewBox="0 0 4500 4500" fill="none" stroke="red"'
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "paths.svg")).write_text(f'<svg xmlns="{_SVG}" {page}>{paths}</svg>')
+            (report,), wall, peak = command_line("check", path)
+        row(report["contours"], wall, peak >> 20)
 
 
 def batch(files: list[Path]) -> None:
@@ -86,5 +120,5 @@ def batch(files: list[Path]) -> None:
     heading("Workers", "Files routed", "Seconds")
     for workers in (1, 2):
         with tempfile.TemporaryDirectory() as folder:
-            run = command_line("route", *files, "--workers", workers, "--threads", 1, "-o", Path(folder, "{name}.png"))
-        row(workers, len(run.reports), run.wall)
+            done = command_line("route", *files, "--workers", workers, "--threads", 1, "-o", Path(folder, "{name}.png"))
+        row(workers, len(done.reports), done.wall)

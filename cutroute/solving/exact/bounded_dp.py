@@ -25,7 +25,8 @@ class BoundedProgram:
         self._prices, self._memory = prices, memory - self._relaxation.bytes
         self._ground, self._table = self._relaxation.ground, self._relaxation.ground.table
         passages = prices.passages.only(prices.of_passages > 0)
-        self._passages = packed(passages.cuts), passages.on_entry, prices.of_passages[prices.of_passages > 0]
+        paid, inside = prices.of_passages[prices.of_passages > 0], (~passages.side & passages.on_entry[:, None]).T
+        self._passages = packed(passages.cuts), passages.on_entry, paid, packed(inside), inside @ paid
         self._work, self.lacked_memory = 0.0, False  # of the last run
 
     def raise_bound(self, relaxed: int, lower: int, goal: int, effort: Effort) -> tuple[int, Array | None]:
@@ -107,7 +108,7 @@ class BoundedProgram:
                 check_size()
                 taken, move_count, born_count = kernels.extend_labels(
                     self._relaxation.states, outlook, tiles, self._table.costs, part[done:], following[done:],
-                    begin[low + done :], labels, bench, np.empty(problem.count, np.int64), moves, born,
+                    begin[low + done :], labels, bench, outlook.inside[0].copy(), moves, born,
                 )  # fmt: skip
                 moves[:move_count, 0] += low + done
                 pieces.append((moves[:move_count].copy(), born[:born_count].copy()))

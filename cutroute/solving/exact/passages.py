@@ -28,7 +28,8 @@ class Moves(NamedTuple):
 class Passages(NamedTuple):
     """A passage holds the moves from its `tails` to its `heads`, and leads out of its `side`. All are sets of points.
 
-    A route has yet to take it while it has one of the `cuts` before it or, `on_entry`, while it has all of them.
+    A route has yet to take it while it has one of the `cuts` before it or, `on_entry`, while it has all of them before
+    it and stands on that side.
     """
 
     tails: Array

@@ -7,7 +7,7 @@ side by side. A label is dropped only when its cost, plus the relaxation's bound
 from typing import NamedTuple
 
 from cutroute.geometry.segments import Array
-from cutroute.solving.kernels.compiler import kernel, step
+from cutroute.solving.kernels.compiler import inlined, kernel, step
 from cutroute.solving.kernels.general import list_cuts
 from cutroute.solving.kernels.lanes import lowest_bit
 from cutroute.solving.kernels.minplus import NEVER, Bench, relax
@@ -27,14 +27,16 @@ class Outlook(NamedTuple):
     passages: Array  # the bit set of each one's cuts
     on_entry: Array
     prices: Array
+    inside: Array  # [point]: the bit set of the passages `on_entry` into whose set it belongs
+    most_inside: Array  # [point]: the sum of their prices
 
 
 @step
-def _prices_behind(outlook: Outlook, made: Array, entering: Array) -> int:
-    """Return the prices of the passages that a list may have taken. entering[c] gets those that cut c would add."""
+def _prices_behind(outlook: Outlook, made: Array, unentered: Array) -> int:
+    """Return the prices of the passages that a list may have taken. Mark the others `on_entry` in a bit set."""
     total = 0
-    for cut in range(len(entering)):
-        entering[cut] = 0
+    for word in range(len(unentered)):
+        unentered[word] = 0
     for passage in range(len(outlook.prices)):
         some_made, some_left = 0, 0
         for word in range(len(made)):
@@ -43,11 +45,19 @@ def _prices_behind(outlook: Outlook, made: Array, entering: Array) -> int:
         if not some_left or (some_made and outlook.on_entry[passage]):
             total += outlook.prices[passage]
         elif outlook.on_entry[passage]:
-            for word in range(len(made)):
-                cuts = outlook.passages[passage, word]
-                while cuts:
-                    entering[64 * word + lowest_bit(cuts)] += outlook.prices[passage]
-                    cuts &= cuts - 1
+            unentered[passage // 64] |= 1 << (passage % 64)
+    return total
+
+
+@inlined
+def _prices_entered(outlook: Outlook, unentered: Array, point: int) -> int:
+    """A route that stands within a passage's set need not enter it again, even if it has made none of its cuts."""
+    total = 0
+    for word in range(len(unentered)):
+        passages = unentered[word] & outlook.inside[point, word]
+        while passages:
+            total += outlook.prices[64 * word + lowest_bit(passages)]
+            passages &= passages - 1
     return total
 
 
@@ -66,7 +76,7 @@ def _least_to_go(states: States, outlook: Outlook, cut: int, lane: int, uncut: i
 @kernel
 def extend_labels(
     states: States, outlook: Outlook, tiles: Array, costs: Array, lists: Array, following: Array, begin: Array,
-    labels: Array, bench: Bench, entering: Array, moves: Array, born: Array,
+    labels: Array, bench: Bench, unentered: Array, moves: Array, born: Array,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Extend lists until the buffers may overflow. Return the lists done, and the rows written to `moves` and `born`.
 
@@ -76,7 +86,7 @@ def extend_labels(
     for i in range(len(lists)):
         if born_count + first[-1] > len(born):
             return i, move_count, born_count
-        sources, slack = begin[i + 1] - begin[i], outlook.allowance + _prices_behind(outlook, lists[i], entering)
+        sources, slack = begin[i + 1] - begin[i], outlook.allowance + _prices_behind(outlook, lists[i], unentered)
         for k in range(sources):
             bench.points[k], bench.values[k] = labels[begin[i] + k, POINT], labels[begin[i] + k, COST]
         for k in range(list_cuts(lists, i, bench.cuts)):
@@ -87,8 +97,11 @@ def extend_labels(
             cut, uncut, earlier = bench.cuts[k], -1, born_count
             for point in range(first[cut], first[cut + 1]):
                 cost = bench.reached[point]
-                room = slack + outlook.prizes[cut] + entering[cut] - cost
-                if outlook.least[point] > room or cost >= NEVER:
+                room = slack + outlook.prizes[cut] - cost
+                if outlook.least[point] > room + outlook.most_inside[point] or cost >= NEVER:
+                    continue
+                room += _prices_entered(outlook, unentered, point)
+                if outlook.least[point] > room:
                     continue
                 if uncut < 0:
                     uncut = memory_of(outlook.watched, cut, lists[i], 1)
@@ -110,21 +123,21 @@ def merge_moves(
     lists: Array, moves: Array, born: Array, slots: Array, next_lists: Array, begin: Array, labels: Array
 ) -> int:
     """Gather the moves that reach the same list, through the zeroed hash table `slots`. Return the number of lists."""
-    count, words = 0, lists.shape[1]
+    count, words, last_slot = 0, lists.shape[1], len(slots) - 1
     for move in range(len(moves)):
         cut, code = moves[move, 1], 0
         for word in range(words):
-            next_lists[count, word] = lists[moves[move, 0], word] | (1 << (cut & 63)) * (word == cut >> 6)
+            next_lists[count, word] = lists[moves[move, 0], word] | (1 << (cut % 64) if word == cut // 64 else 0)
             code = (code ^ next_lists[count, word]) * 0x2545F4914F6CDD1D
-            code = (code ^ code >> 31) * 0x5851F42D4C957F2D
-        slot = code >> 32 & len(slots) - 1
+            code = (code ^ (code >> 31)) * 0x5851F42D4C957F2D
+        slot = (code >> 32) & last_slot
         while slots[slot]:
             differ = 0
             for word in range(words):
                 differ |= next_lists[slots[slot] - 1, word] ^ next_lists[count, word]
             if not differ:
                 break
-            slot = slot + 1 & len(slots) - 1
+            slot = (slot + 1) & last_slot
         if not slots[slot]:
             count += 1
             slots[slot] = count
