@@ -1,14 +1,20 @@
 import itertools
 import json
+import os
+import shutil
+import threading
 from types import SimpleNamespace
 
 import ezdxf
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 from sketches import SAMPLES
 
 import cutroute
 from cutroute.cli.commands import run
+from cutroute.serving.office import Office
+from cutroute.serving.server import Server
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -55,3 +61,29 @@ def cli(capsys, tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def brackets():
     return cutroute.read(SAMPLES / "brackets.dxf")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("Chromium is absent; put it on PATH, or its path in CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def serve(tmp_path, monkeypatch):
+    """Start a server in this process, with settings of its own."""
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "settings"))
+    servers = []
+
+    def start(given=None, machine=None):
+        servers.append(server := Server(office := Office(given, machine), 0))
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+        return SimpleNamespace(address=server.address, place=server.server_address, office=office)
+
+    yield start
+    for server in servers:
+        server.shutdown()
+        server.server_close()

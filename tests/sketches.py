@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -54,3 +55,11 @@ def assert_valid(route, nest):
     place = {cut: i for i, cut in enumerate(route.order)}
     assert sorted(route.order) == list(range(len(nest.cuts)))
     assert all(place[inner] < place[outer] for inner, outer in nest.graph().edges)
+
+
+def wait_for(find):
+    for _ in range(2400):
+        if found := find():
+            return found
+        time.sleep(0.05)
+    raise AssertionError("waited two minutes in vain")

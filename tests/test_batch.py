@@ -1,14 +1,14 @@
 import csv
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
-from sketches import COMMAND, holes, plate
+from sketches import COMMAND, holes, plate, wait_for
 
 
 @pytest.fixture
@@ -54,14 +54,6 @@ def test_skip_existing_resumes(cli, day, tmp_path):
 def test_an_empty_folder_costs_only_itself(cli, day, tmp_path):
     (tmp_path / "empty").mkdir()
     assert ["error" in report for report in cli("check", "empty", "day/sheet 0.dxf", "--json").reports] == [True, False]
-
-
-def wait_for(find):
-    for _ in range(2400):
-        if found := find():
-            return found
-        time.sleep(0.05)
-    pytest.fail("waited two minutes in vain")
 
 
 def test_a_killed_worker_costs_only_its_file(day):
@@ -118,3 +110,24 @@ def test_no_dask(cli, day, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     result = cli("check", day, "--scheduler", free_address())
     assert (result.status, "cutroute[cluster]" in result.err) == (1, True)
+
+
+def test_a_cluster_that_loses_every_worker_keeps_what_is_done(cli, day, cluster, monkeypatch, tmp_path):
+    from cutroute.batch import cluster as module
+    from cutroute.cli import running
+
+    (address, workers), store = cluster, running._stored
+
+    def store_and_kill(task, result):
+        monkeypatch.setattr(module, "_WORKER_SECONDS", 1)
+        for worker in workers:
+            worker.kill()
+        return store(task, result)
+
+    for k in range(12):
+        shutil.copy(day / "sheet 0.dxf", day / f"copy {k}.dxf")
+    monkeypatch.setattr(running, "_stored", store_and_kill)
+    result = cli("check", day, "--scheduler", address, "-o", "out/{name}.json", "--json")
+    done = [report for report in result.reports if "error" not in report]
+    assert (result.status, len(result.reports), "has had no worker" in result.err) == (1, 15, True)
+    assert 1 <= len(done) == len(os.listdir(tmp_path / "out"))

@@ -42,8 +42,9 @@ def test_senseless_values_are_usage_errors(cli, option):
 
 def test_the_summary(cli):
     result = cli("route", SAMPLES / "brackets.dxf")
-    for words in "23 contours", "layer SHEET", "% less than", "full dynamic program", "optimal over 230 candidate":
+    for words in "23 contours", "layer SHEET", "% less than", "full dynamic program", "no route is more than 0.01%":
         assert words in result.out
+    assert [line[2:14].strip() for line in result.out.splitlines()[1:5]] == ["Cuts", "To decide", "Verdict", "Idle"]
 
 
 def test_warnings_are_grouped_in_the_terminal_and_whole_in_json(cli, dxf):

@@ -73,7 +73,7 @@ def test_held_karp_baseline(cities):
 def test_the_papers_example(cli):
     nest = cutroute.read(SMALL)
     assert cutroute.check(nest).lists == 92 == brute.counts(Precedence(10, nest.pairs), [1] * 10)[0]
-    assert "92, which is 8.98% of all 2^10" in cli("check", SMALL).out
+    assert "92, 8.98% of the number without pairs" in cli("check", SMALL).out
 
 
 def test_deep_and_wide_forests_need_no_recursion():
@@ -114,11 +114,15 @@ def test_a_hopeless_program_is_refused_with_the_way_out(cli):
     checked = cli("check", SAMPLES / "full_sheet.dxf")
     assert checked.status == 0
     assert "NOT FEASIBLE" in checked.out
-    assert "a proof of optimality is still possible" in checked.out
+    assert "say how much shorter any route could be" in checked.out
     refused = cli("route", SAMPLES / "full_sheet.dxf", "--method", "dp")
     assert refused.status == 3
     assert "without --method dp" in refused.err
 
 
-def test_no_proof_is_promised_where_none_is_tried(cli, dxf):
-    assert "too large for a lower bound" in cli("check", dxf(holes(25, 25))).out
+def test_no_bound_is_promised_where_none_is_tried(cli, tmp_path):
+    rows = "\n".join(" ".join(["1"] * 403) for _ in range(403))
+    head = "TYPE: SOP\nDIMENSION: 403\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION"
+    (tmp_path / "large.sop").write_text(f"{head}\n403\n{rows}\nEOF\n")
+    assert "a lower bound takes up to 400 cuts" in cli("check", "large.sop").out
+    assert "not proved; a lower bound takes up to 400 cuts" in cli("route", "large.sop", "--time", 0.2).out

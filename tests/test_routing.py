@@ -138,7 +138,7 @@ def test_a_perforated_panel_is_routed_near_its_optimum(read):
     route = cutroute.route(nest, start=(-10, 0), end="free")
     assert_valid(route, nest)
     assert route.idle < 1.03 * 1200 * 10 + 100
-    assert route.proof.status == "none"
+    assert 0.9 * route.idle < route.certificate.lower_bound < route.idle
 
 
 @pytest.mark.parametrize("draw", [holes(6, 6), holes(25, 25)])

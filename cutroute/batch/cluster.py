@@ -61,8 +61,7 @@ def _has_result(client: Any, futures: list[Any]) -> bool:
 def _failure(task: Task, fault: Exception) -> Result:
     if isinstance(fault, CutrouteError):
         return failed(task.name, fault)
-    cause = f"{type(fault).__name__}: {str(fault)[:120]}"
-    return failed(task.name, f"the cluster lost this file ({cause}); check that every worker has this cutroute")
+    return failed(task.name, "the cluster lost this file; check that its workers run, and all have this cutroute")
 
 
 def _connect(address: str) -> Any:

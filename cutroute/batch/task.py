@@ -56,9 +56,7 @@ def failed(name: str, fault: BaseException | str) -> Result:
     if isinstance(fault, MemoryError):
         fault = "the machine ran out of memory; free some, or state what there is with --memory"
     elif isinstance(fault, BaseException) and not isinstance(fault, CutrouteError):
-        fault = (
-            f"cutroute failed on this file ({fault!r}); please report it, with the trace that CUTROUTE_DEBUG=1 gives"
-        )
+        fault = "cutroute failed on this file; please report it, with the trace that CUTROUTE_DEBUG=1 gives"
     if isinstance(fault, str):
         return Result(failure(name, f"{name}: {fault}"), FAILED)
     questions = fault.questions if isinstance(fault, QuestionError) else []

@@ -57,19 +57,21 @@ def with_role(matcher: Matcher, options: Options, items: Array, role: Role) -> O
     if role is Role.SKIPPED:
         skips += tuple(selectors_for(matcher, items, ~items & ~is_idle))
     elif role is Role.MARK:
-        marks += (*selectors_for(matcher, items, ~items), *_hiding_layers(matcher, items & (before == Role.HIDDEN)))
+        marks += tuple(selectors_for(matcher, items, ~items))
     else:
-        cuts = _cuts_with(matcher, cuts, items, before)
+        cuts = _cuts_with(matcher, cuts, items)
     options = replace(options, layers=cuts, mark_layers=marks, skip_layers=skips)
-    woken = (assign_roles(matcher, options) <= Role.MARK) & is_idle & ~items
+    is_wanted = np.where(items, role is not Role.SKIPPED, ~is_idle)
+    if hidden := _hiding_layers(matcher, is_wanted & (assign_roles(matcher, options) == Role.HIDDEN)):
+        options = replace(options, layers=(*(cuts or ["*"]), *hidden))  # a hidden layer shows once it is named
+    woken = (assign_roles(matcher, options) <= Role.MARK) & ~is_wanted
     return replace(options, skip_layers=skips + tuple(selectors_for(matcher, woken, ~woken)))
 
 
-def _cuts_with(matcher: Matcher, cuts: tuple[str, ...], items: Array, roles: Array) -> tuple[str, ...]:
-    """Hidden layers, text and fills are cut only when they are named."""
+def _cuts_with(matcher: Matcher, cuts: tuple[str, ...], items: Array) -> tuple[str, ...]:
+    """Text and fills are cut only when their handles are named."""
     is_extra = np.arange(len(items)) >= matcher.lines
-    hidden = _hiding_layers(matcher, items & (roles == Role.HIDDEN))
-    named = (*hidden, *handles_of(matcher, items & is_extra))
+    named = handles_of(matcher, items & is_extra)
     if not cuts:
         return ("*", *named) if named else ()
     return (*cuts, *named, *selectors_for(matcher, items & ~is_extra & ~matcher.any_of(cuts), ~items))

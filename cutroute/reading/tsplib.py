@@ -52,8 +52,8 @@ class _File:
         for number, line in self.sections[name]:
             try:
                 row = np.array(line.split(), float)
-            except ValueError as fault:
-                raise self.error(number, f"{name} may hold only numbers ({str(fault)[:80]})") from None
+            except ValueError:
+                raise self.error(number, f"{name} may hold only numbers") from None
             if not (((row >= 0) & (row <= 1e15)) | (row == -1)).all():
                 raise self.error(number, "numbers must be -1, or lie between 0 and 1e15")
             yield number, row

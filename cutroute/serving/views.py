@@ -1,5 +1,6 @@
 """What the page shows, as JSON. Every word and every line is made here, and the page only draws them."""
 
+from pathlib import PurePath
 from typing import Any
 
 from cutroute import text
@@ -19,6 +20,7 @@ from cutroute.writing.report import warnings_of
 
 View = dict[str, Any]
 _MOST_GROUPS, _MOST_WARNINGS_A_KIND = 200, 5
+_OUTSIDE = "the sheet's edge, or off the sheet"
 
 
 def plan_view(plan: Plan) -> View:
@@ -26,7 +28,7 @@ def plan_view(plan: Plan) -> View:
     asked = [question.notice for question in job.questions]
     warnings = [notice for notice in job.warnings if notice not in asked]
     return {
-        "name": text.printable(nest.source.name),
+        "name": text.printable(PurePath(nest.source.name).name),
         "choices": plan.choices.values,
         "reading": str([plan.choices.values.get(name) for name in OF_THE_DRAWING]),
         "command": plan.command,
@@ -82,19 +84,21 @@ def _warnings(notices: list[Notice], flat: Flattener) -> list[View]:
 def _groups(nest: Nest) -> list[View]:
     """They are in the order of their names, so that none moves away when its role is changed."""
     groups = [_group(nest, group) | {"number": number} for number, group in enumerate(nest.inventory[:_MOST_GROUPS])]
-    return sorted(
-        groups, key=lambda group: (not group["isDrawable"], group["layer"], group["colour"], group["details"])
-    )
+    return sorted(groups, key=lambda group: (group["fixed"], group["layer"], group["colour"], group["details"]))
 
 
 def _group(nest: Nest, group: Group) -> View:
-    item = nest.selection.matcher.items[int(members(nest.selection, group).argmax())]
+    """`fixed` says why a group has no switch, if it has none."""
+    items = members(nest.selection, group)
+    first = nest.selection.matcher.items[int(items.argmax())]
+    has_lines = group.kind == LINES or getattr(first, "nature", None) in (Nature.TEXT, Nature.AREA)
+    is_outside = (nest.selection.roles[items] == Role.OUTSIDE).all()
     return {
         "layer": text.printable(group.layer),
         "details": text.printable(summary.group_words(group, nest)),
-        "colour": f"#{item.style.rgb:06x}",
+        "colour": f"#{first.style.rgb:06x}",
         "role": group.role,
-        "isDrawable": group.kind == LINES or getattr(item, "nature", None) in (Nature.TEXT, Nature.AREA),
+        "fixed": _OUTSIDE if is_outside else "" if has_lines else "cannot be cut",
     }
 
 
@@ -112,6 +116,7 @@ def _drawing_scene(nest: Nest, flat: Flattener) -> View:
         "lines": [
             {"points": points, "item": piece.item, "cut": cut_of.get(piece.item)}
             | {"layer": text.printable(piece.style.layer), "role": Role(selection.roles[piece.item]).word}
+            | ({"fixed": _OUTSIDE} if selection.roles[piece.item] == Role.OUTSIDE else {})
             for piece, points in zip(pieces, flat.lines(Paths([piece.path for piece in pieces])), strict=True)
         ],
         "sheets": [

@@ -82,10 +82,10 @@ class Effort:
 
     def __init__(self, clock: Clock, seconds: float, work: float) -> None:
         self.clock, self.seconds, self.work = clock, seconds, work
-        self._started, self._done = clock.elapsed, 0.0
+        self._started, self.spent = clock.elapsed, 0.0
 
     def spend(self, work: float) -> None:
-        self._done += work
+        self.spent += work
 
     @property
     def used(self) -> float:
@@ -93,7 +93,7 @@ class Effort:
             return 1.0
         if self.clock.timed:
             return (self.clock.elapsed - self._started) / self.seconds
-        return self._done / self.work
+        return self.spent / self.work
 
     @property
     def size(self) -> float:
@@ -104,7 +104,7 @@ class Effort:
         """Return the share of this effort that some work on one thread would take, at the pace seen so far."""
         if not self.clock.timed:
             return work / max(self.work, 1e-9)
-        pace = (self.clock.elapsed - self._started + 0.1) / (self._done + 1e8)
+        pace = (self.clock.elapsed - self._started + 0.1) / (self.spent + 1e8)
         return work * min(max(pace, 1e-9), 4e-9) / max(self.seconds, 1e-9)
 
     @contextmanager
@@ -114,7 +114,7 @@ class Effort:
         try:
             yield part
         finally:
-            self.spend(part._done)
+            self.spend(part.spent)
 
     def part(self, share: float, ways: int = 1) -> "Effort":
         """Start a share of this effort, or one of `ways` equal tasks that share it on all threads."""

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cutroute.errors import Notice
+from cutroute.errors import Notice, OptionError
 from cutroute.geometry import segments as sg
 from cutroute.nesting.nest import Nest
 from cutroute.options import FIRST_EDITION, Options
@@ -25,6 +25,18 @@ if TYPE_CHECKING:
     from cutroute.tooling.trip import Trip
 
 _FIRST_QUESTIONS = ("sheet-guessed", "sheet-doubtful", "layer-not-for-cutting")
+
+
+class _Flaw(ValueError):
+    """Its words are fit to show."""
+
+
+def _cause(fault: Exception) -> str:
+    if isinstance(fault, _Flaw | OptionError):
+        return str(fault)
+    if isinstance(fault, json.JSONDecodeError):
+        return f"it is cut off or damaged in line {fault.lineno}"
+    return f"it lacks {fault}" if isinstance(fault, KeyError) else "a value in it is of the wrong kind"
 
 
 class SavedRoute:
@@ -53,8 +65,9 @@ class SavedRoute:
         try:
             yield
         except (ValueError, KeyError, TypeError, IndexError, OverflowError, RecursionError) as fault:
-            cause = f"it lacks {fault}" if isinstance(fault, KeyError) else str(fault)
-            raise self.source.error(f"this is not a whole route JSON ({cause}); route the drawing again") from None
+            raise self.source.error(
+                f"this is not a whole route JSON ({_cause(fault)}); route the drawing again"
+            ) from None
 
     def as_it_was(self, nest: Nest) -> Nest:
         """A question that did not stop this route's G-code when it was saved is only a warning now."""
@@ -77,9 +90,9 @@ class SavedRoute:
             proof = data["proof"]
             figures = [None if proof[key] is None else _number(proof[key]) for key in ("lower_bound", "gap")]
             if abs(idle - data["idle"]) > 1e-6 * (1 + idle):
-                raise ValueError("its moves do not add up to its idle length")
+                raise _Flaw("its moves do not add up to its idle length")
             if proof["status"] != "none" and None in figures:
-                raise ValueError("its proof has no bound")
+                raise _Flaw("its proof has no bound")
             warnings = [
                 Notice(str(w["code"]), str(w["message"]), w["at"] and complex(*w["at"])) for w in data["warnings"]
             ]
@@ -126,7 +139,7 @@ class SavedRoute:
         off_cut = np.max([drawn.nearest(order, points)[1] for points in (entries, exits, joins)], axis=0)
         allowed = max(4 * layout.nest.tolerance, options.tolerance or 0) + max(options.lead_in, options.lead_out)
         if (off_cut[is_made] > allowed + 4 * options.kerf).any():
-            raise ValueError("a pierce does not lie on its cut")
+            raise _Flaw("a pierce does not lie on its cut")
         trip = layout.trip(layout.tooling.nearest(order[is_made], joins[is_made]))
         moves, at = list[Any](), (layout.start.real, layout.start.imag)
         for visit in cuts:
@@ -153,12 +166,12 @@ def _visit(row: dict[str, Any], nest: Nest) -> Visit:
 
 def _number(value: Any) -> float:
     if not math.isfinite(value):
-        raise ValueError(f"{value} is not a finite number")
+        raise _Flaw(f"{value} is not a finite number")
     return float(value)
 
 
 def _check_order(job: Job, order: sg.Array) -> None:
     if sorted(order.tolist()) != list(range(job.precedence.count)):
-        raise ValueError("it does not make each of the drawing's cuts once")
+        raise _Flaw("it does not make each of the drawing's cuts once")
     if not job.precedence.allows(order):
-        raise ValueError("its order breaks the precedence")
+        raise _Flaw("its order breaks the precedence")

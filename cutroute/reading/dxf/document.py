@@ -79,8 +79,8 @@ def _load_binary(source: Source, first_edition: bool) -> Document:
         if not first_edition and b"AcDbEntity" in data:
             tags = (DXFTag(1, _R2000) if (tag.code, tag.value) == (1, _R12) else tag for tag in tags)
         return Document.load(tags)
-    except Exception as fault:  # ezdxf raises built-in errors of many kinds on damaged input
-        raise source.error(f"the binary DXF is damaged ({fault}); export it again") from None
+    except Exception:  # ezdxf raises built-in errors of many kinds on damaged input
+        raise source.error("the binary DXF is damaged; export it again") from None
 
 
 def _load_text(source: Source, data: bytes, notices: list[Notice]) -> Document:
@@ -88,14 +88,15 @@ def _load_text(source: Source, data: bytes, notices: list[Notice]) -> Document:
     try:
         return Document.read(io.TextIOWrapper(io.BytesIO(data), encoding, "replace", newline="\n"))
     except Exception as fault:  # as above
-        cause = " ".join(str(fault).split())[:120].rstrip(".")
+        line = re.search(r"\bline:? (\d+)", str(fault))  # the rest of its words are for programmers
+        near = f" near line {line[1]}" if line else ""
     try:
         document = recover.read(io.BytesIO(data), errors="ignore")[0]
     except Exception:
-        raise source.error(f"the DXF is damaged ({cause}); export it again") from None
+        raise source.error(f"the DXF is damaged{near}; export it again") from None
     if _drawn_entities(document) < _written_entities(data):
-        raise source.error(f"the DXF is damaged ({cause}), and mending it would lose entities; export it again")
-    notices.append(Notice("file-repaired", f"the file's structure was damaged and has been mended ({cause})"))
+        raise source.error(f"the DXF is damaged{near}, and mending it would lose entities; export it again")
+    notices.append(Notice("file-repaired", f"the file's structure was damaged{near}, and has been mended"))
     return document
 
 

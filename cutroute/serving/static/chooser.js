@@ -42,7 +42,7 @@ class Chooser {
 
   hover(x, y) {
     const line = this.viewer.thingAt(this.scene.lines, x, y, 8);
-    this.viewer.tell(line && !this.picked && `Layer ${line.layer}: click to change this line`, x, y);
+    this.viewer.tell(line && !this.picked && `Layer ${line.layer}: ${line.fixed ?? "click to change"}`, x, y);
     if (line !== this.hovered) this.viewer.redraw();
     this.hovered = line;
   }
@@ -50,7 +50,7 @@ class Chooser {
   click(x, y, pixels = 12) {
     const line = this.viewer.thingAt(this.scene.lines, x, y, pixels);
     this.closeMenu();
-    if (!line) return;
+    if (!line || line.fixed) return;
     const whole = this.scene.cuts[line.cut]?.items ?? [];
     const row = (words, items) => [
       element("p", words),

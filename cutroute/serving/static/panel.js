@@ -33,12 +33,12 @@ function showWarnings(warnings, onPlace) {
 
 function showGroups(groups, onChange) {
   const focused = [...byId("groups").querySelectorAll("button")].indexOf(document.activeElement);
-  byId("groups").replaceChildren(...groups.map(({ number, layer, details, colour, role, isDrawable }) => {
+  byId("groups").replaceChildren(...groups.map(({ number, layer, details, colour, role, fixed }) => {
     const swatch = element("span", [], { className: "swatch" });
     swatch.style.background = colour;
-    const words = element("div", [layer, element("p", details, { className: "faint" })]);
+    const words = element("div", [`Layer ${layer}`, element("p", details, { className: "faint" })]);
     const control = roleSwitch(`${layer}, ${details}`, role, (picked) => onChange({ group: number, role: picked }));
-    return element("li", [swatch, words, isDrawable ? control : element("span", "cannot be cut", { className: "faint" })]);
+    return element("li", [swatch, words, fixed ? element("span", fixed, { className: "faint" }) : control]);
   }));
   byId("groups").querySelectorAll("button")[focused]?.focus();
 }

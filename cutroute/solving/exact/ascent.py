@@ -83,10 +83,10 @@ class Ascent:
         if not -target < self._estimate < 1.5 * target and self._rounds > 10:
             self._start_afresh(target)
 
-    def solve(self, effort: Effort) -> Solution:
+    def solve(self, effort: Effort, quenches: bool = True) -> Solution:
         """Quench the flow, and solve the relaxation at the prices that this gives."""
         heat = self.heat
-        for _ in range(_ROUNDS_A_QUENCH):
+        for _ in range(_ROUNDS_A_QUENCH if quenches else 0):
             if effort.clock.left * 1e9 > 1.5 * (self._graph.relaxation.work + self._round_work):
                 self.heat = max(self.heat * _QUENCHING, _COLDEST)
                 self._tune(effort, sweeps=2 * _SWEEPS)

@@ -104,9 +104,13 @@ class Prover:
         return self._upper - bound < slack * self._upper
 
     def _solve(self, ascent: Ascent, effort: Effort, dp_share: float) -> None:
-        solution = ascent.solve(effort)
-        self._learn(solution.bound)
-        if not self.is_done:
+        """While the bounded DP is far cheaper than new prices, the old ones serve for each new table."""
+        quenches = True
+        while True:
+            solution, table = ascent.solve(effort, quenches), self._table
+            self._learn(solution.bound)
+            if self.is_done:
+                return
             program = BoundedProgram(solution, self._memory)
             with effort.spending(min(1 - effort.used, dp_share)) as turn:
                 lower, tour = program.raise_bound(solution.bound, self._lower, self._goal, turn)
@@ -114,6 +118,9 @@ class Prover:
             self._learn(lower)
             if tour is not None:
                 self._take(tour, ascent, effort)
+            if self.is_done or table is self._table or turn.spent > ascent.solving_work / 2 or effort.used >= 1:
+                return
+            quenches, dp_share = False, max(dp_share, effort.share_of(ascent.solving_work))
 
     def _climb(self, ascent: Ascent, effort: Effort, ends: float) -> None:
         """Make rounds until this share of the effort is nearly used, leaving enough to solve the relaxation."""

@@ -48,8 +48,9 @@ class _MendingCache(FunctionCache):
     """A damaged file, as a power cut leaves, means compiling again. A full disk means not keeping the result."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that it needs to compile, SciPy too, which takes longer than the loading."""
         try:
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
         except Exception:  # unpickling damaged bytes can raise anything
             with suppress(OSError):
                 self.flush()

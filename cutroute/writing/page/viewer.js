@@ -80,9 +80,8 @@ class Viewer {
     else this.refresh();
   }
 
-  stroke(paths, colour, pixels, dashes = []) {
+  stroke(paths, colour, pixels) {
     Object.assign(this.pen, { strokeStyle: colour, lineWidth: pixels / this.scale });
-    this.pen.setLineDash(dashes.map((dash) => dash / this.scale));
     for (const path of paths) this.pen.stroke(path);
   }
 
@@ -196,7 +195,7 @@ class Viewer {
     const near = things.filter(isNear).sort((a, b) => size(a) - size(b));
     this.pen.save();
     this.pen.resetTransform();
-    this.pen.setLineDash([]);
+    Object.assign(this.pen, { lineCap: "round", lineJoin: "round" });
     const within = (share) => near.find((thing) => {
       const path = (thing.path ??= pathOf([thing.points]));
       this.pen.lineWidth = 2 * reach * share;

@@ -15,14 +15,17 @@ from cutroute.writing.summary import idle_words, verdict_words
 
 IDLE, CROSSING = "#d9480f", "#ffd21f"
 _MOST_NUMBERS = 400
+_MARGINS = 1.0, 1.1, 0.3, 0.9  # in inches; a layout engine would draw everything twice
 
 
 def route_figure(route: Route, program: Program) -> Figure:
     xmin, ymin, xmax, ymax = canvas.frame(program.nest, program.moves.starts[0], program.moves.ends[-1])
     area, shape = float(np.clip(0.8 * len(route.cuts), 60, 220)), (xmax - xmin) / (ymax - ymin)
     width = float(np.clip(np.sqrt(area * shape), 9, 22))
-    figure = Figure(figsize=(width + 1, min(width / shape, 16) + 2.2), layout="constrained")
-    draw_route(figure.subplots(), route, program)
+    height, (left, bottom, right, top) = min(width / shape, 16), _MARGINS
+    figure = Figure(figsize=(left + width + right, bottom + height + top))
+    place = np.array([left, bottom, width, height]) / np.tile(figure.get_size_inches(), 2)
+    draw_route(figure.add_axes(tuple(place)), route, program)
     return figure
 
 

@@ -1,0 +1,135 @@
+"""`cutroute open` in a browser."""
+
+import shlex
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+from sketches import SMALL, holes, plate
+
+from cutroute.reading.source import load
+
+DROP = """([name, bytes]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+expect.set_options(timeout=240_000)  # the first route may have to compile
+
+
+@pytest.fixture
+def visit(browser, serve):
+    """Open the page. It must raise no error and ask no other server."""
+    page, trouble = browser.new_page(), []
+    page.on("pageerror", lambda error: trouble.append(error))
+
+    def go(*given):
+        address = serve(*given).address
+        page.on("request", lambda request: request.url.startswith((address, "blob:")) or trouble.append(request.url))
+        page.goto(address)
+        settle(page)
+        return page
+
+    yield go
+    page.close()
+    assert trouble == []
+
+
+def settle(page):
+    page.evaluate("async () => { for (let seen; seen !== queue; ) await (seen = queue); }")
+
+
+def drop(page, file):
+    page.evaluate(DROP, [file.name, list(file.read_bytes())])
+    settle(page)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+    settle(page)
+
+
+def bent(space):
+    plate(space)
+    plate(space, 120)
+    space.add_line((70, 0), (70, 60), {"layer": "BEND"})
+
+
+def test_from_a_drop_through_a_question_to_the_gcode_of_the_command(visit, dxf, cli):
+    page = visit()
+    drop(page, dxf(bent, "my part.dxf"))
+    page.get_by_label("Machine", exact=True).select_option("grbl")
+    page.get_by_label("Kerf").fill("0.3")
+    page.get_by_label("Lead-in").fill("2")
+    page.get_by_label("Keep the head off").check()
+    press(page, "Route")
+    expect(page.get_by_role("button", name="Save G-code")).to_be_disabled()
+    press(page, "mark instead")
+    press(page, "Route")
+    expect(page.locator("#result")).to_contain_text("no route is more than")
+    expect(page.locator("#result")).to_contain_text("Job time")
+    saved = {}
+    for kind in "Save G-code", "DXF", "Picture", "JSON":
+        with page.expect_download() as download:
+            press(page, kind)
+        saved[download.value.suggested_filename] = Path(download.value.path()).read_bytes()
+    words = shlex.split(page.locator("#command").inner_text())
+    assert {"--mark", "0.3mm", "2mm", "--avoid-loose"} <= set(words)
+    assert cli(*words[1:]).status == 0
+    assert saved["my part.nc"] == Path("my part.nc").read_bytes()
+    assert list(saved)[1:] == ["my part-ordered.dxf", "my part.png", "my part.json"]
+
+
+def test_switches_clicks_keys_and_undo(visit, dxf):
+    page = visit(load(dxf(bent)))
+    command, bend = page.locator("#command"), page.get_by_role("group", name="BEND")
+    for role, words in ("skip", "--skip BEND -o"), ("mark", "--mark BEND -o"), ("cut", ".dxf -o"):
+        bend.get_by_role("button", name=role).click()
+        expect(command).to_contain_text(words)
+    press(page, "Undo")
+    x, y = page.evaluate("[viewer.x + 40 * viewer.scale, viewer.y - 30 * viewer.scale]")
+    page.locator("#view").click(position={"x": x, "y": y})
+    page.locator("#menu").get_by_role("button", name="skip").click()
+    expect(page.locator("#summary")).to_contain_text("2 parts: 3 contours, 1 mark")
+    for key in "Enter", "Tab", "Enter":  # the line nearest the middle is an outline, and becomes a mark
+        page.keyboard.press(key)
+    expect(page.locator("#summary")).to_contain_text("2 contours, 2 marks")
+
+
+def test_a_bad_file_or_value_keeps_the_job_and_names_stay_text(visit, dxf, tmp_path):
+    page, file = visit(), dxf(lambda space: plate(space, layer="LAYER1"))
+    page.evaluate(DROP, ["<b>x.dxf", list(file.read_bytes().replace(b"LAYER1", b"<i>y"))])
+    expect(page.locator("#groups")).to_contain_text("<i>y")
+    page.evaluate(DROP, ["<u>bad.dxf", list(b"%PDF-1.4")])
+    expect(page.get_by_role("alert")).to_contain_text("<u>bad.dxf: this is a PDF")
+    page.get_by_label("Kerf").fill("wide")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("--kerf needs a length")
+    expect(page.get_by_label("Kerf")).to_have_value("")
+    assert (page.locator("h1").inner_text(), page.locator("b, i, u").count()) == ("<b>x.dxf", 0)
+
+
+def test_the_samples_open_and_the_machine_is_remembered(visit):
+    page = visit(load(SMALL), "plasma")
+    page.get_by_label("Kerf").fill("1.5")
+    page.keyboard.press("Enter")
+    settle(page)
+    page.reload()
+    settle(page)
+    for sample, questions in ("gears_and_flanges.dxf", 0), ("trays_with_bends.dxf", 1):
+        page.get_by_label("Samples").select_option(sample)
+        expect(page.locator("#command")).to_contain_text(f"{sample} --machine plasma --kerf 1.5mm")
+        assert page.locator("#questions li").count() == questions
+
+
+def test_5000_contours_on_a_tablet_can_be_stopped_and_played(visit, dxf):
+    page = visit(load(dxf(holes(100, 50))))
+    page.set_viewport_size({"width": 768, "height": 1024})
+    page.get_by_text("More settings").click()
+    page.get_by_label("Search time").fill("1h")
+    page.get_by_role("button", name="Route", exact=True).click()
+    expect(page.locator("#stage-name")).to_have_text("proof")
+    press(page, "Stop, and keep the best so far")
+    press(page, "Previous cut")
+    expect(page.locator("#status")).to_contain_text("Cut 5001 of 5001")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 768

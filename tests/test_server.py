@@ -1,0 +1,203 @@
+"""The server of `cutroute open`, asked as a page would, and as others must not."""
+
+import gc
+import http.client
+import json
+import os
+import random
+import signal
+import subprocess
+import weakref
+from contextlib import closing
+from urllib.parse import quote, urlsplit
+
+import pytest
+from sketches import COMMAND, SAMPLES, SMALL, box, plate, wait_for
+
+from cutroute.choosing.describing import with_role
+from cutroute.choosing.roles import assign_roles
+from cutroute.choosing.selection import Role
+from cutroute.serving.choices import Choices
+
+
+def begin(address, path, body=None, **headers):
+    url = urlsplit(address)
+    connection = http.client.HTTPConnection(url.netloc, timeout=300)
+    body = json.dumps(body).encode() if isinstance(body, dict) else body
+    headers = {name.replace("_", "-"): value for name, value in headers.items()}
+    connection.request("GET" if body is None else "POST", path if path[:1] == "/" else url.path + path, body, headers)
+    return connection.getresponse()
+
+
+def ask(address, path, body=None, **headers):
+    with closing(begin(address, path, body, **headers)) as response:
+        content, kind = response.read(), response.getheader("Content-Type")
+    return response.status, json.loads(content.splitlines()[-1]) if "json" in kind else content
+
+
+def opened(address, file, **choices):
+    job = "jobs/" + ask(address, f"jobs?name={quote(file.name)}", file.read_bytes())[1]["job"]
+    assert ask(address, f"{job}/choose", {"choices": choices})[0] == 200
+    return job
+
+
+@pytest.fixture
+def address(serve):
+    return serve().address
+
+
+def test_it_listens_on_loopback_with_a_new_secret_each_time(serve):
+    one, other = serve(), serve()
+    assert one.place[0] == "127.0.0.1"
+    assert urlsplit(one.address).path != urlsplit(other.address).path
+    assert len(urlsplit(one.address).path) > 30
+
+
+@pytest.mark.parametrize("path", ["/", "/start", "/wrong/", "/wrong/start", "/%C3%A9/", "/page.css"])
+def test_it_needs_its_secret(address, path):
+    assert (ask(address, "")[0], ask(address, path)[0], ask(address, path, b"")[0]) == (200, 403, 403)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        {"Host": "example.test"},
+        {"Host": "127.0.0.1"},
+        {"Origin": "http://example.test"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Origin": "null"},
+        {"Sec_Fetch_Site": "cross-site"},
+        {"Sec_Fetch_Site": "same-site"},
+    ],
+)
+def test_it_refuses_other_hosts_and_sites(address, header):
+    assert (ask(address, "start", **header)[0], ask(address, "jobs?name=a.dxf", b"0", **header)[0]) == (403, 403)
+
+
+def test_no_request_names_a_path(address, tmp_path, cli):
+    (profile := tmp_path / "mine.toml").write_text(cli("machines", "grbl").out)
+    job = opened(address, SMALL)
+    for path in "../mine.toml", "samples/../server.py", "samples/..%2Fserver.py", str(profile).lstrip("/"), "guard.py":
+        assert ask(address, quote(path, "/%"))[0] == 404
+    for choices in {"machine": str(profile)}, {"machine": "mine.toml"}, {"output": "a.nc"}, {"summary": "a.csv"}:
+        assert ask(address, f"{job}/choose", {"choices": choices})[0] == 422
+    assert ask(address, f"{job}/choose", {"answer": ["--machine", str(profile)]})[0] == 422
+    assert ask(address, f"{job}/download", {"kind": "../a.nc"})[0] == 400
+    key = ask(address, "jobs?name=../../a.dxf", SMALL.read_bytes())[1]["job"]
+    assert ask(address, f"jobs/{key}/choose", {})[1]["command"] == "cutroute route a.dxf -o a.png"
+    assert os.listdir(tmp_path) == ["mine.toml"]
+
+
+@pytest.mark.parametrize(("length", "status"), [(str(201 << 20), 413), ("-1", 411), ("many", 411)])
+def test_uploads_have_a_limit(address, length, status):
+    assert ask(address, "jobs?name=a.dxf", b"", Content_Length=length)[0] == status
+
+
+@pytest.mark.parametrize(
+    "body", [b"[", b"[]", {"choices": 3}, {"answer": [1]}, {"change": {"group": 99, "role": "cut"}}]
+)
+def test_nonsense_is_refused_and_changes_nothing(address, body):
+    job = opened(address, SMALL)
+    assert ask(address, f"{job}/choose", body)[0] in (400, 422)
+    assert "route" in ask(address, f"{job}/route", {})[1]
+
+
+def test_a_bad_file_gets_the_usual_message(address, cli, tmp_path):
+    for name, content in {"a.dxf": b"%PDF-1.4", "b.svg": b"<svg", "c.dxf": b""}.items():
+        (tmp_path / name).write_bytes(content)
+        assert ask(address, f"jobs?name={name}", content) == (422, {"error": cli("check", name).err[7:].strip()})
+    opened(address, SMALL)
+
+
+def test_gcode_waits_for_the_answer(address, dxf):
+    job = opened(address, dxf(lambda s: [plate(s), s.add_line((70, 0), (70, 60), {"layer": "BEND"})]), machine="grbl")
+    ask(address, f"{job}/route", {})
+    assert "no G-code until" in ask(address, f"{job}/download", {"kind": "gcode"})[1]["error"]
+    assert ask(address, f"{job}/download", {"kind": "dxf"})[0] == 200
+
+
+def test_two_tabs_keep_their_jobs(address):
+    jobs = [opened(address, SMALL), opened(address, SAMPLES / "brackets.dxf", kerf="1")]
+    for response in [begin(address, f"{job}/route", {}) for job in jobs]:
+        response.read()
+    reports = [json.loads(ask(address, f"{job}/download", {"kind": "json"})[1]) for job in jobs]
+    assert [(report["contours"], report["source"]["options"]["kerf"]) for report in reports] == [(10, 0), (23, 1)]
+
+
+def searching(address):
+    job = opened(address, SAMPLES / "full_sheet.dxf", time="1h")
+    response = begin(address, f"{job}/route", {})
+    wait_for(lambda: b"search" in response.readline())
+    return job, response
+
+
+def test_stop_keeps_the_best_so_far(address):
+    job, response = searching(address)
+    ask(address, f"{job}/stop", b"")
+    assert json.loads(response.read().splitlines()[-1])["route"]["stopped"]
+    assert len(json.loads(ask(address, f"{job}/download", {"kind": "json"})[1])["cuts"]) == 238
+
+
+def test_a_lost_tab_ends_its_search_and_a_closed_job_is_freed(serve):
+    server = serve()
+    job, response = searching(server.address)
+    desk = weakref.ref(server.office.desk(job[5:]))
+    response.close()
+    wait_for(lambda: not desk().lock.locked())
+    ask(server.address, f"{job}/close", b"")
+    wait_for(lambda: gc.collect() >= 0 and desk() is None)
+
+
+def test_only_the_last_few_jobs_are_held(address):
+    jobs = [opened(address, SMALL) for _ in range(8)]
+    assert [ask(address, f"{job}/choose", {})[0] for job in jobs] == [410] * 2 + [200] * 6
+
+
+def test_settings_and_profiles_are_remembered_by_machine(serve, tmp_path, cli):
+    (tmp_path / "mine.toml").write_text(cli("machines", "grbl").out)
+    first, mine = serve(machine="mine.toml").address, os.path.abspath("mine.toml")
+    opened(first, SMALL, machine="plasma", kerf="1.5", avoid_loose=True, units="in")
+    opened(first, SMALL, machine=mine, kerf="0.01in")
+    start = ask(serve().address, "start")[1]
+    settings = {machine["name"]: machine["settings"] for machine in start["machines"]}
+    assert (start["machine"], settings[mine]) == (mine, {"kerf": "0.01in"})
+    assert (settings["plasma"], settings["grbl"]) == ({"kerf": "1.5mm", "avoid_loose": True}, {})
+
+
+@pytest.mark.parametrize(("stored", "is_kept"), [("{", False), ("[]", False), ('{"version": 2}', True)])
+def test_damaged_settings_are_begun_anew_and_newer_ones_kept(serve, tmp_path, stored, is_kept):
+    (file := tmp_path / "settings" / "cutroute" / "page.json").parent.mkdir(parents=True)
+    file.write_text(stored)
+    opened(serve().address, SMALL, machine="grbl")
+    assert (file.read_text() == stored) == is_kept
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Ctrl-C cannot be sent to one process")
+def test_ctrl_c_ends_the_server_in_mid_search(tmp_path):
+    settings = os.environ | {"XDG_CONFIG_HOME": str(tmp_path)}
+    command = [*COMMAND, "open", SMALL, "--no-browser", "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=settings, text=True) as server:
+        try:
+            address = server.stdout.readline().strip()
+            assert "job" in ask(address, "given", b"")[1]
+            with closing(searching(address)[1]):
+                server.send_signal(signal.SIGINT)
+                assert (server.wait(60), "Traceback" in server.stderr.read()) == (130, False)
+        finally:
+            server.kill()
+
+
+def test_a_change_of_role_changes_those_lines_alone(read):
+    def draw(space):
+        space.doc.layers.add("OFF").off()
+        for k in range(12):
+            box(space, 20 * k, 0, 20 * k + 10, 10, layer=("A", "B,C", "OFF")[k % 3], color=(1, 256)[k % 2])
+        space.add_text("x", dxfattribs={"layer": "A"})
+
+    matcher, chance, choices = read(draw).selection.matcher, random.Random(0), Choices({})
+    for _ in range(300):
+        wanted = assign_roles(matcher, choices.options).clip(max=Role.SKIPPED)
+        items, role = wanted < 0, chance.choice([Role.CUT, Role.MARK, Role.SKIPPED])
+        items[chance.sample(range(13), chance.choice([1, 1, 4]))] = True
+        wanted[items], choices = role, choices.with_roles_of(with_role(matcher, choices.options, items, role))
+        assert assign_roles(matcher, choices.options).clip(max=Role.SKIPPED).tolist() == wanted.tolist()
