@@ -1,20 +1,38 @@
-"""Install cutroute from a wheel and from a git URL, outside the checkout, and run the main job. Needs POSIX.
+"""Install cutroute from a wheel and from a git URL, outside the checkout, and run the main job and the page.
 
-The first runs are two at once, with an install folder and a home that they cannot write to.
+It needs POSIX. The first runs are two at once, with an install folder and a home that they cannot write to.
 """
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import venv
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 ROOT = Path(__file__).resolve().parent.parent
 OUTPUTS = ["a.png", "a.html", "a.nc"]
 # Root may write anywhere, unless it gives up that right.
 OBEYING_PERMISSIONS = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+
+
+def check_page(command: Path, folder: Path) -> None:
+    """The page's own files and its samples must have come with the package."""
+    arguments = [str(command), "open", "--no-browser"]
+    with subprocess.Popen(arguments, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout is not None
+            address, browser = server.stdout.readline().strip(), build_opener(ProxyHandler({}))
+            links = re.findall(r'(?:src|href)="([\w.]+\.(?:js|css))"', browser.open(address).read().decode())
+            samples = [f"samples/{name}" for name in json.load(browser.open(f"{address}start"))["samples"]]
+            if not (links and samples and all(browser.open(address + name).read() for name in links + samples)):
+                sys.exit("the wheel lacks a part of the page")
+        finally:
+            server.terminate()
 
 
 def main(folder: Path) -> None:
@@ -49,6 +67,7 @@ def main(folder: Path) -> None:
         subprocess.run(["chmod", "-R", "u+w", installed, home], check=True)
     if os.listdir(home):
         sys.exit("the home folder was not read-only, so this check proves nothing")
+    check_page(installed / "bin" / "cutroute", folder)
     subprocess.run([*pip, "install", "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"], check=True)
     finish({"from-git": start("from-git")})
 

@@ -61,11 +61,14 @@ def count(precedence: Precedence, widths: Array, budget: int = COUNTING_BUDGET, 
     if by_layer and cuts <= MOST_CUTS_BY_LAYER:
         shift = max(total.states, total.lists).bit_length()
         packed = census.tally(shift)
-        layers, states = (
-            [value >> shift * made & (1 << shift) - 1 for made in range(cuts, -1, -1)]
-            for value in (packed.lists, packed.states)
-        )
+        layers, states = _by_cuts_left(packed.lists, shift, cuts), _by_cuts_left(packed.states, shift, cuts)
     return Counts(cuts, structure, total.lists, total.subproblems, total.states, layers, None, states, total, total)
+
+
+def _by_cuts_left(polynomial: int, shift: int, cuts: int) -> list[int]:
+    """Read the coefficients of a packed polynomial: `shift` bits for each number of cuts made."""
+    one_coefficient = (1 << shift) - 1
+    return [(polynomial >> (shift * made)) & one_coefficient for made in range(cuts, -1, -1)]
 
 
 Fallback = Callable[[Precedence, list[Block]], Tally] | None
@@ -145,7 +148,7 @@ class _Census:
             blocks = []
             for members, group, leaving, entering in self._parts:
                 own = group.tally([cuts[i] for i in members], shift, fallback)
-                own = own._replace(partial=own.lists - 1 - (1 << shift * len(members)), leaving=0, entering=0)
+                own = own._replace(partial=own.lists - 1 - (1 << (shift * len(members))), leaving=0, entering=0)
                 blocks.append(Block(len(members), own if shift else own._replace(leaving=leaving, entering=entering)))
         total = self._whole.tally(blocks, shift, fallback)
         return total._replace(lists=total.lists + total.partial, partial=0)

@@ -36,7 +36,7 @@ class GeneralCounter:
     def __init__(self, precedence: Precedence, budget: Budget) -> None:
         budget.spend(precedence.count**2 // 200)
         self._before, self._after, self._budget = precedence.before, precedence.after, budget
-        self._related = [a | b | 1 << i for i, (a, b) in enumerate(zip(self._before, self._after, strict=True))]
+        self._related = [a | b | (1 << i) for i, (a, b) in enumerate(zip(self._before, self._after, strict=True))]
         self._all = (1 << precedence.count) - 1
         self._steps: dict[int, _Step] = {}
 
@@ -44,7 +44,7 @@ class GeneralCounter:
         """A block may be next in as many lists as the blocks unrelated to it have."""
         sizes: dict[int, int] = {}
         for i, block in enumerate(blocks):
-            sizes[block.size] = sizes.get(block.size, 0) | 1 << i
+            sizes[block.size] = sizes.get(block.size, 0) | (1 << i)
         self._sizes, self._shift, self._known = sizes, shift, {0: 1}
         self._powers: dict[tuple[int, int], int] = {}
         lists, sums = self._lists(self._all), [0] * len(Tally._fields)
@@ -102,7 +102,7 @@ class GeneralCounter:
         for size, mask in self._sizes.items():
             key = size, (lone & mask).bit_count()
             if key not in self._powers:
-                self._powers[key] = (1 + (1 << self._shift * size)) ** key[1]
+                self._powers[key] = (1 + (1 << (self._shift * size))) ** key[1]
             product *= self._powers[key]
         return product
 
@@ -110,13 +110,13 @@ class GeneralCounter:
         self._budget.spend(blocks.bit_count() + 5)
         related, left, parts, lone = self._related, blocks, [], 0
         while left:
-            fresh = part = left & -left
+            fresh = part = left & -left  # its lowest block alone
             while fresh and part != left:
                 low = fresh & -fresh
                 reached = related[low.bit_length() - 1] & left & ~part
-                part, fresh = part | reached, fresh ^ low | reached
+                part, fresh = part | reached, (fresh & ~low) | reached
             left ^= part
-            if part & (part - 1):
+            if part.bit_count() > 1:
                 parts.append(part)
             else:
                 lone |= part
@@ -126,5 +126,5 @@ class GeneralCounter:
         pivot = max(
             bits(blocks), key=lambda i: ((before[i] & blocks).bit_count() + 1) * ((after[i] & blocks).bit_count() + 1)
         )
-        made = before[pivot] & blocks | 1 << pivot
-        return _Step((blocks & ~(after[pivot] | 1 << pivot), blocks & ~made), made=made)
+        made = (before[pivot] & blocks) | (1 << pivot)
+        return _Step((blocks & ~(after[pivot] | (1 << pivot)), blocks & ~made), made=made)

@@ -12,6 +12,7 @@ from cutroute.geometry.segments import Array
 
 
 def bits(mask: int) -> Iterator[int]:
+    """List the members of a bit set in rising order."""
     while mask:
         low = mask & -mask
         yield low.bit_length() - 1
@@ -118,7 +119,8 @@ class Precedence:
         after = [0] * len(self.later)
         for node in reversed(self.topological):
             for other in self.later[node]:
-                after[node] |= after[other] | (other < self.count) << other
+                itself = (1 << other) if other < self.count else 0  # a gate is no cut
+                after[node] |= after[other] | itself
         return after[: self.count]
 
     @cached_property
@@ -136,9 +138,9 @@ class Precedence:
         for cut, after in enumerate(self.after):
             implied, left = 0, after
             while left:
-                other = (left & -left).bit_length() - 1
+                other = next(bits(left))
                 implied |= self.after[other]
-                left &= ~(implied | 1 << other)
+                left &= ~(implied | (1 << other))
             pairs += [(cut, other) for other in bits(after & ~implied)]
         return Precedence(self.count, as_pairs(pairs), 0, self.closer)
 

@@ -1,6 +1,6 @@
 """The steps from a drawing's job to the places where its cuts are made, and to what is proved of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +35,9 @@ class Routing:
     strategy: Strategy
     drawn: AsDrawn
     bound: float = 0.0
+    _stops: Stops = field(init=False)  # the best so far
+    _length: float = field(init=False)
+    _tried: set[bytes] = field(init=False, default_factory=set)  # orders whose pierces have been slid
 
     def run(self) -> tuple[Stops, Outcome]:
         options, problem, clock, tooling = self.job.options, self.job.problem, self.strategy.clock, self.layout.tooling

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cutroute.arithmetic import power_of_two
 from cutroute.geometry import segments as sg
 from cutroute.geometry.segments import Array
 from cutroute.solving.kernels import trees as kernels
@@ -43,7 +44,7 @@ def whole_tree(points: Array, weights: Array, ends: Array, costs: Array) -> tupl
 def _heap(values: Array, ufunc: np.ufunc) -> Array:
     """Reduce runs of values, and then pairs of those, into a binary heap whose root is at 1."""
     levels = [ufunc.reduceat(values, np.arange(0, len(values), kernels.LEAF))]
-    levels[0] = np.pad(levels[0], (0, (1 << (len(levels[0]) - 1).bit_length()) - len(levels[0])), "edge")
+    levels[0] = np.pad(levels[0], (0, power_of_two(len(levels[0])) - len(levels[0])), "edge")
     while len(levels[-1]) > 1:
         levels.append(ufunc(levels[-1][::2], levels[-1][1::2]))
     return np.concatenate([levels[-1], *levels[::-1]])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cutroute.arithmetic import power_of_two
 from cutroute.geometry.segments import Array
 from cutroute.solving.clock import Effort, Stopped
 from cutroute.solving.exact.ascent import Solution
@@ -125,7 +126,7 @@ class BoundedProgram:
 
 
 def _merged(lists: Array, moves: Array, born: Array) -> tuple[Array, Array, Array]:
-    slots = np.zeros(1 << (2 * len(moves)).bit_length(), np.int32)
+    slots = np.zeros(power_of_two(2 * len(moves) + 1), np.int32)
     next_lists, begin = np.empty((len(moves), lists.shape[1]), np.int64), np.zeros(len(moves) + 2, np.int64)
     labels = np.empty_like(born)
     count = kernels.merge_moves(lists, moves, born, slots, next_lists, begin, labels)

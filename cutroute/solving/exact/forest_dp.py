@@ -12,6 +12,7 @@ from cutroute.solving.kernels.minplus import Bench
 from cutroute.solving.table import Table
 
 _WORK_A_SLICE = 4e8
+_LISTS_A_SLICE = 1 << 19
 
 
 def post_order(parent: Array) -> Array:
@@ -31,7 +32,7 @@ def solve_forest(table: Table, clock: Clock) -> Array:
     forest, lists = _index(problem.first, np.asarray(problem.precedence.parent))
     layer, offset = np.empty(lists, np.int16 if problem.count < 2**15 else np.int32), np.zeros(lists + 1, np.int64)
     slices = min(max(4 * clock.threads * (lists > 5000), int(lists * problem.depot**2 / 30 / _WORK_A_SLICE), 1), lists)
-    spans = list(pairwise(np.linspace(0, lists, max(slices, lists >> 19) + 1).astype(np.int64).tolist()))
+    spans = list(pairwise(np.linspace(0, lists, max(slices, lists // _LISTS_A_SLICE) + 1).astype(np.int64).tolist()))
     tiles = table.tiles
 
     def measure(span: tuple[int, int]) -> None:

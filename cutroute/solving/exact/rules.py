@@ -4,17 +4,19 @@ import numpy as np
 
 from cutroute.geometry.segments import Array
 from cutroute.planning.problem import Problem
+from cutroute.solving.kernels.bitsets import WORD
 from cutroute.solving.kernels.general import Rules
 
 
 def packed(flags: Array) -> Array:
     """Pack the last axis into int64 words."""
-    padding = [(0, 0)] * (flags.ndim - 1) + [(0, -flags.shape[-1] % 64)]
+    padding = [(0, 0)] * (flags.ndim - 1) + [(0, -flags.shape[-1] % WORD)]
     return np.packbits(np.ascontiguousarray(np.pad(flags, padding)), axis=-1, bitorder="little").view(np.int64)
 
 
 def holds(sets: Array, cut: int) -> Array:
-    return (sets[..., cut >> 6] >> (cut & 63) & 1).astype(bool)
+    word, place = divmod(cut, WORD)
+    return ((sets[..., word] >> place) & 1).astype(bool)
 
 
 def rules_of(problem: Problem) -> Rules:

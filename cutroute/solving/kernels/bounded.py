@@ -7,9 +7,9 @@ side by side. A label is dropped only when its cost, plus the relaxation's bound
 from typing import NamedTuple
 
 from cutroute.geometry.segments import Array
+from cutroute.solving.kernels.bitsets import alone, least_member, without_least, word_of
 from cutroute.solving.kernels.compiler import inlined, kernel, step
 from cutroute.solving.kernels.general import list_cuts
-from cutroute.solving.kernels.lanes import lowest_bit
 from cutroute.solving.kernels.minplus import NEVER, Bench, relax
 from cutroute.solving.kernels.relaxation import States, memory_of
 
@@ -45,7 +45,7 @@ def _prices_behind(outlook: Outlook, made: Array, unentered: Array) -> int:
         if not some_left or (some_made and outlook.on_entry[passage]):
             total += outlook.prices[passage]
         elif outlook.on_entry[passage]:
-            unentered[passage // 64] |= 1 << (passage % 64)
+            unentered[word_of(passage)] |= alone(passage)
     return total
 
 
@@ -56,8 +56,8 @@ def _prices_entered(outlook: Outlook, unentered: Array, point: int) -> int:
     for word in range(len(unentered)):
         passages = unentered[word] & outlook.inside[point, word]
         while passages:
-            total += outlook.prices[64 * word + lowest_bit(passages)]
-            passages &= passages - 1
+            total += outlook.prices[least_member(word, passages)]
+            passages = without_least(passages)
     return total
 
 
@@ -127,7 +127,7 @@ def merge_moves(
     for move in range(len(moves)):
         cut, code = moves[move, 1], 0
         for word in range(words):
-            next_lists[count, word] = lists[moves[move, 0], word] | (1 << (cut % 64) if word == cut // 64 else 0)
+            next_lists[count, word] = lists[moves[move, 0], word] | (alone(cut) if word == word_of(cut) else 0)
             code = (code ^ next_lists[count, word]) * 0x2545F4914F6CDD1D
             code = (code ^ (code >> 31)) * 0x5851F42D4C957F2D
         slot = (code >> 32) & last_slot

@@ -11,10 +11,15 @@ def seeded(*keys: int) -> Array:
 
 
 @step
+def _folded(word: np.uint64, places: int) -> np.uint64:
+    return word ^ (word >> np.uint64(places))
+
+
+@step
 def uniform(state: Array) -> float:
     state[0] += np.uint64(0x9E3779B97F4A7C15)
-    z = (state[0] ^ state[0] >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ z >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    z = _folded(state[0], 30) * np.uint64(0xBF58476D1CE4E5B9)
+    z = _folded(z, 27) * np.uint64(0x94D049BB133111EB)
     return np.int64(z >> np.uint64(11)) * 2.0**-53
 
 

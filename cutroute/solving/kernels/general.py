@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute.geometry.segments import Array
+from cutroute.solving.kernels.bitsets import alone, bit_at, least_member, place_of, without_least, word_of
 from cutroute.solving.kernels.compiler import kernel, step
-from cutroute.solving.kernels.lanes import lowest_bit
 from cutroute.solving.kernels.minplus import Bench, add_sources, keep_reached, relax
 
 LAST, NEXT, NEW = 0, 1, 2
@@ -46,8 +46,8 @@ def list_cuts(sets: Array, i: int, cuts: Array) -> int:
     for word in range(sets.shape[1]):
         left = sets[i, word]
         while left:
-            cuts[count] = 64 * word + lowest_bit(left)
-            count, left = count + 1, left & (left - 1)
+            cuts[count] = least_member(word, left)
+            count, left = count + 1, without_least(left)
     return count
 
 
@@ -62,17 +62,17 @@ def mark_frontiers(rules: Rules, active: Array, lists: Array, last: Array, follo
         for word in range(words):
             last[i, word] = following[i, word] = 0
         for cut in active:
-            home, place = cut >> 6, cut & 63
-            made, blocked = lists[i, home] >> place & 1, 0
+            home, place = word_of(cut), place_of(cut)
+            made, blocked = bit_at(lists[i, home], place), 0
             for word in range(words):
-                blocked |= lists[i, word] & rules.after[cut, word] | ~lists[i, word] & rules.before[cut, word]
+                blocked |= (lists[i, word] & rules.after[cut, word]) | (~lists[i, word] & rules.before[cut, word])
             free = np.int64(blocked == 0)
             last[i, home] |= (free & made) << place
             following[i, home] |= (free & ~made) << place
         for word in range(words):
             unfinished = last[i, word] & rules.holes[word]
             if unfinished:
-                hole = 64 * word + lowest_bit(unfinished)
+                hole = least_member(word, unfinished)
                 for other in range(words):
                     last[i, other] &= rules.part[hole, other]
                     following[i, other] &= rules.part[hole, other]
@@ -80,14 +80,14 @@ def mark_frontiers(rules: Rules, active: Array, lists: Array, last: Array, follo
         for word in range(words):
             cuts = last[i, word]
             while cuts:
-                counts[LAST, 64 * word + lowest_bit(cuts)] += 1
-                cuts &= cuts - 1
+                counts[LAST, least_member(word, cuts)] += 1
+                cuts = without_least(cuts)
             cuts = following[i, word]
             while cuts:
-                cut = 64 * word + lowest_bit(cuts)
+                cut = least_member(word, cuts)
                 counts[NEXT, cut] += 1
                 counts[NEW, cut] += not _meets(lists, i, rules.higher, cut)
-                cuts &= cuts - 1
+                cuts = without_least(cuts)
 
 
 @kernel
@@ -102,12 +102,12 @@ def extend_lists(
         for word in range(words):
             cuts = last[i, word]
             while cuts:
-                cut = 64 * word + lowest_bit(cuts)
+                cut = least_member(word, cuts)
                 sources = add_sources(
                     bench, sources, first[cut], first[cut + 1] - first[cut], values, cursors[LAST, cut]
                 )
                 cursors[LAST, cut] += first[cut + 1] - first[cut]
-                cuts &= cuts - 1
+                cuts = without_least(cuts)
         if sources == 0:
             bench.points[0], bench.values[0], sources = first[-1], 0, 1
         relax(tiles, first, bench, sources, nexts)
@@ -118,5 +118,5 @@ def extend_lists(
             if not _meets(lists, i, rules.higher, cut):
                 for word in range(words):
                     next_lists[cursors[NEW, cut], word] = lists[i, word]
-                next_lists[cursors[NEW, cut], cut >> 6] |= 1 << (cut & 63)
+                next_lists[cursors[NEW, cut], word_of(cut)] |= alone(cut)
                 cursors[NEW, cut] += 1

@@ -8,6 +8,7 @@ A step that is not *tracked* forgets the memory. Forgetting only allows more rou
 from typing import NamedTuple
 
 from cutroute.geometry.segments import Array
+from cutroute.solving.kernels.bitsets import bit_at, place_of, word_of
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, store
 from cutroute.solving.kernels.minplus import NEVER, Bench, relax
@@ -47,10 +48,10 @@ def explore_states(
         for word in range(len(known)):
             known[word] = implied[cut, word]
             for slot in range(watched.shape[1]):
-                if memory >> slot & 1:
+                if bit_at(memory, slot):
                     known[word] |= implied[watched[cut, slot], word]
         for earlier in range(cuts):
-            if not tracked[cut, earlier] or known[earlier >> 6] >> (earlier & 63) & 1:
+            if not tracked[cut, earlier] or bit_at(known[word_of(earlier)], place_of(earlier)):
                 continue
             if states == len(queue) or count == len(steps):
                 return -1, -1
@@ -73,7 +74,7 @@ def memory_of(watched: Array, cut: int, cuts: Array, flip: int) -> int:
         other = watched[cut, slot]
         if other < 0:
             break
-        memory |= ((cuts[other >> 6] >> (other & 63) & 1) ^ flip) << slot
+        memory |= (bit_at(cuts[word_of(other)], place_of(other)) ^ flip) << slot
     return memory
 
 
