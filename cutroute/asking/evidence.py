@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from cutroute.arrays import Integers, Mask
 from cutroute.choosing.describing import handles_of, selectors_for
 from cutroute.choosing.placing import Placer
 from cutroute.choosing.selection import Piece, Role
 from cutroute.errors import Answer, Notice, Question
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Nest
 from cutroute.nesting.sheet import Stock
 from cutroute.reading.drawing import Extra, Nature
@@ -33,7 +33,7 @@ class Evidence:
         self._settled = self.matcher.any_of(self.options.confirm)
 
     @cached_property
-    def levels(self) -> Array:
+    def levels(self) -> Integers:
         levels = np.array([cut.level for cut in self.nest.cuts])
         return levels if self.stock.edge is None else np.insert(levels, self.stock.edge, -1)
 
@@ -60,18 +60,18 @@ class Evidence:
             return True
         return bool(shapely.intersects_xy(self.survey.found.regions[self.stock.edge], point.real, point.imag))
 
-    def mask(self, items: Iterable[int]) -> Array:
+    def mask(self, items: Iterable[int]) -> Mask:
         suspects = np.zeros(len(self.is_cut), bool)
         suspects[list(items)] = True
         return suspects
 
-    def items_of(self, cuts: Iterable[int]) -> Array:
+    def items_of(self, cuts: Iterable[int]) -> Mask:
         return self.mask(item for cut in cuts for item in self.survey.cuts[cut].items)
 
-    def unsettled(self, suspects: Array) -> Array:
+    def unsettled(self, suspects: Mask) -> Mask:
         return suspects & ~self._settled
 
-    def place(self, suspects: Array) -> complex | None:
+    def place(self, suspects: Mask) -> complex | None:
         item = int(suspects.argmax())
         if item in self.piece_of:
             path = self.piece_of[item].path
@@ -79,18 +79,18 @@ class Evidence:
         at = getattr(self.matcher.items[item], "at", None)
         return None if at is None else at * self.scale
 
-    def selectors(self, suspects: Array, preferred: Sequence[str] = ()) -> list[str]:
+    def selectors(self, suspects: Mask, preferred: Sequence[str] = ()) -> list[str]:
         """Return selectors that match the suspects and nothing else that is cut, as few and as plain as can be."""
         return selectors_for(self.matcher, suspects, self.is_cut & ~suspects, preferred)
 
-    def handles(self, suspects: Array) -> list[str]:
+    def handles(self, suspects: Mask) -> list[str]:
         return handles_of(self.matcher, suspects)
 
     def ask(
         self,
         code: str,
         message: str,
-        suspects: Array,
+        suspects: Mask,
         preferred: Sequence[str] = (),
         flags: Sequence[str] = tuple(MEANINGS),
         first: Sequence[Answer] = (),

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from cutroute.arrays import Mask
 from cutroute.asking.evidence import Evidence, Questions
 from cutroute.choosing.selection import Role
 from cutroute.errors import Answer, Notice, Question
@@ -59,7 +60,7 @@ def _several_sheets(evidence: Evidence) -> Questions:
         yield Question("sheet-doubtful", message, first_point(sheets[0].edge.path), answers)
 
 
-def _they_are_parts(evidence: Evidence, suspects: np.ndarray, meaning: str) -> Answer:
+def _they_are_parts(evidence: Evidence, suspects: Mask, meaning: str) -> Answer:
     """`--sheet none` would also cut a sheet that is already settled."""
     if evidence.stock.edge is None or evidence.stock.is_guess:
         return Answer(meaning, ["--sheet", "none"])

@@ -3,17 +3,17 @@
 import numpy as np
 import shapely
 
+from cutroute.arrays import Indices, Mask
 from cutroute.asking.evidence import Evidence, Questions
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.nesting.contacts import valid
 from cutroute.reading.drawing import Style
 
 _SHORT_OF_THE_EDGE_MM = 2.0  # bend lines often stop this short, and the part then hangs by a thread
 
 
-def _open_cuts(evidence: Evidence) -> Array:
+def _open_cuts(evidence: Evidence) -> Indices:
     survey = evidence.survey
     is_open = (not cut.closed and not cut.mark and i not in survey.directions for i, cut in enumerate(survey.cuts))
     return np.flatnonzero(np.fromiter(is_open, bool))
@@ -46,7 +46,7 @@ def centre_marks(evidence: Evidence) -> Questions:
     yield from evidence.ask("centre-mark", message, suspects, sorted(stems))
 
 
-def _styles_of(evidence: Evidence, suspects: Array) -> list[Style]:
+def _styles_of(evidence: Evidence, suspects: Mask) -> list[Style]:
     return [evidence.matcher.styles[number] for number in np.unique(evidence.matcher.style_of[suspects])]
 
 

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 
 from cutroute import text
+from cutroute.arrays import Segments, Shapes
 from cutroute.asking.evidence import Evidence, Questions
 from cutroute.choosing.selection import Role
 from cutroute.choosing.selectors import spelt
 from cutroute.errors import Answer, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.nesting.contacts import somewhere
 from cutroute.reading.drawing import Extra, Nature
 
@@ -52,12 +52,12 @@ def clipped(evidence: Evidence) -> Questions:
     yield from evidence.ask("clipped-block", first, all_hidden, flags=("--skip", "--confirm"))
 
 
-def _lines(evidence: Evidence, paths: list[Array]) -> Array:
+def _lines(evidence: Evidence, paths: list[Segments]) -> Shapes:
     every = Paths(paths)
     return every.lines(every.affordable_sag(evidence.survey.reach / 10)) if paths else np.empty(0, object)
 
 
-def _stray_point(lines: Array, others: shapely.STRtree, reach: float) -> complex | None:
+def _stray_point(lines: Shapes, others: shapely.STRtree, reach: float) -> complex | None:
     """Return a place where some lines leave the others, if they do for more than a moment."""
     length = shapely.length(lines).sum()
     points = shapely.points(shapely.get_coordinates(shapely.segmentize(lines, max(length / 200, reach))))
@@ -95,7 +95,7 @@ def uncut_areas(evidence: Evidence) -> Questions:
     yield Question("uncut-shape", message, next(iter(places.values())), answers)
 
 
-def _is_an_arrowhead(extra: Extra, paths: list[Array], mm: float) -> bool:
+def _is_an_arrowhead(extra: Extra, paths: list[Segments], mm: float) -> bool:
     xmin, ymin, xmax, ymax = sg.extent(np.vstack(paths))
     corners = sum(int((sg.lengths(path) > 0).sum()) for path in paths)
     return corners == 3 and max(xmax - xmin, ymax - ymin) <= _ARROWHEAD_MM * mm

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from cutroute import text
+from cutroute.arrays import Indices, Integers, Points, Segments
 from cutroute.choosing import placing
 from cutroute.choosing.roles import assign_roles, check_selectors, order_steps
 from cutroute.choosing.selection import DEFAULT_TOLERANCE_MM, Piece, Role, Selection
@@ -13,7 +14,6 @@ from cutroute.choosing.selectors import Matcher, is_like
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, first_point, last_point
-from cutroute.geometry.segments import Array
 from cutroute.options import Options
 from cutroute.reading.drawing import Drawing, Entity, Extra, Nature
 from cutroute.reading.source import LARGEST_COORDINATE, LONGEST_ENTITY_KM, Source
@@ -36,7 +36,7 @@ def choose(source: Source, drawing: Drawing, options: Options) -> Selection:
     sound = placing.are_sound(sketches)
 
     @cache
-    def paths_in(unit: Unit) -> list[Array]:
+    def paths_in(unit: Unit) -> list[Segments]:
         path = placing.Placer(unit, scale).path
         return [path(e.shape, e.placement) if ok else _NOWHERE for e, ok in zip(entities, sound.tolist(), strict=True)]
 
@@ -80,9 +80,9 @@ def choose(source: Source, drawing: Drawing, options: Options) -> Selection:
 
 
 def _apply_window(
-    roles: Array,
+    roles: Integers,
     window: tuple[float, ...],
-    paths: list[Array],
+    paths: list[Segments],
     extras: list[Extra],
     placer: placing.Placer,
     scale: float,
@@ -106,7 +106,7 @@ def _named(item: Entity | Extra) -> str:
     return f"{item.kind} {item.handles[0]} on layer {item.style.layer!r}"
 
 
-def _check_damage(source: Source, matcher: Matcher, roles: Array, unsound: Array) -> None:
+def _check_damage(source: Source, matcher: Matcher, roles: Integers, unsound: Indices) -> None:
     causes = dict.fromkeys(unsound.tolist(), f"has a number that is not finite or lies beyond {LARGEST_COORDINATE:g}")
     for number in np.flatnonzero(roles <= Role.MARK)[::-1].tolist():
         if not isinstance(extra := matcher.items[number], Extra):
@@ -118,7 +118,7 @@ def _check_damage(source: Source, matcher: Matcher, roles: Array, unsound: Array
         raise source.error(f"{_named(item)} {cause}; redraw it, or leave it out with --skip handle:{item.handles[-1]}")
 
 
-def _choose_unit(options: Options, drawing: Drawing, sketch: Array) -> tuple[Unit, str]:
+def _choose_unit(options: Options, drawing: Drawing, sketch: Segments) -> tuple[Unit, str]:
     """Return the unit, and why it is a guess if it is one."""
     if options.units:
         return BY_NAME[options.units], ""
@@ -131,7 +131,7 @@ def _choose_unit(options: Options, drawing: Drawing, sketch: Array) -> tuple[Uni
     return MM, f"the file's unit would make the drawing {width:.4g} {stated.name} wide"
 
 
-def _outlines_of_extras(drawing: Drawing, roles: Array, placer: placing.Placer) -> list[Piece]:
+def _outlines_of_extras(drawing: Drawing, roles: Integers, placer: placing.Placer) -> list[Piece]:
     pieces = []
     for item, extra in enumerate(drawing.extras, len(drawing.entities)):
         if roles[item] <= Role.MARK:
@@ -147,7 +147,7 @@ def _is_pierce(item: Entity | Extra, layer: str | None) -> bool:
     return bool(layer and isinstance(item, Extra) and item.nature is Nature.POINT and is_like(item.style.layer, layer))
 
 
-def _pierce_points(source: Source, drawing: Drawing, roles: Array, layer: str | None) -> Array:
+def _pierce_points(source: Source, drawing: Drawing, roles: Integers, layer: str | None) -> Points:
     extras = zip(drawing.extras, roles[len(drawing.entities) :].tolist(), strict=True)
     points = np.array([e.at for e, role in extras if _is_pierce(e, layer) and role != Role.OUTSIDE], complex)
     if not (np.abs(points) <= LARGEST_COORDINATE).all():
@@ -155,7 +155,7 @@ def _pierce_points(source: Source, drawing: Drawing, roles: Array, layer: str | 
     return points
 
 
-def _skipped(matcher: Matcher, roles: Array, pierce_layer: str | None) -> str:
+def _skipped(matcher: Matcher, roles: Integers, pierce_layer: str | None) -> str:
     counts = Counter(
         _WHY_SKIPPED.get(roles[number], item.kind)
         for number in np.flatnonzero(roles > Role.MARK).tolist()

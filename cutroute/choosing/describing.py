@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from cutroute.arrays import Mask
 from cutroute.choosing.colours import label
 from cutroute.choosing.roles import assign_roles
 from cutroute.choosing.selection import Role
 from cutroute.choosing.selectors import Matcher, spelt
-from cutroute.geometry.segments import Array
 from cutroute.options import Options
 
 _MOST_STYLES = 50
 
 
-def selectors_for(matcher: Matcher, wanted: Array, spared: Array, preferred: Sequence[str] = ()) -> list[str]:
+def selectors_for(matcher: Matcher, wanted: Mask, spared: Mask, preferred: Sequence[str] = ()) -> list[str]:
     """Return few and plain selectors that match all the `wanted` items, and none of the `spared`."""
     trials = list(preferred)
     for number in np.unique(matcher.style_of[wanted])[:_MOST_STYLES]:
@@ -32,12 +32,12 @@ def selectors_for(matcher: Matcher, wanted: Array, spared: Array, preferred: Seq
     return chosen + handles_of(matcher, left)
 
 
-def handles_of(matcher: Matcher, items: Array) -> list[str]:
+def handles_of(matcher: Matcher, items: Mask) -> list[str]:
     named = ("/".join(matcher.items[item].handles) for item in np.flatnonzero(items))
     return [f"handle:{spelt(handle)}" for handle in dict.fromkeys(named)]
 
 
-def with_role(matcher: Matcher, options: Options, items: Array, role: Role) -> Options:
+def with_role(matcher: Matcher, options: Options, items: Mask, role: Role) -> Options:
     """Return options that give some items a role, and leave all others theirs.
 
     No option undoes another, so a selector that names these items is rewritten without them.
@@ -68,7 +68,7 @@ def with_role(matcher: Matcher, options: Options, items: Array, role: Role) -> O
     return replace(options, skip_layers=skips + tuple(selectors_for(matcher, woken, ~woken)))
 
 
-def _cuts_with(matcher: Matcher, cuts: tuple[str, ...], items: Array) -> tuple[str, ...]:
+def _cuts_with(matcher: Matcher, cuts: tuple[str, ...], items: Mask) -> tuple[str, ...]:
     """Text and fills are cut only when their handles are named."""
     is_extra = np.arange(len(items)) >= matcher.lines
     named = handles_of(matcher, items & is_extra)
@@ -77,6 +77,6 @@ def _cuts_with(matcher: Matcher, cuts: tuple[str, ...], items: Array) -> tuple[s
     return (*cuts, *named, *selectors_for(matcher, items & ~is_extra & ~matcher.any_of(cuts), ~items))
 
 
-def _hiding_layers(matcher: Matcher, items: Array) -> list[str]:
+def _hiding_layers(matcher: Matcher, items: Mask) -> list[str]:
     styles = (matcher.styles[number] for number in np.unique(matcher.style_of[items]))
     return sorted({layer for style in styles for layer in style.hidden_on})

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutroute.arrays import Mask
 from cutroute.choosing.colours import label
 from cutroute.choosing.selection import Role, Selection
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 
 LINES = "line"
 
@@ -42,7 +42,7 @@ def inventory(selection: Selection) -> list[Group]:
     return sorted(groups, key=lambda group: (group.role, -group.length, -group.number))
 
 
-def members(selection: Selection, group: Group) -> Array:
+def members(selection: Selection, group: Group) -> Mask:
     """Tell which items are in a group."""
     matcher = selection.matcher
     is_alike = matcher.by_style(lambda style: (style.layer, label(style.rgb), style.linetype) == group[:3])

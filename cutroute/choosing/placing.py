@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from cutroute.arrays import Floats, Mask, Segments
 from cutroute.geometry import segments as sg
 from cutroute.geometry import shapes
 from cutroute.geometry.neighbours import close_pairs, components
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.rounds import circles
-from cutroute.geometry.segments import Array
 from cutroute.geometry.shapes import IDENTITY, Placement, Shape
 from cutroute.reading.drawing import Entity, Extra
 from cutroute.reading.source import LARGEST_COORDINATE
@@ -27,7 +27,7 @@ def sketches(entities: list[Entity], scale: float) -> Paths:
     return Paths([shapes.moved(e.shape.segments, _placement(e.shape, e.placement, scale)) for e in entities])
 
 
-def are_sound(paths: Paths) -> Array:
+def are_sound(paths: Paths) -> Mask:
     """Tell for each path whether all its numbers are finite and within the limit."""
     unsound = ~(np.abs(paths.segments) <= LARGEST_COORDINATE).all(axis=1)
     return np.bincount(paths.owner[unsound], minlength=len(paths)) == 0
@@ -38,9 +38,9 @@ class Placer:
 
     def __init__(self, unit: Unit, scale: float) -> None:
         self._tolerance, self._scale = FIT_TOLERANCE_MM / unit.mm, scale
-        self._fits: dict[tuple[int, float], tuple[Shape, Array]] = {}
+        self._fits: dict[tuple[int, float], tuple[Shape, Segments]] = {}
 
-    def path(self, shape: Shape, placement: Placement = IDENTITY) -> Array:
+    def path(self, shape: Shape, placement: Placement = IDENTITY) -> Segments:
         placement, path = _placement(shape, placement, self._scale), shape.segments
         if shape.curve is not None:
             key = id(shape), float(f"{max(placement.stretch, 1e-9):.2g}")
@@ -49,14 +49,14 @@ class Placer:
             path = self._fits[key][1]
         return path if placement is IDENTITY else shapes.placed(path, placement, self._tolerance)
 
-    def outlines(self, extra: Extra) -> list[Array]:
+    def outlines(self, extra: Extra) -> list[Segments]:
         with np.errstate(all="ignore"):
             found = [shape for shape in extra.outlines() if len(shape.segments)]
             sound = are_sound(Paths([shape.segments for shape in found]))
             return [self.path(shape) for shape, is_sound in zip(found, sound, strict=True) if is_sound]
 
 
-def diameters(paths: Paths, tolerance: float) -> Array:
+def diameters(paths: Paths, tolerance: float) -> Floats:
     """Return the diameter of the circle that each path makes, alone or with those that it meets, or NaN."""
     is_open = np.flatnonzero(np.abs(paths.ends - paths.starts) > tolerance)
     group = np.arange(len(paths))

@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from cutroute import text
+from cutroute.arrays import Integers
 from cutroute.choosing.colours import label
 from cutroute.choosing.selection import Role
 from cutroute.choosing.selectors import Matcher, is_like
-from cutroute.geometry.segments import Array
 from cutroute.options import FIRST_EDITION, Options
 from cutroute.reading.drawing import Extra, Nature
 from cutroute.reading.source import Source
@@ -44,7 +44,7 @@ def _what_there_is(matcher: Matcher, kind: str) -> str:
     return f"the {kind}s are {text.listing(sorted(set(names)))}" if names else "`cutroute check` lists what there is"
 
 
-def assign_roles(matcher: Matcher, options: Options) -> Array:
+def assign_roles(matcher: Matcher, options: Options) -> Integers:
     """Skip outranks mark, and mark outranks cut. A hidden layer shows only when it is named without wildcards."""
     roles = np.full(len(matcher.items), Role.CUT, np.int8)
     if options.layers:
@@ -75,7 +75,7 @@ def _is_drawn(extra: Extra, role: int, handles: set[str], options: Options) -> b
     return has_outlines and (role == Role.MARK or is_singled_out)
 
 
-def order_steps(matcher: Matcher, order: tuple[str, ...]) -> Array:
+def order_steps(matcher: Matcher, order: tuple[str, ...]) -> Integers:
     """Return each item's place in the layer order, or -1. A selector without wildcards outranks those with them."""
     steps = np.full(len(matcher.items), -1)
     for step in sorted(range(len(order)), key=lambda k: (not re.search(r"[*?]", order[k]), -k)):

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+from cutroute.arrays import Integers, Points, Segments
 from cutroute.choosing.selectors import Matcher
 from cutroute.errors import Notice
-from cutroute.geometry.segments import Array
 from cutroute.options import Options
 from cutroute.reading.drawing import Drawing, Style
 from cutroute.units import Unit
@@ -33,7 +33,7 @@ class Role(IntEnum):
 class Piece(NamedTuple):
     """A path of lines and arcs from one `item` of the drawing. A `whole` one is joined to nothing."""
 
-    path: Array
+    path: Segments
     closed: bool
     whole: bool
     style: Style
@@ -49,9 +49,9 @@ class Selection:
     options: Options  # with every length in `unit`
     matcher: Matcher
     pieces: list[Piece]
-    roles: Array
-    steps: Array
-    pierce_points: Array
+    roles: Integers
+    steps: Integers
+    pierce_points: Points
     unit: Unit
     unit_guessed: bool
     notices: list[Notice]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute import text, values
+from cutroute.arrays import Floats, Mask
 from cutroute.choosing.colours import colour_test
 from cutroute.errors import OptionError
-from cutroute.geometry.segments import Array
 from cutroute.reading.drawing import Drawing, Entity, Extra, Style
 from cutroute.units import Unit, in_unit
 
@@ -41,7 +41,7 @@ def spelt(name: str) -> str:
 class Matcher:
     """`diameters` gives, on demand, the diameter of the round contour that each entity is part of, or NaN."""
 
-    def __init__(self, drawing: Drawing, unit: Unit, diameters: Callable[[], Array]) -> None:
+    def __init__(self, drawing: Drawing, unit: Unit, diameters: Callable[[], Floats]) -> None:
         self.items: list[Entity | Extra] = [*drawing.entities, *drawing.extras]
         self.lines = len(drawing.entities)  # the items from here on are extras
         self._unit, self._find_diameters = unit, diameters
@@ -63,7 +63,7 @@ class Matcher:
             found.append(Term(kind.lower().replace("color", "colour"), value))
         return found
 
-    def any_of(self, selectors: Iterable[str]) -> Array:
+    def any_of(self, selectors: Iterable[str]) -> Mask:
         matched = np.zeros(len(self.items), bool)
         for selector in selectors:
             terms = self.terms(selector)
@@ -73,10 +73,10 @@ class Matcher:
                 matched |= np.all([self._matching(term) for term in terms], axis=0)
         return matched
 
-    def by_style(self, test: Callable[[Style], object]) -> Array:
+    def by_style(self, test: Callable[[Style], object]) -> Mask:
         return np.array([bool(test(style)) for style in self.styles], bool)[self.style_of]
 
-    def _matching(self, term: Term) -> Array:
+    def _matching(self, term: Term) -> Mask:
         kind, value = term
         try:
             if kind == "colour":
@@ -108,6 +108,6 @@ class Matcher:
         return found
 
     @cached_property
-    def _diameters(self) -> Array:
+    def _diameters(self) -> Floats:
         found = self._find_diameters()
         return np.append(found, np.full(len(self.items) - len(found), np.nan))

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from cutroute import host
+from cutroute.arrays import Integers
 from cutroute.counting.bounds import lower_tally, upper_tally
 from cutroute.counting.forest import tally_forest
 from cutroute.counting.general import Budget, GeneralCounter, OutOfBudget
 from cutroute.counting.tally import Block, Tally, side_by_side, single_cut
 from cutroute.errors import OptionError
-from cutroute.geometry.segments import Array
 from cutroute.planning.precedence import Precedence, as_pairs
 
 MOST_CUTS_BY_LAYER = 1000
@@ -47,7 +47,7 @@ def held_karp_operations(cities: int) -> int:
 
 
 @host.collector_paused()
-def count(precedence: Precedence, widths: Array, budget: int = COUNTING_BUDGET, by_layer: bool = True) -> Counts:
+def count(precedence: Precedence, widths: Integers, budget: int = COUNTING_BUDGET, by_layer: bool = True) -> Counts:
     """Count the lists, subproblems and states, where cut c has widths[c] points."""
     census = _Census(precedence, widths.tolist(), Budget(budget))
     cuts, structure = precedence.count, _structure(precedence)

@@ -7,15 +7,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from cutroute.arrays import Points, Segments
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 
 Row = tuple[float, float, float, float, float]
 _PROBES = [k / 8 for k in range(9)]
 _DEEPEST = 12
 
 
-def fit_curve(point_at: Callable[[float], complex], breaks: Sequence[float], tolerance: float) -> Array:
+def fit_curve(point_at: Callable[[float], complex], breaks: Sequence[float], tolerance: float) -> Segments:
     """Fit a curve that is smooth between consecutive `breaks` of its parameter."""
     rows: list[Row] = []
     pending = [(low, high, 0) for low, high in pairwise(breaks)][::-1]
@@ -31,7 +31,7 @@ def fit_curve(point_at: Callable[[float], complex], breaks: Sequence[float], tol
     return np.array(rows).reshape(-1, 5)
 
 
-def fit_polyline(points: Array, tolerance: float) -> Array:
+def fit_polyline(points: Points, tolerance: float) -> Segments:
     """Fit a polyline with as few halvings as keep its vertices and edges within the tolerance."""
     middle = len(points) // 2
     probes = np.insert(points, range(1, len(points)), (points[:-1] + points[1:]) / 2)

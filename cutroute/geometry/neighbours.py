@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Floats, Indices, Pairs
 
 
-def components(count: int, pairs: Array) -> Array:
+def components(count: int, pairs: Pairs) -> Indices:
     """Label each of `count` nodes so that those joined by pairs share a label."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
@@ -14,7 +14,7 @@ def components(count: int, pairs: Array) -> Array:
     return connected_components(graph, directed=False)[1]
 
 
-def linked_groups(count: int, pairs: Array) -> list[list[int]]:
+def linked_groups(count: int, pairs: Pairs) -> list[list[int]]:
     """Return the groups of nodes that pairs join. A node in no pair is in no group."""
     if not len(pairs):
         return []
@@ -24,7 +24,7 @@ def linked_groups(count: int, pairs: Array) -> list[list[int]]:
     return list(groups.values())
 
 
-def close_pairs(points: Array, reach: float) -> tuple[Array, Array]:
+def close_pairs(points: Floats, reach: float) -> tuple[Pairs, Floats]:
     """Return pairs of near points, nearest first, and their distances. A few a point, however dense the crowd."""
     from scipy.spatial import KDTree
 

@@ -6,28 +6,28 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from cutroute.arrays import Floats, Indices, Points, Segments, Shapes
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 
 CORNER_TURN = np.radians(25)
 MOST_VERTICES = 2_000_000
 MOST_VERTICES_AN_ARC = 20_000  # only arcs that are kilometres long need more
 
 
-def first_point(path: Array) -> complex:
+def first_point(path: Segments) -> complex:
     return complex(path[0, 0], path[0, 1])
 
 
-def last_point(path: Array) -> complex:
+def last_point(path: Segments) -> complex:
     return complex(path[-1, 2], path[-1, 3])
 
 
-def area(loop: Array) -> float:
+def area(loop: Segments) -> float:
     """Return the enclosed area, positive when counter-clockwise."""
     return float(sg.swept_areas(loop, first_point(loop)).sum())
 
 
-def is_circle(loop: Array, tolerance: float) -> bool:
+def is_circle(loop: Segments, tolerance: float) -> bool:
     """Tell whether a closed path is a circle, however it was divided."""
     if not sg.is_arc(loop).all():
         return False
@@ -35,16 +35,16 @@ def is_circle(loop: Array, tolerance: float) -> bool:
     return bool(np.abs(centre - centre[0]).max() <= tolerance)
 
 
-def is_ruled(path: Array, tolerance: float) -> bool:
+def is_ruled(path: Segments, tolerance: float) -> bool:
     """Tell whether a path has only level and upright lines."""
     return not sg.is_arc(path).any() and bool(np.abs(sg.xy(sg.chords(path))).min(axis=1).max() <= tolerance)
 
 
-def stretch(path: Array, begin: float, length: float) -> Array:
+def stretch(path: Segments, begin: float, length: float) -> Segments:
     return Paths([path]).stretches(np.zeros(1, np.int64), np.array([begin]), np.array([length])).segments
 
 
-def restart(loop: Array, point: complex) -> Array:
+def restart(loop: Segments, point: complex) -> Segments:
     """Return a closed path that begins where it comes nearest to `point`."""
     t = sg.nearest_t(loop, point)
     i = int(np.abs(sg.points_at(loop, t) - point).argmin())
@@ -57,25 +57,25 @@ def restart(loop: Array, point: complex) -> Array:
 class Paths:
     """Many paths. A *station* is a distance along one of them from its start."""
 
-    def __init__(self, paths: Sequence[Array]) -> None:
+    def __init__(self, paths: Sequence[Segments]) -> None:
         self.segments = np.concatenate(paths) if len(paths) else np.empty((0, 5))
         self.first = sg.offsets([len(path) for path in paths])
         self.owner = np.repeat(np.arange(len(paths)), np.diff(self.first))
 
     @classmethod
-    def of_rows(cls, segments: Array, owner: Array) -> "Paths":
+    def of_rows(cls, segments: Segments, owner: Indices) -> "Paths":
         """Gather segments by the number of their path, keeping their order. Every path needs one."""
         paths, order = cls([]), np.argsort(owner, kind="stable")
         paths.segments, paths.owner, paths.first = segments[order], owner[order], sg.offsets(np.bincount(owner))
         return paths
 
-    def __getitem__(self, number: int) -> Array:
+    def __getitem__(self, number: int) -> Segments:
         return self.segments[self.first[number] : self.first[number + 1]]
 
-    def __iter__(self) -> Iterator[Array]:
+    def __iter__(self) -> Iterator[Segments]:
         return map(self.__getitem__, range(len(self)))
 
-    def only(self, which: Array) -> "Paths":
+    def only(self, which: Indices) -> "Paths":
         owner, k = sg.spread(np.diff(self.first)[which])
         return Paths.of_rows(self.segments[self.first[which][owner] + k], owner)
 
@@ -83,32 +83,32 @@ class Paths:
         return len(self.first) - 1
 
     @cached_property
-    def travelled(self) -> Array:
+    def travelled(self) -> Floats:
         """The length of all segments before each segment, and of them all."""
         return np.concatenate([[0], np.cumsum(sg.lengths(self.segments))])
 
     @cached_property
-    def lengths(self) -> Array:
+    def lengths(self) -> Floats:
         return np.bincount(self.owner, sg.lengths(self.segments), len(self))
 
     @cached_property
-    def starts(self) -> Array:
+    def starts(self) -> Points:
         return sg.starts(self.segments[self.first[:-1]])
 
     @cached_property
-    def ends(self) -> Array:
+    def ends(self) -> Points:
         return sg.ends(self.segments[self.first[1:] - 1])
 
     @cached_property
-    def areas(self) -> Array:
+    def areas(self) -> Floats:
         return np.bincount(self.owner, sg.swept_areas(self.segments, self.starts[self.owner]), len(self))
 
     @cached_property
-    def boxes(self) -> Array:
+    def boxes(self) -> Floats:
         box, first = sg.boxes(self.segments), self.first[:-1]
         return np.hstack([np.minimum.reduceat(box[:, :2], first), np.maximum.reduceat(box[:, 2:], first)])
 
-    def locate(self, which: Array, stations: Array) -> tuple[Array, Array]:
+    def locate(self, which: Indices, stations: Floats) -> tuple[Segments, Floats]:
         """Return the segments and t at stations of closed paths, which wrap around."""
         target = self.travelled[self.first[which]] + stations % self.lengths[which]
         index = np.clip(
@@ -117,15 +117,15 @@ class Paths:
         span = np.maximum(self.travelled[index + 1] - self.travelled[index], 1e-300)
         return self.segments[index], np.clip((target - self.travelled[index]) / span, 0, 1)
 
-    def points_at(self, which: Array, stations: Array) -> Array:
+    def points_at(self, which: Indices, stations: Floats) -> Points:
         return sg.points_at(*self.locate(which, stations))
 
-    def stretches(self, which: Array, begins: Array, lengths: Array) -> "Paths":
+    def stretches(self, which: Indices, begins: Floats, lengths: Floats) -> "Paths":
         """Return the stretch of each path from a station on. On a closed path it may run past the start."""
         total, first, count = self.lengths[which], self.first[which], np.diff(self.first)[which]
         speck = np.minimum(1e-9 * total + 1e-14 * self.travelled[-1], lengths / 4)  # an end this near a vertex is at it
 
-        def unrolled(stations: Array, nudge: Array) -> tuple[Array, Array]:
+        def unrolled(stations: Floats, nudge: Floats) -> tuple[Indices, Floats]:
             laps = np.floor((stations + nudge) / total).astype(np.int64)
             target = self.travelled[first] + stations - laps * total
             index = np.clip(np.searchsorted(self.travelled, target + nudge, "right") - 1, first, first + count - 1)
@@ -142,11 +142,11 @@ class Paths:
         rows[partial] = sg.between(rows[partial], low[partial], high[partial])
         return Paths.of_rows(rows, owner)
 
-    def station_of(self, index: Array, t: Array | float) -> Array:
+    def station_of(self, index: Indices, t: Floats | float) -> Floats:
         along = self.travelled[index] * (1 - t) + self.travelled[index + 1] * t
         return along - self.travelled[self.first[self.owner[index]]]
 
-    def nearest(self, which: Array, points: Array) -> tuple[Array, Array]:
+    def nearest(self, which: Indices, points: Points) -> tuple[Floats, Floats]:
         """Return the station of each path nearest to its point, and the distance between them."""
         counts = np.diff(self.first)[which]
         query, k = sg.spread(counts)
@@ -156,7 +156,7 @@ class Paths:
         best = np.lexsort((distance, query))[sg.offsets(counts)[:-1]]
         return self.station_of(index[best], t[best]), distance[best]
 
-    def corners(self) -> tuple[Array, Array]:
+    def corners(self) -> tuple[Indices, Floats]:
         """Return the path and station of every sharp turn, taking the paths as closed."""
         before = np.arange(len(self.segments)) - 1
         before[self.first[:-1]] = self.first[1:] - 1
@@ -170,7 +170,7 @@ class Paths:
         excess = max((counts.sum() - len(counts)) / MOST_VERTICES, counts.max(initial=0) / MOST_VERTICES_AN_ARC)
         return sag * max(1.0, float(excess)) ** 2
 
-    def flatten(self, sag: float) -> tuple[Array, Array]:
+    def flatten(self, sag: float) -> tuple[Points, Indices]:
         """Return the vertices of polylines within `sag` of the paths, and the segment that each lies on."""
         steps = sg.chord_counts(self.segments, sag)
         counts = steps.copy()
@@ -183,31 +183,31 @@ class Paths:
         points[np.cumsum(counts)[self.first[1:] - 1] - 1] = self.ends
         return points, index
 
-    def polylines(self, sag: float) -> list[Array]:
+    def polylines(self, sag: float) -> list[Floats]:
         """Return each path as rows of x and y."""
         points, index = self.flatten(self.affordable_sag(sag))
         return np.split(sg.xy(points), np.searchsorted(index, self.first[1:-1])) if len(self) else []
 
-    def lines(self, sag: float) -> Array:
+    def lines(self, sag: float) -> Shapes:
         """Return each path as a shapely line."""
         points, index = self.flatten(sag)
         return shapely.linestrings(sg.xy(points), indices=self.owner[index])
 
-    def regions(self, sag: float) -> Array:
+    def regions(self, sag: float) -> Shapes:
         """Return the inside of each closed path as a shapely polygon, which need not be valid."""
         points, index = self.flatten(self.affordable_sag(sag))
         return shapely.polygons(shapely.linearrings(sg.xy(points), indices=self.owner[index]))
 
 
-def through(points: Array) -> Array:
+def through(points: Points) -> Segments:
     """Return the path of straight lines through some points."""
     return sg.make(points[:-1], points[1:])
 
 
-def vertices_of(geometry: shapely.Geometry) -> Array:
+def vertices_of(geometry: shapely.Geometry) -> Points:
     return sg.as_points(shapely.get_coordinates(geometry))
 
 
-def straight_lines(starts: Array, ends: Array) -> Array:
+def straight_lines(starts: Points, ends: Points) -> Shapes:
     """Return a shapely line from each start to its end."""
     return shapely.linestrings(sg.xy(np.stack([starts, ends], 1)))

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Points, Segments
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 
 _OUT_OF_ROUND = 0.025  # of the radius; a polygon of 16 sides is within it
 
 
-def circles(segments: Array, group: Array, count: int) -> tuple[Array, Array]:
+def circles(segments: Segments, group: Indices, count: int) -> tuple[Points, Floats]:
     """Return the centre and the diameter of each group of segments. The diameter is NaN unless it is a circle."""
     box, low, high = sg.boxes(segments), np.full((count, 2), np.inf), np.full((count, 2), -np.inf)
     np.minimum.at(low, group, box[:, :2])

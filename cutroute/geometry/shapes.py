@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cutroute.arrays import Floats, Points, Segments
 from cutroute.geometry import segments as sg
 from cutroute.geometry.fitting import fit_curve
-from cutroute.geometry.segments import Array
 
 
 class Placement(NamedTuple):
@@ -47,7 +47,7 @@ IDENTITY = Placement()
 class Shape(NamedTuple):
     """`segments` are exact. For a curve they only sketch its size, and `curve` and `breaks` define it."""
 
-    segments: Array
+    segments: Segments
     closed: bool = False
     shortening: float = 0.0  # by how much the view from above shortens it, if it does not lie flat
     plane: Placement = IDENTITY
@@ -61,14 +61,14 @@ def curve_shape(curve: Callable[[float], complex], breaks: Sequence[float], clos
     return Shape(sg.make(sketch[:-1], sketch[1:]), closed, curve=curve, breaks=breaks)
 
 
-def chain_shape(points: Array, bulges: Array | None = None, closed: bool = False) -> Shape:
+def chain_shape(points: Points, bulges: Floats | None = None, closed: bool = False) -> Shape:
     if closed and len(points):
         points = np.append(points, points[0])
     segments = sg.make(points[:-1], points[1:], 0.0 if bulges is None else bulges[: max(len(points) - 1, 0)])
     return Shape(sg.in_half_turns(segments), closed)
 
 
-def fitted(shape: Shape, tolerance: float) -> Array:
+def fitted(shape: Shape, tolerance: float) -> Segments:
     """Return a shape as lines and arcs in its own plane."""
     if shape.curve is None:
         return shape.segments
@@ -76,7 +76,7 @@ def fitted(shape: Shape, tolerance: float) -> Array:
     return fit_curve(shape.curve, shape.breaks, max(min(tolerance, size * 5e-5), size * 1e-8))
 
 
-def moved(segments: Array, placement: Placement) -> Array:
+def moved(segments: Segments, placement: Placement) -> Segments:
     """Map the ends of segments. Arcs come out right only if the placement keeps circles."""
     if placement == IDENTITY:
         return segments
@@ -84,12 +84,12 @@ def moved(segments: Array, placement: Placement) -> Array:
     return sg.make(placement(sg.starts(segments)), placement(sg.ends(segments)), sg.bulges(segments) * turn)
 
 
-def placed(segments: Array, placement: Placement, tolerance: float) -> Array:
+def placed(segments: Segments, placement: Placement, tolerance: float) -> Segments:
     """Map segments. Under an uneven scale, arcs become ellipses and are fitted again."""
     if placement.keeps_circles or not sg.is_arc(segments).any():
         return moved(segments, placement)
 
-    def stretched(row: Array) -> Array:
+    def stretched(row: Segments) -> Segments:
         if not sg.is_arc(row)[0]:
             return moved(row, placement)
         centre, sweep = complex(sg.centres(row)[0]), float(sg.sweeps(row)[0])

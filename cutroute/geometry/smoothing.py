@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from cutroute.arrays import Mask, Points, Segments
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 
 _CORNER = np.radians(20)  # a sharper turn is meant, however short its sides
 _FEWEST = 3  # lines that are worth replacing
 
 
-def smoothed(path: Array, tolerance: float) -> Array:
+def smoothed(path: Segments, tolerance: float) -> Segments:
     """Return a path that stays within the tolerance of this one. Its arcs and corners are kept."""
     if len(path) < _FEWEST:
         return path
@@ -24,7 +24,7 @@ def smoothed(path: Array, tolerance: float) -> Array:
     return np.vstack([*parts, path[done:]]) if parts else path
 
 
-def smoothed_paths(paths: Paths, wanted: Array, tolerance: float) -> Paths:
+def smoothed_paths(paths: Paths, wanted: Mask, tolerance: float) -> Paths:
     flows = _flows(paths.segments, tolerance) & (np.diff(paths.owner) == 0)
     rough = np.unique(paths.owner[:-2][flows[1:] & flows[:-1]])
     rough = rough[wanted[rough]]
@@ -36,7 +36,7 @@ def smoothed_paths(paths: Paths, wanted: Array, tolerance: float) -> Paths:
     )
 
 
-def _flows(path: Array, tolerance: float) -> Array:
+def _flows(path: Segments, tolerance: float) -> Mask:
     """Tell for each joint whether it lies between two lines that one arc could replace."""
     chords, straight = sg.chords(path), ~sg.is_arc(path)
     turns, lengths = np.abs(np.angle(chords[1:] * chords[:-1].conj())), np.abs(chords)
@@ -45,7 +45,7 @@ def _flows(path: Array, tolerance: float) -> Array:
     return straight[1:] & straight[:-1] & gentle
 
 
-def fit_points(points: Array, tolerance: float) -> Array:
+def fit_points(points: Points, tolerance: float) -> Segments:
     """Cover a polyline with lines and arcs, each reaching as far as doubling and halving find that it can."""
     rows, begin, last = [], 0, len(points) - 1
     while begin < last:
@@ -62,7 +62,7 @@ def fit_points(points: Array, tolerance: float) -> Array:
     return np.array(rows).reshape(-1, 5)
 
 
-def _bulge_through(points: Array, tolerance: float) -> float | None:
+def _bulge_through(points: Points, tolerance: float) -> float | None:
     """Return the bulge of a line, or an arc of at most a half turn, that stays near a polyline's vertices and edges."""
     length = abs(points[-1] - points[0])
     if length <= tolerance:

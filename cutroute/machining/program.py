@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from cutroute.arrays import Array, Floats, Indices, Mask
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.machining import table
 from cutroute.machining.profile import Machine
 from cutroute.machining.timing import path_seconds, z_seconds
@@ -32,23 +32,23 @@ class Program:
     options: Options
     machine: Machine | None
     strokes: Paths
-    cut: Array  # that each stroke belongs to
-    place: Array  # of that cut among those made
-    has_lead: Array
-    is_small_hole: Array
+    cut: Indices  # that each stroke belongs to
+    place: Indices  # of that cut among those made
+    has_lead: Mask
+    is_small_hole: Mask
     moves: Paths
     has_end: bool
-    crossings: Array  # the moves that pass over a loose piece
+    crossings: Indices  # the moves that pass over a loose piece
     lifted: frozenset[int]  # the moves that would, but for the Z axis
     zero: complex
     notices: list[Notice]
 
     @cached_property
-    def is_mark(self) -> Array:
+    def is_mark(self) -> Mask:
         return np.array([cut.mark for cut in self.nest.cuts])[self.cut]
 
     @cached_property
-    def is_lap(self) -> Array:
+    def is_lap(self) -> Mask:
         """Whether each stroke ends where it began."""
         return np.abs(self.strokes.ends - self.strokes.starts) <= self.nest.tolerance / 1000
 
@@ -71,7 +71,7 @@ class Program:
         def of_each(key: str) -> Array:
             return np.where(self.is_mark, getattr(machine.mark, key), getattr(machine.cut, key))
 
-        def seconds(paths: Paths, feeds: Array) -> Array:
+        def seconds(paths: Paths, feeds: Floats) -> Floats:
             return path_seconds(paths, scale, feeds * machine.mm / 60, acceleration)
 
         slowed = np.where(self.is_small_hole, machine.small_holes.percent / 100 if machine.small_holes else 1, 1)
@@ -129,7 +129,7 @@ def _trip_for(trip: Trip, options: Options) -> Trip:
     return trip
 
 
-def _small_holes(trip: Trip, machine: Machine | None) -> Array:
+def _small_holes(trip: Trip, machine: Machine | None) -> Mask:
     if machine is None or machine.small_holes is None:
         return np.zeros(len(trip.stop), bool)
     boxes = trip.bodies.boxes

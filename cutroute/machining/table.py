@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cutroute.arrays import Floats
 from cutroute.errors import InputError, Notice
 from cutroute.geometry import segments as sg
 from cutroute.machining.profile import Machine
@@ -35,7 +36,7 @@ def require_room(nest: Nest, machine: Machine, touched: Box, zero: complex, cuts
     size, slack = np.array(machine.travel) * machine.mm / nest.unit.mm, _ROUNDING_MM / nest.unit.mm
     low, high = np.array(touched[:2]), np.array(touched[2:])
 
-    def overshoots(x: float, y: float) -> sg.Array:
+    def overshoots(x: float, y: float) -> Floats:
         return np.concatenate([(x, y) - low, high - (x, y) - size])
 
     if overshoots(zero.real, zero.imag).max() <= slack:

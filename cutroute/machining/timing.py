@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from cutroute.arrays import Floats
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.machining.profile import Machine
 
 _JUNCTION_MM = 0.01  # a corner is taken as fast as an arc that passes this near to it
 
 
-def path_seconds(paths: Paths, mm: float, speeds: Array, acceleration: float | None) -> Array:
+def path_seconds(paths: Paths, mm: float, speeds: Floats, acceleration: float | None) -> Floats:
     """Return the time of each path, from rest to rest. `mm` is their unit; speeds are in mm a second."""
     segments, lengths, top = paths.segments, sg.lengths(paths.segments) * mm, speeds[paths.owner]
     if not acceleration:

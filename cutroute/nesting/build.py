@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from cutroute.arrays import Indices, Integers, Pairs, Points, Shapes
 from cutroute.choosing.selection import Role, Selection
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.nesting import contacts, strokes, tabs
 from cutroute.nesting.faces import FaceFinder
 from cutroute.nesting.joining import cuts_of
@@ -93,7 +93,7 @@ def _without_the_stock(selection: Selection, every: list[Cut], stock: Stock) -> 
     return replace(selection, roles=roles)
 
 
-def _pairs(parent: Array, outlines: list[Outline], extra: list[tuple[int, int]]) -> Array:
+def _pairs(parent: Indices, outlines: list[Outline], extra: list[tuple[int, int]]) -> Pairs:
     """Return the direct pairs. A cut precedes every path of a tabbed outline around it."""
     along = {outline.cuts[0]: outline.cuts for outline in outlines}
     later = {inner: set(along[outer]) for inner, outer in enumerate(parent.tolist()) if outer >= 0}
@@ -105,7 +105,7 @@ def _pairs(parent: Array, outlines: list[Outline], extra: list[tuple[int, int]])
     return np.array(sorted(pairs), np.int64).reshape(-1, 2)
 
 
-def _levels(own: Survey, sheet: int | None, outermost: int) -> Array:
+def _levels(own: Survey, sheet: int | None, outermost: int) -> Integers:
     parent, level = own.found.parent.tolist(), [0] * len(own.cuts)
     for i in np.argsort(-own.areas, kind="stable").tolist():
         level[i] = outermost if parent[i] in (OUTSIDE, sheet) else level[parent[i]] + 1
@@ -141,8 +141,8 @@ def _related(own: Survey, number: list[int], unsure: set[int], level: list[int])
 
 
 def _pierce_points(
-    points: Array, cuts: list[Cut], lines: Array, reach: float, notices: list[Notice]
-) -> dict[int, Array]:
+    points: Points, cuts: list[Cut], lines: Shapes, reach: float, notices: list[Notice]
+) -> dict[int, Points]:
     """Give each point to the cut that it lies on. On an open path only an end can be an entry."""
     found = shapely.STRtree(lines).query_nearest(shapely.points(sg.xy(points)), reach, all_matches=False)
     owner, own = dict(found.T.tolist()), defaultdict(list)

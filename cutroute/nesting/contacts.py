@@ -3,22 +3,22 @@
 import numpy as np
 import shapely
 
+from cutroute.arrays import Indices, Pairs, Shapes
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Cut
 
 _STRETCH = 24
 
 
-def flattened(paths: Paths, tolerance: float) -> tuple[Array, float]:
+def flattened(paths: Paths, tolerance: float) -> tuple[Shapes, float]:
     """Return shapely lines, and the distance within which two of them count as touching."""
     sag = paths.affordable_sag(tolerance / 10)
     return paths.lines(sag), max(tolerance, 3 * sag)
 
 
-def touching_pairs(lines: Array, reach: float) -> Array:
+def touching_pairs(lines: Shapes, reach: float) -> Pairs:
     """Return the pairs i < j of lines within reach of each other.
 
     Long lines are indexed in stretches, so that an outline is not compared with each of its many holes.
@@ -61,7 +61,7 @@ def somewhere(geometry: shapely.Geometry) -> complex:
 
 
 def report_contacts(
-    cuts: list[Cut], parent: Array, lines: Array, touching: Array, reach: float, notices: list[Notice]
+    cuts: list[Cut], parent: Indices, lines: Shapes, touching: Pairs, reach: float, notices: list[Notice]
 ) -> None:
     for a, b in touching.tolist():
         if cuts[a].mark or cuts[b].mark:

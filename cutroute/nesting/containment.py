@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from cutroute.arrays import Floats, Indices, Pairs, Shapes
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.nesting.contacts import somewhere, valid
 from cutroute.nesting.nest import Cut, Outline
 
@@ -15,14 +15,14 @@ _REACHING_IN = 20  # times the reach; less is an overshoot
 
 
 class Containment(NamedTuple):
-    parent: Array  # the cut that stands for the outline directly around, or -1
-    regions: Array  # the polygon inside the outline that a cut stands for, or None
+    parent: Indices  # the cut that stands for the outline directly around, or -1
+    regions: Shapes  # the polygon inside the outline that a cut stands for, or None
     leaky: set[int]  # contours that something crosses or leaves
     reaching_in: list[tuple[int, int]]  # open paths, each with an outline that holds the lesser part of it
 
 
 def contain(
-    cuts: list[Cut], outlines: list[Outline], lines: Array, touching: Array, reach: float, notices: list[Notice]
+    cuts: list[Cut], outlines: list[Outline], lines: Shapes, touching: Pairs, reach: float, notices: list[Notice]
 ) -> Containment:
     """A cut that crosses an outline counts as inside when most of it is."""
     regions = _regions(cuts, outlines, lines, reach, notices)
@@ -40,7 +40,7 @@ def contain(
     return Containment(parent[stands_for], regions, leaky, reaching_in)
 
 
-def _regions(cuts: list[Cut], outlines: list[Outline], lines: Array, reach: float, notices: list[Notice]) -> Array:
+def _regions(cuts: list[Cut], outlines: list[Outline], lines: Shapes, reach: float, notices: list[Notice]) -> Shapes:
     regions = np.full(len(cuts), None)
     heads = np.array([outline.cuts[0] for outline in outlines], np.int64)
     loops = lines[heads]
@@ -58,7 +58,7 @@ def _regions(cuts: list[Cut], outlines: list[Outline], lines: Array, reach: floa
     return regions
 
 
-def _smallest_around(lines: Array, regions: Array, size: Array, touching: Array) -> Array:
+def _smallest_around(lines: Shapes, regions: Shapes, size: Floats, touching: Pairs) -> Indices:
     """Of two cuts that do not touch, one point tells whether the first is inside the second."""
     count = len(lines)
     by_size = np.argsort(size, kind="stable")
@@ -84,7 +84,7 @@ def _smallest_around(lines: Array, regions: Array, size: Array, touching: Array)
 
 
 def _settle_contacts(
-    cuts: list[Cut], regions: Array, size: Array, lines: Array, touching: Array, reach: float, notices: list[Notice]
+    cuts: list[Cut], regions: Shapes, size: Floats, lines: Shapes, touching: Pairs, reach: float, notices: list[Notice]
 ) -> tuple[list[tuple[int, int]], set[int], list[tuple[int, int]]]:
     inside, leaky, reaching_in = [], set(), []
     for pair in touching.tolist():

@@ -3,14 +3,14 @@
 import numpy as np
 import shapely
 
+from cutroute.arrays import Mask, Pairs, Shapes
 from cutroute.errors import Notice
 from cutroute.geometry.paths import first_point
-from cutroute.geometry.segments import Array
 from cutroute.nesting.contacts import lies_along
 from cutroute.nesting.nest import Cut
 
 
-def distinct(cuts: list[Cut], lines: Array, touching: Array, reach: float, notices: list[Notice]) -> Array:
+def distinct(cuts: list[Cut], lines: Shapes, touching: Pairs, reach: float, notices: list[Notice]) -> Mask:
     """Return which cuts to keep: of two equal contours the first, and no open path that lies along a contour."""
     keep, box, length = np.ones(len(cuts), bool), shapely.bounds(lines), shapely.length(lines)
     for first, second in touching.tolist():

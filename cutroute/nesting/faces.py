@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from cutroute.arrays import Pairs, Shapes
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import linked_groups
-from cutroute.geometry.segments import Array
 from cutroute.nesting.contacts import lies_along
 from cutroute.nesting.containment import Containment
 from cutroute.nesting.nest import Cut
@@ -27,11 +27,11 @@ class Face(NamedTuple):
 
 
 class FaceFinder:
-    def __init__(self, cuts: list[Cut], found: Containment, lines: Array, sheet: int | None, reach: float) -> None:
+    def __init__(self, cuts: list[Cut], found: Containment, lines: Shapes, sheet: int | None, reach: float) -> None:
         self._cuts, self._parent, self._regions = cuts, found.parent, found.regions
         self._lines, self._sheet, self._reach = lines, sheet, reach
 
-    def faces(self, touching: Array, bridges: list[Bridge]) -> list[Face]:
+    def faces(self, touching: Pairs, bridges: list[Bridge]) -> list[Face]:
         """Return the faces that hold something: of the cuts as they are, and then with likely tabs bridged."""
         cuts, parent = self._cuts, self._parent
         links = [(a, b) for a, b in touching.tolist() if self._are_linked(a, b)]

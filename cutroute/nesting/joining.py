@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cutroute.arrays import Segments
 from cutroute.choosing.selection import Piece, Role, Selection
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, first_point
-from cutroute.geometry.segments import Array
 from cutroute.nesting import mending, tracing
 from cutroute.nesting.nest import Cut
 from cutroute.nesting.words import is_sheet_layer
@@ -61,13 +61,13 @@ def _join(pieces: dict[int, Piece], rounding: float, tolerance: float, notices: 
     return cuts + (_join_loose(loose, rounding, max(tolerance, rounding), notices) if loose else [])
 
 
-def _retraces_itself(loop: Array, rounding: float) -> bool:
+def _retraces_itself(loop: Segments, rounding: float) -> bool:
     return bool(np.abs(sg.swept_areas(loop, first_point(loop))).sum() <= rounding * sg.lengths(loop).sum()) or bool(
         np.allclose(loop, sg.reverse(loop), rtol=0, atol=rounding)
     )
 
 
-def _sealed(loop: Array) -> Array:
+def _sealed(loop: Segments) -> Segments:
     return sg.make(sg.starts(loop), np.roll(sg.starts(loop), -1), sg.bulges(loop))
 
 

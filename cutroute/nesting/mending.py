@@ -5,26 +5,26 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from cutroute.arrays import Indices, Mask, Points, Segments
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import close_pairs, components
-from cutroute.geometry.segments import Array
 
 
 class Loose(NamedTuple):
     """Segments in the order drawn, and the piece that each comes from."""
 
-    segments: Array
-    piece: Array
+    segments: Segments
+    piece: Indices
 
-    def only(self, keep: Array) -> "Loose":
+    def only(self, keep: Mask) -> "Loose":
         return Loose(self.segments[keep], self.piece[keep])
 
-    def nodes(self) -> tuple[Array, Array]:
+    def nodes(self) -> tuple[Points, Indices]:
         """Return the distinct ends, and the node at each *half*: 2i is the start of segment i, and 2i + 1 its end."""
         return np.unique(sg.as_points(self.segments[:, sg.ENDS].reshape(-1, 2)), return_inverse=True)
 
-    def with_ends(self, ends: Array) -> "Loose":
+    def with_ends(self, ends: Points) -> "Loose":
         """Move every half to a new place, and drop the segments that shrink to nothing."""
         return Loose(sg.make(ends[::2], ends[1::2], sg.bulges(self.segments)), self.piece).only(ends[::2] != ends[1::2])
 
@@ -127,7 +127,7 @@ def split_at_junctions(loose: Loose, rounding: float, tolerance: float) -> Loose
     return weld(Loose(sg.make(points[k], points[k + 1], bulges), loose.piece[owner[k]]), rounding)
 
 
-def _segments_near(segments: Array, points: Array, reach: float) -> tuple[Array, Array]:
+def _segments_near(segments: Segments, points: Points, reach: float) -> tuple[Indices, Indices]:
     box = sg.boxes(segments)
     tree = shapely.STRtree(shapely.box(*(box[:, :2] - reach).T, *(box[:, 2:] + reach).T))
     point, index = tree.query(shapely.points(sg.xy(points)))

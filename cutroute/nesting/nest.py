@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from cutroute.arrays import Indices, Mask, Pairs, Points, Segments
 from cutroute.choosing.inventory import Group, inventory
 from cutroute.choosing.selection import Selection
 from cutroute.errors import Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.options import Options
 from cutroute.reading.drawing import Style
 from cutroute.reading.source import Source
@@ -24,7 +24,7 @@ Box = tuple[float, float, float, float]
 class Cut(NamedTuple):
     """A closed contour or an open path."""
 
-    path: Array
+    path: Segments
     closed: bool
     style: Style  # of its longest piece
     handles: tuple[str, ...]
@@ -49,15 +49,15 @@ class Sheet(NamedTuple):
 class Outline(NamedTuple):
     """The loop around a part or a hole, with any tabs bridged. `cuts` lie along it, the longest first."""
 
-    loop: Array
+    loop: Segments
     cuts: tuple[int, ...]
-    tabs: Array | None = None  # the bridges in the loop
+    tabs: Segments | None = None  # the bridges in the loop
 
 
 class Fill(NamedTuple):
     """Painted from the largest to the smallest, fills show what is metal of a part and what is scrap."""
 
-    loop: Array
+    loop: Segments
     is_part: bool
 
 
@@ -67,12 +67,12 @@ class Web(NamedTuple):
     They divide the plane into faces. Face 0 is the one around them.
     """
 
-    edges: Array
-    cut: Array  # of each edge, or TAB
-    left: Array  # the face beside each edge
-    right: Array
+    edges: Segments
+    cut: Indices  # of each edge, or TAB
+    left: Indices  # the face beside each edge
+    right: Indices
     twins: list[frozenset[int]]  # the other cuts that run along each edge
-    is_part: Array  # of each face
+    is_part: Mask  # of each face
 
 
 TAB = -1
@@ -85,14 +85,14 @@ class Nest:
     source: Source
     options: Options = field(repr=False)
     cuts: list[Cut] = field(repr=False)
-    pairs: Array = field(repr=False)
+    pairs: Pairs = field(repr=False)
     outlines: list[Outline] = field(repr=False)
     fills: list[Fill] = field(repr=False)
     webs: list[Web] = field(repr=False)
     unsure_regions: list[Any] = field(repr=False)  # polygons that may be parts or scrap
     sheet_edge: Cut | None = field(repr=False)
     sheet_decision: str
-    pierce_points: dict[int, Array] = field(repr=False)
+    pierce_points: dict[int, Points] = field(repr=False)
     tolerance: float
     selection: Selection = field(repr=False)
     sheets: list[Sheet] = field(repr=False)  # all that the drawing seems to hold, in the order of their numbers

@@ -3,17 +3,17 @@
 import numpy as np
 import shapely
 
+from cutroute.arrays import Segments, Shapes
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import close_pairs, linked_groups
 from cutroute.geometry.paths import Paths, first_point, is_circle
-from cutroute.geometry.segments import Array
 from cutroute.geometry.shapes import Placement, moved
 from cutroute.geometry.smoothing import smoothed
 from cutroute.nesting.contacts import lies_along
 from cutroute.nesting.nest import Cut
 
 
-def side_by_side(cuts: list[Cut], lines: Array, distance: float) -> list[list[int]]:
+def side_by_side(cuts: list[Cut], lines: Shapes, distance: float) -> list[list[int]]:
     """Return the groups of contours of one role that stay within a distance of the next."""
     closed = np.array([i for i, cut in enumerate(cuts) if cut.closed], np.int64)
     boxes = shapely.bounds(lines[closed])
@@ -46,7 +46,7 @@ def merged(cuts: list[Cut], distance: float, sag: float) -> list[Cut]:
     return [result[number] for number in sorted(result)]
 
 
-def _shrunk(loop: Array, line: shapely.LineString, distance: float, sag: float) -> Array:
+def _shrunk(loop: Segments, line: shapely.LineString, distance: float, sag: float) -> Segments:
     if is_circle(loop, sag):
         centre = sg.centres(loop)[0]
         factor = 1 - distance / abs(first_point(loop) - centre)

@@ -8,11 +8,11 @@ from itertools import compress
 import numpy as np
 import shapely
 
+from cutroute.arrays import Floats, Mask, Pairs, Points, Shapes
 from cutroute.choosing.selection import DEFAULT_TOLERANCE_MM, Selection
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.rounds import circles
-from cutroute.geometry.segments import Array
 from cutroute.nesting import contacts, tabs
 from cutroute.nesting.containment import Containment, contain
 from cutroute.nesting.duplicates import distinct
@@ -28,8 +28,8 @@ class Survey:
     """`lines` are the cuts for shapely. Those within `reach` of each other are `touching`."""
 
     cuts: list[Cut]
-    lines: Array
-    touching: Array
+    lines: Shapes
+    touching: Pairs
     reach: float
     mm: float  # one millimetre in the drawing's unit
     outlines: list[Outline]
@@ -47,26 +47,26 @@ class Survey:
         return dict(children)
 
     @cached_property
-    def areas(self) -> Array:
+    def areas(self) -> Floats:
         return np.nan_to_num(shapely.area(self.found.regions))
 
     @cached_property
-    def boxes(self) -> Array:
+    def boxes(self) -> Floats:
         return shapely.bounds(np.where(self.areas > 0, self.found.regions, self.lines))
 
     @cached_property
-    def sizes(self) -> Array:
+    def sizes(self) -> Floats:
         return self.boxes[:, 2:] - self.boxes[:, :2]
 
     @cached_property
-    def circles(self) -> tuple[Array, Array]:
+    def circles(self) -> tuple[Points, Floats]:
         """The centre of each cut, and its diameter, which is NaN unless it is round."""
         paths = Paths([cut.path for cut in self.cuts])
         centres, diameters = circles(paths.segments, paths.owner, len(paths))
         return centres, np.where(self.areas > 0, diameters, np.nan)
 
     @cached_property
-    def is_rectangle(self) -> Array:
+    def is_rectangle(self) -> Mask:
         """Whether each cut is an upright rectangle."""
         spare = self.sizes.prod(axis=1) - self.areas
         return (self.areas > 0) & (spare <= self.reach * np.nan_to_num(shapely.length(self.found.regions)))
@@ -77,7 +77,7 @@ class Survey:
     def is_round(self, cut: int) -> bool:
         return not np.isnan(self.circles[1][cut])
 
-    def descendants(self, outline: int) -> Array:
+    def descendants(self, outline: int) -> Mask:
         """Tell for each cut whether it lies in an outline, at any depth."""
         inside, ancestor = np.zeros(len(self.cuts), bool), self.found.parent
         while (ancestor >= 0).any():
@@ -107,6 +107,6 @@ def survey(cuts: list[Cut], selection: Selection) -> Survey:
     return Survey(cuts, lines, touching, reach, mm, outlines, directions, found, notices)
 
 
-def among(pairs: Array, keep: Array) -> Array:
+def among(pairs: Pairs, keep: Mask) -> Pairs:
     """Return the pairs between kept cuts, numbered anew."""
     return (np.cumsum(keep) - 1)[pairs[keep[pairs].all(axis=1)]]

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from cutroute.arrays import Pairs, Points, Segments, Shapes
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import close_pairs
 from cutroute.geometry.paths import Paths, area
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Cut, Outline
 
 WIDEST_TAB_MM = 15.0
@@ -84,7 +84,7 @@ def _open_cuts(cuts: list[Cut], in_outlines: Container[int]) -> list[int]:
     return [i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark and i not in in_outlines]
 
 
-def _matched(pairs: Array) -> Iterator[tuple[int, int]]:
+def _matched(pairs: Pairs) -> Iterator[tuple[int, int]]:
     """Yield the pairs in turn whose ends no earlier pair has taken."""
     taken = set[int]()
     for one, other in pairs.tolist():
@@ -93,14 +93,14 @@ def _matched(pairs: Array) -> Iterator[tuple[int, int]]:
             yield one, other
 
 
-def _simple(loop: Array, sag: float) -> bool:
+def _simple(loop: Segments, sag: float) -> bool:
     """Ends that overshoot each other make a small knot, which does not stop a loop from being an outline."""
     line = Paths([loop]).lines(sag)[0]
     faces = shapely.area(shapely.get_parts(shapely.polygonize([shapely.node(line)])))
     return bool(len(faces) and faces.max() >= 0.9 * faces.sum())
 
 
-def _ends(paths: Paths) -> Array:
+def _ends(paths: Paths) -> Points:
     return np.stack([paths.starts, paths.ends], 1).ravel()
 
 
@@ -120,7 +120,7 @@ def _tabs(paths: Paths, widest: float) -> dict[int, int]:
     return tabs | {other: one for one, other in tabs.items()}
 
 
-def open_ends(cuts: list[Cut], lines: Array, reach: float, near: float) -> list[Notice]:
+def open_ends(cuts: list[Cut], lines: Shapes, reach: float, near: float) -> list[Notice]:
     """Report each end that meets nothing. For a near miss, name the tolerance that would close it."""
     members = np.array([i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark])
     if not len(members):

@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Segments
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 from cutroute.nesting.mending import Loose
 
 Walk = list[int]
@@ -15,7 +15,7 @@ _STRAIGHT_ON = np.radians(5)
 _OVERSHOOT = 0.05
 
 
-def walked(segments: Array, walk: Walk) -> Array:
+def walked(segments: Segments, walk: Walk) -> Segments:
     halves = np.array(walk)
     path, against = segments[halves // 2], halves % 2 == 1
     path[against] = sg.reverse(path[against])[::-1]
@@ -62,7 +62,7 @@ def curled_strokes(loose: Loose) -> list[Walk]:
     return strokes
 
 
-def _onward(loose: Loose, at: Array, straight_through: bool) -> list[int]:
+def _onward(loose: Loose, at: Indices, straight_through: bool) -> list[int]:
     """Pair the halves that continue each other at a node."""
     order, degree = np.argsort(at, kind="stable"), np.bincount(at)
     first, onward = sg.offsets(degree), np.full(len(at), -1)
@@ -78,7 +78,7 @@ def _onward(loose: Loose, at: Array, straight_through: bool) -> list[int]:
     return onward.tolist()
 
 
-def _bearings(segments: Array, step: float) -> Array:
+def _bearings(segments: Segments, step: float) -> Floats:
     """Return each half's heading a short step from its node, so that tangent arcs are told apart."""
     t = np.minimum(step / sg.lengths(segments), 0.5)
     return np.angle(np.stack([sg.headings_at(segments, t), -sg.headings_at(segments, 1 - t)], 1).ravel())

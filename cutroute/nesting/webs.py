@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from cutroute.arrays import Indices, Integers, Mask, Segments, Shapes
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import linked_groups
 from cutroute.geometry.paths import Paths, through, vertices_of
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import TAB, Fill, Web
 from cutroute.nesting.survey import Survey
 from cutroute.nesting.tabs import Bridge
@@ -24,7 +24,7 @@ class Woven(NamedTuple):
 
     webs: list[Web]
     fills: list[Fill]
-    levels: Array
+    levels: Integers
     settled: set[int]
 
 
@@ -34,7 +34,7 @@ def renumbered(web: Web, number: list[int]) -> Web:
 
 
 class Weaver:
-    def __init__(self, survey: Survey, levels: Array, sheet: int | None) -> None:
+    def __init__(self, survey: Survey, levels: Integers, sheet: int | None) -> None:
         self._survey, self._cuts, self._reach, self._sheet = survey, survey.cuts, survey.reach, sheet
         self._woven = Woven([], [], levels.copy(), set())
 
@@ -77,7 +77,7 @@ class Weaver:
     def _tree(self) -> shapely.STRtree:
         return shapely.STRtree(self._survey.lines)
 
-    def _weave(self, members: list[int], tabs: Array) -> None:
+    def _weave(self, members: list[int], tabs: Segments) -> None:
         survey, reach = self._survey, self._reach
         lines = np.append(survey.lines[members], shapely.linestrings(tabs[:, sg.ENDS].reshape(-1, 2, 2)))
         ink = shapely.union_all(shapely.buffer(lines, 0.6 * reach, quad_segs=2))
@@ -121,7 +121,7 @@ class Weaver:
             self._woven.settled.update(held.tolist())
         return is_part
 
-    def _is_closed_by_paths(self, web: Web, beside: Array, contours: list[int], region: shapely.Polygon) -> bool:
+    def _is_closed_by_paths(self, web: Web, beside: Mask, contours: list[int], region: shapely.Polygon) -> bool:
         """Scrap lies around parts, between rounded corners, or behind a short line from one part to the next."""
         survey, cuts, lengths = self._survey, web.cut[beside], sg.lengths(web.edges[beside])
         is_loose = np.array([cut == TAB or not (self._cuts[cut].closed or cut in survey.directions) for cut in cuts])
@@ -140,7 +140,7 @@ class Weaver:
         steps = np.diff(points)
         return int((np.abs(np.angle(steps / np.roll(steps, 1))) > _CUSP).sum())
 
-    def _divided(self, members: list[int]) -> tuple[Array, Array]:
+    def _divided(self, members: list[int]) -> tuple[Segments, Indices]:
         """Return the segments of some cuts, divided where another has a vertex on them or crosses them."""
         paths, reach, lines = Paths([self._cuts[cut].path for cut in members]), self._reach, self._survey.lines[members]
         segments, lengths = paths.segments, sg.lengths(paths.segments)
@@ -161,7 +161,7 @@ class Weaver:
         until = np.where(np.diff(index, append=-1) == 0, np.roll(t, -1), 1.0)
         return sg.between(segments[index], t, until), np.array(members)[paths.owner[index]]
 
-    def _twins(self, edges: Array, cut: Array) -> list[frozenset[int]]:
+    def _twins(self, edges: Segments, cut: Indices) -> list[frozenset[int]]:
         members = np.unique(cut)
         lines = self._survey.lines[members]
         shapely.prepare(lines)
@@ -176,7 +176,7 @@ class Weaver:
             twins[one].add(twin)
         return [frozenset(twins.get(one, ())) for one in range(len(edges))]
 
-    def _sides(self, edges: Array, faces: Array) -> tuple[Array, Array]:
+    def _sides(self, edges: Segments, faces: Shapes) -> tuple[Indices, Indices]:
         """Return the face nearest to a probe on either side of each edge."""
         around = shapely.difference(shapely.buffer(faces[0].envelope, 10 * self._reach), faces[0])
         regions = np.append(around, faces[1:])

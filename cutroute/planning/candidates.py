@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices
 from cutroute.errors import OptionError
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.tooling.paths import Stops, Tooling
 
 MOST_POINTS = 5_000_000
 _MOST_BY_DEFAULT = 100
 
 
-def default_spacing(lengths: Array) -> float:
+def default_spacing(lengths: Floats) -> float:
     """Return a round spacing that gives a small job 24 points a cut, and a large one about 4."""
     points = min(24 * len(lengths), max(1200, 4 * len(lengths)))
     spacing = float(np.minimum(lengths, 4 * np.median(lengths)).sum()) / points
@@ -33,7 +33,7 @@ def candidates(tooling: Tooling, spacing: float) -> Stops:
     return every.only(np.argsort(every.cut, kind="stable"))
 
 
-def _spaced(paths: Paths, cuts: Array, spacing: float, capped: bool) -> tuple[Array, Array]:
+def _spaced(paths: Paths, cuts: Indices, spacing: float, capped: bool) -> tuple[Indices, Floats]:
     """Spread points evenly from each start. The one nearest to a corner moves onto it, as routes favour corners."""
     wanted = np.ceil(paths.lengths[cuts] / spacing - 1e-9).clip(1, _MOST_BY_DEFAULT if capped else None)
     if wanted.sum() > MOST_POINTS and not capped:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cutroute import host
+from cutroute.arrays import Indices, Integers, Mask, Points
 from cutroute.errors import Notice, OptionError, Question
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array, offsets
+from cutroute.geometry.segments import offsets
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
 from cutroute.planning import reduction, rules
@@ -30,7 +31,7 @@ class Layout:
 
     tooling: Tooling
     points: Stops
-    crossed: Array
+    crossed: Indices
     spacing: float | None
     start: complex
     end: complex | None
@@ -44,13 +45,13 @@ class Layout:
         return self.tooling.loops
 
     @property
-    def free(self) -> Array:
+    def free(self) -> Mask:
         return self.tooling.is_free
 
     def trip(self, stops: Stops) -> Trip:
         return Trip(self.tooling, stops, self.start, self.end)
 
-    def idle(self, entries: Array, exits: Array) -> float:
+    def idle(self, entries: Points, exits: Points) -> float:
         """Return the length of the straight moves between cuts that are entered and left at these points."""
         last = exits[-1] if self.end is None else self.end
         return float(np.abs(np.append(entries, last) - np.append(self.start, exits)).sum())
@@ -63,8 +64,8 @@ class Job:
     subject: Nest | Instance
     options: Options
     precedence: Precedence = field(repr=False)
-    widths: Array = field(repr=False)
-    kept: Array = field(repr=False)
+    widths: Integers = field(repr=False)
+    kept: Indices = field(repr=False)
     problem: Problem = field(repr=False)
     layout: Layout | None = field(repr=False)
     warnings: list[Notice] = field(repr=False)

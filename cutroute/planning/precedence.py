@@ -7,8 +7,8 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
+from cutroute.arrays import Indices, Mask, Pairs
 from cutroute.errors import CycleError
-from cutroute.geometry.segments import Array
 
 
 def bits(mask: int) -> Iterator[int]:
@@ -19,7 +19,7 @@ def bits(mask: int) -> Iterator[int]:
         mask ^= low
 
 
-def as_pairs(pairs: Iterable[Sequence[int]]) -> Array:
+def as_pairs(pairs: Iterable[Sequence[int]]) -> Pairs:
     return np.array(list(pairs), np.int64).reshape(-1, 2)
 
 
@@ -32,9 +32,9 @@ class Precedence:
     """
 
     count: int
-    pairs: Array
+    pairs: Pairs
     gates: int = 0
-    closer: Array | None = None
+    closer: Indices | None = None
 
     @cached_property
     def later(self) -> list[list[int]]:
@@ -62,7 +62,7 @@ class Precedence:
     def topological(self) -> list[int]:
         return self.sorted_by(range(self.count))
 
-    def order(self, rank: Sequence[float]) -> Array:
+    def order(self, rank: Sequence[float]) -> Indices:
         """Return the cuts in a valid order that follows `rank` where it can, with each part in one piece."""
         if self.closer is None:
             return np.array([node for node in self.sorted_by(rank) if node < self.count], np.int64)
@@ -71,7 +71,7 @@ class Precedence:
         order = np.array([node for node in self.sorted_by(rank) if node < self.count], np.int64)
         return order[np.argsort(part_place[self.part_of[order]], kind="stable")]
 
-    def allows(self, order: Array) -> bool:
+    def allows(self, order: Indices) -> bool:
         return bool((self.order(np.argsort(order).tolist()) == order).all())
 
     def require_acyclic(self, complaint: str, name: Callable[[int], str]) -> None:
@@ -101,7 +101,7 @@ class Precedence:
         return level[: self.count]
 
     @cached_property
-    def parent(self) -> Array | None:
+    def parent(self) -> Indices | None:
         """For a forest, the one cut that directly follows each, or -1. Otherwise None."""
         if self.gates or np.bincount(self.pairs[:, 0]).max(initial=0) > 1:
             return None
@@ -144,13 +144,13 @@ class Precedence:
             pairs += [(cut, other) for other in bits(after & ~implied)]
         return Precedence(self.count, as_pairs(pairs), 0, self.closer)
 
-    def matrix(self) -> Array:
+    def matrix(self) -> Mask:
         """Return m, where m[a, b] tells whether a must come before b."""
         width = (self.count + 7) // 8
         packed = np.frombuffer(b"".join(mask.to_bytes(width, "little") for mask in self.after), np.uint8)
         return np.unpackbits(packed.reshape(self.count, width), 1, self.count, "little").astype(bool)
 
-    def among(self, cuts: Array) -> "Precedence":
+    def among(self, cuts: Indices) -> "Precedence":
         """Return the pairs within some cuts, which must hold every cut that lies between two of them."""
         number = np.full(self.count + self.gates, -1)
         number[cuts], number[self.count :] = np.arange(len(cuts)), len(cuts) + np.arange(self.gates)
@@ -160,11 +160,11 @@ class Precedence:
         return Precedence(len(cuts), pairs[(pairs >= 0).all(axis=1)], self.gates, closer)
 
     @cached_property
-    def part_of(self) -> Array:
+    def part_of(self) -> Indices:
         return np.unique(np.asarray(self.closer), return_inverse=True)[1]
 
     @cached_property
-    def parts(self) -> tuple["Precedence", list[Array]]:
+    def parts(self) -> tuple["Precedence", list[Indices]]:
         """The precedence between parts, and the cuts of each."""
         count = int(self.part_of.max()) + 1
         pairs = np.append(self.part_of, count + np.arange(self.gates))[self.pairs]

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cutroute.geometry.segments import Array, spread
+from cutroute.arrays import Floats, Indices, Integers, Points, Tour
+from cutroute.geometry.segments import spread
 from cutroute.planning.precedence import Precedence
 
 
@@ -18,11 +19,11 @@ class Problem:
     distance from `exits[a]` to `entries[b]`. An entry that is not a number is free to reach.
     """
 
-    first: Array
+    first: Indices
     precedence: Precedence
-    entries: Array
-    exits: Array
-    matrix: Array | None = None
+    entries: Points
+    exits: Points
+    matrix: Floats | None = None
 
     @property
     def count(self) -> int:
@@ -33,34 +34,34 @@ class Problem:
         return int(self.first[-1])
 
     @cached_property
-    def widths(self) -> Array:
+    def widths(self) -> Integers:
         return np.diff(self.first)
 
     @cached_property
-    def cut_of(self) -> Array:
+    def cut_of(self) -> Indices:
         return np.repeat(np.arange(self.count), self.widths)
 
     @cached_property
     def has_whole_costs(self) -> bool:
         return self.matrix is not None and bool((self.matrix == np.floor(self.matrix)).all())
 
-    def costs(self, origins: Array | int, targets: Array) -> Array:
+    def costs(self, origins: Indices | int, targets: Indices) -> Floats:
         if self.matrix is not None:
             return self.matrix[origins, targets]
         return np.nan_to_num(np.abs(self.entries[targets] - self.exits[origins]), copy=False)
 
-    def length(self, tour: Array) -> float:
+    def length(self, tour: Tour) -> float:
         return float(self.costs(np.append(self.depot, tour), np.append(tour, self.depot)).sum())
 
     def rounding(self, length: float) -> float:
         """Return how far below a length the solvers' integer costs can fall. A proof is exact up to this."""
         return length * max(1e-6, (self.count + 1) * 2.0**-26)
 
-    def points_of(self, cuts: Array) -> Array:
+    def points_of(self, cuts: Indices) -> Indices:
         owner, k = spread(self.widths[cuts])
         return self.first[cuts][owner] + k
 
-    def nearest_among(self, chosen: Array) -> Array:
+    def nearest_among(self, chosen: Indices) -> Indices:
         """Return each point's nearest on its cut, as a place in `chosen`, which is sorted and has all cuts."""
         cut_of = np.append(self.cut_of, self.count)
         places = self.entries if len(self.entries) == len(cut_of) else np.arange(len(cut_of))
@@ -70,7 +71,7 @@ class Problem:
         by_distance = np.lexsort((np.abs(places[chosen[place]] - places[point]), point))
         return place[by_distance[k == 0]]
 
-    def part(self, points: Array, origin: int, target: int) -> "Problem":
+    def part(self, points: Indices, origin: int, target: int) -> "Problem":
         """Return the problem of some points, grouped by cut, on the way from `origin` to `target`."""
         begins = np.flatnonzero(np.diff(self.cut_of[points], prepend=-1))
         cuts, first = self.cut_of[points[begins]], np.append(begins, len(points))

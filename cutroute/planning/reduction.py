@@ -8,13 +8,13 @@ not inside it.
 import numpy as np
 import shapely
 
+from cutroute.arrays import Mask
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Nest
 from cutroute.planning.precedence import Precedence, as_pairs
 
 
-def crossed_anyway(nest: Nest, paths: Paths, free: Array, precedence: Precedence, end: complex | None) -> Array:
+def crossed_anyway(nest: Nest, paths: Paths, free: Mask, precedence: Precedence, end: complex | None) -> Mask:
     if precedence.gates or precedence.closer is not None:
         return np.zeros(len(free), bool)
     parent = np.array([-1 if cut.parent is None else cut.parent for cut in nest.cuts])
@@ -34,7 +34,7 @@ def _encloses(paths: Paths, cut: int, point: complex, tolerance: float) -> bool:
     return bool(shapely.contains_xy(shapely.Polygon(line), point.real, point.imag))
 
 
-def without(precedence: Precedence, dropped: Array) -> Precedence:
+def without(precedence: Precedence, dropped: Mask) -> Precedence:
     """Return the precedence among the other cuts."""
     if not dropped.any():
         return precedence

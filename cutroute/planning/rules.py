@@ -3,9 +3,9 @@
 import numpy as np
 
 from cutroute import text
+from cutroute.arrays import Indices, Pairs
 from cutroute.errors import CycleError, Notice
 from cutroute.geometry.paths import first_point
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
 from cutroute.planning.precedence import Precedence, as_pairs
@@ -19,7 +19,7 @@ def instance_precedence(instance: Instance) -> Precedence:
     return precedence.direct()
 
 
-def nest_precedence(nest: Nest, options: Options, of_tooling: Array, notices: list[Notice]) -> Precedence:
+def nest_precedence(nest: Nest, options: Options, of_tooling: Pairs, notices: list[Notice]) -> Precedence:
     """The order that shared edges need gives way, with a warning, to one that the options demand."""
     if not len(of_tooling):
         return _precedence(nest, options, nest.pairs)
@@ -32,7 +32,7 @@ def nest_precedence(nest: Nest, options: Options, of_tooling: Array, notices: li
     return precedence
 
 
-def _precedence(nest: Nest, options: Options, nesting: Array) -> Precedence:
+def _precedence(nest: Nest, options: Options, nesting: Pairs) -> Precedence:
     def name(index: int) -> str:
         cut = nest.cuts[index]
         return f"cut {index} on layer {cut.layer!r} at {text.place(first_point(cut.path))}"
@@ -54,7 +54,7 @@ def _precedence(nest: Nest, options: Options, nesting: Array) -> Precedence:
     return by_parts(precedence, closer)
 
 
-def by_parts(precedence: Precedence, closer: Array) -> Precedence:
+def by_parts(precedence: Precedence, closer: Indices) -> Precedence:
     """Lift pairs between parts to the whole parts, so that a part once begun can always be finished."""
     parts, members = Precedence(precedence.count, precedence.pairs, precedence.gates, closer).parts
     gates = [[precedence.count + gate] for gate in range(precedence.gates)]
@@ -66,7 +66,7 @@ def by_parts(precedence: Precedence, closer: Array) -> Precedence:
     return Precedence(precedence.count, as_pairs(sorted(pairs)), precedence.gates, closer)
 
 
-def _barriers(nest: Nest) -> list[tuple[Array, Array]]:
+def _barriers(nest: Nest) -> list[tuple[Indices, Indices]]:
     """Return groups of cuts (earlier, later). Layers that the order does not name are bound by nesting alone."""
     step = np.array([cut.step if cut.step >= 0 else np.nan for cut in nest.cuts])
     mark = np.array([cut.mark for cut in nest.cuts])
@@ -76,7 +76,7 @@ def _barriers(nest: Nest) -> list[tuple[Array, Array]]:
     ]
 
 
-def _closers(nest: Nest) -> Array:
+def _closers(nest: Nest) -> Indices:
     """A part is an outline with the cuts directly in it. Marks, and parts that lie in holes, stand alone."""
     closer = np.array(
         [

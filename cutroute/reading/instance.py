@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Pairs
 from cutroute.errors import InputError
-from cutroute.geometry.segments import Array
 from cutroute.options import Options
 from cutroute.reading.source import Source
 
@@ -22,9 +22,9 @@ class Instance:
     source: Source
     labels: list[Hashable]
     nodes: list[Hashable] = field(repr=False)
-    first: Array = field(repr=False)
-    costs: Array | None = field(repr=False)
-    pairs: Array = field(repr=False)
+    first: Indices = field(repr=False)
+    costs: Floats | None = field(repr=False)
+    pairs: Pairs = field(repr=False)
     options: Options = field(default_factory=Options, repr=False)
     terminals: tuple[int, int] | None = None  # the file's numbers for the start and the end
 
@@ -41,7 +41,7 @@ def from_graph(graph: Any, costs: Any = None) -> Instance:
     return Instance(source, labels, labels, np.arange(n + 1), costs, pairs)
 
 
-def _checked_costs(values: Any, n: int) -> Array:
+def _checked_costs(values: Any, n: int) -> Floats:
     try:
         costs = np.array(values, float)
     except (TypeError, ValueError):

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cutroute.arrays import Floats
 from cutroute.errors import CycleError, InputError
-from cutroute.geometry.segments import Array, offsets
+from cutroute.geometry.segments import offsets
 from cutroute.options import Options
 from cutroute.reading.instance import Instance
 from cutroute.reading.source import Source
@@ -46,7 +47,7 @@ class _File:
             raise self.error(line, f"the header needs {key} with a whole number of 2 or more")
         return int(value)
 
-    def rows(self, name: str) -> Iterator[tuple[int, Array]]:
+    def rows(self, name: str) -> Iterator[tuple[int, Floats]]:
         if name not in self.sections:
             raise self.error(self.last_line, f"the file ends without its {name}; copy it again")
         for number, line in self.sections[name]:
@@ -105,7 +106,7 @@ def read_instance(source: Source, options: Options) -> Instance:
     return Instance(source, [*labels], [*nodes], first, costs, pairs, options, (start, end))
 
 
-def _weights(file: _File, size: int) -> Array:
+def _weights(file: _File, size: int) -> Floats:
     line, layout = file.header.get("EDGE_WEIGHT_FORMAT", (0, "FULL_MATRIX"))
     if layout.upper() != "FULL_MATRIX":
         raise file.error(line, f"the weights are laid out as {layout[:30]!r}; write them as FULL_MATRIX")

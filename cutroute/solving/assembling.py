@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from cutroute import host, text
+from cutroute.arrays import Tour
 from cutroute.counting.cost import Cost, Limits, process_memory
 from cutroute.errors import Notice
-from cutroute.geometry.segments import Array
 from cutroute.planning.drawn import as_drawn
 from cutroute.planning.job import Job
 from cutroute.solving.clock import Clock
@@ -51,7 +51,7 @@ def find_route(job: Job, cost: Cost, limits: Limits, clock: Clock) -> Route:
     )
 
 
-def _drawn_tour(job: Job, is_in_order: bool) -> Array | None:
+def _drawn_tour(job: Job, is_in_order: bool) -> Tour | None:
     if not is_in_order:
         return None
     return job.problem.first[:-1] if job.layout is None else best_points(job.problem, np.arange(job.problem.count))

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cutroute.arrays import Points, Tour
 from cutroute.errors import Notice, Question
-from cutroute.geometry.segments import Array
 from cutroute.planning.job import Job
 from cutroute.reading.instance import Instance
 from cutroute.tooling.trip import Trip
@@ -85,7 +85,7 @@ class Interrupted(KeyboardInterrupt):
         self.route = route
 
 
-def _pairs(points: Array) -> list[Point]:
+def _pairs(points: Points) -> list[Point]:
     return list(zip(points.real.tolist(), points.imag.tolist(), strict=True))
 
 
@@ -128,7 +128,7 @@ def last_via(trip: Trip) -> list[Point]:
     return _pairs(trip.via.get(len(trip.stop), np.empty(0)))
 
 
-def instance_visits(job: Job, tour: Array) -> list[Visit]:
+def instance_visits(job: Job, tour: Tour) -> list[Visit]:
     instance = job.subject
     assert isinstance(instance, Instance)
     return [Visit(instance.labels[job.problem.cut_of[point]], node=instance.nodes[point]) for point in tour]

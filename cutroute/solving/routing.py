@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cutroute.arrays import Indices
 from cutroute.counting.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
-from cutroute.geometry.segments import Array
 from cutroute.planning.drawn import AsDrawn
 from cutroute.planning.job import Job, Layout
 from cutroute.solving.certifying.certifier import Certifier
@@ -98,7 +98,7 @@ class Routing:
             outcome.reason = "a lower bound over all pierce positions came close enough"
         return outcome
 
-    def _improve(self, order: Array) -> float:
+    def _improve(self, order: Indices) -> float:
         if (key := self.job.kept[order].tobytes()) not in self._tried:
             self._tried.add(key)
             guards = Guards.of_loops(self.layout.tooling) if self.job.options.avoid_loose else None

@@ -3,9 +3,9 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from cutroute.arrays import Tour
 from cutroute.counting.cost import Cost, Limits, can_bound
 from cutroute.errors import Notice
-from cutroute.geometry.segments import Array
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Clock, Effort, Stopped
 from cutroute.solving.exact.full_dp import solve_fully
@@ -23,7 +23,7 @@ _NO_PROOF, _WITHIN_GAP = "no proof was within the budget", "a lower bound came w
 class Outcome:
     """Good tours, best first; a lower bound on all tours, if any; and how they came about."""
 
-    tours: list[Array]
+    tours: list[Tour]
     method: str
     reason: str
     bound: float | None = None
@@ -40,7 +40,7 @@ class Strategy:
     held: int
     clock: Clock
     seed: int
-    drawn: Array | None
+    drawn: Tour | None
     gap: float = 0.0
 
     @property
@@ -59,7 +59,7 @@ class Strategy:
         outcome.bound = max(outcome.bound or 0.0, floor) or outcome.bound
         return outcome
 
-    def prove(self, tours: list[Array], effort: Effort) -> Outcome:
+    def prove(self, tours: list[Tour], effort: Effort) -> Outcome:
         prover = Prover(self.problem, tours[0], self.memory, self.gap)
         prover.run(effort)
         tours = sorted([prover.tour, *tours], key=self.problem.length)
@@ -94,7 +94,7 @@ class Strategy:
 
     def _search_down_to(self, enough: float, seconds: float, work: float) -> Outcome:
         """Search in growing turns if a gap was asked for. A bound has already had an eighth of the work."""
-        ends, tours = self.clock.elapsed + seconds, list[Array]()
+        ends, tours = self.clock.elapsed + seconds, list[Tour]()
         for share in (0.02, 0.15, 1) if self.gap and enough else (1,):
             found = self._search(share * (ends - self.clock.elapsed), share * work * (0.75 if enough else 1))
             tours = sorted(tours + found, key=self.problem.length)
@@ -102,11 +102,11 @@ class Strategy:
                 return Outcome(tours, "heuristic", _WITHIN_GAP)
         return Outcome(tours, "heuristic", _NO_PROOF if can_bound(self.problem) else "too large for a proof")
 
-    def _search(self, seconds: float, work: float) -> list[Array]:
+    def _search(self, seconds: float, work: float) -> list[Tour]:
         tours = search(self.problem, Effort(self.clock, seconds, work), self.seed)
         return sorted(tours if self.drawn is None else [*tours, self.drawn], key=self.problem.length)
 
-    def _finish_by_dp(self, tours: list[Array], reason: str, bound: float | None = None) -> Outcome:
+    def _finish_by_dp(self, tours: list[Tour], reason: str, bound: float | None = None) -> Outcome:
         with suppress(Stopped):
             tour, optimum = solve_fully(self.problem, self.problem.length(tours[0]), self.clock)
             return Outcome(sorted([tour, *tours], key=self.problem.length), "dp", reason, optimum)

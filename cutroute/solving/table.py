@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Costs, Tour
 from cutroute.planning.problem import Problem
 from cutroute.solving.kernels.minplus import NEVER, tiled
 
@@ -18,20 +18,20 @@ class Table:
     """costs[a, b] is at most `scale` times the move's cost. It is NEVER for a move that leaves a part unfinished."""
 
     problem: Problem
-    costs: Array
+    costs: Costs
     scale: float
 
     @cached_property
-    def tiles(self) -> Array:
+    def tiles(self) -> Costs:
         return tiled(self.costs)
 
     @cached_property
-    def gaps(self) -> Array:
+    def gaps(self) -> Costs:
         """The cheapest move from each cut to each cut."""
         first = self.problem.first[:-1]
         return np.minimum.reduceat(np.minimum.reduceat(self.costs[:-1, :-1], first, axis=1), first, axis=0)
 
-    def cost(self, tour: Array) -> int:
+    def cost(self, tour: Tour) -> int:
         depot = self.problem.depot
         return int(self.costs[np.append(depot, tour), np.append(tour, depot)].sum(dtype=np.int64))
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from cutroute.arrays import Floats, Indices, Mask, Points
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, stretch
-from cutroute.geometry.segments import Array
 from cutroute.geometry.smoothing import smoothed
 from cutroute.nesting.nest import TAB, Nest
 from cutroute.options import FIRST_EDITION, Options
@@ -116,7 +116,7 @@ def _with_a_tab(way: list[Stroke], options: Options) -> list[Stroke]:
     return way
 
 
-def _homes(joins: Joins, first_stroke: Array) -> Array:
+def _homes(joins: Joins, first_stroke: Indices) -> Floats:
     """Join each closed stroke of a chain near the next stroke, or the last one near where the one before it ends."""
     paths, home = joins.leads.paths, np.zeros(len(joins.leads.paths))
     for way in np.flatnonzero(np.diff(first_stroke) > 1).tolist():
@@ -130,7 +130,7 @@ def _homes(joins: Joins, first_stroke: Array) -> Array:
     return home
 
 
-def _freely_pierced(nest: Nest, options: Options) -> Array:
+def _freely_pierced(nest: Nest, options: Options) -> Mask:
     free = np.full(len(nest.cuts), options.pierce != "start")
     if options.pierce == "corners":
         free[nest.paths.corners()[0]] = False
@@ -138,7 +138,7 @@ def _freely_pierced(nest: Nest, options: Options) -> Array:
     return free
 
 
-def _named_points(nest: Nest, fixed: Array, pierce: str) -> tuple[Array, Array]:
+def _named_points(nest: Nest, fixed: Mask, pierce: str) -> tuple[Indices, Points]:
     """Return the cuts and points that the pierce layer, the corners or the drawn starts name."""
     given = {cut: points for cut, points in nest.pierce_points.items() if fixed[cut]}
     by_option = fixed.copy()

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 import shapely
 
+from cutroute.arrays import Indices, Mask, Points, Shapes
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import straight_lines, vertices_of
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Box
 from cutroute.tooling.loose import LoosePieces
 
@@ -24,7 +24,7 @@ class Detours:
     def __init__(self, pieces: LoosePieces, clearance: float, table: Box) -> None:
         self._pieces, self._clearance, self._table, self._graze = pieces, clearance, table, GRAZE_MM * pieces.mm
 
-    def corners(self, start: complex, end: complex, before: int) -> Array | None:
+    def corners(self, start: complex, end: complex, before: int) -> Points | None:
         """Return the corners of a move that comes before a stroke, or None if there is no way round."""
         tight = self._way(start, end, before, 0.0)
         for clearance in (self._clearance, self._clearance / 2) if self._clearance and tight is not None else ():
@@ -34,7 +34,7 @@ class Detours:
                 return wide[1:-1]
         return None if tight is None else tight[1:-1]
 
-    def _way(self, start: complex, end: complex, before: int, clearance: float) -> Array | None:
+    def _way(self, start: complex, end: complex, before: int, clearance: float) -> Points | None:
         way, known = np.array([start, end]), np.empty(0, np.int64)
         blockers = partial(self._blockers, before=before, clearance=clearance)
         for _ in range(_MOST_TRIALS):
@@ -49,7 +49,7 @@ class Detours:
             way = found
         return None
 
-    def _obstacles(self, pieces: Array, way: Array, clearance: float) -> Array:
+    def _obstacles(self, pieces: Indices, way: Points, clearance: float) -> Shapes:
         """Near its two ends a move may come as close as it must."""
         regions = self._pieces.regions(pieces)
         if not clearance:
@@ -57,18 +57,18 @@ class Detours:
         ends = shapely.multipoints(sg.xy(way[[0, -1]])).buffer(1.5 * clearance + self._graze, quad_segs=3)
         return shapely.union(regions, shapely.difference(shapely.buffer(regions, clearance + self._graze), ends))
 
-    def _blockers(self, way: Array, before: int, clearance: float) -> Array:
+    def _blockers(self, way: Points, before: int, clearance: float) -> Indices:
         if not clearance:
             return self._pieces.under(way[:-1], way[1:], np.full(len(way) - 1, before), self._graze)[1]
         line = shapely.linestrings(sg.xy(way))
         near = self._pieces.near(line, clearance, before)
         return near[shapely.intersects(shapely.buffer(self._obstacles(near, way, clearance), -self._graze), line)]
 
-    def _is_on_the_table(self, points: Array) -> Array:
+    def _is_on_the_table(self, points: Points) -> Mask:
         xmin, ymin, xmax, ymax = self._table
         return (points.real >= xmin) & (points.real <= xmax) & (points.imag >= ymin) & (points.imag <= ymax)
 
-    def _shortest(self, start: complex, end: complex, obstacle: shapely.Geometry) -> Array | None:
+    def _shortest(self, start: complex, end: complex, obstacle: shapely.Geometry) -> Points | None:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import dijkstra
 
@@ -93,11 +93,11 @@ class Detours:
         return points[way] if way[-1] == 1 else None
 
 
-def _length(way: Array | None) -> float:
+def _length(way: Points | None) -> float:
     return np.inf if way is None else float(np.abs(np.diff(way)).sum())
 
 
-def _convex_corners(obstacle: shapely.Geometry, ends: list[complex]) -> tuple[Array, Array, Array]:
+def _convex_corners(obstacle: shapely.Geometry, ends: list[complex]) -> tuple[Points, Points, Points]:
     """Return the ends and then the corners, and the unit steps from each to its two neighbours on its ring."""
     points, behind, ahead = [np.array(ends)], [np.zeros(2)], [np.zeros(2)]
     for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(obstacle))):
@@ -108,7 +108,7 @@ def _convex_corners(obstacle: shapely.Geometry, ends: list[complex]) -> tuple[Ar
     return np.concatenate(points), np.concatenate(behind), np.concatenate(ahead)
 
 
-def _eased(way: Array) -> Array:
+def _eased(way: Points) -> Points:
     """Replace each run of slight turns to one side by the single corner at which its first and last legs meet."""
     legs, points, first = np.diff(way), [way[0]], 0
     turns = np.angle(legs[1:] / legs[:-1])

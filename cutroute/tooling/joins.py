@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Mask, Points
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.rounds import circles
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
 from cutroute.tooling.leads import Leads, Shapes
@@ -22,7 +22,7 @@ _SLANT = np.exp(1j * np.pi / 3)  # a straight lead-out leans forward, so as not 
 _SAMPLES_A_STROKE = (12, 160)
 _HALVINGS = 8
 
-Test = Callable[[Array, Array], Array]  # of strokes and stations
+Test = Callable[[Indices, Floats], Mask]  # of strokes and stations
 
 
 class Joins:
@@ -32,7 +32,7 @@ class Joins:
     """
 
     def __init__(
-        self, nest: Nest, strokes: list[Stroke], paths: Paths, named: tuple[Array, Array], options: Options
+        self, nest: Nest, strokes: list[Stroke], paths: Paths, named: tuple[Indices, Points], options: Options
     ) -> None:
         self._nest, self._options, self._half, count = nest, options, options.kerf / 2, len(strokes)
         closed, side = np.array([stroke.closed for stroke in strokes]), np.array([stroke.side for stroke in strokes])
@@ -59,7 +59,7 @@ class Joins:
             wanted = whole & ~(is_slug & (is_small | options.avoid_loose))
             self._choose_leads(self.leads.lead_out, wanted, wanted, options.lead_out)
 
-    def snapped(self, stroke: Array, stations: Array, exactly: bool = False) -> Array:
+    def snapped(self, stroke: Indices, stations: Floats, exactly: bool = False) -> Floats:
         """Move each station that is not allowed to the nearest sample that is. `exactly` tests the station itself."""
         choosy = np.flatnonzero(self.is_choosy[stroke])
         if not len(choosy):
@@ -76,7 +76,7 @@ class Joins:
         stations[choosy] = np.where(is_allowed, own, np.where(distance[0] <= distance[1], near[0], near[1]))
         return stations
 
-    def _around(self, owners: Array, samples: Array, stroke: Array, stations: Array) -> tuple[Array, Array]:
+    def _around(self, owners: Indices, samples: Floats, stroke: Indices, stations: Floats) -> tuple[Indices, Indices]:
         """Return the samples before and after each station, going round its stroke."""
         totals = self.leads.paths.lengths * (1 + 1e-9)
         low, high = np.searchsorted(owners, stroke), np.searchsorted(owners, stroke, "right")
@@ -87,7 +87,7 @@ class Joins:
     def _room(self) -> Room:
         return Room(self._nest)
 
-    def _samples(self, named: tuple[Array, Array]) -> tuple[Array, Array]:
+    def _samples(self, named: tuple[Indices, Points]) -> tuple[Indices, Floats]:
         options, paths = self._options, self.leads.paths
         is_free = self.is_choosy & self.leads.closed
         is_free[named[0]] = False
@@ -103,7 +103,7 @@ class Joins:
         order = np.lexsort((every := np.concatenate(stations) % paths.lengths[owners], owners))
         return owners[order], every[order]
 
-    def _passes_somewhere(self, strokes: Array, test: Test, narrowing: bool = True) -> Array:
+    def _passes_somewhere(self, strokes: Mask, test: Test, narrowing: bool = True) -> Mask:
         """Tell which of some strokes pass a test at an allowed sample. With `narrowing`, they keep only those."""
         samples = np.flatnonzero(strokes[self._stroke] & self._allowed)
         passed = test(self._stroke[samples], self._station[samples]) if len(samples) else np.zeros(0, bool)
@@ -112,7 +112,7 @@ class Joins:
             self._allowed[samples[~passed & somewhere[self._stroke[samples]]]] = False
         return somewhere
 
-    def _fits(self, stroke: Array, stations: Array) -> Array:
+    def _fits(self, stroke: Indices, stations: Floats) -> Mask:
         fits = np.ones(len(stroke), bool)
         for shapes in self.leads.lead_in, self.leads.lead_out:
             if (led := shapes.tip[stroke] != 0).any():
@@ -121,7 +121,7 @@ class Joins:
             fits[tabbed] &= self._tab_fits(stroke[tabbed], stations[tabbed])
         return fits
 
-    def _choose_tabs(self, wanted: Array) -> None:
+    def _choose_tabs(self, wanted: Mask) -> None:
         """On a curve the gap must be longer than its chord, which is the tab and the kerf."""
         lengths, chord = self.leads.paths.lengths, self._options.tabs + self._options.kerf
         for shuns_corners in True, False:
@@ -131,7 +131,7 @@ class Joins:
                 self.is_tabbed |= self._passes_somewhere(trying, self._tab_fits)
         self.leads.run[~self.is_tabbed] = lengths[~self.is_tabbed]
 
-    def _tab_fits(self, stroke: Array, stations: Array) -> Array:
+    def _tab_fits(self, stroke: Indices, stations: Floats) -> Mask:
         leads, width, chord = self.leads, self._options.tabs, self._options.tabs + self._options.kerf
         gap = (leads.paths.lengths - leads.run)[stroke]
         start, end = leads.paths.points_at(stroke, stations), leads.paths.points_at(stroke, stations - gap)
@@ -144,7 +144,7 @@ class Joins:
         root = (start + end) / 2 + 1j * leads.side[stroke] * along * (self._options.kerf + width / 2)
         return fits & (self._room.clearance(root) >= 0.9 * (self._options.kerf + width / 2))
 
-    def _choose_leads(self, shapes: Shapes, wanted: Array, may_curve: Array, length: float) -> None:
+    def _choose_leads(self, shapes: Shapes, wanted: Mask, may_curve: Mask, length: float) -> None:
         """Try a quarter circle; then a line or a half circle, as deep as it can be up to the scrap's middle."""
         side, fits = self.leads.side, self._lead_fits(shapes)
         forward = 1 if shapes is self.leads.lead_out else -1
@@ -172,7 +172,7 @@ class Joins:
         self._passes_somewhere(left & (low > 0), fits)
 
     def _lead_fits(self, shapes: Shapes) -> Test:
-        def fits(stroke: Array, stations: Array) -> Array:
+        def fits(stroke: Indices, stations: Floats) -> Mask:
             is_out = shapes is self.leads.lead_out
             leads = self.leads.placed(shapes, stroke, stations + is_out * self.leads.run[stroke])
             depth, tips = np.abs(shapes.tip[stroke].imag), sg.ends(leads)

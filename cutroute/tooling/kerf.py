@@ -9,11 +9,11 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from cutroute.arrays import Indices, Points, Segments, Shapes
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.fitting import fit_polyline
 from cutroute.geometry.paths import Paths, area, first_point, is_circle, restart, straight_lines, vertices_of
-from cutroute.geometry.segments import Array
 from cutroute.nesting.contacts import somewhere, touching_pairs
 from cutroute.nesting.nest import Cut, Nest
 from cutroute.tooling.strokes import Stroke
@@ -37,10 +37,10 @@ class Polylines:
     def quarter_steps(self, distance: float) -> int:
         return int(np.pi / 2 * np.sqrt(distance / (8 * self.sag))) + 2
 
-    def nearest_edges(self, points: Array) -> Array:
+    def nearest_edges(self, points: Points) -> Indices:
         return self._tree.nearest(shapely.points(sg.xy(points)))
 
-    def refitted(self, ring: shapely.Geometry) -> Array:
+    def refitted(self, ring: shapely.Geometry) -> Segments:
         """Return an offset of these polylines as lines and arcs."""
         offset = vertices_of(ring)
         middles = (offset[:-1] + offset[1:]) / 2
@@ -54,7 +54,7 @@ class Polylines:
         fitted = np.vstack([fit_polyline(offset[a : b + 1], 4 * self.sag) for a, b in pairwise(breaks)])
         return fitted[sg.lengths(fitted) > 0]
 
-    def out_of_reach(self, lines: Array, rings: list[shapely.Geometry], distance: float) -> list[Notice]:
+    def out_of_reach(self, lines: Shapes, rings: list[shapely.Geometry], distance: float) -> list[Notice]:
         """Report each stretch of these lines that no offset ring comes near."""
         step = max(distance, shapely.length(lines).sum() / 5000)
         points, tool = vertices_of(shapely.segmentize(lines, step)), shapely.geometrycollections(rings)
@@ -71,7 +71,7 @@ class Polylines:
         ]
 
 
-def offset_contour(cut: Cut, path: Array, distance: float, sag: float, notices: list[Notice]) -> list[Stroke]:
+def offset_contour(cut: Cut, path: Segments, distance: float, sag: float, notices: list[Notice]) -> list[Stroke]:
     """Return the loops that the tool can follow, in the direction drawn. What a loop holds comes before it."""
     is_part, runs_left = cut.level % 2 == 0, area(path) > 0
     grown = distance if is_part else -distance
@@ -94,7 +94,7 @@ def offset_contour(cut: Cut, path: Array, distance: float, sag: float, notices: 
     return strokes
 
 
-def _offset_circle(cut: Cut, path: Array, grown: float, sag: float) -> list[Stroke]:
+def _offset_circle(cut: Cut, path: Segments, grown: float, sag: float) -> list[Stroke]:
     centre = complex(sg.centres(path)[0])
     radius = abs(first_point(path) - centre)
     if radius + grown < SHORTEST_LOOP * sag / 6:

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Integers, Mask, Points, Segments
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 
 
 class Shapes(NamedTuple):
     """A lead for each stroke, from the stroke to its far end at `tip`, with the stroke running along the real axis."""
 
-    tip: Array
-    bulge: Array
+    tip: Points
+    bulge: Floats
 
     @classmethod
     def none(cls, count: int) -> "Shapes":
@@ -29,25 +29,25 @@ class Leads:
     """The tool follows each stroke for `run`: its length, and more for an overcut or less for a tab."""
 
     paths: Paths
-    closed: Array
-    side: Array
-    run: Array
+    closed: Mask
+    side: Integers
+    run: Floats
     lead_in: Shapes
     lead_out: Shapes
 
-    def frames(self, stroke: Array, stations: Array) -> tuple[Array, Array]:
+    def frames(self, stroke: Indices, stations: Floats) -> tuple[Points, Points]:
         """Return the point at each station, and the heading there, which at a corner halves the turn."""
         step = 1e-7 * self.paths.lengths[stroke]
         ahead = sg.headings_at(*self.paths.locate(stroke, stations + step))
         behind = np.where(self.closed[stroke], sg.headings_at(*self.paths.locate(stroke, stations - step)), ahead)
         return self.paths.points_at(stroke, stations), np.exp(1j * np.angle(ahead + behind))
 
-    def placed(self, shapes: Shapes, stroke: Array, stations: Array) -> Array:
+    def placed(self, shapes: Shapes, stroke: Indices, stations: Floats) -> Segments:
         """Return leads as segments that run away from their strokes."""
         points, headings = self.frames(stroke, stations)
         return sg.make(points, points + headings * shapes.tip[stroke], shapes.bulge[stroke])
 
-    def ends(self, stroke: Array, stations: Array) -> tuple[Array, Array]:
+    def ends(self, stroke: Indices, stations: Floats) -> tuple[Points, Points]:
         """Return where the tool goes on, and where it goes off."""
         joins = self.paths.points_at(stroke, stations)
         entries, exits = joins.copy(), np.where(self.closed[stroke], joins, self.paths.ends[stroke])
@@ -58,7 +58,7 @@ class Leads:
             exits[moved] = sg.ends(self.placed(self.lead_out, stroke[moved], (stations + self.run[stroke])[moved]))
         return entries, exits
 
-    def with_leads(self, bodies: Paths, stroke: Array, stations: Array) -> Paths:
+    def with_leads(self, bodies: Paths, stroke: Indices, stations: Floats) -> Paths:
         """Put the leads on strokes that have been begun at these stations."""
         before, after = (np.flatnonzero(shapes.tip[stroke] != 0) for shapes in (self.lead_in, self.lead_out))
         ins = self.placed(self.lead_in, stroke[before], stations[before])

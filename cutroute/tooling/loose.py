@@ -6,10 +6,10 @@ from heapq import heappop, heappush
 import numpy as np
 import shapely
 
+from cutroute.arrays import Floats, Indices, Mask, Points, Shapes
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import linked_groups
 from cutroute.geometry.paths import Paths, straight_lines, vertices_of
-from cutroute.geometry.segments import Array
 from cutroute.nesting.contacts import touching_pairs, valid
 
 SLACK_MM = 0.05  # a move that cuts a piece's corner by less only grazes it
@@ -22,7 +22,7 @@ class LoosePieces:
     The first pieces are the insides of whole loops. Shapely polygons are made only of those that a move comes near.
     """
 
-    def __init__(self, bodies: Paths, is_whole: Array, cuts_through: Array, kerf: float, mm: float) -> None:
+    def __init__(self, bodies: Paths, is_whole: Mask, cuts_through: Mask, kerf: float, mm: float) -> None:
         """`bodies` are the strokes in order, without their leads. `mm` is a millimetre in their unit."""
         self.mm, self._sag = mm, _SAG_MM * mm
         loops = np.flatnonzero(is_whole & cuts_through)
@@ -34,13 +34,13 @@ class LoosePieces:
         ]
         self.falls = np.array([*loops.tolist(), *(falls for _, falls in faces)], np.int64)
         self._regions = np.array([None] * len(loops) + [region for region, _ in faces], object)
-        self._cores: dict[float, Array] = {}
+        self._cores: dict[float, Shapes] = {}
         boxes = [self._loops.boxes] if len(loops) else []
         self._boxes = np.vstack([*boxes, shapely.bounds(self._regions[len(loops) :]).reshape(-1, 4)])
         self._tree = shapely.STRtree(shapely.box(*self._boxes.T))
 
     @cached_property
-    def _radii(self) -> Array:
+    def _radii(self) -> Floats:
         """The radius of each piece that is a true circle, else NaN."""
         loops, radii = self._loops, np.full(len(self.falls), np.nan)
         middles = sg.as_points(self._boxes[:, :2] + self._boxes[:, 2:])[loops.owner] / 2
@@ -49,14 +49,14 @@ class LoosePieces:
         radii[round_] = (self._boxes[round_, 2] - self._boxes[round_, 0]) / 2
         return radii
 
-    def regions(self, pieces: Array) -> Array:
+    def regions(self, pieces: Indices) -> Shapes:
         new = np.unique(pieces[shapely.is_missing(self._regions[pieces])])
         if len(new):
             made = self._loops.only(new).regions(self._sag)
             self._regions[new] = [region if region.is_valid else valid(region, self._sag) for region in made]
         return self._regions[pieces]
 
-    def cores(self, pieces: Array, slack: float) -> Array:
+    def cores(self, pieces: Indices, slack: float) -> Shapes:
         """Return the pieces, each smaller by `slack` all round."""
         cores = self._cores.setdefault(slack, np.full(len(self.falls), None))
         new = np.unique(pieces[shapely.is_missing(cores[pieces])])
@@ -64,13 +64,13 @@ class LoosePieces:
         shapely.prepare(cores[new])
         return cores[pieces]
 
-    def near(self, geometry: shapely.Geometry, distance: float, before: int) -> Array:
+    def near(self, geometry: shapely.Geometry, distance: float, before: int) -> Indices:
         """Return the pieces within a distance that are loose before a stroke."""
         pieces = self._tree.query(geometry, "dwithin", distance)
         pieces = pieces[self.falls[pieces] < before]
         return pieces[shapely.dwithin(self.regions(pieces), geometry, distance)]
 
-    def under(self, starts: Array, ends: Array, before: Array, slack: float) -> tuple[Array, Array]:
+    def under(self, starts: Points, ends: Points, before: Indices, slack: float) -> tuple[Indices, Indices]:
         """Return the pairs of a straight leg and a piece that it passes over. Each leg comes `before` a stroke."""
         lines = straight_lines(starts, ends)
         leg, piece = self._tree.query(lines, "intersects")
@@ -84,14 +84,14 @@ class LoosePieces:
         over[shaped] = shapely.intersects(self.cores(piece[shaped], slack), lines[leg[shaped]])
         return leg[over], piece[over]
 
-    def hold(self, points: Array) -> Array:
+    def hold(self, points: Points) -> Mask:
         """Tell whether each point lies in a piece that comes loose."""
         point, piece = self._tree.query(shapely.points(sg.xy(points)))
         inside = shapely.contains_xy(self.regions(piece), points[point].real, points[point].imag)
         return np.bincount(point[inside], minlength=len(points)) > 0
 
 
-def _touching_groups(bodies: Paths, cuts_through: Array, is_whole: Array, reach: float, sag: float) -> list[Array]:
+def _touching_groups(bodies: Paths, cuts_through: Mask, is_whole: Mask, reach: float, sag: float) -> list[Indices]:
     """Return the groups of strokes whose kerfs meet, and the open strokes that may meet themselves."""
     strokes = np.flatnonzero(cuts_through)
     boxes = shapely.box(*(bodies.boxes[strokes] + np.array([-1, -1, 1, 1]) * reach / 2).T)
@@ -109,7 +109,7 @@ def _touching_groups(bodies: Paths, cuts_through: Array, is_whole: Array, reach:
 
 
 def _enclosed(
-    paths: Paths, turns: Array, is_whole: Array, reach: float, sag: float
+    paths: Paths, turns: Indices, is_whole: Mask, reach: float, sag: float
 ) -> list[tuple[shapely.Polygon, int]]:
     """Return the faces between strokes that touch, each with the stroke after which nothing holds it."""
     lines = paths.lines(paths.affordable_sag(sag))
@@ -130,7 +130,9 @@ def _enclosed(
     return [(face, falls[i]) for i, face in enumerate(faces) if i in falls and face.area > reach * face.length / 8]
 
 
-def _links(paths: Paths, lines: Array, opened: Array, turns: Array, reach: float, sag: float) -> tuple[Array, Array]:
+def _links(
+    paths: Paths, lines: Shapes, opened: Indices, turns: Indices, reach: float, sag: float
+) -> tuple[Shapes, Indices]:
     """Return short lines from the ends of strokes across to those that their kerf meets, and when both are cut."""
     ends, owner = np.append(paths.starts[opened], paths.ends[opened]), np.tile(opened, 2)
     end, line = shapely.STRtree(lines).query(shapely.points(sg.xy(ends)), "dwithin", reach)

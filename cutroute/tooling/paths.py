@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutroute.arrays import Array, Floats, Indices, Mask, Pairs, Points
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
 from cutroute.tooling.joins import Joins
@@ -22,10 +22,10 @@ class Stops(NamedTuple):
     fixed ends, and `station` is 0 or 1, the number of the way in which it is cut.
     """
 
-    cut: Array
-    entry: Array
-    exit: Array
-    station: Array
+    cut: Indices
+    entry: Points
+    exit: Points
+    station: Floats
 
     def only(self, keep: Array) -> "Stops":
         return Stops(*(column[keep] for column in self))
@@ -37,24 +37,24 @@ class Tooling:
 
     nest: Nest
     options: Options
-    first_way: Array
-    first_stroke: Array
+    first_way: Indices
+    first_stroke: Indices
     joins: Joins
-    home: Array  # the station at which each stroke of a chain is joined
-    is_loop: Array
-    is_free: Array  # a loop that may be joined anywhere
+    home: Floats  # the station at which each stroke of a chain is joined
+    is_loop: Mask
+    is_free: Mask  # a loop that may be joined anywhere
     named: Stops  # the only places of the other loops
-    pairs: Array  # (earlier, later), beyond those of the nest
+    pairs: Pairs  # (earlier, later), beyond those of the nest
     saved_length: float  # by cutting shared edges once
     notices: list[Notice]
 
     @cached_property
-    def is_empty(self) -> Array:
+    def is_empty(self) -> Mask:
         """Whether the tool cannot enter each cut at all."""
         return np.diff(self.first_stroke)[self.first_way[:-1]] == 0
 
     @cached_property
-    def lead_stroke(self) -> Array:
+    def lead_stroke(self) -> Indices:
         """The first stroke of each cut. That of an empty cut means nothing."""
         return np.minimum(self.first_stroke[self.first_way[:-1]], self.first_stroke[-1] - 1)
 
@@ -63,7 +63,7 @@ class Tooling:
         """The first stroke of each cut, as a path."""
         return self.joins.leads.paths.only(self.lead_stroke)
 
-    def stops(self, cuts: Array, stations: Array) -> Stops:
+    def stops(self, cuts: Indices, stations: Floats) -> Stops:
         is_loop, leads = self.is_loop[cuts], self.joins.leads
         way = self.first_way[cuts] + np.where(is_loop, 0, stations).astype(np.int64)
         first, last = self.first_stroke[way], self.first_stroke[way + 1] - 1
@@ -72,15 +72,15 @@ class Tooling:
             exits[several] = leads.ends(last[several], self.home[last[several]])[1]
         return Stops(cuts, entries, exits, stations)
 
-    def allowed(self, cuts: Array, stations: Array, exactly: bool = False) -> Stops:
+    def allowed(self, cuts: Indices, stations: Floats, exactly: bool = False) -> Stops:
         """Return the stops of loops at or near these stations, where their leads and tabs fit."""
         return self.stops(cuts, self.joins.snapped(self.lead_stroke[cuts], stations, exactly))
 
-    def chains(self, cuts: Array) -> Stops:
+    def chains(self, cuts: Indices) -> Stops:
         owner, way = sg.spread(np.diff(self.first_way)[cuts])
         return self.stops(cuts[owner], way.astype(float))
 
-    def strokes(self, stops: Stops) -> tuple[Array, Array, Array]:
+    def strokes(self, stops: Stops) -> tuple[Indices, Indices, Floats]:
         """Return the strokes of some stops in turn: the stop of each, its number, and where it is joined."""
         is_loop = self.is_loop[stops.cut]
         way = self.first_way[stops.cut] + np.where(is_loop, 0, stops.station).astype(np.int64)
@@ -88,7 +88,7 @@ class Tooling:
         stroke = self.first_stroke[way][stop] + k
         return stop, stroke, np.where(is_loop[stop], stops.station[stop], self.home[stroke])
 
-    def nearest(self, cuts: Array, points: Array) -> Stops:
+    def nearest(self, cuts: Indices, points: Points) -> Stops:
         """Return the stops that are joined nearest to these points."""
         is_loop, stations, paths = self.is_loop[cuts], np.zeros(len(cuts)), self.joins.leads.paths
         on_loops = self.loops.nearest(cuts[is_loop], points[is_loop])[0]
@@ -99,7 +99,7 @@ class Tooling:
         return self.stops(cuts, stations)
 
     @cached_property
-    def has_inner_choice(self) -> Array:
+    def has_inner_choice(self) -> Mask:
         """Whether each cut is a chain with a closed stroke, which is joined at its home but could be anywhere."""
         cut = sg.spread(np.diff(self.first_stroke[self.first_way]))[0]
         has_closed = np.bincount(cut, self.joins.leads.closed, len(self.is_loop)) > 0
@@ -123,7 +123,7 @@ class Tooling:
         return float(self._least_hops.sum())
 
     @cached_property
-    def _least_hops(self) -> Array:
+    def _least_hops(self) -> Floats:
         entries, exits = self.joins.leads.ends(np.arange(len(self.home)), self.home)
         way = sg.spread(np.diff(self.first_stroke))[0]
         hops = np.where(way[1:] == way[:-1], np.abs(entries[1:] - exits[:-1]), 0)

@@ -8,11 +8,11 @@ from collections import defaultdict, deque
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Mask
 from cutroute.nesting.nest import TAB, Web
 
 
-def peeled(web: Web, later: list[list[int]]) -> tuple[Array, list[tuple[int, int]]]:
+def peeled(web: Web, later: list[list[int]]) -> tuple[Mask, list[tuple[int, int]]]:
     """Tell which edges are made by their own cut, and return the pairs (earlier, later) that this needs.
 
     `later` lists the cuts that must follow each cut in any case.

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from cutroute.arrays import Floats, Indices, Segments
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import close_pairs
 from cutroute.geometry.paths import Paths, straight_lines, vertices_of
-from cutroute.geometry.segments import Array
 from cutroute.geometry.smoothing import smoothed
 from cutroute.nesting.nest import TAB
 from cutroute.tooling.kerf import SHORTEST_LOOP, Polylines
@@ -20,7 +20,7 @@ class Run(NamedTuple):
     """A stretch of one cut's edge, or of a tab, with the scrap on its left."""
 
     cut: int
-    path: Array
+    path: Segments
 
 
 def offset_rim(runs: list[Run], distance: float, sag: float, reach: float, notices: list[Notice]) -> list[Run]:
@@ -57,14 +57,14 @@ def _is_in_scrap(ring: shapely.Geometry, rim: Polylines) -> bool:
     return bool(along > 0 and ring.length > SHORTEST_LOOP * rim.sag)
 
 
-def _gaps(stations: Array, widths: Array, total: float, distance: float) -> Array:
+def _gaps(stations: Floats, widths: Floats, total: float, distance: float) -> Floats:
     """Return the station at which each tab's gap begins, and its length: the tab and the kerf."""
     span = (stations[:, 1] - stations[:, 0] + total / 2) % total - total / 2
     lengths = np.clip(span, widths, widths + np.pi * distance) + 2 * distance
     return np.stack([(stations[:, 0] + span / 2 - lengths / 2) % total, lengths], 1)
 
 
-def _shared_out(loop: Paths, stations: Array, gaps: Array, edges: Polylines, cut_at: Array) -> list[Run]:
+def _shared_out(loop: Paths, stations: Floats, gaps: Floats, edges: Polylines, cut_at: Indices) -> list[Run]:
     total = loop.lengths[0]
     breaks = np.unique(np.concatenate([loop.travelled[:-1], stations, gaps[:, 0], gaps.sum(axis=1)]) % total)
     breaks = breaks[np.diff(breaks, append=total) > 4 * edges.sag]

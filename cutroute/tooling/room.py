@@ -3,9 +3,9 @@
 import numpy as np
 import shapely
 
+from cutroute.arrays import Floats, Mask, Points
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, straight_lines
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Nest
 
 
@@ -24,22 +24,22 @@ class Room:
         self._is_part = [True] * len(nest.unsure_regions) + [fill.is_part for fill in nest.fills]
         self._is_part.append(nest.options.outermost == "hole")
 
-    def nearest_edge(self, points: Array) -> Array:
+    def nearest_edge(self, points: Points) -> Points:
         """Return the nearest point on any edge."""
         segments = self._segments[self._source[self._tree.nearest(shapely.points(sg.xy(points)))]]
         return sg.points_at(segments, sg.nearest_t(segments, points))
 
-    def clearance(self, points: Array) -> Array:
+    def clearance(self, points: Points) -> Floats:
         """Return the distance to the nearest edge, which is negative inside a part."""
         return np.abs(self.nearest_edge(points) - points) * np.where(self.is_in_a_part(points), -1, 1)
 
-    def is_clear(self, polylines: Array, distance: float) -> Array:
+    def is_clear(self, polylines: Points, distance: float) -> Mask:
         """Tell whether each row of points, as a polyline, keeps this far from every edge."""
         lines, clear = shapely.linestrings(sg.xy(polylines)), np.ones(len(polylines), bool)
         clear[self._tree.query(lines, "dwithin", max(distance - self.sag, 0.0))[0]] = False
         return clear
 
-    def is_in_a_part(self, points: Array) -> Array:
+    def is_in_a_part(self, points: Points) -> Mask:
         region, point = shapely.STRtree(shapely.points(sg.xy(points))).query(self._regions, "contains")
         smallest = np.full(len(points), -1)
         np.maximum.at(smallest, point, region)

@@ -6,10 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
+from cutroute.arrays import Integers, Mask, Points, Segments
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, area, first_point, last_point, stretch
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import TAB, Nest, Outline, Web
 from cutroute.tooling.rims import Run, offset_rim
 from cutroute.tooling.strokes import SAG_MM, Stroke
@@ -31,7 +31,7 @@ class Sharing:
         pieces = self._offset(runs)
         return {cut: self._chained(cut, pieces[cut]) for cut in outline.cuts}
 
-    def web(self, web: Web, is_made: Array) -> dict[int, list[Stroke]]:
+    def web(self, web: Web, is_made: Mask) -> dict[int, list[Stroke]]:
         """An edge with a part on one side only is offset. Any other is cut on its line."""
         side = web.is_part[web.right].astype(int) - web.is_part[web.left]
         tab_ends = sg.as_points(web.edges[web.cut == TAB, sg.ENDS].reshape(-1, 2))
@@ -65,7 +65,7 @@ class Sharing:
             pieces[cut].append(piece if (sg.chords(probes) / beside).real.sum() >= 0 else piece.backwards)
         return pieces
 
-    def _short_of(self, tab_ends: Array, path: Array) -> Array | None:
+    def _short_of(self, tab_ends: Points, path: Segments) -> Segments | None:
         """Stop half a kerf short of a tab."""
         ends = first_point(path), last_point(path)
         before, after = (self._half * bool((np.abs(tab_ends - end) <= self._reach).any()) for end in ends)
@@ -99,7 +99,7 @@ class Sharing:
         return Stroke(np.vstack([one.path, *step, other.path]), False, one.side or other.side)
 
 
-def _runs(web: Web, side: Array, is_made: Array) -> Iterator[tuple[int, int, list[int]]]:
+def _runs(web: Web, side: Integers, is_made: Mask) -> Iterator[tuple[int, int, list[int]]]:
     """Yield the cut, the scrap side and the edges of each unbroken stretch. Each tab is a stretch of its own."""
     kinds = list(zip(web.cut.tolist(), side.tolist(), is_made.tolist(), strict=True))
     for (cut, own_side, made), edges in groupby(range(len(kinds)), kinds.__getitem__):

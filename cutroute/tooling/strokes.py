@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from cutroute.arrays import Segments
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 
 SAG_MM = 0.001  # of the polylines from which offsets are taken
 SMOOTHING_MM = 0.005
@@ -11,7 +11,7 @@ _SCRAP_SIDE = {"clockwise": 1, "counter-clockwise": -1, "as-drawn": 0}  # clockw
 
 
 class Stroke(NamedTuple):
-    path: Array
+    path: Segments
     closed: bool
     side: int = 0  # of the scrap: +1 to the left, -1 to the right, 0 for neither or both
     frees_a_part: bool = False  # and not a slug, and no drawn tab holds it

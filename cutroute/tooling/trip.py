@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from cutroute.arrays import Floats, Indices, Mask, Points
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, vertices_of
-from cutroute.geometry.segments import Array
 from cutroute.geometry.smoothing import smoothed_paths
 from cutroute.nesting.nest import Box
 from cutroute.tooling.detours import GRAZE_MM, Detours
@@ -29,16 +29,16 @@ class Trip:
     end: complex | None
 
     @cached_property
-    def _laid(self) -> tuple[Array, Array, Array]:
+    def _laid(self) -> tuple[Indices, Indices, Floats]:
         return self.tooling.strokes(self.stops)
 
     @property
-    def stop(self) -> Array:
+    def stop(self) -> Indices:
         """The stop that each stroke belongs to."""
         return self._laid[0]
 
     @property
-    def cut(self) -> Array:
+    def cut(self) -> Indices:
         return self.stops.cut[self.stop]
 
     @cached_property
@@ -56,23 +56,23 @@ class Trip:
         return tooling.joins.leads.with_leads(bodies, stroke, stations)
 
     @property
-    def has_lead(self) -> Array:
+    def has_lead(self) -> Mask:
         return self.tooling.joins.leads.lead_in.tip[self._laid[1]] != 0
 
     @cached_property
-    def is_whole(self) -> Array:
+    def is_whole(self) -> Mask:
         """Whether each stroke goes all the way round."""
         joins = self.tooling.joins
         return (joins.leads.closed & ~joins.is_tabbed)[self._laid[1]]
 
     @cached_property
-    def is_slug(self) -> Array:
+    def is_slug(self) -> Mask:
         """Whether each stroke goes round scrap."""
         leads = self.tooling.joins.leads
         return (leads.closed & (leads.side * leads.paths.areas > 0))[self._laid[1]]
 
     @cached_property
-    def ends(self) -> tuple[Array, Array]:
+    def ends(self) -> tuple[Points, Points]:
         """Where each idle move begins, and where it ends."""
         entries, exits = self.tooling.joins.leads.ends(*self._laid[1:])
         entries[np.diff(self.stop, prepend=-1) > 0] = self.stops.entry
@@ -87,7 +87,7 @@ class Trip:
         return LoosePieces(once, self.is_whole, cuts_through, tooling.options.kerf, 1 / tooling.nest.unit.mm)
 
     @cached_property
-    def via(self) -> dict[int, Array]:
+    def via(self) -> dict[int, Points]:
         """The corners of the idle moves that go round something."""
         options, (origins, targets) = self.tooling.options, self.ends
         if not options.avoid_loose:
@@ -116,7 +116,7 @@ class Trip:
         return float(np.abs(sg.chords(self.moves.segments)).sum())
 
     @cached_property
-    def crossings(self) -> Array:
+    def crossings(self) -> Indices:
         """The idle moves that pass over a loose piece."""
         legs, move = self.moves.segments, self.moves.owner
         return np.unique(move[self.loose.under(sg.starts(legs), sg.ends(legs), move, SLACK_MM * self.loose.mm)[0]])
@@ -154,7 +154,7 @@ class Trip:
             notices.append(Notice("no-tab", message, point))
         return notices
 
-    def _loose_parts(self) -> Array:
+    def _loose_parts(self) -> Points:
         """Return a point in each part that comes loose."""
         regions = self.loose.regions(np.arange(len(self.loose.falls)))
         nest, inset = self.tooling.nest, self.tooling.options.kerf / 2 + 2 * self.tooling.nest.tolerance

@@ -6,10 +6,10 @@ from pathlib import PurePath
 
 import numpy as np
 
+from cutroute.arrays import Segments
 from cutroute.errors import InputError
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, first_point, is_circle, last_point
-from cutroute.geometry.segments import Array
 from cutroute.machining.profile import PLACEHOLDER, Heights, Lines, Machine, Process
 from cutroute.machining.program import Program
 
@@ -83,7 +83,7 @@ def _probe(page: "_Page", heights: Heights, then: float) -> None:
     page.emit(["G92 Z{found}", "G0 Z{z}"], found=-heights.switch_travel, z=then)
 
 
-def _is_one_circle(path: Array, tolerance: float) -> bool:
+def _is_one_circle(path: Segments, tolerance: float) -> bool:
     return abs(last_point(path) - first_point(path)) <= tolerance and is_circle(path, tolerance)
 
 
@@ -117,14 +117,14 @@ class _Page:
     def rapid(self, point: complex) -> None:
         self._move("G0", self._rounded((point - self._zero) * self._scale))
 
-    def travel(self, legs: Array, lifted: bool) -> None:
+    def travel(self, legs: Segments, lifted: bool) -> None:
         heights = self._machine.z if lifted else None
         self.emit(["G0 Z{z}"] if heights else [], z=heights.lift_height if heights else 0)
         for point in sg.ends(legs).tolist():
             self.rapid(point)
         self.emit(["G0 Z{z}"] if heights else [], z=heights.safe_height if heights else 0)
 
-    def follow(self, path: Array, leads: int) -> None:
+    def follow(self, path: Segments, leads: int) -> None:
         """The first `leads` segments are the lead-in."""
         path = (path - [self._zero.real, self._zero.imag, self._zero.real, self._zero.imag, 0]) * [
             *[self._scale] * 4,
@@ -139,7 +139,7 @@ class _Page:
                 return
         self._segments(path)
 
-    def _segments(self, path: Array) -> None:
+    def _segments(self, path: Segments) -> None:
         path = sg.in_half_turns(path)
         chords, bulges = np.abs(sg.chords(path)) / self._mm, np.abs(sg.bulges(path))
         bent = (chords * bulges / 2 > _FLAT_MM) & (chords > _SHORTEST_CHORD_MM)

@@ -8,9 +8,9 @@ import ezdxf
 import numpy as np
 
 from cutroute import text
+from cutroute.arrays import Segments
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import first_point, last_point, restart
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Cut, Nest
 from cutroute.nesting.words import is_sheet_layer
 from cutroute.reading.drawing import APPLICATION, BY_LAYER, Colour, Style
@@ -66,14 +66,14 @@ def _by_depth(cuts: list[Cut], depths: list[int]) -> tuple[list[Cut], dict[str, 
     return layered, table
 
 
-def _entered(cut: Cut, visit: Visit) -> Array:
+def _entered(cut: Cut, visit: Visit) -> Segments:
     join = complex(*visit.join or (0, 0))
     if cut.closed:
         return restart(cut.path, join)
     return sg.reverse(cut.path) if abs(last_point(cut.path) - join) < abs(first_point(cut.path) - join) else cut.path
 
 
-def _add_polyline(space: Any, path: Array, closed: bool, attributes: dict[str, Any], is_r12: bool) -> None:
+def _add_polyline(space: Any, path: Segments, closed: bool, attributes: dict[str, Any], is_r12: bool) -> None:
     vertices = np.column_stack([path[:, sg.START], sg.bulges(path)])
     vertices = vertices if closed else np.vstack([vertices, [*path[-1, sg.END], 0]])
     if is_r12:

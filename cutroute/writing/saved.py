@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cutroute.arrays import Indices
 from cutroute.errors import Notice, OptionError
 from cutroute.geometry import segments as sg
 from cutroute.nesting.nest import Nest
@@ -170,7 +171,7 @@ def _number(value: Any) -> float:
     return float(value)
 
 
-def _check_order(job: Job, order: sg.Array) -> None:
+def _check_order(job: Job, order: Indices) -> None:
     if sorted(order.tolist()) != list(range(job.precedence.count)):
         raise _Flaw("it does not make each of the drawing's cuts once")
     if not job.precedence.allows(order):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cutroute.arrays import Floats
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
@@ -37,7 +38,7 @@ def _read(source: Source, document: Document) -> Drawing:
     return drawing
 
 
-def _boxes(drawing: Drawing) -> sg.Array:
+def _boxes(drawing: Drawing) -> Floats:
     shown = [entity for entity in drawing.entities if not entity.style.hidden_on] or drawing.entities
     chords = Paths([moved(entity.shape.segments, entity.placement) for entity in shown]).segments
     return sg.boxes(chords * [1, 1, 1, 1, 0])

@@ -4,8 +4,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Points
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 from cutroute.planning.problem import Problem
 from cutroute.solving.certifying.tracks import Tracks
 from cutroute.solving.clock import Clock
@@ -23,7 +23,7 @@ class Cells:
     The cells of a cut that does not slide are single points.
     """
 
-    def __init__(self, tracks: Tracks, marks: Array) -> None:
+    def __init__(self, tracks: Tracks, marks: Floats) -> None:
         self.tracks, self.marks = tracks, marks
         self.cut = tracks.cut[np.searchsorted(tracks.along, marks, "right") - 1]
         self.first, points, slides = sg.offsets(np.bincount(self.cut)), np.arange(len(marks)), tracks.slides[self.cut]
@@ -49,7 +49,7 @@ class Cells:
             cells = cells.split(worst)
         return cells
 
-    def split(self, which: Array) -> "Cells":
+    def split(self, which: Indices) -> "Cells":
         """Split some cells: at a sharp corner if they have one, and else in the middle."""
         bulge, corner = (column[which] for column in self._bulges)
         begin, length = self.marks[which], (self._ends - self.marks)[which]
@@ -67,7 +67,7 @@ class Cells:
             matrix[:, -1] = 0
         return Problem(self.first, like.precedence, entries, exits, matrix)
 
-    def losses(self, problem: Problem, moves: Moves) -> Array:
+    def losses(self, problem: Problem, moves: Moves) -> Floats:
         """Share out among the cells what some moves of their problem cost less than their true length."""
         steps = np.nan_to_num(problem.entries[moves.targets] - problem.exits[moves.origins])
         lost = moves.amounts * (np.abs(steps) - problem.costs(moves.origins, moves.targets)).clip(0)
@@ -81,7 +81,7 @@ class Cells:
         return np.bincount(cells.ravel(), shares.ravel(), count + 1)[:count]
 
     @cached_property
-    def _inner(self) -> tuple[Array, Array, Array]:
+    def _inner(self) -> tuple[Indices, Indices, Floats]:
         """The samples on sliding tracks, their cells, and how far between its cell's ends each is taken to lie."""
         tracks = self.tracks
         samples = np.flatnonzero(tracks.slides[tracks.cut])
@@ -91,12 +91,12 @@ class Cells:
             dot, norm = dot + ((track[samples] - ends[cell]) * chords.conj()).real, norm + np.abs(chords) ** 2
         return samples, cell, np.clip(dot / norm, 0, 1)
 
-    def _strays(self, ends: Array, track: Array) -> Array:
+    def _strays(self, ends: Points, track: Points) -> Points:
         samples, cell, share = self._inner
         return track[samples] - ends[cell] - share * (ends[self._next[cell]] - ends[cell])
 
     @cached_property
-    def _bulges(self) -> tuple[Array, Array]:
+    def _bulges(self) -> tuple[Floats, Floats]:
         """How far each cell strays from its chord, and the mark at which it does."""
         (samples, cell, _), tracks = self._inner, self.tracks
         strays = np.maximum(
@@ -108,7 +108,7 @@ class Cells:
         corners[cell[is_corner]] = tracks.along[samples[is_corner]]
         return bulges, corners
 
-    def _side(self, ends: Array, track: Array) -> kernels.Side:
+    def _side(self, ends: Points, track: Points) -> kernels.Side:
         cell, count = self._inner[1], len(self.marks)
         frames = np.exp(1j * np.angle(np.append(ends[self._next] - ends[:-1], 1)))
         strays, boxes = self._strays(ends[:-1], track) / frames[cell], np.zeros((4, count + 1))

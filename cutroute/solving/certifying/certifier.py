@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Tour
 from cutroute.counting.cost import MOST_POINTS_BOUNDED
-from cutroute.geometry.segments import Array
 from cutroute.planning.job import Job
 from cutroute.planning.problem import Problem
 from cutroute.solving.certifying.cells import Cells
@@ -29,7 +29,7 @@ _LOSS_SHARE = 0.15  # of the gap, that the cells may cause before they are split
 _ROUNDS_A_SPLIT = 2
 _SPLIT_SHARE, _SPLITS_A_CUT = 0.8, 2  # the cells that cause this share of the loss are split, up to so many
 
-Improve = Callable[[Array], float]
+Improve = Callable[[Indices], float]
 
 
 class Certifier(Prover):
@@ -80,7 +80,7 @@ class Certifier(Prover):
             if losses.sum() > _LOSS_SHARE * gap and effort.used < _LAST_SPLIT:
                 self._split(losses, ascent, effort)
 
-    def _take(self, tour: Array, ascent: Ascent | None, effort: Effort) -> None:
+    def _take(self, tour: Tour, ascent: Ascent | None, effort: Effort) -> None:
         """Only finer cells can now raise the bound, and not even they if the tour is as long as it costs."""
         problem = self._table.problem
         self._length = self._improve(problem.cut_of[tour])
@@ -91,7 +91,7 @@ class Certifier(Prover):
             is_hopeless = losses.sum() < (self._length - self.bound) / 20
             self._is_spent = is_hopeless or not self._split(losses, ascent, effort, share=0.97)
 
-    def _split(self, losses: Array, ascent: Ascent | None, effort: Effort, share: float = _SPLIT_SHARE) -> bool:
+    def _split(self, losses: Floats, ascent: Ascent | None, effort: Effort, share: float = _SPLIT_SHARE) -> bool:
         old, worst = self._cells, np.argsort(-losses, kind="stable")
         enough = 1 + int(np.searchsorted(np.cumsum(losses[worst]), share * losses.sum()))
         room = min(MOST_POINTS_BOUNDED, math.isqrt(max(self._allowed, 0) // 150)) - len(old.marks)

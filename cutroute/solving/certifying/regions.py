@@ -4,27 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Points
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 from cutroute.planning.job import Job
 
 
 class Regions(NamedTuple):
-    centre: Array
-    half: Array  # the box's half width, and its half height as the imaginary part
-    radius: Array
-    jump: Array  # the most by which entry and exit lie apart
+    centre: Points
+    half: Points  # the box's half width, and its half height as the imaginary part
+    radius: Floats
+    jump: Floats  # the most by which entry and exit lie apart
 
-    def only(self, which: Array) -> "Regions":
+    def only(self, which: Indices) -> "Regions":
         return Regions(*(column[which] for column in self))
 
-    def reach(self, which: Array, directions: Array) -> Array:
+    def reach(self, which: Indices, directions: Points) -> Floats:
         """Return the most that directions·(point - centre) can be."""
         half = self.half[which]
         in_box = np.abs(directions.real) * half.real + np.abs(directions.imag) * half.imag
         return np.minimum(in_box, self.radius[which] * np.abs(directions))
 
-    def directions(self, one: Array, other: Array) -> Array:
+    def directions(self, one: Indices, other: Indices) -> Points:
         """Return for each pair the u, of length 1 or 0, along which the regions are surely farthest apart."""
         step, room = self.centre[other] - self.centre[one], self.half[one] + self.half[other]
         between = sg.as_points(np.sign(sg.xy(step)) * (np.abs(sg.xy(step)) - sg.xy(room)).clip(0))
@@ -56,7 +56,7 @@ def regions_of(job: Job) -> Regions:
     return regions
 
 
-def _of_loops(job: Job, cuts: Array) -> Regions:
+def _of_loops(job: Job, cuts: Indices) -> Regions:
     assert job.layout is not None
     tooling = job.layout.tooling
     paths, leads, strokes = tooling.loops.only(cuts), tooling.joins.leads, tooling.lead_stroke[cuts]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cutroute.arithmetic import power_of_two
+from cutroute.arrays import Array, Floats, Mask, Pairs, Points
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 from cutroute.solving.kernels import trees as kernels
 
 
@@ -12,7 +12,7 @@ def _singletons(count: int) -> kernels.Forest:
     return kernels.Forest(np.arange(count, dtype=np.uint32), np.zeros(count, np.uint32), np.empty(count))
 
 
-def listed_tree(count: int, ends: Array, costs: Array) -> Array:
+def listed_tree(count: int, ends: Pairs, costs: Floats) -> Mask:
     """Tell which edges make the tree."""
     forest, live, is_chosen = _singletons(count), np.arange(len(ends), dtype=np.uint32), np.zeros(len(ends), bool)
     while len(live := live[: kernels.cheapest_edges(forest, ends, costs, live)]):
@@ -20,7 +20,7 @@ def listed_tree(count: int, ends: Array, costs: Array) -> Array:
     return is_chosen
 
 
-def whole_tree(points: Array, weights: Array, ends: Array, costs: Array) -> tuple[float, Array]:
+def whole_tree(points: Points, weights: Floats, ends: Pairs, costs: Floats) -> tuple[float, Pairs]:
     """Return the tree's cost, and those of its edges that are not listed. Points near in number should lie near."""
     count, listed, live = len(points), len(ends), np.arange(len(ends), dtype=np.uint32)
     forest, order = _singletons(count), np.argsort(ends.ravel(), kind="stable")

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Mask, Points
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 from cutroute.planning.job import Job
 from cutroute.tooling.paths import Tooling
 
@@ -22,23 +22,23 @@ class Tracks:
     two samples in a row. The samples of any other cut are its only stops, to within `slack`.
     """
 
-    cut: Array
-    entry: Array
-    exit: Array
-    slides: Array  # by cut
-    slack: Array  # by cut
+    cut: Indices
+    entry: Points
+    exit: Points
+    slides: Mask  # by cut
+    slack: Floats  # by cut
 
     @cached_property
-    def along(self) -> Array:
+    def along(self) -> Floats:
         """A distance that rises from each sample to the next."""
         steps = np.hypot(np.abs(np.diff(self.entry)), np.abs(np.diff(self.exit)))
         return np.append(0, np.cumsum(steps + 1e-9 * steps.sum() + 1e-300))
 
     @cached_property
-    def first(self) -> Array:
+    def first(self) -> Indices:
         return sg.offsets(np.bincount(self.cut))
 
-    def at(self, marks: Array) -> tuple[Array, Array]:
+    def at(self, marks: Floats) -> tuple[Points, Points]:
         """Return the entries and the exits at some distances `along`."""
         return np.interp(marks, self.along, self.entry), np.interp(marks, self.along, self.exit)
 
@@ -63,7 +63,7 @@ def tracks_of(job: Job, sag: float) -> Tracks:
     return Tracks(cuts[order], *ends, slides, slack)
 
 
-def _stations(tooling: Tooling, strokes: Array, sag: float) -> tuple[Array, Array, float]:
+def _stations(tooling: Tooling, strokes: Indices, sag: float) -> tuple[Indices, Floats, float]:
     """Return stations of closed strokes, sorted, the first again at the end; and the sag that they really keep.
 
     Between two breaks, entry and exit each run evenly along a line or a circle. At a break, leads jump.

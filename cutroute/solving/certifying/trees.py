@@ -8,8 +8,8 @@ taken from the other, cancel on a real route, so the cheapest tree and pairs giv
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Mask, Pairs, Points
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 from cutroute.planning.job import Job
 from cutroute.solving.certifying.regions import Regions, regions_of
 from cutroute.solving.certifying.spanning import listed_tree, whole_tree
@@ -94,16 +94,16 @@ class _Trees:
             self._list(np.vstack([self._ends, far]))
         return float(terms.sum() - _ROUNDING * np.abs(terms).sum())
 
-    def _costs(self) -> Array:
+    def _costs(self) -> Floats:
         tolls = self._tolls + self._prizes[self._owner]
         return self._lengths + tolls[self._halves[0]] + tolls[self._halves[1]]
 
-    def _pairs(self) -> tuple[Array, Array]:
+    def _pairs(self) -> tuple[Floats, Mask]:
         least, is_chosen = np.empty(len(self._prizes)), np.empty(len(self._tolls), bool)
         cheapest_pairs(self._first, self._turns, self._tolls, least, is_chosen)
         return least, is_chosen
 
-    def _list(self, pairs: Array) -> None:
+    def _list(self, pairs: Pairs) -> None:
         """Set up the edges and their halves, which are sorted by cut. Those that were listed keep their tolls."""
         regions, count = self._regions, len(self._prizes)
         pairs = np.sort(pairs[pairs[:, 0] != pairs[:, 1]].astype(np.int64), axis=1)
@@ -126,7 +126,7 @@ class _Trees:
             ]
         )
 
-    def _turn_costs(self, outward: Array, later: Array, k: Array) -> Array:
+    def _turn_costs(self, outward: Points, later: Indices, k: Indices) -> Floats:
         cuts = self._owner[later]
         earlier = self._first[cuts] + k
         together = self._regions.reach(cuts, outward[earlier] + outward[later]) + self._regions.jump[cuts]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Indices, Mask
 from cutroute.solving.clock import Effort
 from cutroute.solving.exact.circulation import Circulation
 from cutroute.solving.exact.graph import Graph
@@ -102,7 +102,7 @@ class Ascent:
         self._tune(effort).walks(1, self._chance)
         self._graph.inherit_states(self._graph)
 
-    def move_to(self, ground: Ground, like: Array, is_kept: Array) -> None:
+    def move_to(self, ground: Ground, like: Indices, is_kept: Mask) -> None:
         """Go on with other points of the same cuts, on the same scale. Each is `like` an old one, or is that one."""
         self._passages, self._last_gain = self._passages.over(like), self._rounds
         old, self._graph = self._graph, Graph(self._graph.relaxation.over(ground))

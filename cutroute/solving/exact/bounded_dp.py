@@ -3,7 +3,7 @@
 import numpy as np
 
 from cutroute.arithmetic import power_of_two
-from cutroute.geometry.segments import Array
+from cutroute.arrays import BitSets, Indices, Integers, Tour
 from cutroute.solving.clock import Effort, Stopped
 from cutroute.solving.exact.ascent import Solution
 from cutroute.solving.exact.rules import packed
@@ -30,7 +30,7 @@ class BoundedProgram:
         self._passages = packed(passages.cuts), passages.on_entry, paid, packed(inside), inside @ paid
         self._work, self.lacked_memory = 0.0, False  # of the last run
 
-    def raise_bound(self, relaxed: int, lower: int, goal: int, effort: Effort) -> tuple[int, Array | None]:
+    def raise_bound(self, relaxed: int, lower: int, goal: int, effort: Effort) -> tuple[int, Tour | None]:
         """Run under rising limits, each of which is a lower bound if nothing is found within it.
 
         `relaxed` is the solution's own bound. Return the new one, and the best tour if it costs less than `goal`.
@@ -56,7 +56,7 @@ class BoundedProgram:
             stride *= 1.6 if growth < 2 else 1 if growth < 5 else 0.7
         return max(known, lower), None
 
-    def best_within(self, limit: int, effort: Effort) -> Array | None:
+    def best_within(self, limit: int, effort: Effort) -> Tour | None:
         """Raises Stopped when the effort is used up, and MemoryError when the memory is."""
         problem, self._work = self._table.problem, 0.0
         lists, begin = np.zeros_like(self._ground.rules.before[:1]), np.array([0, 1])
@@ -85,8 +85,8 @@ class BoundedProgram:
         return kernels.Outlook(self._relaxation.watched, prizes, values[k], least, allowance, *self._passages)
 
     def _extend(
-        self, made: int, limit: int, lists: Array, begin: Array, labels: Array, room: int, effort: Effort
-    ) -> tuple[Array, Array]:
+        self, made: int, limit: int, lists: BitSets, begin: Indices, labels: Integers, room: int, effort: Effort
+    ) -> tuple[BitSets, Integers]:
         ground, problem, tiles = self._ground, self._table.problem, self._table.tiles
         outlook = self._outlook(made, limit)
         active = np.flatnonzero((ground.fewest <= made) & (made <= ground.most + 1))
@@ -96,7 +96,7 @@ class BoundedProgram:
             if sum(sizes) > min(room, _MOST_LABELS_A_LAYER):
                 raise MemoryError if room < _MOST_LABELS_A_LAYER else LayerTooWide
 
-        def extend(low: int) -> list[tuple[Array, Array]]:
+        def extend(low: int) -> list[tuple[Integers, Integers]]:
             if effort.used >= 1:
                 raise Stopped
             part, bench, pieces = lists[low : low + _LISTS_A_SLICE], Bench.of_size(problem.depot), []
@@ -125,7 +125,7 @@ class BoundedProgram:
         return np.concatenate([moves for moves, _ in pieces]), np.concatenate([born for _, born in pieces])
 
 
-def _merged(lists: Array, moves: Array, born: Array) -> tuple[Array, Array, Array]:
+def _merged(lists: BitSets, moves: Integers, born: Integers) -> tuple[BitSets, Indices, Integers]:
     slots = np.zeros(power_of_two(2 * len(moves) + 1), np.int32)
     next_lists, begin = np.empty((len(moves), lists.shape[1]), np.int64), np.zeros(len(moves) + 2, np.int64)
     labels = np.empty_like(born)

@@ -7,7 +7,8 @@ enough to matter, so each step is sparse. No bound rests on this arithmetic: the
 
 import numpy as np
 
-from cutroute.geometry.segments import Array, offsets
+from cutroute.arrays import Chance, Costs, Floats, Indices, Integers
+from cutroute.geometry.segments import offsets
 from cutroute.solving.exact.graph import Arcs, Graph
 from cutroute.solving.exact.passages import Moves, Passages
 from cutroute.solving.kernels import balancing as kernels
@@ -20,7 +21,7 @@ _WALK = 60
 class Circulation:
     """A flow on some arcs. After `balance`, the heights have changed, and the prices are to change as it says."""
 
-    def __init__(self, graph: Graph, arcs: Arcs, passages: Passages, prices: Array, heat: float) -> None:
+    def __init__(self, graph: Graph, arcs: Arcs, passages: Passages, prices: Costs, heat: float) -> None:
         self._graph, self._heat, self._passages, points = graph, heat, passages, passages.tails.shape[1]
         self._unseen = float(np.exp(-max(arcs.reach / heat, 3)))
         self._nodes, ends = np.unique([arcs.later, arcs.earlier], return_inverse=True)
@@ -58,7 +59,7 @@ class Circulation:
     def moves(self) -> Moves:
         return Moves(self._origins, self._targets, np.bincount(self._flow.move, self._flow.amounts, len(self._origins)))
 
-    def balance(self, sweeps: int) -> tuple[Array, Array]:
+    def balance(self, sweeps: int) -> tuple[Floats, Floats]:
         """Return the changes of the prizes, and the new prices of the passages."""
         flow, terms, graph, heat = self._flow, self._terms, self._graph, self._heat
         kernels.balance(flow, terms, self._unseen, sweeps)
@@ -68,7 +69,7 @@ class Circulation:
         graph.heights[self._nodes] += heat * np.log(flow.lifts)
         return 2 * heat * gains, heat * terms.prices
 
-    def walks(self, count: int, chance: Array) -> Array:
+    def walks(self, count: int, chance: Chance) -> Indices:
         """Return rows of cuts in the order in which the flow passes them. A dead end repeats its cut."""
         carried, walks = np.cumsum(self._flow.amounts), np.empty((count, _WALK), np.int64)
         if not len(carried):
@@ -77,7 +78,7 @@ class Circulation:
         kernels.wander(self._flow, self._heads, chance, walks)
         return self._graph.cut[self._nodes[walks]][:, ::-1]
 
-    def _weights(self) -> tuple[Array, Array, Array]:
+    def _weights(self) -> tuple[Integers, Integers, Integers]:
         """As a price rises, its passage's side sinks by half as much. That spares the sweeps a slow diffusion."""
         tails, heads, side = (points.view(np.uint8) for points in self._passages[:3])
         roles, first, room = (

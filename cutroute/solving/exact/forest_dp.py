@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Costs, Indices, Tour
 from cutroute.solving.clock import Clock
 from cutroute.solving.kernels import forest as kernels
 from cutroute.solving.kernels.minplus import Bench
@@ -15,7 +15,7 @@ _WORK_A_SLICE = 4e8
 _LISTS_A_SLICE = 1 << 19
 
 
-def post_order(parent: Array) -> Array:
+def post_order(parent: Indices) -> Indices:
     children: list[list[int]] = [[] for _ in range(len(parent) + 1)]
     for cut, up in enumerate(parent.tolist()):
         children[up].append(cut)
@@ -26,7 +26,7 @@ def post_order(parent: Array) -> Array:
     return np.array(order[::-1])
 
 
-def solve_forest(table: Table, clock: Clock) -> Array:
+def solve_forest(table: Table, clock: Clock) -> Tour:
     """Return a tour of least cost. The cuts must be numbered in post-order."""
     problem = table.problem
     forest, lists = _index(problem.first, np.asarray(problem.precedence.parent))
@@ -53,7 +53,7 @@ def solve_forest(table: Table, clock: Clock) -> Array:
     return _trace_back(table, forest, offset, values)
 
 
-def _index(first: Array, parent: Array) -> tuple[kernels.Forest, int]:
+def _index(first: Indices, parent: Indices) -> tuple[kernels.Forest, int]:
     """In post-order, a cut's weight is the product of the list counts of the subtrees beside and before it."""
     count = len(parent)
     size, inner = np.ones(count + 1, np.int64), np.ones(count + 1, np.int64)
@@ -68,7 +68,7 @@ def _index(first: Array, parent: Array) -> tuple[kernels.Forest, int]:
     return kernels.Forest(first, np.stack([weight, weight * inner], 1)[:-1].copy(), size[:-1]), int(inner[-1])
 
 
-def _trace_back(table: Table, forest: kernels.Forest, offset: Array, values: Array) -> Array:
+def _trace_back(table: Table, forest: kernels.Forest, offset: Indices, values: Costs) -> Tour:
     problem, index = table.problem, len(offset) - 2
     last, following, tour = np.empty(problem.count, np.int64), np.empty(problem.count, np.int64), [problem.depot]
     for _ in range(problem.count):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Tour
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Clock
 from cutroute.solving.exact.forest_dp import post_order, solve_forest
@@ -10,7 +10,7 @@ from cutroute.solving.exact.general_dp import solve_general
 from cutroute.solving.table import tabulate
 
 
-def solve_fully(problem: Problem, known_length: float, clock: Clock) -> tuple[Array, float]:
+def solve_fully(problem: Problem, known_length: float, clock: Clock) -> tuple[Tour, float]:
     """Return an optimal tour, and a lower bound that differs from its length only by rounding."""
     precedence = problem.precedence
     forest = precedence.is_plain_forest

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.geometry.segments import Array, offsets
+from cutroute.arrays import BitSets, Costs, Indices, Integers, Tour
+from cutroute.geometry.segments import offsets
 from cutroute.solving.clock import Clock
 from cutroute.solving.exact.rules import holds, position_limits, rules_of
 from cutroute.solving.kernels import general as kernels
@@ -18,12 +19,12 @@ _LISTS_A_SLICE = 8192
 class _Layer(NamedTuple):
     """`ranks[s, kind, c]` counts the lists before slice s in which cut c is of that kind."""
 
-    lists: Array
-    values: Array
-    ranks: Array
+    lists: BitSets
+    values: Costs
+    ranks: Integers
 
 
-def solve_general(table: Table, clock: Clock) -> Array:
+def solve_general(table: Table, clock: Clock) -> Tour:
     """Return a tour of least cost. The cuts must be numbered in a valid order, with each part in one piece."""
     return _Program(table, clock).solve()
 
@@ -35,7 +36,7 @@ class _Program:
         self.fewest, self.most = position_limits(self.rules)
         self.step = max(int(_LISTS_A_SLICE / max(self.problem.widths.mean() / 20, 1) ** 2), 16)
 
-    def solve(self) -> Array:
+    def solve(self) -> Tour:
         lists, values, layers = np.zeros_like(self.rules.before[:1]), np.empty(0, np.int32), []
         for made in range(self.problem.count + 1):
             self.clock.report("dynamic program", made / self.problem.count)
@@ -43,21 +44,21 @@ class _Program:
             layers.append(layer)
         return self._trace_back(layers)
 
-    def _frontiers(self, made: int, lists: Array, last: Array, following: Array) -> Array:
+    def _frontiers(self, made: int, lists: BitSets, last: BitSets, following: BitSets) -> Integers:
         counts = np.zeros((3, self.problem.count), np.int64)
         active = np.flatnonzero((self.fewest <= made) & (made <= self.most + 1))
         kernels.mark_frontiers(self.rules, active, lists, last, following, counts)
         return counts
 
-    def _streams(self, ranks: Array, kind: int) -> Array:
+    def _streams(self, ranks: Integers, kind: int) -> Integers:
         """Return where the values of each cut begin."""
         return offsets(ranks[-1, kind] * self.problem.widths)
 
-    def _extend(self, made: int, lists: Array, values: Array) -> tuple[_Layer, Array, Array]:
+    def _extend(self, made: int, lists: BitSets, values: Costs) -> tuple[_Layer, BitSets, Costs]:
         slices = [slice(low, low + self.step) for low in range(0, len(lists), self.step)]
         last, following, widths = np.empty_like(lists), np.empty_like(lists), self.problem.widths
 
-        def mark(part: slice) -> Array:
+        def mark(part: slice) -> Indices:
             self.clock.check()
             return self._frontiers(made, lists[part], last[part], following[part])
 
@@ -80,7 +81,7 @@ class _Program:
             next_lists = next_lists[np.lexsort(next_lists.view(np.uint64).T)]
         return _Layer(lists, values, ranks), next_lists, next_values
 
-    def _trace_back(self, layers: list[_Layer]) -> Array:
+    def _trace_back(self, layers: list[_Layer]) -> Tour:
         problem, tour, cut, rank = self.problem, [self.problem.depot], -1, 0
         for made in range(problem.count, 0, -1):
             lists, values, ranks = layers[made]

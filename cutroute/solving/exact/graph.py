@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.geometry.segments import Array, spread
+from cutroute.arrays import Costs, Floats, Indices, Mask
+from cutroute.geometry.segments import spread
 from cutroute.solving.exact.prices import Prices
 from cutroute.solving.exact.relaxation import Relaxation
 from cutroute.solving.kernels import reduced as kernels
@@ -19,9 +20,9 @@ _HIGHEST = 2**28
 class Arcs(NamedTuple):
     """Sorted by `later`. None that is left out has a reduced cost below `reach`."""
 
-    later: Array
-    earlier: Array
-    reduced: Array
+    later: Indices
+    earlier: Indices
+    reduced: Costs
     reach: float
 
 
@@ -49,7 +50,7 @@ class Graph:
         """The nanoseconds that `cheap_arcs` takes."""
         return 5 * self.relaxation.layer_work + 4.0 * self._first[-1] ** 2 + 100 * len(self.heights)
 
-    def inherit_points(self, old: "Graph", like: Array, is_kept: Array) -> None:
+    def inherit_points(self, old: "Graph", like: Indices, is_kept: Mask) -> None:
         """Take the heights of a graph with the same states. Each point here is `like` one there, or is that one."""
         node = old._at[self._state] + like[self.point] - old._first[self.cut]
         self.heights, self._is_active = old.heights[node], old._is_active[node] & is_kept[self.point]
@@ -62,7 +63,7 @@ class Graph:
         is_alike = old._memory[old._state[source]] == self._memory[self._state] % (1 << slots)
         self.heights, self._is_active = old.heights[source], old._is_active[source] & is_alike
 
-    def cheap_arcs(self, prices: Prices, prizes: Array, reach: float) -> Arcs:
+    def cheap_arcs(self, prices: Prices, prizes: Floats, reach: float) -> Arcs:
         """Level the idle nodes, raise the `prizes` of cuts with no cheap way through, and return the cheap arcs."""
         for _ in range(_LEVELLINGS):
             arriving, leaving = (least.astype(float) for least in self._least_arcs(self._view(prices, prizes)))
@@ -81,12 +82,12 @@ class Graph:
         self._is_active[later] = self._is_active[earlier] = True
         return Arcs(later, earlier, reduced, reach)
 
-    def _view(self, prices: Prices, prizes: Array) -> kernels.Graph:
+    def _view(self, prices: Prices, prizes: Floats) -> kernels.Graph:
         heights = np.rint(self.heights.clip(-_HIGHEST, _HIGHEST)).astype(np.int32)
         whole_prizes = np.rint(prizes.clip(-_HIGHEST, _HIGHEST)).astype(np.int64)
         return kernels.Graph(self._first, self.nodes, prices.onward, prices.into, self._forgets, whole_prizes, heights)
 
-    def _least_arcs(self, view: kernels.Graph) -> Array:
+    def _least_arcs(self, view: kernels.Graph) -> Costs:
         least, scratch = np.full((2, len(self.heights)), NEVER, np.int32), np.empty((2, view.into.shape[1]), np.int32)
         kernels.least_arcs(view, self.relaxation.states, -view.heights, least[0], least[1], scratch)
         return least

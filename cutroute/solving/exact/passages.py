@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute.arithmetic import ceiling
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Array, Costs, Floats, Indices, Mask
 from cutroute.solving.kernels import flows as kernels
 from cutroute.solving.kernels.lanes import LANES
 
@@ -20,9 +20,9 @@ from cutroute.solving.kernels.lanes import LANES
 class Moves(NamedTuple):
     """A fractional route: how much of it goes from each of some points to another."""
 
-    origins: Array
-    targets: Array
-    amounts: Array
+    origins: Indices
+    targets: Indices
+    amounts: Floats
 
 
 class Passages(NamedTuple):
@@ -32,11 +32,11 @@ class Passages(NamedTuple):
     it and stands on that side.
     """
 
-    tails: Array
-    heads: Array
-    side: Array
-    cuts: Array
-    on_entry: Array
+    tails: Mask
+    heads: Mask
+    side: Mask
+    cuts: Mask
+    on_entry: Mask
 
     @classmethod
     def none(cls, cuts: int, points: int) -> "Passages":
@@ -49,21 +49,21 @@ class Passages(NamedTuple):
     def joined(self, other: "Passages") -> "Passages":
         return Passages(*map(np.concatenate, zip(self, other, strict=True)))
 
-    def over(self, like: Array) -> "Passages":
+    def over(self, like: Indices) -> "Passages":
         """Return them over new points, each of which is treated like an old point of its cut."""
         tails, heads, side = (points.take(like, axis=1) for points in (self.tails, self.heads, self.side))
         return Passages(tails, heads, side, self.cuts, self.on_entry)
 
-    def usage(self, moves: Moves) -> Array:
+    def usage(self, moves: Moves) -> Floats:
         origins, targets, amounts = (column[moves.amounts > 1e-3] for column in moves)
         return ((self.tails.take(origins, axis=1) & self.heads.take(targets, axis=1)) * amounts).sum(axis=1)
 
-    def rebates(self, prices: Array) -> Array:
+    def rebates(self, prices: Costs) -> Costs:
         """Return, for the move between any two points, the sum of the prices of the passages that hold it."""
         points = self.tails.shape[1]
         has_few_tails = self.tails.sum(axis=1) <= self.heads.sum(axis=1)
 
-        def summed(rows: Array, columns: Array, which: Array) -> Array:
+        def summed(rows: Mask, columns: Mask, which: Mask) -> Costs:
             sums = np.zeros((points, ceiling(points, LANES) * LANES), np.int32)
             kernels.add_rebates(rows[which], columns[which], prices[which], sums, np.zeros_like(sums[0]))
             return sums[:, :points]

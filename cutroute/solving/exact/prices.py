@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Costs, Floats
 from cutroute.solving.exact.passages import Passages
 from cutroute.solving.kernels.lanes import LANES
 from cutroute.solving.kernels.minplus import NEVER
@@ -19,14 +19,14 @@ class Prices(NamedTuple):
     less what it collects, and the relaxation finds the least of the latter. Any prices give a valid bound.
     """
 
-    prizes: Array
+    prizes: Costs
     passages: Passages
-    of_passages: Array
-    onward: Array  # [earlier point, later point]: the cost less the prices; rows are padded by a lane
-    into: Array  # [later point, earlier point]
+    of_passages: Costs
+    onward: Costs  # [earlier point, later point]: the cost less the prices; rows are padded by a lane
+    into: Costs  # [later point, earlier point]
 
     @classmethod
-    def near(cls, costs: Array, prizes: Array, passages: Passages, wanted: Array) -> "Prices":
+    def near(cls, costs: Costs, prizes: Floats, passages: Passages, wanted: Floats) -> "Prices":
         prices = np.floor(wanted * min(1, (2**31 - 1) / max(wanted.sum(), 1))).astype(np.int32)
         rebates = passages.rebates(prices)
         if (most := rebates.max()) > _LARGEST:

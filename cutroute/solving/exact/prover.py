@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 
 from cutroute.arithmetic import ceiling
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Tour
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Effort, Stopped
 from cutroute.solving.exact.ascent import Ascent
@@ -23,7 +23,7 @@ class Prover:
     It stops once the tour is within `gap` of the bound. A subclass may change the table as it goes.
     """
 
-    def __init__(self, problem: Problem, tour: Array, memory: int, gap: float = 0.0) -> None:
+    def __init__(self, problem: Problem, tour: Tour, memory: int, gap: float = 0.0) -> None:
         self.tour, self.lacked_memory, self._gap, self._allowed = tour, False, gap, memory
         self._length, self._lower = problem.length(tour), 0
         self._table = self._first_table(problem)
@@ -134,6 +134,6 @@ class Prover:
     def _after_round(self, ascent: Ascent, effort: Effort) -> None:
         """The table stays as it is."""
 
-    def _take(self, tour: Array, ascent: Ascent, effort: Effort) -> None:
+    def _take(self, tour: Tour, ascent: Ascent, effort: Effort) -> None:
         """The bounded DP has found the table's best tour."""
         self.tour, self._length = tour, self._table.problem.length(tour)

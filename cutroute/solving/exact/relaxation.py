@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute.arithmetic import ceiling
-from cutroute.geometry.segments import Array, offsets
+from cutroute.arrays import Costs, Indices, Mask
+from cutroute.geometry.segments import offsets
 from cutroute.solving.clock import Clock, Stopped
 from cutroute.solving.exact.prices import Prices
 from cutroute.solving.exact.rules import packed, position_limits, rules_of
@@ -38,15 +39,15 @@ class Ground:
 class Layers(NamedTuple):
     """The relaxation's values under some prices."""
 
-    values: Array
-    floors: Array
-    drops: Array
+    values: Costs
+    floors: Costs
+    drops: Costs
 
 
 class Relaxation:
     """`watched[c]` lists cuts, padded with -1. `tracked[later, earlier]` marks the steps that carry memory."""
 
-    def __init__(self, ground: Ground, watched: Array, tracked: Array) -> None:
+    def __init__(self, ground: Ground, watched: Indices, tracked: Mask) -> None:
         self.ground, self.watched, self.tracked = ground, watched, tracked
         problem, count = ground.table.problem, len(watched)
         seen = np.zeros((count, 1 << int((watched >= 0).sum(axis=1).max())), np.int32)

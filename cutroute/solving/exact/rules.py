@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import BitSets, Integers, Mask
 from cutroute.planning.problem import Problem
 from cutroute.solving.kernels.bitsets import WORD
 from cutroute.solving.kernels.general import Rules
 
 
-def packed(flags: Array) -> Array:
+def packed(flags: Mask) -> BitSets:
     """Pack the last axis into int64 words."""
     padding = [(0, 0)] * (flags.ndim - 1) + [(0, -flags.shape[-1] % WORD)]
     return np.packbits(np.ascontiguousarray(np.pad(flags, padding)), axis=-1, bitorder="little").view(np.int64)
 
 
-def holds(sets: Array, cut: int) -> Array:
+def holds(sets: BitSets, cut: int) -> Mask:
     word, place = divmod(cut, WORD)
     return ((sets[..., word] >> place) & 1).astype(bool)
 
@@ -27,7 +27,7 @@ def rules_of(problem: Problem) -> Rules:
     return Rules(problem.first, packed(after.T), packed(after), packed(higher), packed(part), packed(holes))
 
 
-def position_limits(rules: Rules) -> tuple[Array, Array]:
+def position_limits(rules: Rules) -> tuple[Integers, Integers]:
     """Return the fewest and the most cuts that can come before each cut."""
     earlier, later = (
         np.bitwise_count(sets.view(np.uint64)).sum(axis=1, dtype=np.int64) for sets in (rules.before, rules.after)

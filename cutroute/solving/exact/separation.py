@@ -5,7 +5,8 @@ from functools import partial, reduce
 import numpy as np
 
 from cutroute.arithmetic import ceiling
-from cutroute.geometry.segments import Array, offsets
+from cutroute.arrays import Indices, Integers, Mask, Pairs
+from cutroute.geometry.segments import offsets
 from cutroute.solving.exact.passages import Moves, Passages
 from cutroute.solving.exact.relaxation import Ground
 from cutroute.solving.exact.rules import packed
@@ -63,7 +64,7 @@ class Support:
         heads, origins = ~sides & ~barred[narrow][:, self._ground.cut_of], np.eye(len(after), dtype=bool)
         return Passages(sides, heads, sides, origins[pairs[narrow, 0]], np.zeros(len(sides), bool))
 
-    def _leaving(self, network: kernels.Network, after: Array) -> Passages:
+    def _leaving(self, network: kernels.Network, after: Mask) -> Passages:
         cuts, with_depot = self._some(np.arange(self._count)), partial(np.pad, pad_width=((0, 0), (0, 1)))
         ends = np.stack([cuts, np.full(len(cuts), self._count)], 1)
         sides = self._narrow_sides(network, ends, with_depot(after.T[cuts]))[1]
@@ -72,11 +73,11 @@ class Support:
         is_open = ~with_depot((packed(whole)[:, None] & packed(after)).any(axis=2))[:, self._ground.cut_of]
         return Passages(sides & is_open, ~sides & is_open, sides, whole, np.zeros(len(sides), bool))
 
-    def _some(self, queries: Array) -> Array:
+    def _some(self, queries: Integers) -> Integers:
         stride = ceiling(len(queries), _MOST_QUERIES)
         return queries[self._turn // len(_LEAST_FLOWS) % stride :: stride]
 
-    def _network(self, tails: Array, heads: Array) -> kernels.Network:
+    def _network(self, tails: Indices, heads: Indices) -> kernels.Network:
         nodes, both = len(self._points), np.append(tails, heads)
         order = np.argsort(both, kind="stable")
         capacity, twin = np.append(self._amounts, 0 * self._amounts)[order], np.roll(np.argsort(order), len(tails))
@@ -91,7 +92,7 @@ class Support:
             queue=np.zeros(nodes + 1, np.uint32),
         )
 
-    def _narrow_sides(self, network: kernels.Network, ends: Array, barred: Array) -> tuple[Array, Array]:
+    def _narrow_sides(self, network: kernels.Network, ends: Pairs, barred: Mask) -> tuple[Mask, Mask]:
         """Tell between which cuts too little flows, and return the points on the source's side of each bottleneck."""
         sides, flows = np.empty((len(ends), len(self._points)), bool), np.empty(len(ends))
         kernels.narrow_cuts(network, np.ascontiguousarray(ends), np.ascontiguousarray(barred), _ENOUGH, sides, flows)

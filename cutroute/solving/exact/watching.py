@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Indices
 from cutroute.solving.exact.relaxation import MOST_WATCHED, Ground, Relaxation
 
 _FIRST_NEIGHBOURS, _LONGEST_CYCLE = 3, 16
@@ -29,7 +29,7 @@ class Watchlist:
     def relaxation(self, ground: Ground) -> Relaxation:
         return Relaxation(ground, self._watched.copy(), self._tracked.copy())
 
-    def grow(self, walks: Array) -> bool:
+    def grow(self, walks: Indices) -> bool:
         """Forbid a few short and frequent cycles: slots are scarce, and better prices remove many of the others."""
         cycles, added = self._cycles(walks), 0
         for cycle in sorted(cycles, key=lambda cycle: -cycles[cycle] / len(cycle) ** 1.5):
@@ -41,7 +41,7 @@ class Watchlist:
                 added += self._forbid(cycle)
         return added > 0
 
-    def _cycles(self, walks: Array) -> Counter[tuple[int, ...]]:
+    def _cycles(self, walks: Indices) -> Counter[tuple[int, ...]]:
         """Count the shortest cycle from each place of some walks. None passes the depot or a dead end."""
         depot = len(self._watched)
         cuts = np.pad(walks, ((0, 0), (0, 1)), constant_values=depot).ravel()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Costs, Indices, Tour
 from cutroute.solving.kernels.chains import BEST, CURRENT, FAR, Chain, Terrain
 from cutroute.solving.kernels.chance import uniform
 from cutroute.solving.kernels.compiler import inlined, kernel, step
@@ -43,19 +43,19 @@ def anneal(land: Terrain, chain: Chain, steps: int, temperature: float) -> None:
 
 
 @step
-def _copy(source: Array, target: Array) -> None:
+def _copy(source: Indices, target: Indices) -> None:
     for i in range(len(source)):
         target[i] = source[i]
 
 
 @step
-def _locate(land: Terrain, chain: Chain, tour: Array) -> None:
+def _locate(land: Terrain, chain: Chain, tour: Tour) -> None:
     for i in range(1, len(tour) - 1):
         chain.place[land.cut_of[tour[i]]] = i
 
 
 @inlined
-def _best_way(land: Terrain, value: Array, low: Any, high: Any, point: Any) -> tuple[int, int]:
+def _best_way(land: Terrain, value: Costs, low: Any, high: Any, point: Any) -> tuple[int, int]:
     """Return the least cost of reaching a point from one of those from `low` to `high`, and which one that is."""
     best = FAR
     for origin in range(low, high):  # the origin rides in the low bits, so that the loop needs no branch

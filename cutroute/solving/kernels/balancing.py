@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Chance, Costs, Floats, Indices, Integers
 from cutroute.solving.kernels.chance import uniform
 from cutroute.solving.kernels.compiler import kernel, step
 
@@ -21,28 +21,28 @@ _FULL = 0.999  # a passage that can just be filled would otherwise have its pric
 class Flow(NamedTuple):
     """Nodes are sorted by cut, and arcs by the node that they leave. A *move* is all arcs between two points."""
 
-    nodes: Array  # the first of each cut
-    leaving: Array  # the first arc out of each node
-    arriving: Array  # for each node, where its arcs in begin in `by_head`
-    by_head: Array
-    move: Array  # of each arc
-    amounts: Array  # on each arc
-    lifts: Array  # exp of each node's change of height
-    gains: Array  # exp of half of each cut's change of prize
-    scratch: Array  # by node
+    nodes: Integers  # the first of each cut
+    leaving: Indices  # the first arc out of each node
+    arriving: Indices  # for each node, where its arcs in begin in `by_head`
+    by_head: Indices
+    move: Indices  # of each arc
+    amounts: Floats  # on each arc
+    lifts: Floats  # exp of each node's change of height
+    gains: Floats  # exp of half of each cut's change of prize
+    scratch: Floats  # by node
 
 
 class Terms(NamedTuple):
     """A passage's price enters the moves from first[passage] on, each with a weight, in halves, from -1 to 3."""
 
-    first: Array
-    move: Array
-    halves: Array
-    prices: Array
-    changes: Array
-    amounts: Array  # by move
-    factors: Array  # by move
-    powers: Array
+    first: Indices
+    move: Indices
+    halves: Costs
+    prices: Floats
+    changes: Floats
+    amounts: Floats  # by move
+    factors: Floats  # by move
+    powers: Floats
 
 
 @step
@@ -114,7 +114,7 @@ def balance(flow: Flow, terms: Terms, unseen: float, sweeps: int) -> None:
 
 
 @kernel
-def wander(flow: Flow, heads: Array, chance: Array, walks: Array) -> None:
+def wander(flow: Flow, heads: Indices, chance: Chance, walks: Indices) -> None:
     """Continue each row of nodes from its first, along arcs chosen in proportion to their flow. A dead end repeats."""
     for walk in walks:
         for place in range(1, len(walk)):

@@ -6,7 +6,7 @@ side by side. A label is dropped only when its cost, plus the relaxation's bound
 
 from typing import NamedTuple
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import BitSets, Costs, Indices, Integers, Mask
 from cutroute.solving.kernels.bitsets import alone, least_member, without_least, word_of
 from cutroute.solving.kernels.compiler import inlined, kernel, step
 from cutroute.solving.kernels.general import list_cuts
@@ -19,20 +19,20 @@ POINT, COST, BEFORE = 0, 1, 2
 class Outlook(NamedTuple):
     """The relaxation at one position. A label survives if cost + values[state, point] + prices left ≤ allowance."""
 
-    watched: Array
-    prizes: Array
-    values: Array
-    least: Array  # by point, over all states
+    watched: Indices
+    prizes: Costs
+    values: Costs
+    least: Costs  # by point, over all states
     allowance: int
-    passages: Array  # the bit set of each one's cuts
-    on_entry: Array
-    prices: Array
-    inside: Array  # [point]: the bit set of the passages `on_entry` into whose set it belongs
-    most_inside: Array  # [point]: the sum of their prices
+    passages: BitSets  # the bit set of each one's cuts
+    on_entry: Mask
+    prices: Costs
+    inside: BitSets  # [point]: the bit set of the passages `on_entry` into whose set it belongs
+    most_inside: Costs  # [point]: the sum of their prices
 
 
 @step
-def _prices_behind(outlook: Outlook, made: Array, unentered: Array) -> int:
+def _prices_behind(outlook: Outlook, made: BitSets, unentered: BitSets) -> int:
     """Return the prices of the passages that a list may have taken. Mark the others `on_entry` in a bit set."""
     total = 0
     for word in range(len(unentered)):
@@ -50,7 +50,7 @@ def _prices_behind(outlook: Outlook, made: Array, unentered: Array) -> int:
 
 
 @inlined
-def _prices_entered(outlook: Outlook, unentered: Array, point: int) -> int:
+def _prices_entered(outlook: Outlook, unentered: BitSets, point: int) -> int:
     """A route that stands within a passage's set need not enter it again, even if it has made none of its cuts."""
     total = 0
     for word in range(len(unentered)):
@@ -75,8 +75,8 @@ def _least_to_go(states: States, outlook: Outlook, cut: int, lane: int, uncut: i
 
 @kernel
 def extend_labels(
-    states: States, outlook: Outlook, tiles: Array, costs: Array, lists: Array, following: Array, begin: Array,
-    labels: Array, bench: Bench, unentered: Array, moves: Array, born: Array,
+    states: States, outlook: Outlook, tiles: Costs, costs: Costs, lists: BitSets, following: BitSets, begin: Indices,
+    labels: Integers, bench: Bench, unentered: BitSets, moves: Integers, born: Integers,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Extend lists until the buffers may overflow. Return the lists done, and the rows written to `moves` and `born`.
 
@@ -120,7 +120,13 @@ def extend_labels(
 
 @kernel
 def merge_moves(
-    lists: Array, moves: Array, born: Array, slots: Array, next_lists: Array, begin: Array, labels: Array
+    lists: BitSets,
+    moves: Integers,
+    born: Integers,
+    slots: Integers,
+    next_lists: BitSets,
+    begin: Indices,
+    labels: Integers,
 ) -> int:
     """Gather the moves that reach the same list, through the zeroed hash table `slots`. Return the number of lists."""
     count, words, last_slot = 0, lists.shape[1], len(slots) - 1

@@ -7,17 +7,17 @@ between two ends is u·(q - p), less the most by which the cells stray from thei
 import math
 from typing import NamedTuple
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Floats, Indices, Points
 from cutroute.solving.kernels.compiler import kernel, step
 
 
 class Side(NamedTuple):
     """The entries of all cells, or their exits. A cell strays from its chord within a box, and then by `slack`."""
 
-    ends: Array
-    frames: Array  # the direction of each chord
-    boxes: Array  # ahead, behind, to the left and to the right
-    slack: Array
+    ends: Points
+    frames: Points  # the direction of each chord
+    boxes: Floats  # ahead, behind, to the left and to the right
+    slack: Floats
 
 
 @step
@@ -69,7 +69,7 @@ def _direction(exits: Side, entries: Side, a: int, b: int, chord_out: complex, c
 
 
 @kernel
-def lower_costs(exits: Side, entries: Side, following: Array, costs: Array, low: int, high: int) -> None:
+def lower_costs(exits: Side, entries: Side, following: Indices, costs: Floats, low: int, high: int) -> None:
     """Lower the costs from the cells `low` to `high`. An end that two cells share gets the less of their costs."""
     for a in range(low, high):
         chord_out = exits.ends[following[a]] - exits.ends[a]

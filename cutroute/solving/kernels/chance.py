@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Chance
 from cutroute.solving.kernels.compiler import step
 
 
-def seeded(*keys: int) -> Array:
+def seeded(*keys: int) -> Chance:
     return np.random.SeedSequence(keys).generate_state(1, np.uint64)
 
 
@@ -16,7 +16,7 @@ def _folded(word: np.uint64, places: int) -> np.uint64:
 
 
 @step
-def uniform(state: Array) -> float:
+def uniform(state: Chance) -> float:
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     z = _folded(state[0], 30) * np.uint64(0xBF58476D1CE4E5B9)
     z = _folded(z, 27) * np.uint64(0x94D049BB133111EB)
@@ -24,5 +24,5 @@ def uniform(state: Array) -> float:
 
 
 @step
-def below(state: Array, limit: int) -> int:
+def below(state: Chance, limit: int) -> int:
     return int(uniform(state) * limit)

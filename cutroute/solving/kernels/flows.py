@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Costs, Floats, Indices, Integers, Mask
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.lanes import LANES, load, plus, store
 
@@ -14,18 +14,18 @@ TAIL, HEAD, SIDE = 1, 2, 4
 class Network(NamedTuple):
     """Node n has the arcs from first[n] on, and each arc has a `twin` the other way. The last three are scratch."""
 
-    first: Array
-    cut_of: Array  # of each node
-    heads: Array
-    twin: Array
-    capacity: Array
-    spare: Array
-    came_by: Array
-    queue: Array
+    first: Indices
+    cut_of: Indices  # of each node
+    heads: Indices
+    twin: Indices
+    capacity: Floats
+    spare: Floats
+    came_by: Indices
+    queue: Indices
 
 
 @step
-def _search(net: Network, source: int, sink: int, barred: Array, least: float, reached: Array) -> Any:
+def _search(net: Network, source: int, sink: int, barred: Mask, least: float, reached: Mask) -> Any:
     """Follow arcs with `least` to spare from one cut to another. Return the node reached there, or -1."""
     head = tail = 0
     for node in range(len(reached)):
@@ -61,7 +61,7 @@ def _push(net: Network, source: int, end: Any) -> float:
 
 
 @kernel
-def narrow_cuts(net: Network, ends: Array, barred: Array, enough: float, sides: Array, flows: Array) -> None:
+def narrow_cuts(net: Network, ends: Indices, barred: Mask, enough: float, sides: Mask, flows: Floats) -> None:
     """Send flow between the two cuts in each row of `ends`, round its `barred` cuts, along wide paths first.
 
     Where less than `enough` passes, that row of `sides` holds the nodes on the source's side of the bottleneck.
@@ -79,7 +79,7 @@ def narrow_cuts(net: Network, ends: Array, barred: Array, enough: float, sides: 
 
 
 @kernel
-def add_rebates(rows: Array, columns: Array, prices: Array, rebates: Array, scratch: Array) -> None:
+def add_rebates(rows: Mask, columns: Mask, prices: Costs, rebates: Costs, scratch: Integers) -> None:
     """Add each passage's price to rebates[a, b], for all its `rows` a and `columns` b. Rows are in whole lanes."""
     for passage in range(len(prices)):
         for column in range(columns.shape[1]):
@@ -91,7 +91,9 @@ def add_rebates(rows: Array, columns: Array, prices: Array, rebates: Array, scra
 
 
 @kernel
-def weigh_moves(roles: Array, origins: Array, targets: Array, first: Array, moves: Array, halves: Array) -> int:
+def weigh_moves(
+    roles: Integers, origins: Indices, targets: Indices, first: Indices, moves: Integers, halves: Costs
+) -> int:
     """List, for each passage, the moves in which its price has a weight, while there is room. Count them all.
 
     roles[passage, point] has the bits TAIL, HEAD, and SIDE for the side that the passage leads out of.

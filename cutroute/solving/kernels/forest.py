@@ -7,19 +7,19 @@ The values of a list begin at offset[list]: the points of each cut that can have
 
 from typing import NamedTuple
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Costs, Indices, Integers
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.minplus import Bench, add_sources, keep_reached, relax
 
 
 class Forest(NamedTuple):
-    first: Array
-    weight: Array
-    subtree_size: Array
+    first: Indices
+    weight: Integers
+    subtree_size: Integers
 
 
 @kernel
-def frontier(forest: Forest, index: int, last: Array, following: Array) -> tuple[int, int, int]:
+def frontier(forest: Forest, index: int, last: Indices, following: Indices) -> tuple[int, int, int]:
     """Decode a list: the cuts that can be last and those that may be next, both descending, and the cuts made."""
     lasts = nexts = made = 0
     cut = len(forest.weight) - 1
@@ -42,7 +42,7 @@ def _width(forest: Forest, cut: int) -> int:
 
 
 @kernel
-def measure_lists(forest: Forest, low: int, high: int, bench: Bench, layer: Array, widths: Array) -> None:
+def measure_lists(forest: Forest, low: int, high: int, bench: Bench, layer: Integers, widths: Integers) -> None:
     """Record each list's layer and number of states."""
     for index in range(low, high):
         lasts, _, layer[index] = frontier(forest, index, bench.points, bench.cuts)
@@ -54,8 +54,8 @@ def measure_lists(forest: Forest, low: int, high: int, bench: Bench, layer: Arra
 
 @kernel
 def extend_lists(
-    forest: Forest, tiles: Array, layer: Array, offset: Array, values: Array, made: int, low: int, high: int,
-    bench: Bench, last: Array,
+    forest: Forest, tiles: Costs, layer: Integers, offset: Indices, values: Costs, made: int, low: int, high: int,
+    bench: Bench, last: Indices,
 ) -> None:  # fmt: skip
     """Push the lists with `made` cuts into the next layer. Each value there has one writer, so threads need no lock."""
     for index in range(low, high):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import BitSets, Costs, Indices, Integers
 from cutroute.solving.kernels.bitsets import alone, bit_at, least_member, place_of, without_least, word_of
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.minplus import Bench, add_sources, keep_reached, relax
@@ -23,16 +23,16 @@ class Rules(NamedTuple):
     A list is made from only one of its parents: by cut c, when the parent holds nothing of `higher[c]`.
     """
 
-    first: Array
-    before: Array
-    after: Array
-    higher: Array
-    part: Array
-    holes: Array
+    first: Indices
+    before: BitSets
+    after: BitSets
+    higher: BitSets
+    part: BitSets
+    holes: BitSets
 
 
 @step
-def _meets(one: Array, i: int, other: Array, j: int) -> bool:
+def _meets(one: BitSets, i: int, other: BitSets, j: int) -> bool:
     common = 0
     for word in range(one.shape[1]):
         common |= one[i, word] & other[j, word]
@@ -40,7 +40,7 @@ def _meets(one: Array, i: int, other: Array, j: int) -> bool:
 
 
 @step
-def list_cuts(sets: Array, i: int, cuts: Array) -> int:
+def list_cuts(sets: BitSets, i: int, cuts: Indices) -> int:
     """Write the members of a bit set in rising order, and return their number."""
     count = 0
     for word in range(sets.shape[1]):
@@ -52,7 +52,9 @@ def list_cuts(sets: Array, i: int, cuts: Array) -> int:
 
 
 @kernel
-def mark_frontiers(rules: Rules, active: Array, lists: Array, last: Array, following: Array, counts: Array) -> None:
+def mark_frontiers(
+    rules: Rules, active: Indices, lists: BitSets, last: BitSets, following: BitSets, counts: Integers
+) -> None:
     """Set the cuts that can be last and next in each list, and count by cut the lists that are LAST, NEXT and NEW.
 
     Only `active` cuts can be last or next in this layer.
@@ -92,8 +94,8 @@ def mark_frontiers(rules: Rules, active: Array, lists: Array, last: Array, follo
 
 @kernel
 def extend_lists(
-    rules: Rules, tiles: Array, lists: Array, last: Array, following: Array, values: Array, cursors: Array,
-    next_lists: Array, next_values: Array, bench: Bench,
+    rules: Rules, tiles: Costs, lists: BitSets, last: BitSets, following: BitSets, values: Costs, cursors: Integers,
+    next_lists: BitSets, next_values: Costs, bench: Bench,
 ) -> None:  # fmt: skip
     """Push lists into the next layer. `cursors` say where each stream goes on, and where new lists are written."""
     first, words = rules.first, lists.shape[1]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute.arithmetic import ceiling
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Costs, Indices
 from cutroute.solving.kernels.compiler import step
 from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, store
 
@@ -15,11 +15,11 @@ NEVER = 2**30 - 1  # values and costs saturate here, so the sum of two fits an i
 class Bench(NamedTuple):
     """One thread's scratch: the sources of a list, the cuts that may be next, and the result at each point."""
 
-    points: Array
-    values: Array
-    cuts: Array
-    tiles: Array
-    reached: Array
+    points: Indices
+    values: Costs
+    cuts: Indices
+    tiles: Costs
+    reached: Costs
 
     @classmethod
     def of_size(cls, points: int) -> "Bench":
@@ -27,7 +27,7 @@ class Bench(NamedTuple):
         return cls(*(np.zeros(size, kind) for kind in (np.int64, np.int32, np.int64, np.int64, np.int32)))
 
 
-def tiled(costs: Array) -> Array:
+def tiled(costs: Costs) -> Costs:
     """Lay out costs[p, q] as tiles[q // 8, p, q % 8], so that the sources of one tile are read in a stream."""
     rows, columns = costs.shape
     tiles = np.full((ceiling(columns, LANES), rows, LANES), NEVER, np.int32)
@@ -38,7 +38,7 @@ def tiled(costs: Array) -> Array:
 
 
 @step
-def relax(tiles: Array, first: Array, bench: Bench, sources: int, targets: int) -> None:
+def relax(tiles: Costs, first: Indices, bench: Bench, sources: int, targets: int) -> None:
     """Set reached[q] to the least values[i] + cost(points[i], q), for each point q of the ascending `cuts`."""
     count, done = 0, -1
     for i in range(targets):
@@ -65,7 +65,7 @@ def relax(tiles: Array, first: Array, bench: Bench, sources: int, targets: int) 
 
 
 @step
-def add_sources(bench: Bench, sources: int, point: int, width: int, values: Array, at: int) -> int:
+def add_sources(bench: Bench, sources: int, point: int, width: int, values: Costs, at: int) -> int:
     """Append the points of one cut, whose values begin at values[at]."""
     for k in range(width):
         bench.points[np.uint64(sources + k)] = point + k
@@ -74,6 +74,6 @@ def add_sources(bench: Bench, sources: int, point: int, width: int, values: Arra
 
 
 @step
-def keep_reached(bench: Bench, point: int, width: int, values: Array, at: int) -> None:
+def keep_reached(bench: Bench, point: int, width: int, values: Costs, at: int) -> None:
     for k in range(width):
         values[np.uint64(at + k)] = bench.reached[np.uint64(point + k)]

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Floats, Indices, Points
 from cutroute.solving.kernels.compiler import kernel, step
 
 
@@ -25,7 +25,7 @@ def _length(move: complex) -> float:
 
 
 @step
-def _meets(a: complex, b: complex, ring: Array, begin: int, end: int) -> bool:
+def _meets(a: complex, b: complex, ring: Points, begin: int, end: int) -> bool:
     for k in range(begin, end - 1):
         if _cross(b - a, ring[k] - a) * _cross(b - a, ring[k + 1] - a) < 0:
             edge = ring[k + 1] - ring[k]
@@ -35,7 +35,7 @@ def _meets(a: complex, b: complex, ring: Array, begin: int, end: int) -> bool:
 
 
 @step
-def _way_round(a: complex, b: complex, span: Array, rings: Array, along: Array) -> float:
+def _way_round(a: complex, b: complex, span: Indices, rings: Points, along: Floats) -> float:
     """Return the length from a to b: straight if that misses the rim, and else by tangents round the hull."""
     if not _meets(a, b, rings, span[0], span[1]):
         return _length(b - a)
@@ -56,7 +56,7 @@ def _way_round(a: complex, b: complex, span: Array, rings: Array, along: Array) 
 
 
 @kernel
-def guarded_costs(exits: Array, entries: Array, spans: Array, rings: Array, along: Array, costs: Array) -> None:
+def guarded_costs(exits: Points, entries: Points, spans: Indices, rings: Points, along: Floats, costs: Floats) -> None:
     """Fill costs[a, b] with the way from exit a, round its guard spans[a], to entry b."""
     for origin in range(len(exits)):
         for target in range(len(entries)):
@@ -65,8 +65,8 @@ def guarded_costs(exits: Array, entries: Array, spans: Array, rings: Array, alon
 
 @kernel
 def shortest_chain(
-    first: Array, entries: Array, exits: Array, spans: Array, rings: Array, along: Array,
-    value: Array, came_from: Array, chosen: Array,
+    first: Indices, entries: Points, exits: Points, spans: Indices, rings: Points, along: Floats,
+    value: Floats, came_from: Indices, chosen: Indices,
 ) -> None:  # fmt: skip
     """Choose one point of each stop so that the moves from exit to entry are shortest in sum, round each guard.
 

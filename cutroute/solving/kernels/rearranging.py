@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Tour
 from cutroute.solving.kernels.chains import Chain, Terrain
 from cutroute.solving.kernels.chance import below, uniform
 from cutroute.solving.kernels.compiler import inlined, step
@@ -83,7 +83,7 @@ def _hoped(land: Terrain, origin: int, target: int) -> int:
 
 
 @step
-def _apply(tour: Array, move: int, head_ends: int, a_ends: int, b_ends: int) -> None:
+def _apply(tour: Tour, move: int, head_ends: int, a_ends: int, b_ends: int) -> None:
     """Reversing A B as one swaps them, and turns each round. So a stretch that is to keep its way is reversed first."""
     if move != SWAP_REVERSING_A:
         _reverse(tour, head_ends + 1, a_ends)
@@ -94,7 +94,7 @@ def _apply(tour: Array, move: int, head_ends: int, a_ends: int, b_ends: int) -> 
 
 
 @step
-def _reverse(tour: Array, low: int, high: int) -> None:
+def _reverse(tour: Tour, low: int, high: int) -> None:
     while low < high:
         tour[low], tour[high] = tour[high], tour[low]
         low, high = low + 1, high - 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Tour
 from cutroute.solving.kernels.chains import EARLIER, FAR, LATER, Chain, Terrain
 from cutroute.solving.kernels.chance import below, uniform
 from cutroute.solving.kernels.compiler import inlined, step
@@ -33,7 +33,7 @@ def ruin(land: Terrain, chain: Chain) -> None:
 
 
 @inlined
-def _allowed_places(land: Terrain, tour: Array, cut: int, size: int) -> tuple[int, int]:
+def _allowed_places(land: Terrain, tour: Tour, cut: int, size: int) -> tuple[int, int]:
     """Return the places of the last cut that this one must follow, and of the first that must follow it."""
     low = 0
     for place in range(1, size - 1 if len(land.pairs) else 0):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Costs, Floats, Indices, Integers, Mask
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, store
 from cutroute.solving.kernels.minplus import NEVER
@@ -17,18 +17,26 @@ from cutroute.solving.kernels.relaxation import States
 
 
 class Graph(NamedTuple):
-    first: Array  # points of each cut, the depot too
-    nodes: Array  # the first node of each cut, whose state has an empty memory
-    onward: Array  # [earlier point, later point]: the cost
-    into: Array  # its transpose
-    forgets: Array  # [later cut, earlier cut]: whether that step is possible and untracked
-    prizes: Array
-    heights: Array
+    first: Indices  # points of each cut, the depot too
+    nodes: Integers  # the first node of each cut, whose state has an empty memory
+    onward: Costs  # [earlier point, later point]: the cost
+    into: Costs  # its transpose
+    forgets: Mask  # [later cut, earlier cut]: whether that step is possible and untracked
+    prizes: Costs
+    heights: Costs
 
 
 @step
 def _lower(
-    graph: Graph, costs: Array, source: int, target: int, inputs: Array, at: int, outputs: Array, to: int, shift: int
+    graph: Graph,
+    costs: Costs,
+    source: int,
+    target: int,
+    inputs: Indices,
+    at: int,
+    outputs: Indices,
+    to: int,
+    shift: int,
 ) -> None:
     """Lower the outputs at the points of cut `target` to the least input + shift + cost from those of cut `source`."""
     first, stride = graph.first, costs.shape[1]
@@ -51,7 +59,7 @@ def _padded(graph: Graph, cut: int) -> int:
 
 
 @step
-def _lowest_heights(graph: Graph, cut: int, lowest: Array) -> None:
+def _lowest_heights(graph: Graph, cut: int, lowest: Costs) -> None:
     width = _padded(graph, cut)
     for lane in range(0, width, LANES):
         best = splat(NEVER)
@@ -61,7 +69,9 @@ def _lowest_heights(graph: Graph, cut: int, lowest: Array) -> None:
 
 
 @kernel
-def least_arcs(graph: Graph, states: States, depths: Array, arriving: Array, leaving: Array, scratch: Array) -> None:
+def least_arcs(
+    graph: Graph, states: States, depths: Costs, arriving: Indices, leaving: Indices, scratch: Integers
+) -> None:
     """Lower `arriving` and `leaving` to each node's least reduced cost in and out, leaving aside its own height.
 
     `depths` are the heights negated.
@@ -96,14 +106,14 @@ def least_arcs(graph: Graph, states: States, depths: Array, arriving: Array, lea
 
 
 @step
-def _keep(arcs: Array, count: int, later: int, earlier: int, reduced: int) -> int:
+def _keep(arcs: Integers, count: int, later: int, earlier: int, reduced: int) -> int:
     if count < len(arcs):
         arcs[count, 0], arcs[count, 1], arcs[count, 2] = later, earlier, reduced
     return count + 1
 
 
 @step
-def _has_cheap_arc(graph: Graph, leaving: Array, cut: int, lane: int, most: int) -> bool:
+def _has_cheap_arc(graph: Graph, leaving: Indices, cut: int, lane: int, most: int) -> bool:
     found = False
     for node in range(graph.nodes[cut] + lane, graph.nodes[cut + 1], _padded(graph, cut)):
         found |= leaving[node] + graph.heights[node] <= most
@@ -111,7 +121,7 @@ def _has_cheap_arc(graph: Graph, leaving: Array, cut: int, lane: int, most: int)
 
 
 @kernel
-def cheap_arcs(graph: Graph, states: States, leaving: Array, most: int, arcs: Array, lowest: Array) -> int:
+def cheap_arcs(graph: Graph, states: States, leaving: Indices, most: int, arcs: Integers, lowest: Costs) -> int:
     """Write the arcs of a reduced cost up to `most`, as (later, earlier, cost), while there is room. Count them all."""
     first, heights, count = graph.first, graph.heights, 0
     for later in range(len(graph.prizes)):
@@ -141,7 +151,7 @@ def cheap_arcs(graph: Graph, states: States, leaving: Array, most: int, arcs: Ar
 
 
 @kernel
-def lowest_ancestors(old: States, new: States, heights: Array, source: Array) -> None:
+def lowest_ancestors(old: States, new: States, heights: Floats, source: Indices) -> None:
     """Find for each new node the lowest old one, at its point, that remembers no more than it does.
 
     An old node allows every step of such a new one, so with these heights no arc is cheaper than some old arc.

@@ -7,7 +7,7 @@ A step that is not *tracked* forgets the memory. Forgetting only allows more rou
 
 from typing import NamedTuple
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import BitSets, Costs, Indices, Integers, Mask
 from cutroute.solving.kernels.bitsets import bit_at, place_of, word_of
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, store
@@ -20,20 +20,20 @@ class States(NamedTuple):
     Tracked steps come in *bundles*: from the states sources[begin[b] : begin[b + 1]] of one cut back to one state.
     """
 
-    first: Array
-    fewest: Array  # cuts that must come before each cut
-    most: Array
-    of_cut: Array
-    memory: Array
-    at: Array
-    bundles: Array  # rows of (later cut, earlier cut, target state's at)
-    begin: Array
-    sources: Array  # their at
+    first: Indices
+    fewest: Integers  # cuts that must come before each cut
+    most: Integers
+    of_cut: Indices
+    memory: Integers
+    at: Indices
+    bundles: Integers  # rows of (later cut, earlier cut, target state's at)
+    begin: Indices
+    sources: Indices  # their at
 
 
 @kernel
 def explore_states(
-    watched: Array, tracked: Array, implied: Array, seen: Array, queue: Array, steps: Array, known: Array
+    watched: Indices, tracked: Mask, implied: BitSets, seen: Integers, queue: Integers, steps: Integers, known: BitSets
 ) -> tuple[int, int]:
     """Find the reachable states, as (cut, memory) in `queue`, and the steps between them, as (later, earlier).
 
@@ -67,7 +67,7 @@ def explore_states(
 
 
 @step
-def memory_of(watched: Array, cut: int, cuts: Array, flip: int) -> int:
+def memory_of(watched: Indices, cut: int, cuts: BitSets, flip: int) -> int:
     """Return which of a cut's watched cuts are in a bit set or, with `flip`, outside it."""
     memory = 0
     for slot in range(watched.shape[1]):
@@ -80,7 +80,7 @@ def memory_of(watched: Array, cut: int, cuts: Array, flip: int) -> int:
 
 @kernel
 def step_back(
-    states: States, into: Array, untracked: Array, prizes: Array, values: Array, floors: Array, drops: Array,
+    states: States, into: Costs, untracked: Costs, prizes: Costs, values: Costs, floors: Costs, drops: Costs,
     low: int, high: int, bench: Bench,
 ) -> None:  # fmt: skip
     """Fill the layers from `low` to `high`, each from the one before it.
@@ -127,7 +127,7 @@ def step_back(
 
 
 @step
-def _find_floor(states: States, prizes: Array, layer: Array, floor: Array, drops: Array, k: int, bench: Bench) -> None:
+def _find_floor(states: States, prizes: Costs, layer: Costs, floor: Costs, drops: Costs, k: int, bench: Bench) -> None:
     """Lowering each layer's least value to zero keeps all values within an int32, whatever the prizes."""
     first, lowest = states.first, NEVER
     for cut in range(len(prizes)):

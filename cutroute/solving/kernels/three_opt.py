@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Chance, Floats, Indices, Integers, Mask
 from cutroute.solving.kernels.chance import below
 from cutroute.solving.kernels.compiler import kernel, step
 
@@ -18,18 +18,18 @@ _LONGEST_KICK = 50
 
 
 class Ring(NamedTuple):
-    xy: Array
-    neighbours: Array  # nearest first, padded with -1
-    order: Array
-    place: Array
-    queue: Array  # nodes to improve from
-    waiting: Array
-    log: Array  # the reversals since the last kick
-    counts: Array
-    chance: Array
+    xy: Floats
+    neighbours: Indices  # nearest first, padded with -1
+    order: Indices
+    place: Indices
+    queue: Indices  # nodes to improve from
+    waiting: Mask
+    log: Integers  # the reversals since the last kick
+    counts: Integers
+    chance: Chance
 
     @classmethod
-    def in_order(cls, xy: Array, neighbours: Array, chance: Array) -> "Ring":
+    def in_order(cls, xy: Floats, neighbours: Indices, chance: Chance) -> "Ring":
         nodes = np.arange(len(xy), dtype=np.int32)
         log, counts = np.zeros((4096, 2), np.int32), np.array([len(xy), 0])
         return cls(xy, neighbours, nodes, nodes.copy(), nodes.copy(), np.ones(len(xy), np.bool_), log, counts, chance)
@@ -179,7 +179,7 @@ def kick(ring: Ring, least: float, kicks: int) -> None:
 
 
 @kernel
-def link_greedily(edges: Array, links: Array, other_end: Array) -> None:
+def link_greedily(edges: Indices, links: Indices, other_end: Indices) -> None:
     """Take edges in the given order unless they make a branch or a loop. `other_end` pairs the ends of each path."""
     for i in range(len(edges)):
         a, b = edges[i, 0], edges[i, 1]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Floats, Indices, Mask, Points
 from cutroute.solving.kernels.compiler import kernel, step
 
 LEAF = 8
@@ -14,22 +14,22 @@ LEAF = 8
 class Forest(NamedTuple):
     """`label` is the root of each node's tree. By root, `best` is the cheapest edge out, and `least` its cost."""
 
-    label: Array
-    best: Array
-    least: Array
+    label: Indices
+    best: Indices
+    least: Floats
 
 
 class Boxes(NamedTuple):
     """A binary heap over runs of LEAF nodes: a box round them, their least weight, and their one label or else -1."""
 
-    low: Array
-    high: Array
-    weight: Array
-    label: Array
+    low: Points
+    high: Points
+    weight: Floats
+    label: Indices
 
 
 @step
-def _root(label: Array, node: Any) -> Any:
+def _root(label: Indices, node: Any) -> Any:
     while label[node] != node:
         label[node] = label[label[node]]
         node = np.int64(label[node])
@@ -37,7 +37,7 @@ def _root(label: Array, node: Any) -> Any:
 
 
 @kernel
-def cheapest_edges(forest: Forest, ends: Array, costs: Array, live: Array) -> int:
+def cheapest_edges(forest: Forest, ends: Indices, costs: Floats, live: Indices) -> int:
     """Find each tree's cheapest edge among the `live` ones. Keep those that join two trees, and return their number."""
     for node in range(len(forest.label)):
         forest.least[node] = np.inf
@@ -53,7 +53,7 @@ def cheapest_edges(forest: Forest, ends: Array, costs: Array, live: Array) -> in
 
 
 @kernel
-def join_trees(forest: Forest, ends: Array, is_chosen: Array) -> int:
+def join_trees(forest: Forest, ends: Indices, is_chosen: Mask) -> int:
     """Add each tree's best edge unless it closes a cycle, which only equal costs can. Return how many were added."""
     label, added = forest.label, 0
     for tree in range(len(label)):
@@ -76,7 +76,14 @@ def _box_distance(point: complex, low: complex, high: complex) -> float:
 
 @kernel
 def cheaper_far_edges(
-    forest: Forest, boxes: Boxes, points: Array, weights: Array, first: Array, others: Array, found: Array, stack: Array
+    forest: Forest,
+    boxes: Boxes,
+    points: Points,
+    weights: Floats,
+    first: Indices,
+    others: Indices,
+    found: Indices,
+    stack: Indices,
 ) -> None:
     """Look for each tree's cheapest edge among all that are not listed, at its length plus both ends' weights.
 
@@ -106,7 +113,7 @@ def cheaper_far_edges(
 
 
 @kernel
-def cheapest_pairs(first: Array, turns: Array, tolls: Array, least: Array, is_chosen: Array) -> None:
+def cheapest_pairs(first: Indices, turns: Floats, tolls: Floats, least: Floats, is_chosen: Mask) -> None:
     """For each node, choose two of its half edges, first[n] and on, at the least turn cost less both tolls.
 
     `turns` holds the cost of every pair in turn, the later half edge varying slowest.

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Chance, Tour
 from cutroute.solving.clock import Effort
 from cutroute.solving.kernels.annealing import anneal
 from cutroute.solving.kernels.chains import BEST, EARLIER, LATER, Chain, Terrain
@@ -40,7 +40,7 @@ def terrain(table: Table) -> Terrain:
     )  # fmt: skip
 
 
-def cool(table: Table, land: Terrain, tour: Array, heats: Heats, effort: Effort, chance: Array) -> Array:
+def cool(table: Table, land: Terrain, tour: Tour, heats: Heats, effort: Effort, chance: Chance) -> Tour:
     """Anneal from one heat to another, and return the best tour met."""
     problem = table.problem
     chain = Chain.starting(tour, problem.depot, table.cost(tour), chance)
@@ -52,13 +52,13 @@ def cool(table: Table, land: Terrain, tour: Array, heats: Heats, effort: Effort,
     return chain.best[1:-1].astype(np.int64)
 
 
-def evolve(table: Table, tour: Array, rounds: Sequence[Heats], effort: Effort, seed: int) -> list[Array]:
+def evolve(table: Table, tour: Tour, rounds: Sequence[Heats], effort: Effort, seed: int) -> list[Tour]:
     """Cool several chains in rounds; after each, the better half replaces the worse. Return good tours, best first."""
     land, clock = terrain(table), effort.clock
     chains = math.ceil(_CHAINS / clock.threads) * clock.threads if clock.timed else _CHAINS
     tours, found = [tour] * chains, [tour]
 
-    def run(turn: int, share: float, chain: int) -> Array:
+    def run(turn: int, share: float, chain: int) -> Tour:
         return cool(table, land, tours[chain], rounds[turn], effort.part(share, chains), seeded(seed, turn, chain))
 
     for turn in range(len(rounds)):

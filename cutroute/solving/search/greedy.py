@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cutroute.geometry.segments import Array
+from cutroute.arrays import Tour
 from cutroute.planning.problem import Problem
 
 
-def nearest_first(problem: Problem) -> Array:
+def nearest_first(problem: Problem) -> Tour:
     precedence, first, cut_of = problem.precedence, problem.first, problem.cut_of
     waiting = np.bincount(precedence.pairs[:, 1], minlength=len(precedence.later))
     ready, tour = (waiting == 0)[cut_of], [problem.depot]

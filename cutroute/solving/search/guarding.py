@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from cutroute.arrays import Floats, Indices, Points
 from cutroute.geometry.paths import vertices_of
-from cutroute.geometry.segments import Array, offsets
+from cutroute.geometry.segments import offsets
 from cutroute.planning.problem import Problem
 from cutroute.solving.kernels.piercing import guarded_costs
 from cutroute.tooling.paths import Tooling
@@ -19,9 +20,9 @@ _MOST_POINTS = 3000
 class Guards(NamedTuple):
     """As the kernels take them."""
 
-    spans: Array
-    rings: Array
-    along: Array
+    spans: Indices
+    rings: Points
+    along: Floats
 
     @classmethod
     def none(cls, count: int) -> "Guards":
@@ -46,7 +47,7 @@ class Guards(NamedTuple):
         along = [np.cumsum(np.abs(np.diff(ring, prepend=ring[:1]))) for ring in rings]
         return cls(np.stack([first[:-1], first[1:]], 1).reshape(-1, 4), np.concatenate(rings), np.concatenate(along))
 
-    def of(self, cuts: Array) -> "Guards":
+    def of(self, cuts: Indices) -> "Guards":
         return self._replace(spans=self.spans[cuts])
 
 

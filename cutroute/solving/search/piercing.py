@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cutroute.arrays import Floats, Indices, Integers, Mask, Points, Tour
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.planning.job import Layout
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Clock
@@ -13,7 +13,7 @@ from cutroute.solving.search.guarding import Guards
 from cutroute.tooling.paths import Stops
 
 
-def _choose(widths: Array, entries: Array, exits: Array, start: complex, end: complex, guards: Guards) -> Array:
+def _choose(widths: Integers, entries: Points, exits: Points, start: complex, end: complex, guards: Guards) -> Indices:
     """`guards` has a span for each stop."""
     first = sg.offsets(np.concatenate([[1], widths, [1]]))
     entries, exits = np.concatenate([[start], entries, [end]]), np.concatenate([[start], exits, [end]])
@@ -23,7 +23,7 @@ def _choose(widths: Array, entries: Array, exits: Array, start: complex, end: co
     return chosen[1:-1] - 1
 
 
-def best_points(problem: Problem, order: Array, guards: Guards | None = None) -> Array:
+def best_points(problem: Problem, order: Indices, guards: Guards | None = None) -> Tour:
     """Return the shortest tour that makes the cuts in this order."""
     points = problem.points_of(order)
     ends = problem.exits[problem.depot], problem.entries[problem.depot]
@@ -56,7 +56,7 @@ def slide(layout: Layout, stops: Stops, clock: Clock, guards: Guards | None = No
     return stops
 
 
-def _replace(stops: Stops, which: Array, new: Stops) -> None:
+def _replace(stops: Stops, which: Mask, new: Stops) -> None:
     for column, values in zip(stops, new, strict=True):
         column[which] = values
 
@@ -86,7 +86,7 @@ def with_crossings(layout: Layout, stops: Stops) -> Stops:
     return every.only(np.lexsort((-level[every.cut], place[every.cut])))
 
 
-def _on_the_way(paths: Paths, cuts: Array, origins: Array, targets: Array) -> Array:
+def _on_the_way(paths: Paths, cuts: Indices, origins: Points, targets: Points) -> Floats:
     """Return the station of each contour that lengthens a move least: its first crossing, if there is one."""
     counts = np.diff(paths.first)[cuts]
     query, k = sg.spread(counts)

@@ -4,7 +4,8 @@ from operator import itemgetter
 
 import numpy as np
 
-from cutroute.geometry.segments import Array, offsets
+from cutroute.arrays import Indices, Tour
+from cutroute.geometry.segments import offsets
 from cutroute.planning.job import Job, Layout
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Effort
@@ -16,7 +17,7 @@ from cutroute.tooling.paths import Stops
 _TOURS_SLID = 6
 
 
-def refine(job: Job, layout: Layout, tours: list[Array], effort: Effort, seed: int) -> Stops:
+def refine(job: Job, layout: Layout, tours: list[Tour], effort: Effort, seed: int) -> Stops:
     """Sliding can change which of several good orders is the best, so the first few are all tried.
 
     With --avoid-loose, each move is priced round the piece just cut, and routes are compared with all their detours.
@@ -26,8 +27,8 @@ def refine(job: Job, layout: Layout, tours: list[Array], effort: Effort, seed: i
     def idle(stops: Stops) -> float:
         return layout.trip(stops).idle if guards else layout.idle(stops.entry, stops.exit)
 
-    def best_slid(points: Stops, tours: list[Array]) -> tuple[float, Stops]:
-        distinct, slid = dict[bytes, Array](), list[Stops]()
+    def best_slid(points: Stops, tours: list[Tour]) -> tuple[float, Stops]:
+        distinct, slid = dict[bytes, Tour](), list[Stops]()
         for tour in tours:
             distinct.setdefault(points.cut[tour].tobytes(), tour)
         for tour in list(distinct.values())[:_TOURS_SLID]:
@@ -50,7 +51,7 @@ def refine(job: Job, layout: Layout, tours: list[Array], effort: Effort, seed: i
     return best[1]
 
 
-def _with_own_points(job: Job, layout: Layout, stops: Stops) -> tuple[Stops, Problem, Array]:
+def _with_own_points(job: Job, layout: Layout, stops: Stops) -> tuple[Stops, Problem, Indices]:
     """Return the candidates with a route's own pierces added, their problem, and that route as a tour."""
     both = Stops(*map(np.append, layout.points, stops))
     by_cut = np.argsort(both.cut, kind="stable")

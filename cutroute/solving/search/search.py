@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from cutroute.arrays import Indices, Points, Tour
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 from cutroute.planning.precedence import Precedence
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Effort
@@ -33,7 +33,7 @@ def default_work(problem: Problem) -> float:
     return min(2e7 + 4e5 * problem.count**2, 4e9) if is_small(problem) else max(8e9, 4e5 * problem.count)
 
 
-def search(problem: Problem, effort: Effort, seed: int) -> list[Array]:
+def search(problem: Problem, effort: Effort, seed: int) -> list[Tour]:
     """Return good tours, best first."""
     if is_small(problem):
         return _evolved(problem, nearest_first(problem), FROM_SCRATCH, effort, seed)
@@ -43,7 +43,7 @@ def search(problem: Problem, effort: Effort, seed: int) -> list[Array]:
     return [_by_windows(problem, tour, effort.part(max(1 - effort.used, 0)), seed)]
 
 
-def polish(problem: Problem, tour: Array, effort: Effort, seed: int) -> list[Array]:
+def polish(problem: Problem, tour: Tour, effort: Effort, seed: int) -> list[Tour]:
     """Search on from a good tour, keeping its broad shape."""
     return (
         _evolved(problem, tour, POLISHING, effort, seed)
@@ -52,7 +52,7 @@ def polish(problem: Problem, tour: Array, effort: Effort, seed: int) -> list[Arr
     )
 
 
-def _evolved(problem: Problem, tour: Array, rounds: Sequence[Heats], effort: Effort, seed: int) -> list[Array]:
+def _evolved(problem: Problem, tour: Tour, rounds: Sequence[Heats], effort: Effort, seed: int) -> list[Tour]:
     if problem.matrix is not None or problem.depot <= _MOST_POINTS_A_TABLE:
         return evolve(tabulate(problem, problem.length(tour)), tour, rounds, effort, seed)
     points = _thinned(problem, tour, _MOST_POINTS_A_TABLE)
@@ -61,7 +61,7 @@ def _evolved(problem: Problem, tour: Array, rounds: Sequence[Heats], effort: Eff
     return [best_points(problem, problem.cut_of[best]) if problem.widths.max() <= 2000 else best]
 
 
-def _thinned(problem: Problem, tour: Array, most: int) -> Array:
+def _thinned(problem: Problem, tour: Tour, most: int) -> Indices:
     """Return about `most` evenly chosen points of the tour's cuts, ascending, with the tour's own among them."""
     cuts = problem.cut_of[tour]
     widths = problem.widths[cuts]
@@ -70,7 +70,7 @@ def _thinned(problem: Problem, tour: Array, most: int) -> Array:
     return np.union1d(problem.first[cuts][owner] + k * widths[owner] // counts[owner], tour)
 
 
-def _centres(problem: Problem) -> Array:
+def _centres(problem: Problem) -> Points:
     return np.add.reduceat(problem.entries[:-1], problem.first[:-1]) / problem.widths
 
 
@@ -84,7 +84,7 @@ def _is_like_plain_points(problem: Problem) -> bool:
     return len(problem.precedence.pairs) == 0 and bool(size <= apart / 8)
 
 
-def _swept(problem: Problem, effort: Effort, seed: int) -> Array:
+def _swept(problem: Problem, effort: Effort, seed: int) -> Tour:
     """Order the innermost cuts as points. Every other cut follows the last one that it waits for."""
     precedence = problem.precedence
     nesting = Precedence(problem.count, precedence.pairs[(precedence.pairs < problem.count).all(axis=1)])
@@ -103,7 +103,7 @@ def _swept(problem: Problem, effort: Effort, seed: int) -> Array:
     return precedence.order(rank)
 
 
-def _by_windows(problem: Problem, tour: Array, effort: Effort, seed: int) -> Array:
+def _by_windows(problem: Problem, tour: Tour, effort: Effort, seed: int) -> Tour:
     """Anneal stretches of the tour between fixed cuts. Only pairs within a stretch matter, so they are independent."""
     windows = len(tour) / _WINDOW
     rounds = int(min(effort.size / windows / _WINDOW_WORK, 6))
@@ -129,7 +129,7 @@ def _by_windows(problem: Problem, tour: Array, effort: Effort, seed: int) -> Arr
     return best_points(problem, problem.cut_of[closed[1:-1]]) if rounds else tour
 
 
-def _seams(problem: Problem, closed: Array, shift: int) -> list[int]:
+def _seams(problem: Problem, closed: Tour, shift: int) -> list[int]:
     """Return the places that stay fixed. A window that begins inside a part ends with that part."""
     seams = np.arange(shift + 1, len(closed) - 1, _WINDOW)
     if (closer := problem.precedence.closer) is not None:

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from cutroute.arrays import Chance, Indices, Points
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 from cutroute.solving.clock import Effort
 from cutroute.solving.kernels import three_opt as kernels
 from cutroute.solving.kernels.chance import seeded
@@ -17,7 +17,7 @@ _STRETCH = 12_000
 _ROUNDS = 8
 
 
-def short_path(points: Array, effort: Effort, seed: int) -> Array:
+def short_path(points: Points, effort: Effort, seed: int) -> Indices:
     """Return an order from the first point to the last. A last point that is not a number is a free end."""
     neighbours = _neighbours(points)
     order = _improved(points, neighbours, _greedy(points, neighbours), Effort(effort.clock, 0, 0), seeded(seed))
@@ -25,7 +25,7 @@ def short_path(points: Array, effort: Effort, seed: int) -> Array:
     if effort.clock.timed and ways > 1:
         ways = math.ceil(ways / effort.clock.threads) * effort.clock.threads
 
-    def improve(turn: int, share: float, span: tuple[int, int]) -> Array:
+    def improve(turn: int, share: float, span: tuple[int, int]) -> Indices:
         return _improved(
             points, neighbours, order[span[0] : span[1] + 1], effort.part(share, ways), seeded(seed, turn, span[0])
         )
@@ -43,7 +43,7 @@ def short_path(points: Array, effort: Effort, seed: int) -> Array:
     return order
 
 
-def _improved(points: Array, neighbours: Array, nodes: Array, effort: Effort, chance: Array) -> Array:
+def _improved(points: Points, neighbours: Indices, nodes: Indices, effort: Effort, chance: Chance) -> Indices:
     if len(nodes) < 6:
         return nodes
     number = np.full(len(points) + 1, -1, np.int32)
@@ -61,7 +61,7 @@ def _improved(points: Array, neighbours: Array, nodes: Array, effort: Effort, ch
     return nodes[order if order[-1] == len(nodes) - 1 else np.roll(order[::-1], 1)]
 
 
-def _neighbours(points: Array) -> Array:
+def _neighbours(points: Points) -> Indices:
     """Return each point's nearest, with the nearest in each quadrant first in line, so that clusters stay linked."""
     from scipy.spatial import KDTree
 
@@ -81,7 +81,7 @@ def _neighbours(points: Array) -> Array:
     return neighbours
 
 
-def _greedy(points: Array, neighbours: Array) -> Array:
+def _greedy(points: Points, neighbours: Indices) -> Indices:
     """Link the shortest edges first, then the ends of the pieces in the same way, until one path is left."""
     from scipy.spatial import KDTree
 

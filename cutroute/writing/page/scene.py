@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from cutroute import text
+from cutroute.arrays import Floats
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.machining.program import Program
 from cutroute.nesting.nest import Nest
 
@@ -20,7 +20,7 @@ class Flattener:
         self.corner, self._sag = np.array(nest.extent[:2]), nest.tolerance / 2
         self._decimals = max(0, math.ceil(-math.log10(self._sag / 2)))
 
-    def _flat(self, rows: Array) -> list[float]:
+    def _flat(self, rows: Floats) -> list[float]:
         return np.round(rows - self.corner, self._decimals).ravel().tolist()
 
     def point(self, point: complex) -> list[float]:

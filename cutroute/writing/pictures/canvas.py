@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from cutroute import text
+from cutroute.arrays import Floats, Segments
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.segments import Array
 from cutroute.nesting.nest import Box, Nest
 from cutroute.reading.instance import Instance
 
@@ -24,7 +24,7 @@ def frame(nest: Nest, *points: complex) -> Box:
     return *(low - margin).tolist(), *(high + margin).tolist()
 
 
-def flattened(paths: list[Array], box: Box) -> list[Array]:
+def flattened(paths: list[Segments], box: Box) -> list[Floats]:
     return Paths(paths).polylines(max(box[2] - box[0], box[3] - box[1]) / 20_000)
 
 

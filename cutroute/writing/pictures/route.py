@@ -6,8 +6,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from cutroute import text
+from cutroute.arrays import Points
 from cutroute.geometry import segments as sg
-from cutroute.geometry.segments import Array
 from cutroute.machining.program import Program
 from cutroute.solving.route import Route
 from cutroute.writing.pictures import canvas
@@ -65,14 +65,14 @@ def draw_route(ax: Axes, route: Route, program: Program) -> None:
     canvas.kinds_legend(ax, nest)
 
 
-def _draw_arrows(ax: Axes, origins: Array, targets: Array, size: float) -> None:
+def _draw_arrows(ax: Axes, origins: Points, targets: Points, size: float) -> None:
     long = np.abs(targets - origins) > 2 * size
     heading = np.exp(1j * np.angle(targets - origins))[long, None]
     heads = ((origins + targets) / 2)[long, None] + heading * size * np.array([0.5, -0.5 + 0.33j, -0.5 - 0.33j])
     ax.add_collection(PolyCollection(list(sg.xy(heads)), facecolors=IDLE, linewidths=0, zorder=3))
 
 
-def _draw_numbers(ax: Axes, pierces: Array, size: float, point: float) -> None:
+def _draw_numbers(ax: Axes, pierces: Points, size: float, point: float) -> None:
     """Put each number in the nearest free spot around its pierce. A huge job gets every tenth, or hundredth."""
     every = int(10 ** np.ceil(np.log10(max(len(pierces) / _MOST_NUMBERS, 1))))
     places = sorted({1, *range(every, len(pierces) + 1, every)})
