@@ -91,9 +91,10 @@ def colours(evidence: Evidence) -> Questions:
     names = sorted({str(family(style.rgb)) for style in engraved})
     if names:
         suspects = evidence.is_cut & evidence.matcher.by_style(engraved.__contains__)
-        message = f"red beside {' and '.join(names)} usually means cut and engrave, but all would be cut through"
-        preferred, flags = [f"colour:{name}" for name in names], ("--mark", "--skip", "--confirm")
-        for question in evidence.ask("engraving-colour", message, suspects, preferred, flags):
-            yield question._replace(
-                answers=[*question.answers, Answer("mark the red instead", ["--mark", "colour:red"])]
-            )
+        others = " and ".join(names)
+        message = f"red beside {others} usually means cut and engrave, but all would be cut through"
+        meanings = {"--mark": f"mark the {others}", "--skip": f"leave out the {others}", "--confirm": "cut all"}
+        preferred = [f"colour:{name}" for name in names]
+        for question in evidence.ask("engraving-colour", message, suspects, preferred, tuple(meanings)):
+            answers = [Answer(meanings[answer.options[0]], answer.options) for answer in question.answers]
+            yield question._replace(answers=[*answers, Answer("mark the red", ["--mark", "colour:red"])])

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cutroute.arrays import Floats, Indices, Mask, Points
+from cutroute.arrays import Floats, Indices, Mask
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
@@ -32,7 +32,7 @@ class Joins:
     """
 
     def __init__(
-        self, nest: Nest, strokes: list[Stroke], paths: Paths, named: tuple[Indices, Points], options: Options
+        self, nest: Nest, strokes: list[Stroke], paths: Paths, named: tuple[Indices, Floats], options: Options
     ) -> None:
         self._nest, self._options, self._half, count = nest, options, options.kerf / 2, len(strokes)
         closed, side = np.array([stroke.closed for stroke in strokes]), np.array([stroke.side for stroke in strokes])
@@ -87,7 +87,7 @@ class Joins:
     def _room(self) -> Room:
         return Room(self._nest)
 
-    def _samples(self, named: tuple[Indices, Points]) -> tuple[Indices, Floats]:
+    def _samples(self, named: tuple[Indices, Floats]) -> tuple[Indices, Floats]:
         options, paths = self._options, self.leads.paths
         is_free = self.is_choosy & self.leads.closed
         is_free[named[0]] = False
