@@ -14,7 +14,7 @@ DROP = """([name, bytes]) => {
   dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
   document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }"""
-expect.set_options(timeout=240_000)  # the first route may have to compile
+expect.set_options(timeout=20_000)  # `settle` waits for a route, which may have to compile
 
 
 @pytest.fixture
@@ -128,7 +128,7 @@ def test_5000_contours_on_a_tablet_can_be_stopped_and_played(visit, dxf):
     page.get_by_text("More settings").click()
     page.get_by_label("Search time").fill("1h")
     page.get_by_role("button", name="Route", exact=True).click()
-    expect(page.locator("#stage-name")).to_have_text("proof")
+    expect(page.locator("#stage-name")).to_have_text("proof", timeout=240_000)
     press(page, "Stop, and keep the best so far")
     press(page, "Previous cut")
     expect(page.locator("#status")).to_contain_text("Cut 5001 of 5001")

@@ -11,7 +11,9 @@ class Chooser {
     this.marks = batches(scene.cuts, (cut) => cut.isMark);
     this.bounds = boxOf([...scene.cuts.map((cut) => cut.points), scene.sheet || []]);
     byId("menu").hidden = true;
-    byId("menu").onkeydown = (event) => event.key === "Escape" && this.closeMenu();
+    byId("menu").onkeydown = ({ key }) => {
+      if (key === "Escape") this.closeMenu(); // a handler that returned false would swallow Tab and Enter
+    };
   }
 
   keys() {

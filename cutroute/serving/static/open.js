@@ -82,7 +82,7 @@ function showPlan(view, refit) {
   byId("name").textContent = view.name;
   document.title = `${view.name} - cutroute`;
   byId("forecast").textContent = view.forecast;
-  byId("command").textContent = view.command;
+  byId("command").replaceChildren(...view.command.split(/(--[a-z-]+)/).map((words, k) => (k % 2 ? element("span", words) : words)));
   showLines("summary", view.summary);
   showQuestions(view.questions, (answer) => fromView(view, { answer }), showPlace);
   showGroups(view.groups, change);
