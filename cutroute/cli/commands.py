@@ -19,7 +19,7 @@ class _Grouped(click.Command):
     def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}
         for option in self.get_params(context):
-            if record := option.get_help_record(context):
+            if isinstance(option, click.Option) and (record := option.get_help_record(context)):
                 sections.setdefault(_HEADINGS.get(option.opts[0], "Options"), []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):
@@ -132,11 +132,11 @@ def cli() -> None:
     """
 
 
-@cli.command(cls=_Grouped)
+@cli.command(cls=_Grouped, short_help="Show what will be cut, and what exact DP costs.")
 @_outputs("Write a .png, .svg, .pdf or .json; {name} stands for the input's name.")
 @_with_shared_options
 def check(**values: Any) -> int:
-    """Say whether exact dynamic programming is feasible, and at what cost."""
+    """Show what will be cut, and say whether exact dynamic programming is feasible, and at what cost."""
     return _process(routes=False, machine=None, **values)
 
 
@@ -167,7 +167,7 @@ def export(**values: Any) -> int:
 @cli.command("open")
 @click.argument("name", metavar="[FILE]", required=False)
 @_Flag("--machine", "NAME", "Start with this machine. A profile's path joins the page's list for good.")
-@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[0, which takes any free port]")
+@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="The port; 0 takes any free one.")
 @_Flag("--no-browser", "", "Only print the page's address.")
 def open_page(**values: Any) -> None:
     """Go from a drawing to a program in the browser."""
@@ -176,7 +176,7 @@ def open_page(**values: Any) -> None:
     serve(**values)
 
 
-@cli.command()
+@cli.command(short_help="List the built-in machine profiles, or print one.")
 @click.argument("name", required=False)
 def machines(name: str | None) -> None:
     """List the built-in machine profiles, or print one to start your own from."""
