@@ -17,6 +17,7 @@ from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.machining.profile import load_machine
 from cutroute.machining.program import make_program
+from cutroute.nesting.contacts import valid
 
 SAG_MM, RETRACE_MM = 0.002, 0.02
 
@@ -74,8 +75,8 @@ def intrusions(route: cutroute.Route) -> list[complex]:
     if not nest.fills:
         return []
     metal = shapely.Polygon()
-    regions = shapely.make_valid(Paths([fill.loop for fill in nest.fills]).regions(sag), method="structure")
-    for region, fill in zip(regions, nest.fills, strict=True):
+    for region, fill in zip(Paths([fill.loop for fill in nest.fills]).regions(sag), nest.fills, strict=True):
+        region = region if region.is_valid else valid(region, sag)
         metal = metal.union(region) if fill.is_part else metal.difference(region)
     shared = [web.edges[web.is_part[web.left] & web.is_part[web.right]] for web in nest.webs]
     seams = (
@@ -83,7 +84,8 @@ def intrusions(route: cutroute.Route) -> list[complex]:
         if shared
         else []
     )
-    core = metal.buffer(-3 * sag).difference(shapely.union_all(seams))
+    # A wall thinner than the tolerance is an edge that two holes share.
+    core = metal.buffer(-nest.tolerance / 2).buffer(nest.tolerance / 2 - 3 * sag).difference(shapely.union_all(seams))
     shapely.prepare(core)
     lines = program.strokes.lines(sag)[[bool(nest.cuts[cut].scrap_side) for cut in program.cut]]
     return [
