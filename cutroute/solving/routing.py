@@ -24,6 +24,7 @@ _CELLS_A_CUT = 8
 _CELL_WORK = 500  # nanoseconds for each pair of cells, below which they give no bound
 _TREE_SHARE = 0.3
 _CANDIDATE_PROOF_WORK = 3e8
+_LEAST_CERTIFICATE_WORK, _WHOLE_WAIT = 1.5e9, 3.5e9  # with no --time, the certificate gets what the search leaves
 
 
 @dataclass
@@ -70,6 +71,11 @@ class Routing:
             and 150 * cells**2 < self.strategy.memory
         )
 
+    @property
+    def _certificate_work(self) -> float:
+        searching = default_work(self.job.problem) / 2  # on two cores, whatever the threads, so that runs repeat
+        return float(np.clip(_WHOLE_WAIT - searching, _LEAST_CERTIFICATE_WORK, PROOF_WORK))
+
     def _bound_by_trees(self) -> float:
         clock, work = self.strategy.clock, tree_work(self.job)
         seconds = min(_TREE_SHARE * clock.left, work / 1e9) if clock.timed else 0.0
@@ -83,7 +89,7 @@ class Routing:
         if self._length <= 0 or clock.interrupted:
             self.bound = hops
             return outcome
-        effort = Effort(clock, clock.left if clock.timed else 0.0, PROOF_WORK)
+        effort = Effort(clock, clock.left if clock.timed else 0.0, self._certificate_work)
         certifier = Certifier(
             self.job, self._length, self._improve, self.strategy.memory, FREE_GAP if gap is None else gap, clock
         )
