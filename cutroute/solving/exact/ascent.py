@@ -22,10 +22,10 @@ _FIRST_HEAT, _HOTTEST = 0.1, 0.04  # in mean moves
 _COOLING, _WARMING, _QUENCHING = 0.8, 1.2, 0.55
 _HEAT_A_GAP = 0.1
 _REACH = 12  # of the arcs that carry flow, in heats
-_SWEEPS = 60
-_ROUNDS_A_GROWTH, _ROUNDS_A_QUENCH, _ROUNDS_A_STALL = 3, 6, 40
-_LEAST_EXCESS, _IDLE_PRICE = 0.2, 0.3  # in heats
-_LEAST_GAP = 1e-3
+_SWEEPS = 30
+_ROUNDS_A_GROWTH, _ROUNDS_A_QUENCH, _ROUNDS_A_STALL = 2, 6, 40
+_LEAST_EXCESS = 0.2  # in heats
+_LEAST_GAP = 2e-4
 _COLDEST = 2.0  # in whole costs
 _SOLUTION_SHARE = 0.06  # of the whole effort, that solving the relaxation once may take
 
@@ -152,7 +152,7 @@ class Ascent:
             )
         found = effort.clock.map(lambda task: task(), tasks)[-len(support.searches) :]
         effort.spend(support.work)
-        keep = (self._wanted > _IDLE_PRICE * self.heat) | (self._passages.usage(self.moves) < 0.95)
+        keep = (self._wanted > 0) | (self._passages.usage(self.moves) < 0.95)
         fresh = most_neglected(found, self.moves)
         self._passages = self._passages.only(keep).joined(fresh)
         self._wanted = np.append(self._wanted[keep], np.zeros(len(fresh.tails)))

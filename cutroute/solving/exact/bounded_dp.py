@@ -60,11 +60,11 @@ class BoundedProgram:
         """Raises Stopped when the effort is used up, and MemoryError when the memory is."""
         problem, self._work = self._table.problem, 0.0
         lists, begin = np.zeros_like(self._ground.rules.before[:1]), np.array([0, 1])
-        history = [np.array([[problem.depot, 0, 0]], np.int32)]
+        history = [np.array([[problem.depot, 0, 0, 0]], np.int32)]
         for made in range(problem.count):
             held = sum(labels.nbytes for labels in history) + lists.nbytes + begin.nbytes
             # At the peak a new label costs two copies of itself and of its move, a list, an offset and hash slots.
-            room = (self._memory - held) // (80 + lists[0].nbytes)
+            room = (self._memory - held) // (92 + lists[0].nbytes)
             moves, born = self._extend(made, limit, lists, begin, history[-1], room, effort)
             if not len(moves):
                 return None
@@ -82,7 +82,9 @@ class BoundedProgram:
         k = problem.count - 1 - made
         prizes, allowance = self._prices.prizes, limit - int(drops[k]) - self._prices.total
         least = floors[k] + prizes[problem.cut_of] + (drops[k + 1] - drops[k])
-        return kernels.Outlook(self._relaxation.watched, prizes, values[k], least, allowance, *self._passages)
+        return kernels.Outlook(
+            self._relaxation.watched, prizes, values[k], least, allowance, *self._passages, self._prices.onward
+        )
 
     def _extend(
         self, made: int, limit: int, lists: BitSets, begin: Indices, labels: Integers, room: int, effort: Effort
@@ -104,7 +106,7 @@ class BoundedProgram:
             mark_frontiers(
                 ground.rules, active, part, np.empty_like(part), following, np.zeros((3, problem.count), np.int64)
             )
-            moves, born = np.empty((2, 16 * _LISTS_A_SLICE + problem.depot, 3), np.int32)
+            moves, born = (np.empty((16 * _LISTS_A_SLICE + problem.depot, width), np.int32) for width in (3, 4))
             while done < len(part):
                 check_size()
                 taken, move_count, born_count = kernels.extend_labels(

@@ -13,7 +13,7 @@ from cutroute.solving.exact.relaxation import Ground
 from cutroute.solving.table import Table, tabulate
 
 _HOPELESS_MOVES = 2  # mean moves of gap, beyond which the bounded DP gains little
-_DP_SHARE = 0.5  # the bounded DP's turn, against the ascent's
+_DP_SHARE = 1.0  # the bounded DP's turn, against the ascent's
 _FIRST_TURN = 5e4  # nanoseconds, times the square of the cuts
 
 

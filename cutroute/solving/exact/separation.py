@@ -16,7 +16,7 @@ _ENOUGH = 0.95
 _LEAST_AMOUNT = 0.004
 _LEAST_FLOWS = 2, 0.03, 0.15  # through a point of the support, in turn; at 2 each cut has one point
 _MOST_QUERIES = 80  # of each kind, in one turn
-_NEW_A_CUT = 0.5
+_NEW_A_CUT = 1.5
 
 
 def most_neglected(found: list[Passages], moves: Moves) -> Passages:

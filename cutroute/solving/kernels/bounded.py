@@ -1,7 +1,7 @@
 """One layer of the forward DP that keeps only the labels which could still end under a limit.
 
-A *label* is a way to make some cuts and stand at a point: (point, cost so far, label before it). Labels of one list lie
-side by side. A label is dropped only when its cost, plus the relaxation's bound for the rest, exceeds the limit.
+A *label* is a way to make some cuts and stand at a point: (point, cost so far, label before it, credit). Those of one
+list lie side by side. A label is dropped only when its cost, plus a bound for the rest, exceeds the limit.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from cutroute.solving.kernels.general import list_cuts
 from cutroute.solving.kernels.minplus import NEVER, Bench, relax
 from cutroute.solving.kernels.relaxation import States, memory_of
 
-POINT, COST, BEFORE = 0, 1, 2
+POINT, COST, BEFORE, CREDIT = 0, 1, 2, 3
 
 
 class Outlook(NamedTuple):
@@ -29,6 +29,7 @@ class Outlook(NamedTuple):
     prices: Costs
     inside: BitSets  # [point]: the bit set of the passages `on_entry` into whose set it belongs
     most_inside: Costs  # [point]: the sum of their prices
+    onward: Costs  # each move's cost, less the prices of the passages that hold it
 
 
 @step
@@ -81,12 +82,15 @@ def extend_labels(
     """Extend lists until the buffers may overflow. Return the lists done, and the rows written to `moves` and `born`.
 
     A move is (list, cut, number of labels), and its labels follow those of the move before it in `born`.
+    A label's *credit* is at least the prices of the passages that its own way has taken. That way speaks for all
+    others to the same label, since it could replace them in a best route.
     """
     first, move_count, born_count = states.first, 0, 0
     for i in range(len(lists)):
         if born_count + first[-1] > len(born):
             return i, move_count, born_count
-        sources, slack = begin[i + 1] - begin[i], outlook.allowance + _prices_behind(outlook, lists[i], unentered)
+        sources, slack = begin[i + 1] - begin[i], outlook.allowance
+        behind = _prices_behind(outlook, lists[i], unentered)
         for k in range(sources):
             bench.points[k], bench.values[k] = labels[begin[i] + k, POINT], labels[begin[i] + k, COST]
         for k in range(list_cuts(lists, i, bench.cuts)):
@@ -98,19 +102,24 @@ def extend_labels(
             for point in range(first[cut], first[cut + 1]):
                 cost = bench.reached[point]
                 room = slack + outlook.prizes[cut] - cost
-                if outlook.least[point] > room + outlook.most_inside[point] or cost >= NEVER:
+                if outlook.least[point] > room + behind + outlook.most_inside[point] or cost >= NEVER:
                     continue
-                room += _prices_entered(outlook, unentered, point)
+                source = 0
+                while bench.values[source] + costs[bench.points[source], point] != cost:
+                    source += 1
+                origin = bench.points[source]
+                credit = labels[begin[i] + source, CREDIT] + costs[origin, point] - outlook.onward[origin, point]
+                if outlook.least[point] > room + credit:
+                    continue
+                credit = min(credit, behind + _prices_entered(outlook, unentered, point))
+                room += credit
                 if outlook.least[point] > room:
                     continue
                 if uncut < 0:
                     uncut = memory_of(outlook.watched, cut, lists[i], 1)
                 if _least_to_go(states, outlook, cut, point - first[cut], uncut, room) <= room:
-                    source = 0
-                    while bench.values[source] + costs[bench.points[source], point] != cost:
-                        source += 1
                     born[born_count, POINT], born[born_count, COST] = point, cost
-                    born[born_count, BEFORE] = begin[i] + source
+                    born[born_count, BEFORE], born[born_count, CREDIT] = begin[i] + source, credit
                     born_count += 1
             if born_count > earlier:
                 moves[move_count, 0], moves[move_count, 1], moves[move_count, 2] = i, cut, born_count - earlier
@@ -154,7 +163,7 @@ def merge_moves(
     row = 0
     for move in range(len(moves)):
         for _ in range(moves[move, 2]):
-            for column in range(3):
+            for column in range(born.shape[1]):
                 labels[begin[moves[move, 0] + 1], column] = born[row, column]
             begin[moves[move, 0] + 1] += 1
             row += 1
