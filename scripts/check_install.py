@@ -3,12 +3,14 @@
 It needs POSIX. The first runs are two at once, with an install folder and a home that they cannot write to.
 """
 
+import argparse
 import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import venv
 from pathlib import Path
@@ -35,13 +37,16 @@ def check_page(command: Path, folder: Path) -> None:
             server.terminate()
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, shares: bool) -> None:
     installed, home, temporary = folder / "installed", folder / "home", folder / "tmp"
-    venv.create(installed, with_pip=True, symlinks=True)
-    pip = [str(installed / "bin" / "pip"), "--quiet", "--disable-pip-version-check"]
+    venv.create(installed, with_pip=not shares, symlinks=True)
+    if shares:
+        (next(installed.glob("lib/*/site-packages")) / "shared.pth").write_text(sysconfig.get_path("purelib"))
+    pip = [str(installed / "bin" / "python"), "-m", "pip", "--quiet", "--disable-pip-version-check"]
+    alone = ["--ignore-installed", "--no-deps"]
     subprocess.run(["git", "clone", "--quiet", str(ROOT), "source"], cwd=folder, check=True)
     subprocess.run([*pip, "wheel", "--no-deps", "./source"], cwd=folder, check=True)
-    subprocess.run([*pip, "install", str(next(folder.glob("cutroute-*.whl")))], check=True)
+    subprocess.run([*pip, "install", *(alone if shares else []), str(next(folder.glob("cutroute-*.whl")))], check=True)
     if not next(installed.glob("lib/*/site-packages/cutroute/py.typed"), None):
         sys.exit("the wheel lacks py.typed")
     home.mkdir()
@@ -68,10 +73,13 @@ def main(folder: Path) -> None:
     if os.listdir(home):
         sys.exit("the home folder was not read-only, so this check proves nothing")
     check_page(installed / "bin" / "cutroute", folder)
-    subprocess.run([*pip, "install", "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"], check=True)
+    subprocess.run([*pip, "uninstall", "--yes", "cutroute"], cwd=folder, check=True)
+    subprocess.run([*pip, "install", *alone, f"git+{ROOT.as_uri()}"], check=True)
     finish({"from-git": start("from-git")})
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--share", action="store_true", help="use this Python's libraries, which saves minutes")
     with tempfile.TemporaryDirectory() as name:
-        main(Path(name))
+        main(Path(name), parser.parse_args().share)

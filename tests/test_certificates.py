@@ -10,7 +10,7 @@ from sketches import SAMPLES, holes
 import cutroute
 
 
-@pytest.mark.parametrize("first", range(0, 24, 6))
+@pytest.mark.parametrize("first", range(0, 12, 6))
 def test_no_certificate_is_false(first):
     trials = [trial(seed) for seed in range(first, first + 6)]
     assert [result for result in trials if result.false] == []

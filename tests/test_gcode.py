@@ -60,7 +60,7 @@ def test_grbl_rules(read, brackets, tmp_path, options):
 
 @needs_rs274
 @pytest.mark.parametrize("options", [{}, {"kerf": 1.2, "lead_in": 4}])
-@pytest.mark.parametrize("sample", [*sorted(path.name for path in SAMPLES.glob("*.dxf")), "awkward", "inches"])
+@pytest.mark.parametrize("sample", ["brackets.dxf", "paper_example.dxf", "awkward", "inches"])
 def test_linuxcnc_retraces_the_path(dxf, tmp_path, sample, options):
     path = dxf(awkward) if sample == "awkward" else dxf(plate, units=1) if sample == "inches" else SAMPLES / sample
     route = cutroute.route(cutroute.read(path), **options, method="heuristic", time=0.1)

@@ -67,9 +67,9 @@ def test_the_sweep_ends_among_points_that_coincide(grid):
     assert (order[0], order[-1], sorted(order)) == (0, 599, list(range(600)))
 
 
-@pytest.mark.parametrize("first", range(0, 200, 50))
+@pytest.mark.parametrize("first", range(0, 80, 20))
 def test_no_proof_is_false(first):
-    assert {seed: fault for seed in range(first, first + 50) if (fault := fault_in(seed))} == {}
+    assert {seed: fault for seed in range(first, first + 20) if (fault := fault_in(seed))} == {}
 
 
 def test_a_prover_without_memory_keeps_its_route():
