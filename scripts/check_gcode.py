@@ -76,7 +76,7 @@ def intrusions(route: cutroute.Route) -> list[complex]:
         return []
     metal = shapely.Polygon()
     for region, fill in zip(Paths([fill.loop for fill in nest.fills]).regions(sag), nest.fills, strict=True):
-        region = region if region.is_valid else valid(region, sag)
+        region = valid(region, sag)
         metal = metal.union(region) if fill.is_part else metal.difference(region)
     shared = [web.edges[web.is_part[web.left] & web.is_part[web.right]] for web in nest.webs]
     seams = (

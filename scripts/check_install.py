@@ -37,12 +37,6 @@ def check_page(command: Path, folder: Path) -> None:
             server.terminate()
 
 
-def _date_alike(installed: Path) -> None:
-    """Numba compiles again when a kernel's file has a new date, which would double the time of this check."""
-    for path in installed.glob("lib/*/site-packages/cutroute/**/*.py"):
-        os.utime(path, (1e9, 1e9))
-
-
 def main(folder: Path, shares: bool) -> None:
     installed, home, temporary = folder / "installed", folder / "home", folder / "tmp"
     venv.create(installed, with_pip=not shares, symlinks=True)
@@ -71,7 +65,6 @@ def main(folder: Path, shares: bool) -> None:
             if process.wait() or sorted(os.listdir(folder / name)) != sorted(OUTPUTS):
                 sys.exit(f"the run {name!r} failed")
 
-    _date_alike(installed)
     subprocess.run(["chmod", "-R", "a-w", installed, home], check=True)
     try:
         finish({name: start(name) for name in ("first", "second")})
@@ -82,7 +75,6 @@ def main(folder: Path, shares: bool) -> None:
     check_page(installed / "bin" / "cutroute", folder)
     subprocess.run([*pip, "uninstall", "--yes", "cutroute"], cwd=folder, check=True)
     subprocess.run([*pip, "install", *alone, f"git+{ROOT.as_uri()}"], check=True)
-    _date_alike(installed)
     finish({"from-git": start("from-git")})
 
 

@@ -1,6 +1,6 @@
 """What every question draws on, and how suspects become answers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -94,6 +94,7 @@ class Evidence:
         preferred: Sequence[str] = (),
         flags: Sequence[str] = tuple(MEANINGS),
         first: Sequence[Answer] = (),
+        meanings: Mapping[str, str] = MEANINGS,
     ) -> Questions:
         """Ask what to do with suspects, unless the options or an earlier question have dealt with them."""
         suspects = self.unsettled(suspects)
@@ -103,5 +104,5 @@ class Evidence:
         selectors = [word for word in self.selectors(suspects, preferred) if word.casefold() not in named]
         if selectors:
             self._settled |= suspects
-            answers = [Answer(MEANINGS[flag], [flag, ",".join(selectors)]) for flag in flags]
+            answers = [Answer(meanings[flag], [flag, ",".join(selectors)]) for flag in flags]
             yield Question(code, message, self.place(suspects), [*first, *answers])

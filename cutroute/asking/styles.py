@@ -95,6 +95,6 @@ def colours(evidence: Evidence) -> Questions:
         message = f"red beside {others} usually means cut and engrave, but all would be cut through"
         meanings = {"--mark": f"mark the {others}", "--skip": f"leave out the {others}", "--confirm": "cut all"}
         preferred = [f"colour:{name}" for name in names]
-        for question in evidence.ask("engraving-colour", message, suspects, preferred, tuple(meanings)):
-            answers = [Answer(meanings[answer.options[0]], answer.options) for answer in question.answers]
-            yield question._replace(answers=[*answers, Answer("mark the red", ["--mark", "colour:red"])])
+        other_way = Answer("mark the red", ["--mark", "colour:red"])
+        for question in evidence.ask("engraving-colour", message, suspects, preferred, [*meanings], meanings=meanings):
+            yield question._replace(answers=[*question.answers, other_way])

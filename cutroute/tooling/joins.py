@@ -12,7 +12,7 @@ from cutroute.geometry.paths import Paths
 from cutroute.geometry.rounds import circles
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
-from cutroute.tooling.leads import Leads, Shapes
+from cutroute.tooling.leads import Leads, LeadShapes
 from cutroute.tooling.room import Room
 from cutroute.tooling.strokes import Stroke
 
@@ -36,7 +36,7 @@ class Joins:
     ) -> None:
         self._nest, self._options, self._half, count = nest, options, options.kerf / 2, len(strokes)
         closed, side = np.array([stroke.closed for stroke in strokes]), np.array([stroke.side for stroke in strokes])
-        self.leads = Leads(paths, closed, side, paths.lengths.copy(), Shapes.none(count), Shapes.none(count))
+        self.leads = Leads(paths, closed, side, paths.lengths.copy(), LeadShapes.none(count), LeadShapes.none(count))
         self.is_tabbed, self._shuns_corners = np.zeros(count, bool), np.zeros(count, bool)
         self.is_choosy = (side != 0) & options.moves_the_ends
         self.notices: dict[int, Notice] = {}
@@ -144,7 +144,7 @@ class Joins:
         root = (start + end) / 2 + 1j * leads.side[stroke] * along * (self._options.kerf + width / 2)
         return fits & (self._room.clearance(root) >= 0.9 * (self._options.kerf + width / 2))
 
-    def _choose_leads(self, shapes: Shapes, wanted: Mask, may_curve: Mask, length: float) -> None:
+    def _choose_leads(self, shapes: LeadShapes, wanted: Mask, may_curve: Mask, length: float) -> None:
         """Try a quarter circle; then a line or a half circle, as deep as it can be up to the scrap's middle."""
         side, fits = self.leads.side, self._lead_fits(shapes)
         forward = 1 if shapes is self.leads.lead_out else -1
@@ -171,7 +171,7 @@ class Joins:
         shapes.tip[left] = (aim * low)[left]
         self._passes_somewhere(left & (low > 0), fits)
 
-    def _lead_fits(self, shapes: Shapes) -> Test:
+    def _lead_fits(self, shapes: LeadShapes) -> Test:
         def fits(stroke: Indices, stations: Floats) -> Mask:
             is_out = shapes is self.leads.lead_out
             leads = self.leads.placed(shapes, stroke, stations + is_out * self.leads.run[stroke])

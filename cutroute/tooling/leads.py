@@ -13,14 +13,14 @@ from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 
 
-class Shapes(NamedTuple):
+class LeadShapes(NamedTuple):
     """A lead for each stroke, from the stroke to its far end at `tip`, with the stroke running along the real axis."""
 
     tip: Points
     bulge: Floats
 
     @classmethod
-    def none(cls, count: int) -> "Shapes":
+    def none(cls, count: int) -> "LeadShapes":
         return cls(np.zeros(count, complex), np.zeros(count))
 
 
@@ -32,8 +32,8 @@ class Leads:
     closed: Mask
     side: Integers
     run: Floats
-    lead_in: Shapes
-    lead_out: Shapes
+    lead_in: LeadShapes
+    lead_out: LeadShapes
 
     def frames(self, stroke: Indices, stations: Floats) -> tuple[Points, Points]:
         """Return the point at each station, and the heading there, which at a corner halves the turn."""
@@ -42,7 +42,7 @@ class Leads:
         behind = np.where(self.closed[stroke], sg.headings_at(*self.paths.locate(stroke, stations - step)), ahead)
         return self.paths.points_at(stroke, stations), np.exp(1j * np.angle(ahead + behind))
 
-    def placed(self, shapes: Shapes, stroke: Indices, stations: Floats) -> Segments:
+    def placed(self, shapes: LeadShapes, stroke: Indices, stations: Floats) -> Segments:
         """Return leads as segments that run away from their strokes."""
         points, headings = self.frames(stroke, stations)
         return sg.make(points, points + headings * shapes.tip[stroke], shapes.bulge[stroke])

@@ -53,7 +53,7 @@ class LoosePieces:
         new = np.unique(pieces[shapely.is_missing(self._regions[pieces])])
         if len(new):
             made = self._loops.only(new).regions(self._sag)
-            self._regions[new] = [region if region.is_valid else valid(region, self._sag) for region in made]
+            self._regions[new] = [valid(region, self._sag) for region in made]
         return self._regions[pieces]
 
     def cores(self, pieces: Indices, slack: float) -> Shapes:

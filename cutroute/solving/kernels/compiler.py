@@ -47,6 +47,10 @@ def _processor() -> str:
 class _MendingCache(FunctionCache):
     """A damaged file, as a power cut leaves, means compiling again. A full disk means not keeping the result."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file._source_stamp = None  # the folder is named after the sources, so a reinstall can use it
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba would first import all that it needs to compile, SciPy too, which takes longer than the loading."""
         try:
