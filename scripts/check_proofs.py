@@ -1,4 +1,4 @@
-"""Hold the lower bound and the bounded DP against the full DP on seeded random jobs."""
+"""Hold the lower bound, the bounded DP and the branches against the full DP on seeded random jobs."""
 
 import argparse
 import sys
@@ -7,8 +7,12 @@ import numpy as np
 from random_jobs import STRUCTURES, random_problem
 
 from cutroute.solving.clock import Clock, Effort
+from cutroute.solving.exact.ascent import Ascent
+from cutroute.solving.exact.branching import Branches
 from cutroute.solving.exact.full_dp import solve_fully
 from cutroute.solving.exact.prover import Prover
+from cutroute.solving.exact.relaxation import Ground
+from cutroute.solving.table import tabulate
 
 
 def fault_in(seed: int) -> str | None:
@@ -31,10 +35,33 @@ def fault_in(seed: int) -> str | None:
     return "no proof was reached"
 
 
+def branching_fault_in(seed: int) -> str | None:
+    """The prover would finish such small jobs before it branched, so branch on a flow that has had only one round."""
+    chance = np.random.default_rng(seed)
+    problem = random_problem(seed, int(chance.integers(3, 12)), STRUCTURES[seed % len(STRUCTURES)])
+    loose = problem.first[problem.precedence.order(chance.random(problem.count).tolist())]
+    table, effort = tabulate(problem, problem.length(loose)), Effort(Clock(), 0, 1e13)
+    upper, optimum = table.cost(loose), table.cost(solve_fully(problem, problem.length(loose), Clock())[0])
+    root = Ascent(Ground(table), upper, 1 << 30, effort)
+    root.make_round(upper, effort)
+    branches = Branches(root, 0, 1 << 30)
+    for step in range(12):
+        if not branches.can_rise or branches.bound >= upper:
+            break
+        tour = branches.raise_lowest(upper, upper, effort, dp_share=0 if step < seed % 4 else 100)
+        if tour is not None:
+            order, upper = problem.cut_of[tour], table.cost(tour)
+            if sorted(order) != list(range(problem.count)) or not problem.precedence.allows(order):
+                return "a branch's route is not valid"
+        if min(branches.bound, upper) > optimum:
+            return f"the branches' bound {branches.bound} is above the optimum {optimum}"
+    return None
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=4000)
     jobs = parser.parse_args().jobs
-    faults = [f"seed {seed}: {fault}" for seed in range(jobs) if (fault := fault_in(seed))]
+    faults = [f"seed {seed}: {fault}" for seed in range(jobs) if (fault := fault_in(seed) or branching_fault_in(seed))]
     print(*faults, f"{jobs} jobs, {len(faults)} faults", sep="\n")
     sys.exit(bool(faults))

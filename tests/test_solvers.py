@@ -1,7 +1,7 @@
 import brute
 import numpy as np
 import pytest
-from check_proofs import fault_in
+from check_proofs import branching_fault_in, fault_in
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_jobs import STRUCTURES, random_problem
@@ -70,6 +70,10 @@ def test_the_sweep_ends_among_points_that_coincide(grid):
 @pytest.mark.parametrize("first", range(0, 80, 20))
 def test_no_proof_is_false(first):
     assert {seed: fault for seed in range(first, first + 20) if (fault := fault_in(seed))} == {}
+
+
+def test_no_branch_loses_the_best_route():
+    assert {seed: fault for seed in range(16) if (fault := branching_fault_in(seed))} == {}
 
 
 def test_a_prover_without_memory_keeps_its_route():

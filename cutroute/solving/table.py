@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cutroute.arrays import Costs, Tour
+from cutroute.arrays import Costs, Mask, Tour
 from cutroute.planning.problem import Problem
 from cutroute.solving.kernels.minplus import NEVER, tiled
 
@@ -30,6 +30,10 @@ class Table:
         """The cheapest move from each cut to each cut."""
         first = self.problem.first[:-1]
         return np.minimum.reduceat(np.minimum.reduceat(self.costs[:-1, :-1], first, axis=1), first, axis=0)
+
+    def without(self, tails: Mask, heads: Mask) -> "Table":
+        """Return it with no move from any of some points to any of some others."""
+        return Table(self.problem, np.where(tails[:, None] & heads, np.int32(NEVER), self.costs), self.scale)
 
     def cost(self, tour: Tour) -> int:
         depot = self.problem.depot

@@ -38,6 +38,8 @@ class Certifier(Prover):
     `improve` is told each promising order of the problem's cuts, and returns the length of the best route since.
     """
 
+    _patience = 40
+
     def __init__(self, job: Job, length: float, improve: Improve, memory: int, gap: float, clock: Clock) -> None:
         self._like, self._improve, self._clock, self._scaled_for = job.problem, improve, clock, length
         mean_move = length / (job.problem.count + 1)
@@ -71,6 +73,10 @@ class Certifier(Prover):
     @property
     def _upper(self) -> int:
         return math.floor(self._length * self._table.scale)
+
+    def _after_stall(self, ascent: Ascent, effort: Effort, share: float) -> None:
+        """Branches would have to share the cells, which change."""
+        self._solve(ascent, effort, 4 * share)
 
     def _after_round(self, ascent: Ascent, effort: Effort) -> None:
         self._rounds += 1

@@ -8,7 +8,7 @@ from cutroute.solving.clock import Effort, Stopped
 from cutroute.solving.exact.ascent import Solution
 from cutroute.solving.exact.rules import packed
 from cutroute.solving.kernels import bounded as kernels
-from cutroute.solving.kernels.bounded import BEFORE, COST, POINT
+from cutroute.solving.kernels.bounded import BEFORE, COST, LABEL_FIELDS, MOVE_FIELDS, POINT
 from cutroute.solving.kernels.general import mark_frontiers
 from cutroute.solving.kernels.minplus import Bench
 
@@ -60,7 +60,8 @@ class BoundedProgram:
         """Raises Stopped when the effort is used up, and MemoryError when the memory is."""
         problem, self._work = self._table.problem, 0.0
         lists, begin = np.zeros_like(self._ground.rules.before[:1]), np.array([0, 1])
-        history = [np.array([[problem.depot, 0, 0, 0]], np.int32)]
+        history = [np.zeros((1, LABEL_FIELDS), np.int32)]
+        history[0][0, POINT] = problem.depot
         for made in range(problem.count):
             held = sum(labels.nbytes for labels in history) + lists.nbytes + begin.nbytes
             # At the peak a new label costs two copies of itself and of its move, a list, an offset and hash slots.
@@ -88,7 +89,7 @@ class BoundedProgram:
 
     def _extend(
         self, made: int, limit: int, lists: BitSets, begin: Indices, labels: Integers, room: int, effort: Effort
-    ) -> tuple[BitSets, Integers]:
+    ) -> tuple[Integers, Integers]:
         ground, problem, tiles = self._ground, self._table.problem, self._table.tiles
         outlook = self._outlook(made, limit)
         active = np.flatnonzero((ground.fewest <= made) & (made <= ground.most + 1))
@@ -106,7 +107,8 @@ class BoundedProgram:
             mark_frontiers(
                 ground.rules, active, part, np.empty_like(part), following, np.zeros((3, problem.count), np.int64)
             )
-            moves, born = (np.empty((16 * _LISTS_A_SLICE + problem.depot, width), np.int32) for width in (3, 4))
+            rows = 16 * _LISTS_A_SLICE + problem.depot
+            moves, born = np.empty((rows, MOVE_FIELDS), np.int32), np.empty((rows, LABEL_FIELDS), np.int32)
             while done < len(part):
                 check_size()
                 taken, move_count, born_count = kernels.extend_labels(

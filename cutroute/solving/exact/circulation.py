@@ -59,6 +59,13 @@ class Circulation:
     def moves(self) -> Moves:
         return Moves(self._origins, self._targets, np.bincount(self._flow.move, self._flow.amounts, len(self._origins)))
 
+    @property
+    def usage(self) -> Floats:
+        """How much flows through each passage. What its side adds to the weights cancels in a balanced flow."""
+        terms = self._terms
+        carried = np.append(0, np.cumsum(self.moves.amounts[terms.move] * terms.halves / 2))
+        return np.diff(carried[terms.first])
+
     def balance(self, sweeps: int) -> tuple[Floats, Floats]:
         """Return the changes of the prizes, and the new prices of the passages."""
         flow, terms, graph, heat = self._flow, self._terms, self._graph, self._heat

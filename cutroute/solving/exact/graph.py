@@ -50,6 +50,10 @@ class Graph:
         """The nanoseconds that `cheap_arcs` takes."""
         return 5 * self.relaxation.layer_work + 4.0 * self._first[-1] ** 2 + 100 * len(self.heights)
 
+    @property
+    def bytes(self) -> int:
+        return 34 * len(self.heights) + sum(array.nbytes for array in self.relaxation.states)
+
     def inherit_points(self, old: "Graph", like: Indices, is_kept: Mask) -> None:
         """Take the heights of a graph with the same states. Each point here is `like` one there, or is that one."""
         node = old._at[self._state] + like[self.point] - old._first[self.cut]

@@ -43,6 +43,11 @@ class Passages(NamedTuple):
         ends = np.zeros((0, points), bool)
         return cls(ends, ends, ends, np.zeros((0, cuts), bool), np.zeros(0, bool))
 
+    @classmethod
+    def between(cls, tails: Mask, heads: Mask, cuts: int) -> "Passages":
+        """Return one that a branch requires. It has no side and no cuts, so any list may have taken it."""
+        return cls(tails[None], heads[None], np.zeros_like(tails[None]), np.zeros((1, cuts), bool), np.zeros(1, bool))
+
     def only(self, keep: Array) -> "Passages":
         return Passages(*(column[keep] for column in self))
 

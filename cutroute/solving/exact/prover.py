@@ -9,6 +9,7 @@ from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Effort, Stopped
 from cutroute.solving.exact.ascent import Ascent
 from cutroute.solving.exact.bounded_dp import BoundedProgram
+from cutroute.solving.exact.branching import Branches
 from cutroute.solving.exact.relaxation import Ground
 from cutroute.solving.table import Table, tabulate
 
@@ -22,6 +23,8 @@ class Prover:
 
     It stops once the tour is within `gap` of the bound. A subclass may change the table as it goes.
     """
+
+    _patience = 12  # rounds without gain, after which the ascent has stalled
 
     def __init__(self, problem: Problem, tour: Tour, memory: int, gap: float = 0.0) -> None:
         self.tour, self.lacked_memory, self._gap, self._allowed = tour, False, gap, memory
@@ -92,8 +95,10 @@ class Prover:
             dp_share = _DP_SHARE if self._is_near(ascent.outlook) or not ascent.outlook else 0.0
             self._climb(ascent, effort, effort.used + (left / (1 + dp_share) if is_last else share))
             table = self._table
-            if is_last or ascent.is_stalled or self._is_near(ascent.outlook):
-                self._solve(ascent, effort, 1 if is_last else share * (4 if ascent.is_stalled else _DP_SHARE))
+            if ascent.idle_rounds > self._patience and not is_last:
+                self._after_stall(ascent, effort, share)
+            elif is_last or self._is_near(ascent.outlook):
+                self._solve(ascent, effort, 1 if is_last else share * _DP_SHARE)
             if left < 0.1 or effort.clock.interrupted:
                 return
             share *= 1 if is_last or table is not self._table else 2
@@ -128,8 +133,22 @@ class Prover:
             effort.clock.report("proof", effort.used)
             ascent.make_round(self._upper, effort)
             self._after_round(ascent, effort)
-            if effort.used >= min(ends, 1 - 1.3 * effort.share_of(ascent.solving_work)) or ascent.is_stalled:
+            is_late = effort.used >= min(ends, 1 - 1.3 * effort.share_of(ascent.solving_work))
+            if is_late or ascent.idle_rounds > self._patience:
                 return
+
+    def _after_stall(self, ascent: Ascent, effort: Effort, share: float) -> None:
+        """Give the bounded DP one more turn, and then branch for as long as that can help."""
+        self._solve(ascent, effort, share / 2)
+        if self.is_done:
+            return
+        branches = Branches(ascent, self._lower, self._memory)
+        while not self.is_done and branches.can_rise and 1 - effort.used > effort.share_of(ascent.solving_work):
+            effort.clock.report("proof", effort.used)
+            if (tour := branches.raise_lowest(self._upper, self._goal, effort)) is not None:
+                self._take(tour, ascent, effort)
+            self._learn(branches.bound)
+        self.lacked_memory |= branches.lacked_memory
 
     def _after_round(self, ascent: Ascent, effort: Effort) -> None:
         """The table stays as it is."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.arrays import Chance, Costs, Floats, Indices, Integers
+from cutroute.arrays import Chance, Floats, Indices, Integers
 from cutroute.solving.kernels.chance import uniform
 from cutroute.solving.kernels.compiler import kernel, step
 
@@ -37,7 +37,7 @@ class Terms(NamedTuple):
 
     first: Indices
     move: Indices
-    halves: Costs
+    halves: Integers
     prices: Floats
     changes: Floats
     amounts: Floats  # by move

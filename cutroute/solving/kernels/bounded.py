@@ -14,6 +14,7 @@ from cutroute.solving.kernels.minplus import NEVER, Bench, relax
 from cutroute.solving.kernels.relaxation import States, memory_of
 
 POINT, COST, BEFORE, CREDIT = 0, 1, 2, 3
+LABEL_FIELDS, MOVE_FIELDS = 4, 3
 
 
 class Outlook(NamedTuple):

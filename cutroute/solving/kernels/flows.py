@@ -92,7 +92,7 @@ def add_rebates(rows: Mask, columns: Mask, prices: Costs, rebates: Costs, scratc
 
 @kernel
 def weigh_moves(
-    roles: Integers, origins: Indices, targets: Indices, first: Indices, moves: Integers, halves: Costs
+    roles: Integers, origins: Indices, targets: Indices, first: Indices, moves: Integers, halves: Integers
 ) -> int:
     """List, for each passage, the moves in which its price has a weight, while there is room. Count them all.
 

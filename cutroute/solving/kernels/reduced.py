@@ -32,9 +32,9 @@ def _lower(
     costs: Costs,
     source: int,
     target: int,
-    inputs: Indices,
+    inputs: Costs,
     at: int,
-    outputs: Indices,
+    outputs: Costs,
     to: int,
     shift: int,
 ) -> None:
@@ -69,9 +69,7 @@ def _lowest_heights(graph: Graph, cut: int, lowest: Costs) -> None:
 
 
 @kernel
-def least_arcs(
-    graph: Graph, states: States, depths: Costs, arriving: Indices, leaving: Indices, scratch: Integers
-) -> None:
+def least_arcs(graph: Graph, states: States, depths: Costs, arriving: Costs, leaving: Costs, scratch: Integers) -> None:
     """Lower `arriving` and `leaving` to each node's least reduced cost in and out, leaving aside its own height.
 
     `depths` are the heights negated.
@@ -113,7 +111,7 @@ def _keep(arcs: Integers, count: int, later: int, earlier: int, reduced: int) ->
 
 
 @step
-def _has_cheap_arc(graph: Graph, leaving: Indices, cut: int, lane: int, most: int) -> bool:
+def _has_cheap_arc(graph: Graph, leaving: Costs, cut: int, lane: int, most: int) -> bool:
     found = False
     for node in range(graph.nodes[cut] + lane, graph.nodes[cut + 1], _padded(graph, cut)):
         found |= leaving[node] + graph.heights[node] <= most
@@ -121,7 +119,7 @@ def _has_cheap_arc(graph: Graph, leaving: Indices, cut: int, lane: int, most: in
 
 
 @kernel
-def cheap_arcs(graph: Graph, states: States, leaving: Indices, most: int, arcs: Integers, lowest: Costs) -> int:
+def cheap_arcs(graph: Graph, states: States, leaving: Costs, most: int, arcs: Integers, lowest: Costs) -> int:
     """Write the arcs of a reduced cost up to `most`, as (later, earlier, cost), while there is room. Count them all."""
     first, heights, count = graph.first, graph.heights, 0
     for later in range(len(graph.prizes)):
