@@ -1,5 +1,6 @@
 """Make and use the project's own virtual environment, with nothing but the standard library."""
 
+import compileall
 import hashlib
 import os
 import subprocess
@@ -31,6 +32,7 @@ def prepare(*extras: str) -> None:
         subprocess.run(install, cwd=ROOT, stdout=sys.stderr, check=True)
     except (OSError, subprocess.CalledProcessError) as fault:
         sys.exit(f"error: {FOLDER} could not be set up ({fault}); check the network, and that Python has venv and pip")
+    compileall.compile_dir(ROOT / "cutroute", quiet=2)  # as pip does, but for an editable install
     stamp.write_text(" ".join([*installed, *extras]))
 
 

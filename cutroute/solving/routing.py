@@ -96,7 +96,7 @@ class Routing:
         certifier.run(effort)
         self.bound = certifier.bound + hops
         if certifier.is_done and gap is None and outcome.bound is None and can_bound(self.job.problem):
-            work = min(_CANDIDATE_PROOF_WORK, (1 - effort.used) * PROOF_WORK)
+            work = min(_CANDIDATE_PROOF_WORK, (1 - effort.used) * effort.work)
             outcome = self.strategy.prove(outcome.tours, Effort(clock, min(work / 1e9, clock.left), work))
         outcome.bound = max(outcome.bound or 0.0, certifier.bound)
         outcome.notices = [memory_notice("the certificate")] if certifier.lacked_memory else outcome.notices

@@ -3,6 +3,7 @@
 import io
 import threading
 import warnings
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -15,6 +16,7 @@ from cutroute.writing.pictures.forecast import forecast_figure
 from cutroute.writing.pictures.nest import draw_nest
 from cutroute.writing.pictures.route import draw_route, route_figure
 
+_SETTINGS: dict[str, dict[str, Any]] = {".png": {"pil_kwargs": {"compress_level": 3}}}  # quicker, a tenth larger
 _ONE_AT_A_TIME = threading.Lock()  # matplotlib is not safe on the threads of a cluster's worker
 
 
@@ -41,5 +43,6 @@ def picture(result: Route | Forecast, program: Program | None, suffix: str) -> b
             figure = route_figure(result, program)
         else:
             figure = forecast_figure(result)
-        figure.savefig(stream, format=suffix[1:], dpi=130, bbox_inches=None if isinstance(result, Route) else "tight")
+        trim = None if isinstance(result, Route) else "tight"
+        figure.savefig(stream, format=suffix[1:], dpi=130, bbox_inches=trim, **_SETTINGS.get(suffix, {}))
     return stream.getvalue()
