@@ -28,6 +28,7 @@ _ROUNDS_A_GROWTH, _ROUNDS_A_QUENCH = 2, 6
 _LEAST_EXCESS = 0.2  # in heats
 _CALM, _RESTLESS = 0.02, 0.04  # the mean misfit of a passage's flow
 _HOT_ROUNDS = 20  # after which a misfit may ask for only half the heat
+_MOST_LEAK = 0.03
 _LEAST_GAP = 2e-4
 _COLDEST = 2.0  # in whole costs
 _SOLUTION_SHARE = 0.06  # of the whole effort, that solving the relaxation once may take
@@ -45,19 +46,19 @@ class Ascent:
 
     heat: float
     estimate: float  # of the bound, from the prices alone
+    _graph: Graph
     _best_estimate: float
     _excess: float  # of the flow's cost over that
     _round_work: float
 
     def __init__(self, ground: Ground, target: int, memory: int, effort: Effort) -> None:
-        self._watchlist, self._memory, self._chance = Watchlist(ground), memory, seeded(0)
+        self._memory, self._chance, self._nodes = memory, seeded(0), len(ground.after) + 1
         self._most_work = _SOLUTION_SHARE / effort.share_of(1)
-        self._graph, self._nodes = Graph(self._watchlist.relaxation(ground)), len(ground.after) + 1
         self._passages = Passages.none(len(ground.after), len(ground.costs))
-        self.bound, self.lacked_memory, self._can_grow, self._rounds = 0, False, True, 0
+        self.bound, self.lacked_memory, self._rounds = 0, False, 0
         self._required = 0  # passages of a branch, which come first and stay
         self.moves = Moves(*np.zeros((3, 0), np.int64))
-        self._start_afresh(target)
+        self._start_afresh(ground, target)
 
     @property
     def ground(self) -> Ground:
@@ -85,13 +86,16 @@ class Ascent:
         """`target` is the cost of a known route."""
         circulation = self._tune(effort)
         usage = circulation.usage
-        self._adapt_heat(target, usage)
+        if circulation.leak > _MOST_LEAK:  # heat spreads the flow over more arcs than there is room for
+            self.heat = max(self.heat * _COOLING, _COLDEST)
+        else:
+            self._adapt_heat(target, usage)
         self._rounds += 1
         self._strengthen(circulation, usage, effort)
         if self.estimate > self._best_estimate + max(target - self.estimate, 1e-5 * target) / 50:
             self._best_estimate, self._last_gain = self.estimate, self._rounds
         if not -target < self.estimate < 1.5 * target and self._rounds > 10:
-            self._start_afresh(target)
+            self._start_afresh(self.ground, target)
 
     def solve(self, effort: Effort, quenches: bool = True) -> Solution:
         """Quench the flow, and solve the relaxation at the prices that this gives."""
@@ -137,9 +141,13 @@ class Ascent:
         other._best_estimate, other._rounds, other._last_gain = 0.0, 0, 0
         return other
 
-    def _start_afresh(self, target: int) -> None:
+    def _start_afresh(self, ground: Ground, target: int) -> None:
+        """Forget the memories too, as a hot flow over a grown graph would not fit."""
+        self._watchlist, self._can_grow = Watchlist(ground), True
+        self._graph = Graph(self._watchlist.relaxation(ground))
+        self._passages = self._passages.only(np.arange(self._required))
         self._prizes, self._wanted = np.zeros(self._nodes), np.zeros(len(self._passages.tails))
-        self._graph, self.heat = Graph(self._graph.relaxation), max(_FIRST_HEAT * target / self._nodes, _COLDEST)
+        self.heat = max(_FIRST_HEAT * target / self._nodes, _COLDEST)
         self.estimate = self._best_estimate = self._excess = self._round_work = 0.0
         self._last_gain = self._rounds
 

@@ -23,7 +23,7 @@ class Circulation:
 
     def __init__(self, graph: Graph, arcs: Arcs, passages: Passages, prices: Costs, heat: float) -> None:
         self._graph, self._heat, self._passages, points = graph, heat, passages, passages.tails.shape[1]
-        self._unseen = float(np.exp(-max(arcs.reach / heat, 3)))
+        self._unseen, self._is_cramped = float(np.exp(-max(arcs.reach / heat, 3))), arcs.is_cramped
         self._nodes, ends = np.unique([arcs.later, arcs.earlier], return_inverse=True)
         self._tails, self._heads = ends.reshape(2, -1).astype(np.int64)
         codes, move = np.unique(graph.point[arcs.earlier] * points + graph.point[arcs.later], return_inverse=True)
@@ -58,6 +58,11 @@ class Circulation:
     @property
     def moves(self) -> Moves:
         return Moves(self._origins, self._targets, np.bincount(self._flow.move, self._flow.amounts, len(self._origins)))
+
+    @property
+    def leak(self) -> float:
+        """The share of a route that the flow lacks, if cheap arcs were left out for want of room."""
+        return 1 - float(self._flow.amounts.sum()) / len(self._flow.gains) if self._is_cramped else 0.0
 
     @property
     def usage(self) -> Floats:

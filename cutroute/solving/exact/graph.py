@@ -24,6 +24,7 @@ class Arcs(NamedTuple):
     earlier: Indices
     reduced: Costs
     reach: float
+    is_cramped: bool  # the reach is less than was asked for
 
 
 class Graph:
@@ -77,14 +78,13 @@ class Graph:
             self.heights = np.where(self._is_active, self.heights, (arriving - leaving) / 2) + raises[self.cut] / 2
         view, rows = self._view(prices, prizes), np.empty((_MOST_ARCS, 3), np.int32)
         leaving, scratch = self._least_arcs(view)[1], np.empty(prices.into.shape[1], np.int32)
-        while (count := kernels.cheap_arcs(view, self.relaxation.states, leaving, int(reach), rows, scratch)) > len(
-            rows
-        ):
-            reach = float(np.quantile(rows[:, 2], 0.7 * len(rows) / count)) - 1
+        states, afforded = self.relaxation.states, reach
+        while (count := kernels.cheap_arcs(view, states, leaving, int(afforded), rows, scratch)) > len(rows):
+            afforded = float(np.quantile(rows[:, 2], 0.7 * len(rows) / count)) - 1
         later, earlier, reduced = rows[np.argsort(rows[:count, 0], kind="stable")].T
         self.heights, self._is_active = view.heights.astype(float), np.zeros(len(self.heights), bool)
         self._is_active[later] = self._is_active[earlier] = True
-        return Arcs(later, earlier, reduced, reach)
+        return Arcs(later, earlier, reduced, afforded, afforded < reach)
 
     def _view(self, prices: Prices, prizes: Floats) -> kernels.Graph:
         heights = np.rint(self.heights.clip(-_HIGHEST, _HIGHEST)).astype(np.int32)
