@@ -6,6 +6,8 @@ import sys
 import numpy as np
 from random_jobs import STRUCTURES, random_problem
 
+from cutroute.arrays import Tour
+from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Clock, Effort
 from cutroute.solving.exact.ascent import Ascent
 from cutroute.solving.exact.branching import Branches
@@ -15,18 +17,27 @@ from cutroute.solving.exact.relaxation import Ground
 from cutroute.solving.table import tabulate
 
 
+def _job_and_random_tour(seed: int, most_cuts: int) -> tuple[Problem, Tour]:
+    chance = np.random.default_rng(seed)
+    problem = random_problem(seed, int(chance.integers(3, most_cuts + 1)), STRUCTURES[seed % len(STRUCTURES)])
+    return problem, problem.first[problem.precedence.order(chance.random(problem.count).tolist())]
+
+
+def _is_valid(problem: Problem, tour: Tour) -> bool:
+    order = problem.cut_of[tour]
+    return sorted(order) == list(range(problem.count)) and problem.precedence.allows(order)
+
+
 def fault_in(seed: int) -> str | None:
     """The prover starts from a random order, which is a loose upper bound, and is stopped at several budgets."""
-    chance = np.random.default_rng(seed)
-    problem = random_problem(seed, int(chance.integers(3, 14)), STRUCTURES[seed % len(STRUCTURES)])
-    loose = problem.first[problem.precedence.order(chance.random(problem.count).tolist())]
+    problem, loose = _job_and_random_tour(seed, most_cuts=13)
     optimum = problem.length(solve_fully(problem, problem.length(loose), Clock())[0])
     slack = problem.rounding(problem.length(loose))
     for work in (1e5, 1e6, 1e7, 1e11):
         prover = Prover(problem, loose, 1 << 30)
         prover.run(Effort(Clock(), 0, work))
-        order, length = problem.cut_of[prover.tour], problem.length(prover.tour)
-        if sorted(order) != list(range(problem.count)) or not problem.precedence.allows(order):
+        length = problem.length(prover.tour)
+        if not _is_valid(problem, prover.tour):
             return "the route is not valid"
         if prover.bound > optimum + 1e-9:
             return f"the bound {prover.bound} is above the optimum {optimum}"
@@ -37,9 +48,7 @@ def fault_in(seed: int) -> str | None:
 
 def branching_fault_in(seed: int) -> str | None:
     """The prover would finish such small jobs before it branched, so branch on a flow that has had only one round."""
-    chance = np.random.default_rng(seed)
-    problem = random_problem(seed, int(chance.integers(3, 12)), STRUCTURES[seed % len(STRUCTURES)])
-    loose = problem.first[problem.precedence.order(chance.random(problem.count).tolist())]
+    problem, loose = _job_and_random_tour(seed, most_cuts=11)
     table, effort = tabulate(problem, problem.length(loose)), Effort(Clock(), 0, 1e13)
     upper, optimum = table.cost(loose), table.cost(solve_fully(problem, problem.length(loose), Clock())[0])
     root = Ascent(Ground(table), upper, 1 << 30, effort)
@@ -50,8 +59,8 @@ def branching_fault_in(seed: int) -> str | None:
             break
         tour = branches.raise_lowest(upper, upper, effort, dp_share=0 if step < seed % 4 else 100)
         if tour is not None:
-            order, upper = problem.cut_of[tour], table.cost(tour)
-            if sorted(order) != list(range(problem.count)) or not problem.precedence.allows(order):
+            upper = table.cost(tour)
+            if not _is_valid(problem, tour):
                 return "a branch's route is not valid"
         if min(branches.bound, upper) > optimum:
             return f"the branches' bound {branches.bound} is above the optimum {optimum}"
