@@ -101,7 +101,7 @@ def save(result: Route | Forecast, path: PathLike, *, machine: PathLike | None =
     formats.check_format(name, isinstance(result, Route), profile)
     formats.check_job(result.job, [name], profile, isinstance(result, Route))
     files.check_target(name, pipeline.inputs_of(result, os.fspath(machine or "")))
-    files.write_atomically(name, formats.Outputs(result, profile).render(name))
+    files.write_atomically(name, formats.Outputs(result, profile, [name]).render(name))
 
 
 def load(path: PathLike, drawing: PathLike | None = None) -> Route:

@@ -17,7 +17,7 @@ _READING = (
 ROLE_LISTS = {"cut": "layers", "mark": "mark_layers", "skip": "skip_layers"}
 FIRST_EDITION, EDITION = 1, 2
 DIRECTIONS = ("clockwise", "counter-clockwise", "as-drawn")
-OF_OUTPUTS = ("origin", "feed", "power", "passes", "dxf")  # these may be given when a route is written
+OF_OUTPUTS = ("origin", "feed", "power", "passes", "dxf", "as_drawn")  # these may be given when a route is written
 
 Point = tuple[float, float]
 
@@ -50,6 +50,7 @@ class Options:
     lead_out: float = 0.0
     overcut: float = 0.0
     tabs: float = 0.0
+    pierce_gap: float | None = None
     keep_direction: bool = False
     avoid_loose: bool = False
     clearance: float = 0.0
@@ -74,6 +75,10 @@ class Options:
         """Whether a closed cut may begin and end at different places."""
         return bool(self.lead_in or self.lead_out or self.overcut or self.tabs)
 
+    @property
+    def least_pierce_gap(self) -> float:
+        return 2 * self.kerf if self.pierce_gap is None else self.pierce_gap
+
     def updated(self, **given: Any) -> "Options":
         """Return a copy with some values parsed and checked. A value of None changes nothing."""
         parsed: dict[str, Any] = {}
@@ -92,8 +97,7 @@ class Options:
     def answered(self, words: Sequence[str]) -> "Options":
         """Return these options as they would be with an answer's words at the end of the command."""
         options = self
-        for flag, value in zip(words[::2], words[1::2], strict=True):
-            name = flag.removeprefix("--").replace("-", "_")
+        for name, value in read_answer(words):
             earlier = getattr(options, ROLE_LISTS.get(name, name))
             is_list = name in (*ROLE_LISTS, "confirm")
             options = options.updated(**{name: earlier + values.names(value) if is_list else value})
@@ -110,6 +114,15 @@ class Options:
     def reads_like(self, other: "Options", unit: Unit) -> bool:
         ours, theirs = self.measured_in(unit), other.measured_in(unit)
         return all(getattr(ours, name) == getattr(theirs, name) for name in _READING)
+
+
+def read_answer(words: Sequence[str]) -> list[tuple[str, Any]]:
+    """Return the options that an answer's words name, each with its value. A switch has the value True."""
+    given, left = list[tuple[str, Any]](), list(words)
+    while left:
+        name = left.pop(0).removeprefix("--").replace("-", "_")
+        given.append((name, True if _PARSERS.get(name) is _SWITCH else left.pop(0)))
+    return given
 
 
 def _sheet(value: Any) -> str | int:
@@ -145,6 +158,7 @@ _PARSERS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "lead_out": _LENGTH,
     "overcut": _LENGTH,
     "tabs": _LENGTH,
+    "pierce_gap": _LENGTH,
     "keep_direction": _SWITCH,
     "avoid_loose": _SWITCH,
     "clearance": _LENGTH,

@@ -72,7 +72,9 @@ def reopen(saved: SavedRoute, drawing: str | None) -> Route:
         cause = f"the drawing has changed since {name} was saved"
         raise InputError(f"{places[0]}: {cause}; route it again, or name the old --drawing")
     subject = parse(source, saved.options)
-    return saved.route(plan(saved.as_it_was(subject) if isinstance(subject, Nest) else subject, saved.options))
+    return saved.route(
+        plan(saved.as_it_was(subject) if isinstance(subject, Nest) else subject, saved.options, saved.division)
+    )
 
 
 def with_output_options(route: Route, given: dict[str, Any]) -> Route:

@@ -16,7 +16,7 @@ import cutroute
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.machining.profile import load_machine
-from cutroute.machining.program import make_program
+from cutroute.writing.checked import checked
 from cutroute.nesting.contacts import valid
 
 SAG_MM, RETRACE_MM = 0.002, 0.02
@@ -55,7 +55,7 @@ def _arc(start: complex, end: complex, centre: complex, turn: float) -> list[com
 def retrace_error(route: cutroute.Route, folder: Path, machine: str = "linuxcnc") -> float:
     """Return the farthest, in mm, that the interpreter's moves and the intended ones are apart."""
     cutroute.save(route, folder / "route.ngc", machine=machine)
-    program = make_program(route, load_machine(str(machine)))
+    program = checked(route, load_machine(str(machine))).program
     mm = program.nest.unit.mm
     intended = Paths([stroke * [mm, mm, mm, mm, 1] for stroke in program.strokes]).lines(SAG_MM)
     pairs = zip(intended, interpreted(folder / "route.ngc"), strict=True)
@@ -70,7 +70,7 @@ def _farthest(line: shapely.LineString, other: shapely.LineString) -> float:
 
 def intrusions(route: cutroute.Route) -> list[complex]:
     """Return a place on each stroke with a scrap side whose centre line enters a part."""
-    program = make_program(route, None)
+    program = checked(route).program
     nest, sag = program.nest, SAG_MM / program.nest.unit.mm
     if not nest.fills:
         return []

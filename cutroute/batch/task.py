@@ -16,7 +16,7 @@ from cutroute.solving.clock import Progress
 from cutroute.solving.route import Interrupted, Route
 from cutroute.solving.solve import solve
 from cutroute.writing import formats, summary
-from cutroute.writing.report import Report, failure, warnings_of
+from cutroute.writing.report import Report, failure
 
 DONE, FAILED, MISUSED, TOO_LARGE, INTERRUPTED = 0, 1, 2, 3, 130
 
@@ -93,10 +93,9 @@ def perform(
 
 
 def present(task: Task, result: Route | Forecast, status: int = DONE) -> Result:
-    job, outputs = result.job, formats.Outputs(result, task.machine)
-    if isinstance(result, Route):
-        lines, warnings = summary.route_summary(result, outputs.program), warnings_of(result, outputs.program)
-    else:
-        lines, warnings = summary.check_summary(result), job.warnings
+    outputs = formats.Outputs(result, task.machine, task.outputs)
+    lines = (
+        summary.route_summary(result, outputs.checked) if isinstance(result, Route) else summary.check_summary(result)
+    )
     files = {name: outputs.render(name) for name in task.outputs}
-    return Result(outputs.report, status, lines, warnings, files, job.questions)
+    return Result(outputs.report, status, lines, outputs.warnings, files, outputs.questions)

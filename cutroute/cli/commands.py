@@ -79,6 +79,7 @@ _GROUPS = {
         _Flag("--lead-style", "line|arc", "The shape of leads.  [line]"),
         _Flag("--overcut", "L", "Run on past the start of each closed cut."),
         _Flag("--tabs", "W", "Leave a bridge this wide in each part's outline."),
+        _Flag("--pierce-gap", "L", "Keep each lead-in's pierce this far from other cuts.  [two kerfs]"),
         _Flag("--keep-direction", "", "Cut open paths the way they are drawn."),
     ],
     "The route": [
@@ -156,6 +157,7 @@ def route(**values: Any) -> int:
 @_Flag("--drawing", "FILE", "The route's drawing, if it has moved.")
 @_outputs("An output, as for route.", required=True)
 @_with_machine_options
+@_Flag("--as-drawn", "", "Ask no question at all; only warn.")
 @_JSON
 def export(**values: Any) -> int:
     """Draw or write a saved route again, without a new search."""

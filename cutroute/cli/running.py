@@ -111,7 +111,7 @@ class Request:
                 result = _stored(task, perform(task, load(task.name), None, progress, warn))
         except CutrouteError as fault:
             result = failed(task.name, fault)
-        _warn(task.title, result.warnings[len(told) :])
+        _warn_late(task.title, result, len(told))
         return result
 
     def _batch(self, tasks: list[Task]) -> tuple[list[table.Row], list[int]]:
@@ -159,7 +159,7 @@ class Request:
 def export(
     saved: str, drawing: str | None, outputs: tuple[str, ...], machine: str | None, as_json: bool, **given: Any
 ) -> int:
-    profile = load_machine(machine) if machine else None
+    profile, given = load_machine(machine) if machine else None, given | {"as_drawn": given["as_drawn"] or None}
     for template in outputs:
         formats.check_format(template, True, profile)
     try:
@@ -169,14 +169,13 @@ def export(
         formats.check_job(route.job, named[0], profile)
         naming.check_targets(outputs, named, files.identities([saved]) | pipeline.inputs_of(route, machine))
         task = Task(name, True, route.job.options, named[0], profile)
-        _warn(name, route.warnings, route.questions)
         result = _stored(task, present(task, route))
-        _warn(name, result.warnings[len(route.warnings) :])
+        _warn(name, result.warnings, result.questions)
     except CutrouteError as fault:
         task, result = Task(saved, True, Options(), (), None), failed(saved, fault)
     _tell(task, result, as_json)
     if result.status == FAILED and result.questions:
-        terminal.note("note: a saved route takes no options; route the drawing again with an answer")
+        terminal.note("note: of these options, export takes only --as-drawn; for another, route the drawing again")
     return result.status
 
 
@@ -211,11 +210,17 @@ def _earlier_result(task: Task) -> Result:
 
 
 def _warn(name: str, notices: list[Notice], asked: Sequence[Question] = ()) -> None:
-    in_full = [question.notice for question in asked]
-    for code, words in summary.warning_lines([notice for notice in notices if notice not in in_full]):
+    in_full = {question.code for question in asked}
+    for code, words in summary.warning_lines([notice for notice in notices if notice.code not in in_full]):
         terminal.note(f"warning: {name}: {words} [{code}]")
     for question in asked:
         questions.show(f"warning: {name}: ", question)
+
+
+def _warn_late(name: str, result: Result, told: int) -> None:
+    """Tell what came to light after the first warnings, such as the findings of the check."""
+    late = result.warnings[told:]
+    _warn(name, late, [question for question in result.questions if question.code in {notice.code for notice in late}])
 
 
 def _complain(task: Task, result: Result) -> None:

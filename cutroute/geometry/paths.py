@@ -79,6 +79,9 @@ class Paths:
         owner, k = sg.spread(np.diff(self.first)[which])
         return Paths.of_rows(self.segments[self.first[which][owner] + k], owner)
 
+    def scaled(self, factor: float) -> "Paths":
+        return self if factor == 1 else Paths.of_rows(self.segments * [*[factor] * 4, 1], self.owner)
+
     def __len__(self) -> int:
         return len(self.first) - 1
 

@@ -1,5 +1,6 @@
 """The Program: what one machine does on a route."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,8 +15,8 @@ from cutroute.machining.profile import Machine
 from cutroute.machining.timing import path_seconds, z_seconds
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
-from cutroute.solving.route import Route
 from cutroute.tooling.build import make_tooling
+from cutroute.tooling.spacing import spaced
 from cutroute.tooling.trip import Trip
 
 _SHAPE_THE_TRIP = ("direction", "avoid_loose")
@@ -38,8 +39,8 @@ class Program:
     is_small_hole: Mask
     moves: Paths
     has_end: bool
-    crossings: Indices  # the moves that pass over a loose piece
-    lifted: frozenset[int]  # the moves that would, but for the Z axis
+    foresee_crossings: Callable[[], Indices]  # by the planner's model, for a program that is not checked
+    lifted: frozenset[int]  # the moves on which the Z axis lifts the head over a loose piece
     zero: complex
     notices: list[Notice]
 
@@ -86,13 +87,13 @@ class Program:
         return {name: round(value, 6) for name, value in (parts | {"total": sum(parts.values())}).items()}
 
 
-def make_program(route: Route, machine: Machine | None) -> Program:
-    assert route.trip is not None
-    options, notices = machine.fitted(route.job.options) if machine else route.job.options, list[Notice]()
-    trip = _trip_for(route.trip, options)
-    if trip.tooling.joins is not route.trip.tooling.joins:
+def make_program(planned: Trip, options: Options, machine: Machine | None = None) -> Program:
+    """Return what a machine does on a trip. Its profile may turn the strokes, and ask for detours."""
+    options, notices = machine.fitted(options) if machine else options, list[Notice]()
+    trip = _trip_for(planned, options)
+    if trip.tooling.joins is not planned.tooling.joins:
         notices += trip.notices
-        if trip.idle > 1.02 * route.idle:
+        if trip.idle > 1.02 * planned.idle:
             message = f"laid out for this machine, the idle travel is {trip.idle:.6g}; route with --machine for less"
             notices.append(Notice("other-machine", message))
     lifts = bool(machine and machine.z and options.avoid_loose)
@@ -110,7 +111,7 @@ def make_program(route: Route, machine: Machine | None) -> Program:
         is_small_hole=_small_holes(trip, machine),
         moves=trip.moves,
         has_end=trip.end is not None,
-        crossings=trip.crossings[: 0 if lifts else None],
+        foresee_crossings=lambda: trip.crossings,
         lifted=frozenset(trip.crossings.tolist() if lifts else ()),
         zero=trip.zero,
         notices=notices,
@@ -121,9 +122,9 @@ def _trip_for(trip: Trip, options: Options) -> Trip:
     """Keep the order and the joins, but turn the strokes, and lay leads and detours, as these options ask."""
     own = trip.tooling.options
     if any(getattr(own, name) != getattr(options, name) for name in _SHAPE_THE_TRIP):
-        tooling = make_tooling(trip.tooling.nest, options)
+        tooling = make_tooling(trip.tooling.nest, options, trip.tooling.division)
         joins = trip.bodies.starts[np.searchsorted(trip.stop, np.arange(len(trip.stops.cut)))]
-        return replace(trip, tooling=tooling, stops=tooling.nearest(trip.stops.cut, joins))
+        return spaced(replace(trip, tooling=tooling, stops=tooling.nearest(trip.stops.cut, joins)))
     if (own.origin, own.travel) != (options.origin, options.travel):
         return replace(trip, tooling=replace(trip.tooling, options=options))
     return trip

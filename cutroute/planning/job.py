@@ -1,11 +1,13 @@
 """The Job: a nest or instance under some options, ready to be counted and routed."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from cutroute import host
-from cutroute.arrays import Indices, Integers, Mask, Points
+from cutroute.arrays import Indices, Integers, Mask, Pairs, Points
 from cutroute.errors import Notice, OptionError, Question
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import offsets
@@ -18,6 +20,7 @@ from cutroute.planning.problem import Problem
 from cutroute.reading.instance import Instance
 from cutroute.tooling.build import make_tooling
 from cutroute.tooling.paths import Stops, Tooling
+from cutroute.tooling.spacing import Permits
 from cutroute.tooling.trip import Trip
 
 _NEEDS_A_DRAWING = (
@@ -27,14 +30,24 @@ _NEEDS_A_DRAWING = (
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The geometric side of a job. `points` are those of its problem, which leaves out the `crossed` contours."""
+    """The geometric side of a job. Its problem leaves out the `crossed` contours, and those that are not cut at all."""
 
     tooling: Tooling
-    points: Stops
+    candidates: Stops  # of all cuts
     crossed: Indices
     spacing: float | None
     start: complex
     end: complex | None
+    permits: Permits | None = None  # where a pierce may slide to, if not anywhere
+
+    @cached_property
+    def is_kept(self) -> Mask:
+        return ~self.tooling.is_empty & ~np.isin(np.arange(len(self.free)), self.crossed)
+
+    @cached_property
+    def points(self) -> Stops:
+        """The points of the problem."""
+        return self.candidates.only(self.is_kept[self.candidates.cut])
 
     @property
     def nest(self) -> Nest:
@@ -72,15 +85,16 @@ class Job:
 
     @property
     def questions(self) -> list[Question]:
-        if not isinstance(self.subject, Nest):
+        if not isinstance(self.subject, Nest) or self.options.as_drawn:
             return []
-        return self.subject.questions + ([] if self.options.as_drawn else _about_sides(self.subject, self.options))
+        return self.subject.questions + _about_sides(self.subject, self.options)
 
 
 @host.collector_paused()
-def plan(subject: Nest | Instance, options: Options) -> Job:
+def plan(subject: Nest | Instance, options: Options, division: Sequence[int] = ()) -> Job:
+    """Return the job of a nest or an instance. `division` says how shared edges are divided: see `make_tooling`."""
     if isinstance(subject, Nest):
-        return _plan_nest(subject, options.measured_in(subject.unit))
+        return _plan_nest(subject, options.measured_in(subject.unit), division)
     return _plan_instance(subject, options)
 
 
@@ -94,28 +108,48 @@ def _plan_instance(instance: Instance, options: Options) -> Job:
     return Job(instance, options, precedence, problem.widths, np.arange(problem.count), problem, None, [])
 
 
-def _plan_nest(nest: Nest, options: Options) -> Job:
-    tooling = make_tooling(nest, options)
+def _plan_nest(nest: Nest, options: Options, division: Sequence[int]) -> Job:
+    tooling = make_tooling(nest, options, division)
     notices = tooling.notices + [question.notice for question in _about_sides(nest, options)]
-    precedence = rules.nest_precedence(nest, options, tooling.pairs, notices)
+    precedence = rules.nest_precedence(nest, options, nest.pairs)
     start = complex(*options.start) if options.start else _default_start(tooling)
     end = {"home": start, "free": None}[options.end] if isinstance(options.end, str) else complex(*options.end)
     # A lead has a length of its own, and offsets that collide no longer lie inside each other.
-    is_plain = not (options.moves_the_ends or options.avoid_loose or notices or len(tooling.pairs))
+    is_plain = not (options.moves_the_ends or options.avoid_loose or notices or nest.webs)
     crossed = reduction.crossed_anyway(nest, tooling.loops, tooling.is_free & is_plain, precedence, end)
     is_kept = ~crossed & ~tooling.is_empty
-    spaced, kept = tooling.is_free & is_kept, np.flatnonzero(is_kept)
+    spaced = tooling.is_free & is_kept
     spacing = options.spacing or default_spacing(tooling.loops.lengths[spaced if spaced.any() else is_kept])
     every = candidates(tooling, spacing)
-    widths, points = np.bincount(every.cut, minlength=len(is_kept)).clip(1), every.only(is_kept[every.cut])
+    layout = Layout(tooling, every, np.flatnonzero(crossed), spacing if spaced.any() else None, start, end)
+    return _job_of(layout, precedence, nest.warnings + notices)
+
+
+def restricted(job: Job, pairs: Pairs, permits: Permits, more: Stops) -> Job:
+    """Return a drawing's job with more pairs (earlier, later), and only the stops that it `permits`.
+
+    `more` are added to its candidates, and must hold a permitted stop of every cut.
+    """
+    layout, nest = job.layout, job.subject
+    assert layout is not None and isinstance(nest, Nest)
+    every = Stops(*map(np.append, more, layout.candidates))
+    every = every.only(permits(every))
+    every = every.only(np.argsort(every.cut, kind="stable"))
+    precedence = rules.nest_precedence(nest, job.options, np.unique(np.vstack([nest.pairs, pairs]), axis=0))
+    layout = replace(layout, candidates=every, crossed=np.empty(0, np.int64), permits=permits)
+    return _job_of(layout, precedence, job.warnings)
+
+
+def _job_of(layout: Layout, precedence: Precedence, warnings: list[Notice]) -> Job:
+    tooling, points, kept = layout.tooling, layout.points, np.flatnonzero(layout.is_kept)
+    widths = np.bincount(layout.candidates.cut, minlength=precedence.count).clip(1)
     problem = Problem(
         first=offsets(widths[kept]),
-        precedence=precedence.among(kept) if tooling.is_empty.any() else reduction.without(precedence, crossed),
-        entries=np.append(points.entry, np.nan if end is None else end),
-        exits=np.append(points.exit, start),
+        precedence=precedence.among(kept) if tooling.is_empty.any() else reduction.without(precedence, ~layout.is_kept),
+        entries=np.append(points.entry, np.nan if layout.end is None else layout.end),
+        exits=np.append(points.exit, layout.start),
     )
-    layout = Layout(tooling, points, np.flatnonzero(crossed), spacing if spaced.any() else None, start, end)
-    return Job(nest, options, precedence, widths, kept, problem, layout, nest.warnings + notices)
+    return Job(layout.nest, tooling.options, precedence, widths, kept, problem, layout, warnings)
 
 
 def _default_start(tooling: Tooling) -> complex:

@@ -4,7 +4,6 @@ import numpy as np
 
 from cutroute import text
 from cutroute.arrays import Indices, Pairs
-from cutroute.errors import CycleError, Notice
 from cutroute.geometry.paths import first_point
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
@@ -19,20 +18,9 @@ def instance_precedence(instance: Instance) -> Precedence:
     return precedence.direct()
 
 
-def nest_precedence(nest: Nest, options: Options, of_tooling: Pairs, notices: list[Notice]) -> Precedence:
-    """The order that shared edges need gives way, with a warning, to one that the options demand."""
-    if not len(of_tooling):
-        return _precedence(nest, options, nest.pairs)
-    try:
-        return _precedence(nest, options, np.unique(np.vstack([nest.pairs, of_tooling]), axis=0))
-    except CycleError:
-        precedence = _precedence(nest, options, nest.pairs)
-    message = "the order that the options demand may cut a shared edge after its parts are loose"
-    notices.append(Notice("shared-edge-order", message, first_point(nest.cuts[of_tooling[0, 0]].path)))
-    return precedence
+def nest_precedence(nest: Nest, options: Options, nesting: Pairs) -> Precedence:
+    """Return some pairs (earlier, later) of a nest's cuts, with the order that the options demand on top."""
 
-
-def _precedence(nest: Nest, options: Options, nesting: Pairs) -> Precedence:
     def name(index: int) -> str:
         cut = nest.cuts[index]
         return f"cut {index} on layer {cut.layer!r} at {text.place(first_point(cut.path))}"

@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cutroute.errors import OptionError
-from cutroute.options import ROLE_LISTS, Options
+from cutroute.options import ROLE_LISTS, Options, read_answer
 
 # No flag here names a file, but for `machine`, which is looked up among those that the server was given.
 LISTS = (*ROLE_LISTS, "confirm")
 OF_THE_DRAWING = (*LISTS, "sheet", "outermost", "units", "scale", "tolerance", "merge")
-_LENGTHS = ("kerf", "lead_in", "lead_out", "overcut", "tabs", "clearance")
-_SWITCHES = ("avoid_loose", "part_by_part")
-OF_THE_MACHINE = (*_LENGTHS, *_SWITCHES, "lead_style", "origin", "feed", "power", "passes")
-_FLAGS = (*OF_THE_DRAWING, "machine", *OF_THE_MACHINE, "time")
+_LENGTHS = ("kerf", "lead_in", "lead_out", "overcut", "tabs", "pierce_gap", "clearance")
+_SWITCHES = ("avoid_loose", "part_by_part", "as_drawn")
+OF_THE_MACHINE = (*_LENGTHS, *_SWITCHES[:2], "lead_style", "origin", "feed", "power", "passes")
+_FLAGS = (*OF_THE_DRAWING, "machine", *OF_THE_MACHINE, "time", "pierce", "as_drawn")
 
 Values = dict[str, str | bool]
 
@@ -51,8 +51,7 @@ class Choices:
 
     def answered(self, words: Sequence[str]) -> "Choices":
         values = dict(self.values)
-        for flag, value in zip(words[::2], words[1::2], strict=True):
-            name = flag.removeprefix("--").replace("-", "_")
+        for name, value in read_answer(words):
             values[name] = f"{values[name]},{value}" if name in LISTS and name in values else value
         return Choices.sent(values)
 

@@ -89,7 +89,9 @@ class Desk:
             route = solve(self.plan.job, progress, stop=self.stop)
         except Interrupted as interruption:
             route = interruption.route
-        self._outputs = formats.Outputs(route, self.plan.machine)
+        self._outputs = formats.Outputs(
+            route, self.plan.machine, [self.plan.output("gcode")] if self.plan.machine else []
+        )
         return route, self._outputs
 
     def download(self, kind: str) -> bytes:

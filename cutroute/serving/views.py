@@ -16,7 +16,6 @@ from cutroute.serving.desk import Plan
 from cutroute.solving.route import Route
 from cutroute.writing import formats, summary
 from cutroute.writing.page.scene import Flattener, route_scene, stock_scene
-from cutroute.writing.report import warnings_of
 
 View = dict[str, Any]
 _MOST_GROUPS, _MOST_WARNINGS_A_KIND = 200, 5
@@ -37,26 +36,28 @@ def plan_view(plan: Plan) -> View:
         "questions": [_question(question, flat) for question in job.questions],
         "warnings": _warnings(warnings, flat),
         "groups": _groups(nest),
-        "noGcode": _why_no_gcode(plan),
+        "noGcode": _why_no_gcode(plan, job.questions),
         "scene": stock_scene(nest, warnings) | _drawing_scene(nest, flat),
     }
 
 
 def route_view(plan: Plan, route: Route, outputs: formats.Outputs) -> View:
-    assert outputs.program is not None
-    asked = [question.notice for question in route.questions]
-    warnings = [notice for notice in warnings_of(route, outputs.program) if notice not in asked]
+    assert outputs.checked is not None
+    asked, flat = {question.code for question in outputs.questions}, Flattener(plan.nest)
+    warnings = [notice for notice in outputs.warnings if notice.code not in asked]
     return {
-        "summary": summary.result_lines(route, outputs.program),
-        "warnings": _warnings(warnings, Flattener(plan.nest)),
+        "summary": summary.result_lines(route, outputs.checked),
+        "questions": [_question(question, flat) for question in outputs.questions],
+        "warnings": _warnings(warnings, flat),
+        "noGcode": _why_no_gcode(plan, outputs.questions),
         "stopped": route.reason == "interrupted",
         "files": {kind: plan.output(kind) for kind in ("gcode", "dxf", "picture", "json")},
-        "scene": route_scene(outputs.program, warnings),
+        "scene": route_scene(outputs.checked, outputs.warnings),
     }
 
 
-def _why_no_gcode(plan: Plan) -> str:
-    if questions := plan.job.questions:
+def _why_no_gcode(plan: Plan, questions: list[Question]) -> str:
+    if questions:
         return f"G-code waits for {'your answer' if len(questions) == 1 else 'your answers'} above."
     if plan.machine is None:
         return "G-code needs a machine: choose one above."

@@ -49,6 +49,15 @@ class Clock:
             if catches:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+    @contextmanager
+    def holding_back(self, seconds: float) -> Iterator[None]:
+        """Bring the deadline forward for a while, to save some seconds for what comes next."""
+        self._seconds -= seconds
+        try:
+            yield
+        finally:
+            self._seconds += seconds
+
     @property
     def interrupted(self) -> bool:
         return self._saw_ctrl_c or self._stop.is_set()

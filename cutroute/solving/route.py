@@ -7,12 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cutroute.arrays import Points, Tour
+from cutroute.checking.findings import Verification
+from cutroute.checking.questions import questions_about
 from cutroute.errors import Notice, Question
+from cutroute.machining.program import make_program
 from cutroute.planning.job import Job
 from cutroute.reading.instance import Instance
 from cutroute.tooling.trip import Trip
 
 Point = tuple[float, float]
+_FORESEEN = ("closer-than-kerf", "narrower-than-kerf")
 
 
 class Visit(NamedTuple):
@@ -41,10 +45,15 @@ class Proof:
 
 @dataclass(frozen=True)
 class Certificate:
-    """No route that the options allow is shorter than `lower_bound`, wherever it pierces."""
+    """No route is shorter than `lower_bound`, wherever it pierces.
+
+    With the `scope` "all", that holds for every program that makes these parts under the options. With "paths", it
+    holds only once shared edges and split contours have been divided into the paths that this route uses.
+    """
 
     lower_bound: float
     gap: float
+    scope: str = "all"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +72,12 @@ class Route:
     via: Sequence[Point] = ()  # corners of the last move
     certificate: Certificate | None = None
     drawings: Sequence[str] = field(default=(), repr=False)  # the files that a saved route names
+    verified: Verification | None = field(default=None, repr=False)
+    stops_at_faults: bool = field(default=True, repr=False)  # one saved before programs were checked only warns
 
     @property
     def crossings(self) -> int | None:
-        return None if self.trip is None else len(self.trip.crossings)
+        return None if self.trip is None else len((self.verified or self.trip).crossings)
 
     @property
     def order(self) -> list[Any]:
@@ -74,7 +85,16 @@ class Route:
 
     @property
     def questions(self) -> list[Question]:
-        return self.job.questions
+        if not (self.trip and self.verified and self.stops_at_faults) or self.job.options.as_drawn:
+            return self.job.questions
+        return self.job.questions + questions_about(make_program(self.trip, self.job.options), self.verified)
+
+
+def with_findings(warnings: list[Notice], verified: Verification | None) -> list[Notice]:
+    """Add the check's findings to some warnings, unless they are there, or the planner has said as much."""
+    told, foreseen = set(warnings), {notice.code for notice in warnings}.intersection(_FORESEEN)
+    findings = verified.findings if verified else []
+    return warnings + [finding for finding in findings if finding not in told and finding.code not in foreseen]
 
 
 class Interrupted(KeyboardInterrupt):

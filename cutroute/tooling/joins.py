@@ -12,8 +12,10 @@ from cutroute.geometry.paths import Paths
 from cutroute.geometry.rounds import circles
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
+from cutroute.tooling.courses import Courses
 from cutroute.tooling.leads import Leads, LeadShapes
 from cutroute.tooling.room import Room
+from cutroute.tooling.skeleton import Skeleton
 from cutroute.tooling.strokes import Stroke
 
 SMALL_HOLE_MM = 32.0
@@ -21,6 +23,7 @@ _QUARTER, _HALF = np.tan(np.pi / 8), 1.0  # bulges
 _SLANT = np.exp(1j * np.pi / 3)  # a straight lead-out leans forward, so as not to retrace the lead-in
 _SAMPLES_A_STROKE = (12, 160)
 _HALVINGS = 8
+_SHORTER = (1, 0.75, 0.5, 0.3)  # shares of a lead's length, tried in turn
 
 Test = Callable[[Indices, Floats], Mask]  # of strokes and stations
 
@@ -32,13 +35,17 @@ class Joins:
     """
 
     def __init__(
-        self, nest: Nest, strokes: list[Stroke], paths: Paths, named: tuple[Indices, Floats], options: Options
-    ) -> None:
+        self, nest: Nest, strokes: list[Stroke], paths: Paths, named: tuple[Indices, Floats], options: Options,
+        courses: Courses, skeleton: Skeleton,
+    ) -> None:  # fmt: skip
+        self._courses, self._skeleton, self._preferences = courses, skeleton, list[tuple[Mask, Test]]()
         self._nest, self._options, self._half, count = nest, options, options.kerf / 2, len(strokes)
         closed, side = np.array([stroke.closed for stroke in strokes]), np.array([stroke.side for stroke in strokes])
         self.leads = Leads(paths, closed, side, paths.lengths.copy(), LeadShapes.none(count), LeadShapes.none(count))
         self.is_tabbed, self._shuns_corners = np.zeros(count, bool), np.zeros(count, bool)
-        self.is_choosy = (side != 0) & options.moves_the_ends
+        is_shared = np.array([stroke.is_shared for stroke in strokes]) & ~closed & bool(options.lead_in)
+        self.starts_on_an_edge = np.zeros(count, bool)  # between two parts, with no lead
+        self.is_choosy = ((side != 0) | is_shared) & options.moves_the_ends
         self.notices: dict[int, Notice] = {}
         if not self.is_choosy.any():
             return
@@ -50,6 +57,8 @@ class Joins:
         self.leads.run[whole] += np.minimum(options.overcut, paths.lengths[whole] / 2)
         if options.lead_in:
             self._choose_leads(self.leads.lead_in, side != 0, whole, options.lead_in)
+            self._lead_in_line(is_shared & (self.leads.lead_in.tip == 0))
+            self._keep_pierces_apart()
             self._report_short_leads(strokes)
         if options.lead_out:
             is_slug = side * paths.areas > 0
@@ -59,8 +68,11 @@ class Joins:
             wanted = whole & ~(is_slug & (is_small | options.avoid_loose))
             self._choose_leads(self.leads.lead_out, wanted, wanted, options.lead_out)
 
-    def snapped(self, stroke: Indices, stations: Floats, exactly: bool = False) -> Floats:
-        """Move each station that is not allowed to the nearest sample that is. `exactly` tests the station itself."""
+    def snapped(self, stroke: Indices, stations: Floats, exactly: bool = False, preferring: bool = True) -> Floats:
+        """Move each station that is not allowed to the nearest sample that is.
+
+        `exactly` tests the station itself. It then need only fit, unless it is also `preferring` the better places.
+        """
         choosy = np.flatnonzero(self.is_choosy[stroke])
         if not len(choosy):
             return stations
@@ -68,6 +80,9 @@ class Joins:
         own = stations[choosy] % totals
         if exactly:
             is_allowed = self._fits(stroke, own)
+            for strokes, test in self._preferences if preferring else ():
+                if (tested := is_allowed & strokes[stroke]).any():
+                    is_allowed[tested] = test(stroke[tested], own[tested])
         else:
             is_allowed = self._allowed[np.stack(self._around(self._stroke, self._station, stroke, own))].all(axis=0)
         good = self._station[self._allowed]
@@ -115,21 +130,41 @@ class Joins:
     def _fits(self, stroke: Indices, stations: Floats) -> Mask:
         fits = np.ones(len(stroke), bool)
         for shapes in self.leads.lead_in, self.leads.lead_out:
-            if (led := shapes.tip[stroke] != 0).any():
+            if (led := shapes.tip[stroke].imag != 0).any():
                 fits[led] &= self._lead_fits(shapes)(stroke[led], stations[led])
         if (tabbed := self.is_tabbed[stroke]).any():
             fits[tabbed] &= self._tab_fits(stroke[tabbed], stations[tabbed])
         return fits
 
+    def _prefer(self, strokes: Mask, test: Test) -> Mask:
+        """Keep strokes to the stations that pass a test, if they have any. Tell which do."""
+        self._preferences.append((passing := self._passes_somewhere(strokes, test), test))
+        return passing
+
     def _choose_tabs(self, wanted: Mask) -> None:
-        """On a curve the gap must be longer than its chord, which is the tab and the kerf."""
+        """On a curve the gap must be longer than its chord, which is the tab and the kerf.
+
+        A tab hangs on the skeleton. A part in a hole has none beside it, and keeps a tab to the slug around it.
+        """
         lengths, chord = self.leads.paths.lengths, self._options.tabs + self._options.kerf
+        levels = np.array([cut.level for cut in self._nest.cuts])[self._courses.cut]
+        in_a_hole = np.append(levels > 0, False)[self._courses.of_stroke]
+
+        def holds(stroke: Indices, stations: Floats) -> Mask:
+            return self._tab_fits(stroke, stations) & (in_a_hole[stroke] | self._tab_is_firm(stroke, stations))
+
         for shuns_corners in True, False:
             for share in (1, 1.01, 1.05, 1.2):
                 trying = wanted & ~self.is_tabbed & (lengths > 4 * chord)
                 self.leads.run[trying], self._shuns_corners[trying] = lengths[trying] - share * chord, shuns_corners
-                self.is_tabbed |= self._passes_somewhere(trying, self._tab_fits)
+                self.is_tabbed |= self._passes_somewhere(trying, holds)
         self.leads.run[~self.is_tabbed] = lengths[~self.is_tabbed]
+        self._preferences.append((self.is_tabbed & ~in_a_hole, self._tab_is_firm))
+
+    def _tab_is_firm(self, stroke: Indices, stations: Floats) -> Mask:
+        leads = self.leads
+        middles, headings = leads.frames(stroke, stations - (leads.paths.lengths - leads.run)[stroke] / 2)
+        return self._skeleton.holds(middles, 1j * leads.side[stroke] * headings)
 
     def _tab_fits(self, stroke: Indices, stations: Floats) -> Mask:
         leads, width, chord = self.leads, self._options.tabs, self._options.tabs + self._options.kerf
@@ -191,9 +226,55 @@ class Joins:
 
         return fits
 
+    def _lead_in_line(self, wanted: Mask) -> None:
+        """A stroke that starts on a shared edge comes from the scrap in line with it, if there is room.
+
+        Its lead crosses the kerf of the rim, so it is longer by half a kerf. Any other has to start in an open kerf.
+        """
+        tips, left = self.leads.lead_in.tip, wanted.copy()
+        for share in _SHORTER:
+            tips[left] = -(self._half + share * self._options.lead_in)
+            left &= ~self._passes_somewhere(left, self._line_fits)
+        tips[left] = 0
+        starts = self.leads.paths.starts[left]
+        self.starts_on_an_edge[left] = self._room.is_on_a_shared_edge(starts, self._half + self._nest.tolerance)
+
+    def _line_fits(self, stroke: Indices, stations: Floats) -> Mask:
+        leads = self.leads.placed(self.leads.lead_in, stroke, stations)
+        fits = np.ones(len(stroke), bool)
+        for t in (0.25, 0.5, 0.75, 1.0):
+            fits &= self._room.clearance(sg.points_at(leads, t)) >= 0.6 * t * sg.lengths(leads)
+        return fits & (self._room.clearance(sg.ends(leads)) >= self._half + 0.26 * self._options.lead_in)
+
+    def _keep_pierces_apart(self) -> None:
+        """Prefer the joins whose pierce is clear of the other cuts, and shorten a lead if that makes it so.
+
+        With tabs, also prefer those that leave scrap as wide as a tab beyond the lead.
+        """
+        options, tips = self._options, self.leads.lead_in.tip
+        if options.least_pierce_gap:
+            left, full, is_clear = tips != 0, tips.copy(), self._is_clear_by(options.least_pierce_gap)
+            for share in _SHORTER:
+                trying = left & ((share == 1) | (share * np.abs(full.imag) >= 0.27 * options.lead_in))
+                tips[trying] = share * full[trying]
+                left &= ~self._passes_somewhere(trying, lambda *place: is_clear(*place) & self._fits(*place))
+            tips[left] = full[left]
+            self._preferences.append(((tips != 0) & ~left, is_clear))
+        if options.tabs:
+            self._prefer(tips != 0, self._is_clear_by(options.kerf + options.tabs))
+
+    def _is_clear_by(self, distance: float) -> Test:
+        def is_clear(stroke: Indices, stations: Floats) -> Mask:
+            pierces = sg.ends(self.leads.placed(self.leads.lead_in, stroke, stations))
+            pierce, course = self._courses.near(pierces, distance * (1 - 1e-6))
+            return ~np.isin(np.arange(len(stroke)), pierce[course != self._courses.of_stroke[stroke[pierce]]])
+
+        return is_clear
+
     def _report_short_leads(self, strokes: list[Stroke]) -> None:
         shapes, paths = self.leads.lead_in, self.leads.paths
         lengths = sg.lengths(sg.make(np.zeros(len(strokes)), shapes.tip, shapes.bulge))
-        for stroke in np.flatnonzero((self.leads.side != 0) & (lengths < 0.9 * self._options.lead_in)).tolist():
+        is_short = (self.leads.side != 0) & ~self.starts_on_an_edge & (lengths < 0.9 * self._options.lead_in)
+        for stroke in np.flatnonzero(is_short).tolist():
             message = f"there is room for a lead-in of only {lengths[stroke]:.3g}"
             self.notices[stroke] = Notice("lead-in-shortened", message, complex(paths.starts[stroke]))

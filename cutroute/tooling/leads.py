@@ -58,6 +58,13 @@ class Leads:
             exits[moved] = sg.ends(self.placed(self.lead_out, stroke[moved], (stations + self.run[stroke])[moved]))
         return entries, exits
 
+    def laid(self, stroke: Indices, stations: Floats) -> tuple[Indices, Segments]:
+        """Return the lead-ins and then the lead-outs of some strokes, each with the place of its stroke among them."""
+        ins, outs = (np.flatnonzero(shapes.tip[stroke] != 0) for shapes in (self.lead_in, self.lead_out))
+        lead_ins = self.placed(self.lead_in, stroke[ins], stations[ins])
+        lead_outs = self.placed(self.lead_out, stroke[outs], (stations + self.run[stroke])[outs])
+        return np.append(ins, outs), np.vstack([lead_ins, lead_outs])
+
     def with_leads(self, bodies: Paths, stroke: Indices, stations: Floats) -> Paths:
         """Put the leads on strokes that have been begun at these stations."""
         before, after = (np.flatnonzero(shapes.tip[stroke] != 0) for shapes in (self.lead_in, self.lead_out))

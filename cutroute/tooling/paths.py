@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.arrays import Array, Floats, Indices, Mask, Pairs, Points
+from cutroute.arrays import Array, Floats, Indices, Mask, Points
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options
+from cutroute.tooling.courses import Courses
 from cutroute.tooling.joins import Joins
 
 
@@ -44,7 +45,9 @@ class Tooling:
     is_loop: Mask
     is_free: Mask  # a loop that may be joined anywhere
     named: Stops  # the only places of the other loops
-    pairs: Pairs  # (earlier, later), beyond those of the nest
+    courses: Courses
+    division: tuple[int, ...]  # the wished order by which shared edges were divided, if not as drawn
+    web_orders: list[list[int]]  # for each web, a safe order of its cuts
     saved_length: float  # by cutting shared edges once
     notices: list[Notice]
 
@@ -88,11 +91,16 @@ class Tooling:
         stroke = self.first_stroke[way][stop] + k
         return stop, stroke, np.where(is_loop[stop], stops.station[stop], self.home[stroke])
 
-    def nearest(self, cuts: Indices, points: Points) -> Stops:
-        """Return the stops that are joined nearest to these points."""
+    @property
+    def is_divided(self) -> bool:
+        """Whether shared edges or split contours were divided into paths in one of several possible ways."""
+        return bool(self.nest.webs) or bool((np.diff(self.first_stroke) > 1).any())
+
+    def nearest(self, cuts: Indices, points: Points, as_saved: bool = False) -> Stops:
+        """Return the stops that are joined nearest to these points. `as_saved` keeps any join where the leads fit."""
         is_loop, stations, paths = self.is_loop[cuts], np.zeros(len(cuts)), self.joins.leads.paths
         on_loops = self.loops.nearest(cuts[is_loop], points[is_loop])[0]
-        stations[is_loop] = self.joins.snapped(self.lead_stroke[cuts[is_loop]], on_loops, exactly=True)
+        stations[is_loop] = self.joins.snapped(self.lead_stroke[cuts[is_loop]], on_loops, True, not as_saved)
         two_way = np.diff(self.first_way)[cuts] == 2
         starts = [paths.starts[self.first_stroke[self.first_way[cuts[two_way]] + way]] for way in (0, 1)]
         stations[two_way] = np.abs(starts[1] - points[two_way]) < np.abs(starts[0] - points[two_way])

@@ -14,6 +14,7 @@ class Room:
 
     def __init__(self, nest: Nest) -> None:
         edges = Paths([cut.path for cut in [*nest.cuts, nest.sheet_edge] if cut and not cut.mark])
+        self._webs = nest.webs
         self.sag = edges.affordable_sag(nest.tolerance / 10)
         points, source = edges.flatten(self.sag)
         joined = edges.owner[source[:-1]] == edges.owner[source[1:]]
@@ -38,6 +39,16 @@ class Room:
         lines, clear = shapely.linestrings(sg.xy(polylines)), np.ones(len(polylines), bool)
         clear[self._tree.query(lines, "dwithin", max(distance - self.sag, 0.0))[0]] = False
         return clear
+
+    def is_on_a_shared_edge(self, points: Points, distance: float) -> Mask:
+        """Tell whether each point is within a distance of an edge that has a part on both sides."""
+        shared = [
+            web.edges[web.is_part[web.left] & web.is_part[web.right] & (web.left != web.right)] for web in self._webs
+        ]
+        edges = np.vstack([np.empty((0, 5)), *shared])
+        lines = Paths(list(edges[:, None])).lines(self.sag) if len(edges) else np.empty(0, object)
+        near = shapely.STRtree(lines).query(shapely.points(sg.xy(points)), "dwithin", distance)[0]
+        return np.isin(np.arange(len(points)), near)
 
     def is_in_a_part(self, points: Points) -> Mask:
         region, point = shapely.STRtree(shapely.points(sg.xy(points))).query(self._regions, "contains")

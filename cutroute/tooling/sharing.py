@@ -13,6 +13,7 @@ from cutroute.geometry.paths import Paths, area, first_point, last_point, stretc
 from cutroute.nesting.nest import TAB, Nest, Outline, Web
 from cutroute.tooling.rims import Run, offset_rim
 from cutroute.tooling.strokes import SAG_MM, Stroke
+from cutroute.tooling.wedges import Wedges
 
 _SHARED = "a shared edge has no scrap side and is cut on its line, so each part loses half the kerf there"
 
@@ -35,20 +36,24 @@ class Sharing:
         """An edge with a part on one side only is offset. Any other is cut on its line."""
         side = web.is_part[web.right].astype(int) - web.is_part[web.left]
         tab_ends = sg.as_points(web.edges[web.cut == TAB, sg.ENDS].reshape(-1, 2))
-        runs, on_line = [], defaultdict(list)
+        runs, shared, on_line = [], [], defaultdict(list)
         for cut, own_side, edges in _runs(web, side, is_made | (web.cut == TAB)):
             if own_side and self._half:
                 runs.append(Run(cut, web.edges[edges] if own_side > 0 else sg.reverse(web.edges[edges])))
             elif cut != TAB and (path := self._short_of(tab_ends, web.edges[edges])) is not None:
-                on_line[cut].append(Stroke(path, False, own_side))
-                if self._half and (web.is_part[web.left] & (web.left != web.right))[edges].any():
-                    self._notices.append(Notice("kerf-shared-edge", _SHARED, first_point(path)))
+                is_between_parts = self._half and (web.is_part[web.left] & (web.left != web.right))[edges].any()
+                shared.append((cut, Stroke(path, False, own_side), is_between_parts))
         pieces = self._offset(runs) if any(run.cut != TAB for run in runs) else defaultdict(list)
-        held = {*web.left[web.cut == TAB].tolist(), *web.right[web.cut == TAB].tolist(), 0}
-        part = np.where(side > 0, web.right, web.left)
-        freeing = set(web.cut[(side != 0) & ~np.isin(part, list(held))].tolist())
+        ends = [end(piece.path) for own in pieces.values() for piece in own for end in (first_point, last_point)]
+        wedges = Wedges([run.path for run in runs], np.array(ends, complex), self._half, self._reach)
+        for cut, stroke, is_between_parts in shared:
+            if is_between_parts:
+                self._notices.append(Notice("kerf-shared-edge", _SHARED, first_point(stroke.path)))
+            on_line[cut].append(
+                stroke._replace(path=wedges.run_on(stroke.path)) if is_between_parts and runs else stroke
+            )
         return {
-            cut: [s._replace(frees_a_part=cut in freeing) for s in self._chained(cut, pieces[cut] + on_line[cut])]
+            cut: [stroke._replace(is_shared=True) for stroke in self._chained(cut, pieces[cut] + on_line[cut])]
             for cut in np.unique(web.cut[web.cut != TAB]).tolist()
         }
 

@@ -9,13 +9,13 @@ import shapely
 from cutroute.arrays import Floats, Indices, Mask, Points
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
-from cutroute.geometry.paths import Paths, vertices_of
+from cutroute.geometry.paths import Paths
 from cutroute.geometry.smoothing import smoothed_paths
 from cutroute.nesting.nest import Box
 from cutroute.tooling.detours import GRAZE_MM, Detours
+from cutroute.tooling.faces import reach_of
 from cutroute.tooling.loose import SLACK_MM, LoosePieces
 from cutroute.tooling.paths import Stops, Tooling
-from cutroute.tooling.room import Room
 from cutroute.tooling.strokes import SMOOTHING_MM
 
 
@@ -60,6 +60,10 @@ class Trip:
         return self.tooling.joins.leads.lead_in.tip[self._laid[1]] != 0
 
     @cached_property
+    def is_tabbed(self) -> Mask:
+        return self.tooling.joins.is_tabbed[self._laid[1]]
+
+    @cached_property
     def is_whole(self) -> Mask:
         """Whether each stroke goes all the way round."""
         joins = self.tooling.joins
@@ -81,10 +85,23 @@ class Trip:
 
     @cached_property
     def loose(self) -> LoosePieces:
+        """The pieces that fall. A lead counts only where it meets another stroke, as it cuts nothing off by itself."""
         tooling, leads, (_, stroke, stations) = self.tooling, self.tooling.joins.leads, self._laid
+        kerf, mm = tooling.options.kerf, 1 / tooling.nest.unit.mm
+        turns = np.flatnonzero(np.array([not cut.mark for cut in tooling.nest.cuts])[self.cut])
+        stroke, stations = stroke[turns], stations[turns]
         once = leads.paths.stretches(stroke, stations, np.minimum(leads.run, leads.paths.lengths)[stroke])
-        cuts_through = np.array([not cut.mark for cut in tooling.nest.cuts])[self.cut]
-        return LoosePieces(once, self.is_whole, cuts_through, tooling.options.kerf, 1 / tooling.nest.unit.mm)
+        owner, segments = leads.laid(stroke, stations)
+        if len(owner):
+            lines = np.append(Paths(list(segments[:, None])).lines(SLACK_MM * mm), once.lines(SLACK_MM * mm))
+            lead, other = shapely.STRtree(lines).query(lines[: len(owner)], "dwithin", reach_of(kerf, mm))
+            meeting = np.unique(lead[owner[lead] != np.append(owner, np.arange(len(turns)))[other]])
+            owner, segments = owner[meeting], segments[meeting]
+        is_whole = np.append(self.is_whole[turns], np.zeros(len(owner), bool))
+        paths = Paths.of_rows(
+            np.vstack([once.segments, segments]), np.append(once.owner, len(turns) + np.arange(len(owner)))
+        )
+        return LoosePieces(paths, np.append(turns, turns[owner]), is_whole, kerf, mm)
 
     @cached_property
     def via(self) -> dict[int, Points]:
@@ -149,23 +166,4 @@ class Trip:
         for move in self.crossings.tolist() if options.avoid_loose else ():
             message = "an idle move finds no way round a loose piece; only a head with a Z axis lifts over it"
             notices.append(Notice("no-way-round", message, complex(self.ends[0][move])))
-        for point in self._loose_parts().tolist() if options.tabs else ():
-            message = "no tab can hold this part, as it is too small or has no stock beside it that stays"
-            notices.append(Notice("no-tab", message, point))
         return notices
-
-    def _loose_parts(self) -> Points:
-        """Return a point in each part that comes loose."""
-        regions = self.loose.regions(np.arange(len(self.loose.falls)))
-        nest, inset = self.tooling.nest, self.tooling.options.kerf / 2 + 2 * self.tooling.nest.tolerance
-        loops = [fill.loop for fill in nest.fills if fill.is_part]
-        outlines = shapely.make_valid(Paths(loops).regions(nest.tolerance / 10)) if loops else []
-        rims = shapely.buffer([*outlines, *regions], -inset, quad_segs=2)
-        points = vertices_of(shapely.point_on_surface(shapely.boundary(rims[~shapely.is_empty(rims)])))
-        points = points[Room(nest).is_in_a_part(points) & self.loose.hold(points)] if len(points) else points
-        # A part's own outline and the piece that it falls as name the same part.
-        point, piece = shapely.STRtree(regions).query(shapely.points(sg.xy(points)), "within")
-        smallest = dict(
-            sorted(zip(point.tolist(), piece.tolist(), strict=True), key=lambda pair: -regions[pair[1]].area)
-        )
-        return points[sorted({piece: point for point, piece in smallest.items()}.values())]

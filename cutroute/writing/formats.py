@@ -8,10 +8,10 @@ from pathlib import PurePath
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import InputError, OptionError, QuestionError
 from cutroute.machining.profile import BUILT_IN, Machine
-from cutroute.machining.program import make_program
 from cutroute.machining.table import require_room_for
 from cutroute.planning.job import Job
 from cutroute.solving.route import Route
+from cutroute.writing.checked import checked
 from cutroute.writing.report import Report, report
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -49,33 +49,39 @@ def check_job(job: Job, names: Iterable[str], machine: Machine | None, of_route:
 class Outputs:
     """The outputs of one result. They share its program and its report, which are made once."""
 
-    def __init__(self, result: Route | Forecast, machine: Machine | None) -> None:
-        self._result = result
-        self.program = make_program(result, machine) if isinstance(result, Route) and result.trip else None
+    def __init__(self, result: Route | Forecast, machine: Machine | None, names: Iterable[str]) -> None:
+        """`names` are those of the outputs that may be asked for."""
+        self._result, for_gcode = result, any(suffix_of(name) in GCODE for name in names)
+        self.checked = checked(result, machine, for_gcode) if isinstance(result, Route) and result.trip else None
+        self.warnings = (self.checked or (result if isinstance(result, Route) else result.job)).warnings
+        self.questions = (self.checked or result.job).questions
 
     @cached_property
     def report(self) -> Report:
-        return report(self._result, self.program)
+        return report(self._result, self.checked)
 
     def render(self, name: str) -> bytes:
-        suffix, result, program = suffix_of(name), self._result, self.program
+        suffix, result, checked = suffix_of(name), self._result, self.checked
         if suffix == ".json":
             return json.dumps(self.report, default=str).encode() + b"\n"
         if suffix in PICTURES:
             from cutroute.writing.pictures import picture
 
-            return picture(result, program, suffix)
+            return picture(result, checked, suffix)
         assert isinstance(result, Route)
-        assert program is not None
+        assert checked is not None
         if suffix == ".html":
             from cutroute.writing.page import page
 
-            return page(result, program)
+            return page(result, checked)
         if suffix == ".dxf":
             from cutroute.writing.ordered_dxf import ordered_dxf
 
             return ordered_dxf(result)
         from cutroute.writing.gcode import gcode
 
-        program.require_room()
-        return gcode(program)
+        assert checked.verified is not None
+        if checked.questions:
+            raise QuestionError(result.job.subject.source.name, checked.questions)
+        checked.program.require_room()
+        return gcode(checked.program)

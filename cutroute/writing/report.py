@@ -7,24 +7,21 @@ from typing import Any
 from cutroute import text
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import Notice, Question
-from cutroute.machining.program import Program
 from cutroute.nesting.nest import Nest
 from cutroute.planning.job import Job
 from cutroute.planning.precedence import Precedence
 from cutroute.solving.route import Route
+from cutroute.writing.checked import Checked
 
 SCHEMA = 1
 Report = dict[str, Any]
 
 
-def report(result: Route | Forecast, program: Program | None = None) -> Report:
+def report(result: Route | Forecast, checked: Checked | None = None) -> Report:
     if isinstance(result, Forecast):
-        return _job(result.job, result.job.warnings) | _forecast(result)
-    return _job(result.job, warnings_of(result, program)) | _route(result, program)
-
-
-def warnings_of(route: Route, program: Program | None) -> list[Notice]:
-    return route.warnings + [notice for notice in (program.notices if program else ()) if notice not in route.warnings]
+        return _job(result.job, result.job.warnings, result.job.questions) | _forecast(result)
+    shown = checked or result
+    return _job(result.job, shown.warnings, shown.questions) | _route(result, checked)
 
 
 def failure(name: str, message: str, questions: Sequence[Question] = ()) -> Report:
@@ -45,11 +42,15 @@ def inventory_rows(nest: Nest) -> list[Report]:
     ]
 
 
+def _notice_rows(notices: list[Notice]) -> list[Report]:
+    return [{"code": code, "message": message, "at": _xy(at)} for code, message, at in notices]
+
+
 def _xy(point: complex | None) -> list[float] | None:
     return None if point is None else [float(point.real), float(point.imag)]
 
 
-def _job(job: Job, warnings: list[Notice]) -> Report:
+def _job(job: Job, warnings: list[Notice], questions: list[Question]) -> Report:
     subject = job.subject
     nest = subject if isinstance(subject, Nest) else None
     nesting = Precedence(len(nest.cuts), nest.pairs) if nest else job.precedence
@@ -61,7 +62,7 @@ def _job(job: Job, warnings: list[Notice]) -> Report:
         "units": nest and nest.units,
         "units_guessed": bool(nest and nest.units_guessed),
         "source": {"sha256": subject.source.sha256, "options": options},
-        "warnings": [{"code": code, "message": message, "at": _xy(at)} for code, message, at in warnings],
+        "warnings": _notice_rows(warnings),
         "contours": sum(closed),
         "open_paths": len(closed) - sum(closed),
         "pairs": len(nesting.pairs),
@@ -72,7 +73,7 @@ def _job(job: Job, warnings: list[Notice]) -> Report:
         "sheet": nest and nest.sheet,
         "sheet_number": job.options.sheet if isinstance(job.options.sheet, int) else None,
         "inventory": nest and inventory_rows(nest),
-        "questions": question_rows(job.questions),
+        "questions": question_rows(questions),
     }
 
 
@@ -100,8 +101,8 @@ def _forecast(forecast: Forecast) -> Report:
     }
 
 
-def _route(route: Route, program: Program | None) -> Report:
-    layout, subject = route.job.layout, route.job.subject
+def _route(route: Route, checked: Checked | None) -> Report:
+    layout, subject, verified = route.job.layout, route.job.subject, checked and checked.verified
     start: Any
     if layout is None:
         start, end = getattr(subject, "terminals", None) or (None, None)
@@ -129,6 +130,7 @@ def _route(route: Route, program: Program | None) -> Report:
         "proof": dataclasses.asdict(route.proof),
         "certificate": route.certificate and dataclasses.asdict(route.certificate),
         "via": list(route.via),
-        "crossings": program and len(program.crossings),
-        "job_seconds": program and program.seconds,
-    }
+        "crossings": checked and len(checked.crossings),
+        "job_seconds": checked and checked.program.seconds,
+        "verified": verified and {"parts": verified.parts, "findings": _notice_rows(verified.findings)},
+    } | ({"division": layout.tooling.division} if layout and layout.tooling.division else {})

@@ -13,13 +13,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cutroute.arrays import Indices
+from cutroute.checking import MOST_CUTS_UNASKED, verify
 from cutroute.errors import Notice, OptionError
 from cutroute.geometry import segments as sg
+from cutroute.machining.program import make_program
 from cutroute.nesting.nest import Nest
 from cutroute.options import FIRST_EDITION, Options
 from cutroute.planning.job import Job, Layout
 from cutroute.reading.source import Source
-from cutroute.solving.route import Certificate, Point, Proof, Route, Visit, instance_visits
+from cutroute.solving.route import Certificate, Point, Proof, Route, Visit, instance_visits, with_findings
 from cutroute.writing.report import SCHEMA
 
 if TYPE_CHECKING:
@@ -53,7 +55,8 @@ class SavedRoute:
             if "cuts" not in data:
                 raise source.error("this report holds no route; save one with: cutroute route FILE -o route.json")
             self.file, self.sha256 = str(data["file"]).replace("\0", ""), str(data["source"]["sha256"])
-            self.options = Options().updated(**{"edition": FIRST_EDITION} | data["source"]["options"])
+            self.options = Options().updated(**{"edition": FIRST_EDITION, "pierce_gap": 0} | data["source"]["options"])
+            self.division = [int(cut) for cut in data.get("division", ())]
 
     def drawings(self) -> list[str]:
         """Return the files that may be its drawing: as named, or beside it."""
@@ -97,6 +100,9 @@ class SavedRoute:
             warnings = [
                 Notice(str(w["code"]), str(w["message"]), w["at"] and complex(*w["at"])) for w in data["warnings"]
             ]
+            is_checked = trip and job.precedence.count <= MOST_CUTS_UNASKED
+            verified = verify(make_program(trip, job.options)) if trip and is_checked else None
+            scope = "paths" if job.layout and job.layout.tooling.is_divided else "all"
             return Route(
                 cuts=cuts,
                 idle=_number(data["idle"]),
@@ -113,13 +119,15 @@ class SavedRoute:
                     figures[1],
                     int(proof["points"]),
                 ),
-                warnings=warnings + [doubt for doubt in self._new_doubts if doubt not in warnings],
+                warnings=with_findings(warnings + [new for new in self._new_doubts if new not in warnings], verified),
+                verified=verified,
+                stops_at_faults="verified" in data,
                 job=job,
                 trip=trip,
                 drawings=self.drawings(),
                 via=_points(data.get("via", ())),
                 certificate=certificate
-                and Certificate(_number(certificate["lower_bound"]), _number(certificate["gap"])),
+                and Certificate(_number(certificate["lower_bound"]), _number(certificate["gap"]), scope),
             )
 
     def _in_instance(self, job: Job) -> tuple[list[Visit], float, None]:
@@ -141,7 +149,7 @@ class SavedRoute:
         allowed = max(4 * layout.nest.tolerance, options.tolerance or 0) + max(options.lead_in, options.lead_out)
         if (off_cut[is_made] > allowed + 4 * options.kerf).any():
             raise _Flaw("a pierce does not lie on its cut")
-        trip = layout.trip(layout.tooling.nearest(order[is_made], joins[is_made]))
+        trip = layout.trip(layout.tooling.nearest(order[is_made], joins[is_made], as_saved=True))
         moves, at = list[Any](), (layout.start.real, layout.start.imag)
         for visit in cuts:
             moves += [[at, *visit.via, visit.pierce], *visit.hops]

@@ -2,21 +2,24 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 
 from cutroute import text
+from cutroute.checking import MOST_CUTS_UNASKED
 from cutroute.choosing.inventory import LINES, Group
 from cutroute.counting.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
 from cutroute.counting.forecast import Forecast
-from cutroute.errors import Notice
-from cutroute.machining.program import Program
+from cutroute.errors import Notice, Question
 from cutroute.nesting.nest import Nest
 from cutroute.planning.job import Job
 from cutroute.reading.instance import Instance
 from cutroute.solving.route import Route
+from cutroute.writing.checked import Checked
 
 Line = tuple[str, str]
 _METHODS = {"dp": "full dynamic program", "bounded-dp": "search and bounded dynamic program", "heuristic": "search"}
 _BOUNDED_SIZE = f"{MOST_CUTS_BOUNDED} cuts and {MOST_POINTS_BOUNDED:,} points"
+_NARROWER = " along these paths, though shared edges or split contours could be divided into others"
 _CLOSE_GAP, _USEFUL_GAP = 0.02, 0.33  # above the first, advice is given; above the second, no figure
 
 
@@ -27,15 +30,20 @@ def _length(value: float, subject: Nest | Instance) -> str:
     return f"{value:,.{decimals}f} {subject.units}"
 
 
-def route_summary(route: Route, program: Program | None) -> list[Line]:
+def route_summary(route: Route, checked: Checked | None) -> list[Line]:
     """The answers come first, and how they were found last."""
     method = f"{_METHODS.get(route.method, route.method)}, {text.duration(route.seconds)}: {route.reason}"
-    return [*job_lines(route.job), *result_lines(route, program), *sheet_lines(route.job), ("Method", method)]
+    return [
+        *job_lines(route.job, (checked or route).questions),
+        *result_lines(route, checked),
+        *sheet_lines(route.job),
+        ("Method", method),
+    ]
 
 
-def result_lines(route: Route, program: Program | None) -> list[Line]:
+def result_lines(route: Route, checked: Checked | None) -> list[Line]:
     lines = [("Verdict", verdict_words(route)), ("Idle", idle_words(route) + _as_drawn_caveats(route))]
-    return lines + (_program_lines(route.job, program) if program else [])
+    return [("Check", check_words(checked)), *lines, *_program_lines(route.job, checked)] if checked else lines
 
 
 def check_summary(forecast: Forecast) -> list[Line]:
@@ -44,15 +52,15 @@ def check_summary(forecast: Forecast) -> list[Line]:
     return answers + sheet_lines(job) + _inventory_lines(job) + _pair_lines(job) + count_lines(forecast)
 
 
-def job_lines(job: Job) -> list[Line]:
-    nest = job.subject
+def job_lines(job: Job, questions: Sequence[Question] = ()) -> list[Line]:
+    nest, questions = job.subject, questions or job.questions
     if not isinstance(nest, Nest):
         return [("Cuts", f"{job.precedence.count:,}, with {text.counted(len(job.precedence.pairs), 'direct pair')}")]
     xmin, ymin, xmax, ymax = nest.extent
     size = f"{xmax - xmin:.6g} x {ymax - ymin:.6g} {nest.units}{' (unit guessed)' if nest.units_guessed else ''}"
     cuts = f"{_what_is_cut(nest)}; {_length(nest.paths.lengths.sum(), job.subject)} of cut in {size}"
-    doubts = f"{text.counted(len(job.questions), 'question')} to answer before G-code is written"
-    return [("Cuts", cuts), ("To decide", doubts if job.questions else "nothing")]
+    doubts = f"{text.counted(len(questions), 'question')} to answer before G-code is written"
+    return [("Cuts", cuts), ("To decide", doubts if questions else "nothing")]
 
 
 def _what_is_cut(nest: Nest) -> str:
@@ -142,23 +150,27 @@ def _outlook_lines(forecast: Forecast) -> list[Line]:
 def verdict_words(route: Route) -> str:
     """Say what the certificate proves or, after a semicolon, what would give a better one."""
     certificate, proof, job = route.certificate, route.proof, route.job
+    narrower = _NARROWER if job.layout and job.layout.tooling.is_divided else ""
+    optimal = f"no route is shorter{narrower}" if narrower else "optimal: no route is shorter"
     if proof.status == "optimal" and proof.scope == "all":
-        return "optimal: no route is shorter"
+        return optimal
     if certificate is None:
         return f"not proved; {_why_no_certificate(route)}"
     if certificate.gap > _USEFUL_GAP:
         return f"not proved, as the lower bound is too weak; {_way_to_tighten(route)}"
     if not certificate.gap:
-        return "optimal: no route is shorter"
+        return optimal
     shorter = 1 - certificate.lower_bound / route.idle
     anywhere = ", wherever it pierces" if proof.scope != "all" else ""
     could_gain = certificate.gap > max(_CLOSE_GAP, job.options.gap or 0)
     advice = f"; {_way_to_tighten(route)}" if could_gain else ""
-    return f"no route is more than {text.percent_above(shorter)} shorter{anywhere}{advice}"
+    return f"no route is more than {text.percent_above(shorter)} shorter{narrower or anywhere}{advice}"
 
 
 def _why_no_certificate(route: Route) -> str:
     job = route.job
+    if any(notice.code == "internal-fault" for notice in route.warnings):
+        return "the lower bound was faulty"
     if job.options.method == "heuristic":
         return "--method heuristic computes no lower bound"
     if job.layout is None and not can_bound(job.problem):
@@ -195,16 +207,36 @@ def _as_drawn_caveats(route: Route) -> str:
     return invalid + (" (measured without kerf or lead-ins)" if options.kerf or options.lead_in else "")
 
 
-def _program_lines(job: Job, program: Program) -> list[Line]:
-    lines = []
+def check_words(checked: Checked) -> str:
+    """Say how many parts come out right, or what does not. A semicolon comes before the details."""
+    verified, nest = checked.verified, checked.program.nest
+    if verified is None:
+        return f"not made, as a job of over {MOST_CUTS_UNASKED:,} cuts is checked only when its G-code is written"
+    right, drawn = verified.parts, verified.drawn_parts
+    if not drawn:
+        words = "the drawing has no closed part" if verified.faults else "every line is made; there is no closed part"
+    elif right == drawn:
+        words = "the part comes out right" if drawn == 1 else f"all {drawn:,} parts come out right"
+        words += ", less half the kerf on shared edges" if nest.webs and checked.program.options.kerf else ""
+    else:
+        words = "the part does not come out right" if drawn == 1 else f"{right:,} of {drawn:,} parts come out right"
+    if not verified.faults:
+        return words
+    first, others = verified.findings[0], len(verified.faults) - 1
+    more = f", and {text.counted(others, 'other finding')}" if others else ""
+    return f"{words}; {first.message}, at {text.place(verified.faults[0].at)}{more}"
+
+
+def _program_lines(job: Job, checked: Checked) -> list[Line]:
+    lines, program = [], checked.program
     if program.machine and program.seconds:
         seconds = {name: text.duration(value) if value else "none" for name, value in program.seconds.items()}
         parts = f"cutting {seconds['cutting']}, piercing {seconds['piercing']}, idle {seconds['idle']}"
         lines.append(("Job time", f"about {seconds['total']} on {program.machine.name}: {parts}"))
     if saved := job.layout and job.layout.tooling.saved_length:
         lines.append(("Shared", f"cutting shared edges once saves {_length(saved, job.subject)} of cut"))
-    if len(program.crossings):
-        moves = text.counted(len(program.crossings), "idle move")
+    if len(checked.crossings):
+        moves = text.counted(len(checked.crossings), "idle move")
         way_out = "there is no way round" if program.options.avoid_loose else "--avoid-loose keeps the head off them"
         lines.append(("Loose", f"{moves} over pieces already cut loose; {way_out}"))
     elif program.options.avoid_loose:

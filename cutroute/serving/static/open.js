@@ -84,7 +84,6 @@ function showPlan(view, refit) {
   byId("forecast").textContent = view.forecast;
   byId("command").replaceChildren(...view.command.split(/(--[a-z-]+)/).map((words, k) => (k % 2 ? element("span", words) : words)));
   showLines("summary", view.summary);
-  showQuestions(view.questions, (answer) => fromView(view, { answer }), showPlace);
   showGroups(view.groups, change);
   showSheets(view.scene.sheets);
   setFields(fields().filter((input) => refit || input !== document.activeElement || input.tagName === "SELECT"), view.choices);
@@ -118,11 +117,13 @@ function showPicture(picture, refit) {
 function showOutcome() {
   const { view, route, isRouting } = tab;
   showLines("result", route?.summary ?? []);
-  showWarnings((route ?? view).warnings, showPlace);
+  const { questions, warnings, noGcode } = route ?? view;
+  showQuestions(questions, (answer) => fromView(view, { answer }), showPlace);
+  showWarnings(warnings, showPlace);
   byId("working").hidden = !isRouting;
   byId("downloads").hidden = !route || isRouting;
-  byId("downloads").querySelector("[data-kind=gcode]").disabled = Boolean(view.noGcode);
-  byId("waiting").textContent = view.noGcode;
+  byId("downloads").querySelector("[data-kind=gcode]").disabled = Boolean(noGcode);
+  byId("waiting").textContent = noGcode;
   byId("route").textContent = isRouting ? "Stop, and keep the best so far" : "Route";
   byId("route").hidden = Boolean(route) && !route.stopped && !isRouting;
   byId("route").classList.toggle("main", !route && !view.questions.length);

@@ -37,7 +37,7 @@ def slide(layout: Layout, stops: Stops, clock: Clock, guards: Guards | None = No
     Each round is a shortest path through a few stations about each pierce, the present one among them. The first
     round looks all around each contour, and the later ones ever closer.
     """
-    tooling, sliding = layout.tooling, layout.free[stops.cut]
+    sliding = layout.free[stops.cut]
     few, end = len(sliding) <= 2000, np.nan if layout.end is None else layout.end
     reach, sides = layout.paths.lengths[stops.cut] / 2, 64 if len(sliding) <= 400 else 16 if few else 4
     guards = guards.of(stops.cut) if guards else Guards.none(len(sliding))
@@ -48,17 +48,21 @@ def slide(layout: Layout, stops: Stops, clock: Clock, guards: Guards | None = No
         stop, k = sg.spread(widths)
         trial, moved = stops.only(stop), k > 0
         steps = np.where(k % 2, (k + 1) // 2, -k // 2)  # 0, 1, -1, 2, -2, ...
-        _replace(trial, moved, tooling.allowed(trial.cut[moved], (trial.station + reach[stop] * steps / sides)[moved]))
+        _move(layout, trial, moved, (trial.station + reach[stop] * steps / sides)[moved])
         stops = trial.only(_choose(widths, trial.entry, trial.exit, layout.start, end, guards))
         reach, sides = reach * min(2 / sides, 0.75) if sides > 3 else reach * (0.75 if few else 0.5), 3 if few else 2
     stops = stops.only(np.arange(len(sliding)))
-    _replace(stops, sliding, tooling.allowed(stops.cut[sliding], stops.station[sliding], exactly=True))
+    _move(layout, stops, sliding, stops.station[sliding], exactly=True)
     return stops
 
 
-def _replace(stops: Stops, which: Mask, new: Stops) -> None:
+def _move(layout: Layout, stops: Stops, which: Mask, stations: Floats, exactly: bool = False) -> None:
+    """Join some stops at or near other stations. One that would not be permitted there stays as it is."""
+    new, places = layout.tooling.allowed(stops.cut[which], stations, exactly), np.flatnonzero(which)
+    if layout.permits:
+        new, places = new.only(is_permitted := layout.permits(new)), places[is_permitted]
     for column, values in zip(stops, new, strict=True):
-        column[which] = values
+        column[places] = values
 
 
 def with_crossings(layout: Layout, stops: Stops) -> Stops:

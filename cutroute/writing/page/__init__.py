@@ -10,26 +10,25 @@ from string import Template
 
 from cutroute import text
 from cutroute.counting.forecast import forecast
-from cutroute.machining.program import Program
 from cutroute.solving.route import Route
 from cutroute.writing import summary
+from cutroute.writing.checked import Checked
 from cutroute.writing.page.scene import route_scene
-from cutroute.writing.report import warnings_of
 
 
-def page(route: Route, program: Program) -> bytes:
+def page(route: Route, checked: Checked) -> bytes:
     job, folder = route.job, resources.files(__package__)
     counted = forecast(job)
     script = "".join((folder / name).read_text("utf-8") for name in ("viewer.js", "player.js", "playback.js"))
-    warnings = summary.warning_lines(warnings_of(route, program), most=20)
+    warnings = summary.warning_lines(checked.warnings, most=20)
     filled = Template((folder / "page.html").read_text("utf-8")).substitute(
         title=_escaped(PurePath(job.subject.source.name).name),
         style=(folder / "page.css").read_text("utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         # With no "<" in it, nothing in the data can end the script element that holds it.
-        data=json.dumps(route_scene(program, route.warnings), separators=(",", ":")).replace("<", "\\u003c"),
-        route=_definitions(summary.route_summary(route, program)),
+        data=json.dumps(route_scene(checked, checked.warnings), separators=(",", ":")).replace("<", "\\u003c"),
+        route=_definitions(summary.route_summary(route, checked)),
         forecast=_definitions(summary.feasibility_lines(counted) + summary.count_lines(counted)),
         warnings=_definitions(warnings) if warnings else "<p>None.</p>",
     )

@@ -9,8 +9,8 @@ from cutroute import text
 from cutroute.arrays import Floats
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
-from cutroute.machining.program import Program
 from cutroute.nesting.nest import Nest
+from cutroute.writing.checked import Checked
 
 Scene = dict[str, Any]
 
@@ -41,8 +41,9 @@ def stock_scene(nest: Nest, warnings: list[Notice]) -> Scene:
     }
 
 
-def route_scene(program: Program, warnings: list[Notice]) -> Scene:
+def route_scene(checked: Checked, warnings: list[Notice]) -> Scene:
     """Move k leads to stroke k, and one more to the end."""
+    program = checked.program
     nest, flat = program.nest, Flattener(program.nest)
     return stock_scene(nest, warnings) | {
         "strokes": [
@@ -53,5 +54,5 @@ def route_scene(program: Program, warnings: list[Notice]) -> Scene:
             )
         ],
         "moves": flat.lines(program.moves),
-        "crossings": program.crossings.tolist(),
+        "crossings": checked.crossings,
     }

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import InputError
-from cutroute.machining.program import Program, make_program
 from cutroute.nesting.nest import Nest
 from cutroute.solving.route import Route
+from cutroute.writing.checked import Checked, checked
 from cutroute.writing.pictures.forecast import forecast_figure
 from cutroute.writing.pictures.nest import draw_nest
 from cutroute.writing.pictures.route import draw_route, route_figure
@@ -30,11 +30,11 @@ def draw(result: Route | Nest, ax: Axes | None) -> Axes:
     if isinstance(result, Nest):
         draw_nest(ax, result, result.warnings)
     else:
-        draw_route(ax, result, make_program(result, None))
+        draw_route(ax, result, checked(result))
     return ax
 
 
-def picture(result: Route | Forecast, program: Program | None, suffix: str) -> bytes:
+def picture(result: Route | Forecast, program: Checked | None, suffix: str) -> bytes:
     stream = io.BytesIO()
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks

@@ -1,5 +1,7 @@
 """What every picture of a drawing shares."""
 
+from collections import defaultdict
+from itertools import cycle
 from pathlib import PurePath
 
 import numpy as np
@@ -8,11 +10,13 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from cutroute import text
 from cutroute.arrays import Floats, Segments
+from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
 from cutroute.nesting.nest import Box, Nest
 from cutroute.reading.instance import Instance
 
 INK, STOCK, PART, OPEN, MARK = "#27364b", "#f4f2ec", "#c5d7ea", "#7b3fa0", "#2a8f6a"
+_SIGNS = [("s", "#e66101"), ("D", "#b0179b"), ("^", "#0571b0"), ("v", "#1a9641"), ("p", "#5e3c00")]
 
 
 def frame(nest: Nest, *points: complex) -> Box:
@@ -59,6 +63,18 @@ def draw_stock(ax: Axes, nest: Nest, box: Box) -> float:
     inks = [MARK if cut.mark else INK if cut.closed else OPEN for cut in nest.cuts]
     ax.add_collection(LineCollection(flattened([cut.path for cut in nest.cuts], box), colors=inks, linewidths=width))
     return width
+
+
+def mark_places(ax: Axes, notices: list[Notice], largest: float = 9) -> None:
+    """Show where some warnings are, with a sign for each kind."""
+    places = defaultdict(list)
+    for notice in notices:
+        if notice.at is not None:
+            places[notice.code].append(notice.at)
+    for (code, points), (sign, colour) in zip(places.items(), cycle(_SIGNS)):
+        size, label = float(np.clip(4.5 * largest / np.sqrt(len(points)), 2.5, largest)), f"{code} ({len(points):,})"
+        x, y = np.real(points), np.imag(points)
+        ax.plot(x, y, sign, ms=size, mfc="none", mec=colour, mew=size / 8, label=label, zorder=5)
 
 
 def kinds_legend(ax: Axes, nest: Nest) -> None:

@@ -1,8 +1,5 @@
 """A nest as it was understood: parts filled, skipped lines faint, and the places of questions and warnings."""
 
-from collections import defaultdict
-from itertools import cycle
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -16,7 +13,6 @@ from cutroute.writing.pictures import canvas
 
 MOST_NUMBERED = 150
 _QUESTION, _SKIPPED = "#d7191c", "#a5a5a5"
-_SIGNS = [("s", "#e66101"), ("D", "#b0179b"), ("^", "#0571b0"), ("v", "#1a9641"), ("p", "#5e3c00")]
 
 
 def draw_nest(ax: Axes, nest: Nest, notices: list[Notice]) -> None:
@@ -31,7 +27,7 @@ def draw_nest(ax: Axes, nest: Nest, notices: list[Notice]) -> None:
     if len(nest.sheets) > 1 and not isinstance(nest.options.sheet, int):
         _number_sheets(ax, nest)
     asked = [question.notice for question in nest.questions]
-    _mark_warnings(ax, [notice for notice in notices if notice not in asked])
+    canvas.mark_places(ax, [notice for notice in notices if notice not in asked])
     for number, notice in enumerate(asked, 1):
         label = f"question {number}: {notice.code}"
         x, y = ([], []) if notice.at is None else ([notice.at.real], [notice.at.imag])
@@ -63,13 +59,3 @@ def _number_sheets(ax: Axes, nest: Nest) -> None:
     for number, middle in enumerate(sg.as_points((boxes[:, :2] + boxes[:, 2:]) / 2).tolist(), 1):
         backing = {"boxstyle": "round", "fc": "white", "ec": _QUESTION, "alpha": 0.85}
         ax.text(middle.real, middle.imag, str(number), size=12, color=_QUESTION, ha="center", va="center", bbox=backing)
-
-
-def _mark_warnings(ax: Axes, notices: list[Notice]) -> None:
-    places = defaultdict(list)
-    for notice in notices:
-        if notice.at is not None:
-            places[notice.code].append(notice.at)
-    for (code, points), (sign, colour) in zip(places.items(), cycle(_SIGNS)):
-        size, label = float(np.clip(40 / np.sqrt(len(points)), 2.5, 9)), f"{code} ({len(points):,})"
-        ax.plot(np.real(points), np.imag(points), sign, ms=size, mfc="none", mec=colour, mew=size / 8, label=label)

@@ -8,28 +8,30 @@ from matplotlib.figure import Figure
 from cutroute import text
 from cutroute.arrays import Points
 from cutroute.geometry import segments as sg
-from cutroute.machining.program import Program
 from cutroute.solving.route import Route
+from cutroute.writing.checked import Checked
 from cutroute.writing.pictures import canvas
-from cutroute.writing.summary import idle_words, verdict_words
+from cutroute.writing.summary import check_words, idle_words, verdict_words
 
 IDLE, CROSSING = "#d9480f", "#ffd21f"
 _MOST_NUMBERS = 400
 _MARGINS = 1.0, 1.1, 0.3, 0.9  # in inches; a layout engine would draw everything twice
 
 
-def route_figure(route: Route, program: Program) -> Figure:
+def route_figure(route: Route, checked: Checked) -> Figure:
+    program = checked.program
     xmin, ymin, xmax, ymax = canvas.frame(program.nest, program.moves.starts[0], program.moves.ends[-1])
     area, shape = float(np.clip(0.8 * len(route.cuts), 60, 220)), (xmax - xmin) / (ymax - ymin)
     width = float(np.clip(np.sqrt(area * shape), 9, 22))
     height, (left, bottom, right, top) = min(width / shape, 16), _MARGINS
     figure = Figure(figsize=(left + width + right, bottom + height + top))
     place = np.array([left, bottom, width, height]) / np.tile(figure.get_size_inches(), 2)
-    draw_route(figure.add_axes(tuple(place)), route, program)
+    draw_route(figure.add_axes(tuple(place)), route, checked)
     return figure
 
 
-def draw_route(ax: Axes, route: Route, program: Program) -> None:
+def draw_route(ax: Axes, route: Route, checked: Checked) -> None:
+    program = checked.program
     nest, legs, pierces = program.nest, program.moves.segments, program.strokes.starts
     origins, targets = sg.starts(legs), sg.ends(legs)
     box = canvas.frame(nest, origins[0], targets[-1])
@@ -39,8 +41,8 @@ def draw_route(ax: Axes, route: Route, program: Program) -> None:
         ax.add_collection(LineCollection(tool, colors="#0b7285", linewidths=0.7 * width, label="tool path"))
     lines = legs[:, sg.ENDS].reshape(-1, 2, 2)
     ax.add_collection(LineCollection(list(lines), colors=IDLE, linewidths=1.3 * width, label="idle move", zorder=3))
-    if len(program.crossings):
-        over, label = list(lines[np.isin(program.moves.owner, program.crossings)]), "over a loose piece"
+    if checked.crossings:
+        over, label = list(lines[np.isin(program.moves.owner, checked.crossings)]), "over a loose piece"
         ax.add_collection(LineCollection(over, colors=CROSSING, linewidths=5 * width, label=label, zorder=2.5))
     room = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) * 72 / ax.figure.dpi
     point = float(max((box[2] - box[0]) / room[0], (box[3] - box[1]) / room[1]))  # drawing units in a printer's point
@@ -61,6 +63,8 @@ def draw_route(ax: Axes, route: Route, program: Program) -> None:
     pierces = pierces[np.diff(program.place, prepend=-1) > 0]
     _draw_numbers(ax, pierces, 9 if len(pierces) <= 60 else 7, point)
     title = text.printable(f"{canvas.heading(nest)}: {text.counted(len(pierces), 'cut')}")
+    title += f"; {check_words(checked).partition(';')[0]}" if checked.verified else ""
+    canvas.mark_places(ax, checked.verified.findings if checked.verified else [], 14)
     canvas.set_title(ax, f"{title}\nidle {idle_words(route)}\n{verdict_words(route).partition(';')[0]}")
     canvas.kinds_legend(ax, nest)
 

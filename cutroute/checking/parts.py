@@ -1,0 +1,82 @@
+"""The parts as drawn: the faces between the drawn lines that the nest shows as metal."""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from cutroute.arrays import Mask, Shapes
+from cutroute.checking.measures import HAIR, SAG, holes_of, merged, smallest_around, widened
+from cutroute.geometry.paths import Paths
+from cutroute.nesting.nest import TAB, Nest
+
+_SPECK = 0.1  # a face with a mean width below this, in mm, is an artefact of lines that nearly coincide
+
+
+class DrawnParts:
+    """`lines` are the drawn cuts, and `cuts` their numbers in the nest. `tabs` are the gaps that were drawn in them.
+
+    Each part's *core* is the part less a hair all round. In a finished blank, the part is all that lies around the
+    holes: it is the last core, and need not come free.
+    """
+
+    def __init__(self, nest: Nest, scale: float) -> None:
+        self._nest, self._scale = nest, scale
+        self.cuts = np.array([number for number, cut in enumerate(nest.cuts) if not cut.mark], np.int64)
+        self.lines = nest.paths.scaled(scale).lines(SAG)[self.cuts]
+        tabs = [outline.tabs for outline in nest.outlines if outline.tabs is not None]
+        tabs += [web.edges[web.cut == TAB] for web in nest.webs]
+        self.tabs = self._flattened(list(np.vstack([np.empty((0, 5)), *tabs])[:, None]))
+        faces = _faces(merged(widened(np.append(self.lines, self.tabs), HAIR)))
+        is_part = self._is_metal(faces) & (shapely.area(faces) > _SPECK / 2 * shapely.length(faces))
+        is_part[-1] = self.has_blank = nest.options.outermost == "hole"
+        self.cores = faces[is_part]
+        shapely.prepare(self.cores)
+        self.tree = shapely.STRtree(self.cores)
+
+    @cached_property
+    def shells(self) -> Shapes:
+        """Each core with its holes filled."""
+        return shapely.polygons(shapely.get_exterior_ring(self.cores))
+
+    @cached_property
+    def has_drawn_tab(self) -> Mask:
+        rims = shapely.get_exterior_ring(self.cores)
+        return np.isin(np.arange(len(rims)), shapely.STRtree(rims).query(self.tabs, "dwithin", 2 * HAIR)[1])
+
+    @cached_property
+    def unsided(self) -> Shapes:
+        """The drawn lines that have no scrap side, and so are cut on their line, through whatever lies there."""
+        return self.lines[[not self._nest.cuts[cut].scrap_side for cut in self.cuts.tolist()]]
+
+    @cached_property
+    def sheet(self) -> shapely.Geometry | None:
+        edge = self._nest.sheet_edge
+        return edge and shapely.make_valid(Paths([edge.path]).scaled(self._scale).regions(SAG)[0])
+
+    def _flattened(self, paths: list[np.ndarray]) -> Shapes:
+        return Paths(paths).scaled(self._scale).lines(SAG) if paths else np.empty(0, object)
+
+    def _is_metal(self, faces: Shapes) -> Mask:
+        """Fills are painted in order, so the last one over a face decides."""
+        fills = self._nest.fills
+        if not fills:
+            return np.zeros(len(faces), bool)
+        regions = Paths([fill.loop for fill in fills]).scaled(self._scale).regions(SAG)
+        fill, face = shapely.STRtree(shapely.point_on_surface(faces)).query(regions, "intersects")
+        last = np.full(len(faces), -1)
+        np.maximum.at(last, face, fill)
+        return np.array([*(fill.is_part for fill in fills), self._nest.options.outermost == "hole"])[last]
+
+
+def _faces(inks: Shapes) -> Shapes:
+    """Return the faces between some polygons that do not touch. The one around them all comes last."""
+    around = shapely.buffer(shapely.box(*shapely.total_bounds(inks)), 100) if len(inks) else shapely.box(0, 0, 1, 1)
+    rims, shells = shapely.get_exterior_ring(inks), np.append(holes_of(inks)[0], around)
+    inner = defaultdict(list)
+    for rim, shell in zip(rims, smallest_around(shells, shapely.get_point(rims, 0)).tolist(), strict=True):
+        inner[shell].append(rim)
+    for shell, holes in inner.items():
+        shells[shell] = shapely.polygons(shells[shell].exterior, holes)
+    return shells

@@ -1,0 +1,46 @@
+"""A program's strokes and idle moves, as shapes in millimetres and in time."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from cutroute.arrays import Indices, Shapes
+from cutroute.checking.measures import HAIR, MARGIN, SAG
+from cutroute.machining.program import Program
+
+_PAUSE = 1.0  # between two strokes, so that an idle move has a time of its own
+
+
+class Tool:
+    """*Time* is the distance that the tool has travelled while on. Stroke s begins at the time `begins[s]`.
+
+    Lengths are `scale` times the drawing's. That makes them millimetres, unless the arcs are so vast that they cannot
+    be flattened finely: then the unit, and with it every tolerance, is larger.
+    """
+
+    def __init__(self, program: Program) -> None:
+        nest, options = program.nest, program.options
+        self.program = program
+        self.scale = SAG / max(paths.affordable_sag(SAG / nest.unit.mm) for paths in (program.strokes, nest.paths))
+        self.paths, self.moves = program.strokes.scaled(self.scale), program.moves.scaled(self.scale)
+        self.lines = self.paths.lines(SAG)
+        self.begins = np.append(0, np.cumsum(self.paths.lengths + _PAUSE))
+        self.cutting = np.flatnonzero(~program.is_mark)
+        self.half = options.kerf * self.scale / 2
+        self.reach = max(self.half + MARGIN, HAIR + SAG)  # from the centre line to the metal that stays
+        self.tab, self.pierce_gap = options.tabs * self.scale, options.least_pierce_gap * self.scale
+
+    @property
+    def overlap(self) -> float:
+        """How far a stroke may run on after its piece has come loose, as where two kerfs meet."""
+        return 2 * self.half + 0.5
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.lines[self.cutting])
+
+    def cuts_near(self, shapes: Shapes, distance: float) -> tuple[Indices, Indices]:
+        """Return the pairs of a shape and a cutting stroke whose centre line comes within a distance of it."""
+        shape, line = self._tree.query(shapes, "dwithin", distance)
+        return shape, self.cutting[line]

@@ -1,0 +1,50 @@
+"""Where a shared edge ends in a wedge of scrap, as between two fillets, its cut runs on until the tool has room."""
+
+import numpy as np
+
+from cutroute.arrays import Points, Segments
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths, first_point, last_point
+
+_SHARPEST, _BLUNTEST = np.radians(-5), np.radians(85)  # a blunter wedge has its offset within reach of the edge's end
+_STEPS = 120
+
+
+class Wedges:
+    """`rims` are the stretches of a web's edge that face scrap, each with the scrap on its left."""
+
+    def __init__(self, rims: list[Segments], offset_ends: Points, half: float, reach: float) -> None:
+        """`offset_ends` are the ends of the strokes beside the rims, which meet at the tip of each wedge's offset."""
+        self._rims, self._offset_ends, self._half, self._reach = Paths(rims), offset_ends, half, reach
+
+    def run_on(self, path: Segments) -> Segments:
+        """Return a shared edge, made longer at each end that lies in a wedge."""
+        before, after = (self._middle_line(end) for end in (first_point(path), last_point(path)))
+        return np.vstack([sg.reverse(before), path, after])
+
+    def _middle_line(self, tip: complex) -> Segments:
+        """Return the arc that leads from the tip of a wedge, midway between its sides, to where it is a kerf wide."""
+        rims, nothing = self._rims, np.empty((0, 5))
+        leaving, arriving = (np.flatnonzero(np.abs(ends - tip) <= 2 * self._reach) for ends in (rims.starts, rims.ends))
+        if len(leaving) != 1 or len(arriving) != 1:
+            return nothing
+        one, other = np.full(_STEPS, leaving[0]), np.full(_STEPS, arriving[0])
+        longest = min(rims.lengths[one[0]], rims.lengths[other[0]]) * (1 - 1e-9)
+        along = np.geomspace(min(self._half, longest / 2), longest, _STEPS)
+        left, right = rims.points_at(one, along), rims.points_at(other, rims.lengths[other] - along)
+        if not _SHARPEST < np.angle((right[0] - rims.ends[other[0]]) / (left[0] - rims.starts[one[0]])) < _BLUNTEST:
+            return nothing
+        middles = (left + right) / 2
+        room = np.minimum(rims.nearest(one, middles)[1], rims.nearest(other, middles)[1])
+        last = int(np.append((room[:-1] >= self._half) | (np.diff(room) < -self._reach / 10), True).argmax())
+        end = self._tip_of_the_offset(tip, leaving[0], arriving[0], 1.5 * along[last] + self._half) or middles[last]
+        through = middles[np.abs(np.abs(middles[: last + 1] - tip) - abs(end - tip) / 2).argmin()]
+        is_midway = 0.3 < abs(through - tip) / abs(end - tip) < 0.7
+        return sg.make(tip, end, np.tan(np.angle((end - through) * np.conj(through - tip)) / 2) * is_midway)
+
+    def _tip_of_the_offset(self, tip: complex, one: int, other: int, farthest: float) -> complex | None:
+        """Return the nearest end of a stroke that touches both sides of a wedge. A small pocket of scrap has none."""
+        ends = self._offset_ends[np.abs(self._offset_ends - tip) <= farthest]
+        for rim in one, other:
+            ends = ends[self._rims.nearest(np.full(len(ends), rim), ends)[1] <= self._half + self._reach]
+        return complex(ends[np.abs(ends - tip).argmin()]) if len(ends) else None
