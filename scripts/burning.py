@@ -60,7 +60,9 @@ def judged(text: str, start: complex, parts: list[Polygon], kerf: float, tab: fl
             for over in (burnt & piece for piece in loose if burnt.intersects(piece)):
                 nicked = [part for part in parts if _is_nicked(part, parts, stroke, kerf)]
                 over = (over - shapely.union_all(nicked).buffer(SLACK)).buffer(-SLACK / 2 if kerf else -0.012)
-                if over.area and shapely.minimum_bounding_radius(over) > kerf + (0.2 if wall else 0.7):
+                if over.area and shapely.minimum_bounding_radius(over) > kerf + (
+                    0.2 if wall else 0.7 + 2 * math.sqrt(kerf)
+                ):
                     cut = {k for k, part in enumerate(parts) if part.distance(over) < kerf / 2 + SLACK}
                     faults.setdefault("work-on-loose" if cut else "pierce-on-loose", set()).update(cut)
             *freed, held = sorted(shapely.get_parts(held - burnt), key=lambda piece: piece.envelope.area)

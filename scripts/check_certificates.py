@@ -75,12 +75,13 @@ def trial(seed: int) -> Trial:
     route = cutroute.route(nest)
     dense = cutroute.route(nest, method="heuristic", spacing=nest.paths.lengths.sum() / _DENSE_POINTS, seed=1)
     bounds = {"reported": route.certificate.lower_bound if route.certificate else 0.0}
+    bounds |= {"dropped": math.inf} if any(notice.code == "internal-fault" for notice in route.warnings) else {}
     best = min(route.idle, dense.idle)
     return Trial(bounds | _unaided_bounds(route.job, 1.003 * best), best)
 
 
 def _unaided_bounds(job: Job, idle: float) -> dict[str, float]:
-    """A reported bound is capped by its own route, which would hide a fault. These know only a longer one."""
+    """A solver stops once its bound meets its route, which could hide a fault. These know only a longer route."""
     assert job.layout is not None
     hops, clock = job.layout.tooling.fixed_hops, Clock()
     certifier = Certifier(job, idle, lambda _: idle, 1 << 30, 0.0, clock)

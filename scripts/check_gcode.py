@@ -16,8 +16,8 @@ import cutroute
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.machining.profile import load_machine
-from cutroute.writing.checked import checked
 from cutroute.nesting.contacts import valid
+from cutroute.writing.checked import checked
 
 SAG_MM, RETRACE_MM = 0.002, 0.02
 

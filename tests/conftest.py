@@ -15,12 +15,22 @@ import cutroute
 from cutroute.cli.commands import run
 from cutroute.serving.office import Office
 from cutroute.serving.server import Server
+from cutroute.solving import assembling
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
 ezdxf.options.write_fixed_meta_data_for_testing = True
+
+
+@pytest.fixture(autouse=True)
+def internal_faults(monkeypatch):
+    """A bound above its route is only a warning to a user, but it fails any test in which it arises."""
+    seen, warning = [], assembling.bound_too_high
+    monkeypatch.setattr(assembling, "bound_too_high", lambda: seen.append(True) or warning())
+    yield seen
+    assert not seen, "a lower bound came out above its route"
 
 
 @pytest.fixture

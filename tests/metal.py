@@ -1,11 +1,9 @@
 """Follow G-code text and judge what it does to a sheet, with no geometry of the product's. Lengths are in mm."""
 
-import cmath
-import math
-import re
 from itertools import combinations
 
 import shapely
+from burning import traced
 from shapely import LineString, Point, affinity
 
 SLACK = 0.05
@@ -16,17 +14,7 @@ class Job:
 
     def __init__(self, text, route):
         self.text, self.route = text, route
-        start = route.job.layout.start
-        runs, is_on = [[start]], False
-        for line in re.sub(r"\(.*\)", "", text).splitlines():
-            words = {letter: float(number) for letter, number in re.findall(r"([GMXYIJ])(-?[\d.]+)", line)}
-            if words.get("M") in (3, 4, 5) and is_on == (words["M"] == 5):
-                is_on = not is_on
-                runs.append([runs[-1][-1]])
-            if "X" in words:
-                runs[-1] += _points_to(runs[-1][-1], words)
-        shapes = [LineString([(p.real, p.imag) for p in (run * 2 if len(run) == 1 else run)]) for run in runs]
-        self.moves, self.strokes = shapes[::2], shapes[1::2]
+        self.moves, self.strokes = traced(text, route.job.layout.start)
         self.lengths, self.idle = [stroke.length for stroke in self.strokes], sum(move.length for move in self.moves)
 
     def loose_after(self, count):
@@ -40,12 +28,11 @@ class Job:
     def loose(self):
         return self.loose_after(len(self.strokes))
 
-    def crossings(self, doubt=0.0):
-        """Where kerfs meet, a piece has no sharp edge: `doubt` leaves out what is this near to an open stroke's end."""
-        ends = [shapely.MultiPoint([s.coords[0], s.coords[-1]]) for s in self.strokes if not s.is_closed]
-        vague = shapely.union_all(ends).buffer(doubt)
+    def crossings(self, graze=SLACK):
+        """Count the idle moves that pass over the metal of a loose piece by more than `graze`."""
+        inset = self.route.job.options.kerf / 2 + graze
         return sum(
-            any((piece.buffer(-SLACK) - vague).intersects(move) for piece in self.loose_after(count))
+            any(piece.buffer(-inset).intersects(move) for piece in self.loose_after(count))
             for count, move in enumerate(self.moves)
         )
 
@@ -77,16 +64,6 @@ class Job:
             for count, stroke in enumerate(self.strokes)
             for piece in self.loose_after(count)
         )
-
-
-def _points_to(at, words):
-    end = complex(words["X"], words["Y"])
-    if words["G"] < 2:
-        return [end]
-    centre, turn = at + complex(words["I"], words["J"]), 1 if words["G"] == 3 else -1
-    sweep = turn * cmath.phase((end - centre) / (at - centre)) % math.tau or math.tau
-    steps = math.ceil(sweep * math.sqrt(abs(at - centre) / 0.004))
-    return [*(centre + (at - centre) * cmath.exp(1j * turn * sweep * k / steps) for k in range(1, steps)), end]
 
 
 def draw_polygon(space, polygon):

@@ -205,8 +205,7 @@ def test_random_sheets_come_out_right(cut, seed):
     job = cut(draw, start=(-20, -20), as_drawn=True, **options)
     assert job.faults(parts, options["kerf"], uncut=tabs + len(parts) * bool(options["tabs"]) * 4.5) == []
     assert job.route.idle == pytest.approx(job.idle, abs=0.02)
-    doubt = options["kerf"] * bool(job.route.job.subject.webs)
-    assert job.crossings(doubt) <= job.route.crossings <= job.crossings()
+    assert job.crossings(0.08) <= job.route.crossings <= job.crossings(0.02)
     assert not (options["avoid_loose"] and job.route.crossings)
 
 

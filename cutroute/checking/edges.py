@@ -7,7 +7,7 @@ import shapely
 
 from cutroute.arrays import Indices, Mask, Points, Shapes
 from cutroute.checking.findings import Fault, Kind
-from cutroute.checking.measures import HAIR, SAG, SLACK, as_points, widened
+from cutroute.checking.measures import HAIR, SAG, SLACK, as_points, smallest_around, widened
 from cutroute.checking.parts import DrawnParts
 from cutroute.checking.stock import Stock
 from cutroute.checking.tool import Tool
@@ -26,11 +26,13 @@ def bites(tool: Tool, drawn: DrawnParts) -> Iterator[Fault]:
     """
     distance = max(tool.half + HAIR - SLACK, 0.0)
     parts, strokes = tool.cuts_near(drawn.cores, distance)
-    unsided = shapely.STRtree(drawn.unsided)
+    if not len(parts):
+        return
+    excuses = np.append(widened(drawn.unsided, _SAME_LINE), widened(drawn.junctions, _BESIDE * tool.half + _SAME_LINE))
+    tree = shapely.STRtree(excuses)
     for part in np.unique(parts).tolist():
-        core, own = drawn.cores[part], strokes[parts == part]
-        on_lines = drawn.unsided[unsided.query(core, "dwithin", distance + _SAME_LINE)]
-        zone = widened(core, distance) - shapely.union_all(widened(on_lines, _SAME_LINE))
+        zone, own = widened(drawn.cores[part], distance), strokes[parts == part]
+        zone -= shapely.union_all(excuses[tree.query(zone, "intersects")])
         for stroke, inside in zip(own.tolist(), shapely.intersection(tool.lines[own], zone), strict=True):
             if inside.length > SAG:
                 yield from _judge_bite(tool, drawn, part, stroke, inside)
@@ -112,8 +114,9 @@ def _is_reachable(tool: Tool, drawn: DrawnParts, probes: Points, headings: Point
         is_blocked = _has(lines.query(centres, "dwithin", tool.half + SLACK)[0], len(probes))
         in_a_part = _has(shapely.STRtree(centres).query(drawn.cores, "intersects")[1], len(probes))
         is_reachable |= ~is_blocked & ~in_a_part
-    beside = [drawn.tree.query(as_points(probes + side * headings * 3 * HAIR), "intersects")[0] for side in (1j, -1j)]
-    return is_reachable | _has(np.intersect1d(*beside), len(probes))
+    is_unsided = _has(shapely.STRtree(drawn.unsided).query(as_points(probes), "dwithin", SAG)[0], len(probes))
+    left, right = (smallest_around(drawn.cores, as_points(probes + side * headings * 3 * HAIR)) for side in (1j, -1j))
+    return is_reachable | ((np.minimum(left, right) >= 0) & (is_unsided | (left != right)))
 
 
 def _probes(lines: Shapes) -> tuple[Points, Points, Indices]:

@@ -70,7 +70,7 @@ def parts_not_held(tool: Tool, stock: Stock, drawn: DrawnParts) -> Iterator[Faul
     parts, points = _survivors(stock, drawn)
     drops = stock.pieces_at(points) >= 0
     is_weak = ~drawn.has_drawn_tab[parts] & ~_hangs_firmly(tool, drawn)[parts] if tool.tab else np.zeros_like(drops)
-    for place in np.flatnonzero((drawn.has_drawn_tab[parts] | bool(tool.tab)) & (drops | is_weak)).tolist():
+    for place in np.flatnonzero((drawn.has_tabbed_outline[parts] | bool(tool.tab)) & (drops | is_weak)).tolist():
         along = tool.cuts_near(shapely.get_exterior_ring(drawn.cores[parts[[place]]]), tool.reach + 2 * SLACK)[1]
         kind, stroke = Kind.DROPS if drops[place] else Kind.WEAK_TAB, int(along.max()) if len(along) else None
         yield Fault(kind, middle(points[place]), [int(parts[place])], stroke)

@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from cutroute.arrays import Mask, Shapes
-from cutroute.checking.measures import HAIR, SAG, holes_of, merged, smallest_around, widened
+from cutroute.arrays import Mask, Segments, Shapes
+from cutroute.checking.measures import HAIR, SAG, SLACK, as_points, holes_of, merged, smallest_around, widened
+from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.nesting.nest import TAB, Nest
 
 _SPECK = 0.1  # a face with a mean width below this, in mm, is an artefact of lines that nearly coincide
+_SMALLEST_IN_A_WEB = 5.0  # in mm²; a smaller face between shared edges is where their corners meet
 
 
 class DrawnParts:
@@ -25,11 +27,14 @@ class DrawnParts:
         self._nest, self._scale = nest, scale
         self.cuts = np.array([number for number, cut in enumerate(nest.cuts) if not cut.mark], np.int64)
         self.lines = nest.paths.scaled(scale).lines(SAG)[self.cuts]
-        tabs = [outline.tabs for outline in nest.outlines if outline.tabs is not None]
-        tabs += [web.edges[web.cut == TAB] for web in nest.webs]
-        self.tabs = self._flattened(list(np.vstack([np.empty((0, 5)), *tabs])[:, None]))
+        self._sure_tabs = self._flattened([outline.tabs for outline in nest.outlines if outline.tabs is not None])
+        self.tabs = np.append(self._sure_tabs, self._flattened([web.edges[web.cut == TAB] for web in nest.webs]))
         faces = _faces(merged(widened(np.append(self.lines, self.tabs), HAIR)))
         is_part = self._is_metal(faces) & (shapely.area(faces) > _SPECK / 2 * shapely.length(faces))
+        among_webs = shapely.STRtree(faces).query(self._flattened([web.edges for web in nest.webs]), "dwithin", SLACK)[
+            1
+        ]
+        is_part[among_webs] &= shapely.area(faces[among_webs]) > _SMALLEST_IN_A_WEB
         is_part[-1] = self.has_blank = nest.options.outermost == "hole"
         self.cores = faces[is_part]
         shapely.prepare(self.cores)
@@ -42,21 +47,42 @@ class DrawnParts:
 
     @cached_property
     def has_drawn_tab(self) -> Mask:
-        rims = shapely.get_exterior_ring(self.cores)
-        return np.isin(np.arange(len(rims)), shapely.STRtree(rims).query(self.tabs, "dwithin", 2 * HAIR)[1])
+        return self._touch(self.tabs)
+
+    @cached_property
+    def has_tabbed_outline(self) -> Mask:
+        """Between shared edges, a gap is only likely to be a tab. In an outline of its own, it is sure to be."""
+        return self._touch(self._sure_tabs)
 
     @cached_property
     def unsided(self) -> Shapes:
         """The drawn lines that have no scrap side, and so are cut on their line, through whatever lies there."""
-        return self.lines[[not self._nest.cuts[cut].scrap_side for cut in self.cuts.tolist()]]
+        alone = self.lines[[not self._nest.cuts[cut].scrap_side for cut in self.cuts.tolist()]]
+        shared = [web.edges[web.is_part[web.left] == web.is_part[web.right]] for web in self._nest.webs]
+        return np.append(alone, self._flattened(shared))
+
+    @cached_property
+    def junctions(self) -> Shapes:
+        """The points at which a shared edge meets other lines."""
+        ends = [np.empty(0, complex)]
+        for web in self._nest.webs:
+            shared = web.edges[web.is_part[web.left] == web.is_part[web.right]]
+            ends += [sg.starts(shared), sg.ends(shared)]
+        return as_points(np.concatenate(ends) * self._scale)
 
     @cached_property
     def sheet(self) -> shapely.Geometry | None:
         edge = self._nest.sheet_edge
         return edge and shapely.make_valid(Paths([edge.path]).scaled(self._scale).regions(SAG)[0])
 
-    def _flattened(self, paths: list[np.ndarray]) -> Shapes:
-        return Paths(paths).scaled(self._scale).lines(SAG) if paths else np.empty(0, object)
+    def _touch(self, tabs: Shapes) -> Mask:
+        rims = shapely.get_exterior_ring(self.cores)
+        return np.isin(np.arange(len(rims)), shapely.STRtree(rims).query(tabs, "dwithin", 2 * HAIR)[1])
+
+    def _flattened(self, groups: list[Segments]) -> Shapes:
+        """Return a line for each segment of some groups."""
+        segments = np.vstack([np.empty((0, 5)), *groups])
+        return Paths(list(segments[:, None])).scaled(self._scale).lines(SAG) if len(segments) else np.empty(0, object)
 
     def _is_metal(self, faces: Shapes) -> Mask:
         """Fills are painted in order, so the last one over a face decides."""

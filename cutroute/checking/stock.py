@@ -2,9 +2,9 @@
 
 The stock is taken to be endless, and a piece is loose once it no longer hangs on the far stock. A kerf that touches no
 other frees the holes of its own outline, when its stroke ends. Where kerfs touch, their outlines divide the plane into
-faces. A face inside a kerf is removed when the first stroke passes it, and any other is metal that stays. A face is
-held for as long as some chain of faces that are not yet removed leads out of the group. That is a widest-path problem,
-which Dijkstra's algorithm solves for all faces at once.
+faces. A face inside a kerf is taken away as the first stroke passes along it, and any other is metal that stays. Two
+faces are in contact until the tool has passed all the edges that they share, and a face is held while some chain of
+contacts leads out of the group. That is a widest-path problem, which Dijkstra's algorithm solves for all faces at once.
 """
 
 from heapq import heappop, heappush
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from cutroute.arrays import Floats, Indices, Pairs, Shapes
+from cutroute.arrays import Floats, Indices, Mask, Pairs, Points, Shapes
 from cutroute.checking.measures import SAG, holes_of, smallest_around, touching_groups, widened
 from cutroute.checking.tool import Tool
 from cutroute.geometry import segments as sg
@@ -35,10 +35,10 @@ class Stock:
     """A piece's region includes whatever is cut inside it by kerfs that do not touch its own."""
 
     def __init__(self, tool: Tool) -> None:
-        strokes, cuts = tool.cutting, tool.program.nest.cuts
+        strokes, nest = tool.cutting, tool.program.nest
         self.kerfs = np.full(len(tool.lines), None)
         self.kerfs[strokes] = kerfs = widened(tool.lines[strokes], tool.reach)
-        is_knot = np.array([not cuts[cut].closed for cut in tool.program.cut.tolist()])
+        is_knot = np.array([not nest.cuts[cut].closed or bool(nest.webs) for cut in tool.program.cut.tolist()])
         is_knot[is_knot] = ~shapely.is_simple(tool.lines[is_knot])
         alone, groups = touching_groups(kerfs)
         groups += [[stroke] for stroke in alone[is_knot[strokes[alone]]]]
@@ -55,7 +55,7 @@ class Stock:
         return np.append(left, -1)[smallest_around(self.pieces.regions[left], points)]
 
 
-def _pieces_of_group(tool: Tool, strokes: Indices, is_knot: np.ndarray) -> Pieces:
+def _pieces_of_group(tool: Tool, strokes: Indices, is_knot: Mask) -> Pieces:
     """Return the faces between kerfs that touch, if they are loose at any time."""
     counts = np.where(is_knot, _LEGS_OF_A_KNOT, _LEGS)
     owner, k = sg.spread(counts)
@@ -66,49 +66,50 @@ def _pieces_of_group(tool: Tool, strokes: Indices, is_knot: np.ndarray) -> Piece
     leg, face = shapely.STRtree(shapely.point_on_surface(faces)).query(kerfs, "intersects")
     first_leg = np.full(len(faces), len(legs))
     np.minimum.at(first_leg, face, leg)
-    entered, removed = np.full(len(faces), np.inf), np.full(len(faces), np.inf)
-    cut = np.flatnonzero(first_leg < len(legs))
-    entered[cut], removed[cut] = (begins + k * lengths)[first_leg[cut]] + _spans(faces[cut], legs[first_leg[cut]])
-    falls = _held_until(_neighbours(faces), removed)
+    rings, face = shapely.get_rings(faces, return_index=True)
+    corners, ring = shapely.get_coordinates(rings, return_index=True)
+    leg, passed = first_leg[face[ring]], np.full(len(corners), np.inf)  # when the tool takes each corner away
+    cut = np.flatnonzero(leg < len(legs))
+    passed[cut] = (begins + k * lengths)[leg[cut]] + shapely.line_locate_point(
+        legs[leg[cut]], shapely.points(corners[cut])
+    )
+    first = sg.offsets(np.bincount(face[ring]))[:-1]
+    entered, removed = np.minimum.reduceat(passed, first), np.maximum.reduceat(passed, first)
+    falls = _held_until(*_contacts(sg.as_points(corners), ring, face, passed), len(faces))
     return Pieces(*(column[falls < removed] for column in (faces, falls, entered, removed)))
 
 
-def _spans(faces: Shapes, legs: Shapes) -> Floats:
-    """Return how far along its leg each face begins, and how far it ends."""
-    corners, face = shapely.get_coordinates(shapely.simplify(faces, 20 * SAG), return_index=True)
-    along = shapely.line_locate_point(legs[face], shapely.points(corners))
-    first = sg.offsets(np.bincount(face))[:-1]
-    return np.stack([np.minimum.reduceat(along, first), np.maximum.reduceat(along, first)])
+def _contacts(corners: Points, ring: Indices, face_of_ring: Indices, passed: Floats) -> tuple[Pairs, Floats]:
+    """Return the pairs of faces that share edges, and the time at which the last such edge is cut through.
 
-
-def _neighbours(faces: Shapes) -> Pairs:
-    """Return the pairs of faces that share an edge. The number after the last face's stands for the outside."""
-    rings, face = shapely.get_rings(faces, return_index=True)
-    corners, ring = shapely.get_coordinates(rings, return_index=True)
-    points, is_edge = sg.as_points(corners), ring[1:] == ring[:-1]
-    ends, face = np.sort(np.stack([points[:-1], points[1:]], 1)[is_edge], axis=1), face[ring[1:][is_edge]]
+    The number after the last face's stands for the outside.
+    """
+    is_edge, outside = ring[1:] == ring[:-1], face_of_ring[-1] + 1
+    ends = np.sort(np.stack([corners[:-1], corners[1:]], 1)[is_edge], axis=1)
     order = np.lexsort((ends[:, 1], ends[:, 0]))
-    ends, face = ends[order], face[order]
+    ends, face = ends[order], face_of_ring[ring[1:][is_edge]][order]
+    lasts = np.maximum(passed[:-1], passed[1:])[is_edge][order]
     is_twin = (ends[1:] == ends[:-1]).all(axis=1)
-    on_the_rim = face[~(np.append(is_twin, False) | np.append(False, is_twin))]
-    outside = len(faces)
-    keys = np.append(face[:-1][is_twin] * (outside + 1) + face[1:][is_twin], on_the_rim * (outside + 1) + outside)
-    return np.stack(np.divmod(np.unique(keys), outside + 1), 1)
+    is_rim = ~(np.append(is_twin, False) | np.append(False, is_twin))
+    keys = np.append(face[:-1][is_twin] * (outside + 1) + face[1:][is_twin], face[is_rim] * (outside + 1) + outside)
+    keys, contact = np.unique(keys, return_inverse=True)
+    parted = np.full(len(keys), -np.inf)
+    np.maximum.at(parted, contact, np.append(np.minimum(lasts[:-1], lasts[1:])[is_twin], lasts[is_rim]))
+    return np.stack(np.divmod(keys, outside + 1), 1), parted
 
 
-def _held_until(neighbours: Pairs, removed: Floats) -> Floats:
-    """Return for each face the time at which its last chain of faces to the outside breaks."""
-    outside, lasts = len(removed), [*removed.tolist(), np.inf]
-    onward: list[list[int]] = [[] for _ in lasts]
-    for one, other in neighbours.tolist():
-        onward[one].append(other)
-        onward[other].append(one)
+def _held_until(contacts: Pairs, parted: Floats, outside: int) -> Floats:
+    """Return for each face the time at which its last chain of contacts to the outside breaks."""
+    onward: list[list[tuple[int, float]]] = [[] for _ in range(outside + 1)]
+    for (one, other), time in zip(contacts.tolist(), parted.tolist(), strict=True):
+        onward[one].append((other, time))
+        onward[other].append((one, time))
     held, latest = dict[int, float](), [(-np.inf, outside)]
     while latest:
         negated, face = heappop(latest)
         if face not in held:
             held[face] = -negated
-            for other in onward[face]:
+            for other, time in onward[face]:
                 if other not in held:
-                    heappush(latest, (max(negated, -lasts[face]), other))
+                    heappush(latest, (max(negated, -time), other))
     return np.array([held.get(face, np.inf) for face in range(outside)])

@@ -33,8 +33,12 @@ class Tool:
 
     @property
     def overlap(self) -> float:
-        """How far a stroke may run on after its piece has come loose, as where two kerfs meet."""
-        return 2 * self.half + 0.5
+        """How far a stroke may run on after it has freed its piece.
+
+        Every closed cut does so for a kerf. Behind a curved lead-in it does for longer, as the two kerfs overlap.
+        """
+        radius = max(self.program.options.lead_in * self.scale, 2.0)
+        return 2 * self.half + 0.5 + float(np.sqrt(4 * radius * self.reach))
 
     @cached_property
     def _tree(self) -> shapely.STRtree:

@@ -9,13 +9,14 @@ from cutroute.planning.job import Job, plan
 from cutroute.solving.clock import Clock, Effort
 from cutroute.solving.mending import made_safe
 from cutroute.solving.search.search import default_work, search
+from cutroute.tooling.ordering import Flaws
 from cutroute.tooling.peeling import divisions
 
 _CUTS_IN_ALL, _MOST_TRIALS = 240, 16  # the trials together lay about so many cuts
 _LARGEST = 400  # cuts, beyond which the division stays as drawn
 _SEARCH_SHARE, _TIME_SHARE = 0.05, 0.25
 
-Score = tuple[tuple[int, int], float]  # the flaws of the route, and then its idle travel
+Score = tuple[Flaws, float]  # the flaws of the route, and then its idle travel
 
 
 def with_best_division(job: Job, clock: Clock) -> Job:

@@ -19,7 +19,7 @@ from cutroute.solving.clock import Effort
 from cutroute.solving.search.refining import refine
 from cutroute.solving.search.search import search
 from cutroute.tooling.endings import Endings
-from cutroute.tooling.ordering import SafeOrder, safe_order
+from cutroute.tooling.ordering import Flaws, SafeOrder, safe_order
 from cutroute.tooling.paths import Stops
 from cutroute.tooling.spacing import Permits, moved_off, spaced
 from cutroute.tooling.trip import Trip
@@ -33,7 +33,7 @@ class SafeRoute(NamedTuple):
 
     stops: Stops
     permits: Permits | None = None
-    flaws: tuple[int, int] = (0, 0)
+    flaws: Flaws = Flaws()
 
 
 def mended(job: Job, layout: Layout, stops: Stops, effort: Effort) -> tuple[Trip, Verification | None]:

@@ -37,7 +37,7 @@ class Ending(NamedTuple):
 
 
 class Endings:
-    """The endings of all cuts, numbered in the order of their cuts. `offers` names one of the `stops` for each, or -1."""
+    """The endings of all cuts, in the order of the cuts. `offers` names one of the `stops` for each, or -1."""
 
     def __init__(self, tooling: Tooling, faces: Faces, candidates: Stops) -> None:
         self._tooling, self.faces = tooling, faces
@@ -77,7 +77,8 @@ class Endings:
             return Ending([], 0.0, [])
         strokes = np.arange(*tooling.first_stroke[tooling.first_way[cut] + way :][:2])
         entries = joins.leads.ends(strokes, tooling.home[strokes])[0]
-        leads = [Edge(-1, [face], np.inf) for face in self.faces.at(entries[joins.leads.lead_in.tip[strokes] != 0])]
+        led = self.faces.at(entries[joins.leads.lead_in.tip[strokes] != 0]).tolist()
+        leads = [Edge(-1, [face], tooling.options.lead_in + self._overrun) for face in led]
         kerfs = []
         for place in np.flatnonzero(joins.starts_on_an_edge[strokes]).tolist():
             passing = courses.near(entries[[place]], 0.72 * tooling.options.kerf + tooling.nest.tolerance)[1]
@@ -105,7 +106,7 @@ def _edges_along(tooling: Tooling, faces: Faces) -> list[list[tuple[float, Edge]
     alone = np.setdiff1d(np.arange(len(courses.cut)), course)
     for number, face in zip(alone.tolist(), faces.at(courses.paths.starts[alone]).tolist(), strict=True):
         if face != faces.outside:
-            along[courses.cut[number]].insert(0, (0.0, Edge(-1, [face], np.inf)))
+            along[courses.cut[number]].insert(0, (0.0, Edge(-1, [face], courses.paths.lengths[number])))
     return along
 
 

@@ -17,7 +17,16 @@ from cutroute.tooling.endings import Edge, Endings
 from cutroute.tooling.paths import Stops
 
 _STOCK = -1  # holds the outside
-_SAFE, _PIERCES_AN_EDGE, _UNSAFE = range(3)
+
+
+class Flaws(NamedTuple):
+    """The length that is cut on loose pieces, and the number of cuts that pierce a shared edge. Less is better."""
+
+    loose_length: float = 0.0
+    edge_pierces: int = 0
+
+
+_SAFE, _NOT_YET = Flaws(), Flaws(np.inf)
 
 
 class Rules(Protocol):
@@ -34,15 +43,14 @@ class Rules(Protocol):
 class SafeOrder(NamedTuple):
     """Any route is safe that keeps `pairs`, as (earlier, later), and uses only the `permitted` endings.
 
-    `order` and `chosen`, an ending for each cut, are one such route. `flaws` counts the cuts that are unsafe all the
-    same, and then those that pierce a shared edge on its line.
+    `order` and `chosen`, an ending for each cut, are one such route. `flaws` are those that no such route avoids.
     """
 
     order: list[int]
     chosen: Indices
     pairs: Pairs
     permitted: Mask
-    flaws: tuple[int, int]
+    flaws: Flaws
 
 
 def safe_order(
@@ -68,7 +76,7 @@ class _Undoing:
         self._rank = [*rank, *[np.inf] * (len(rules.later) - rules.count)]
         self._chosen, self._permitted = wished.copy(), np.ones(len(endings.cut), bool)
         self._holder, self._step = {endings.faces.outside: _STOCK}, {_STOCK: -1}
-        self._pairs, self._flaws = list[tuple[int, int]](), [0, 0, 0]
+        self._pairs, self._flaws = list[tuple[int, int]](), _SAFE
         self._cutters = defaultdict(set)  # of each edge, among the cuts not yet undone
         for cut in range(rules.count):
             for edge in self._edges(cut):
@@ -96,18 +104,17 @@ class _Undoing:
                 if not unmade[other]:
                     heappush(ready, (-self._rank[other], other))
         pairs = np.array(self._pairs, np.int64).reshape(-1, 2)
-        flaws = self._flaws[_UNSAFE], self._flaws[_PIERCES_AN_EDGE]
-        return SafeOrder(order[::-1], self._chosen, pairs, self._permitted, flaws)
+        return SafeOrder(order[::-1], self._chosen, pairs, self._permitted, self._flaws)
 
     def _next(self, ready: list[tuple[float, int]], part: int | None) -> int:
         """Take the latest node that is safe to undo, or else the least unsafe. A `part` once begun goes on."""
-        passed, closer = list[tuple[int, float, int]](), self._rules.closer
+        passed, closer = list[tuple[Flaws, float, int]](), self._rules.closer
         while ready and not (passed and passed[-1][0] == _SAFE):
             rank, node = heappop(ready)
             if node >= self._rules.count:
                 grade = _SAFE
             elif part is not None and closer is not None and closer[node] != part:
-                grade = _UNSAFE + 1
+                grade = _NOT_YET
             else:
                 grade = _SAFE if self._keeps_route else self._best_ending(node)[0]
             passed.append((grade, rank, node))
@@ -117,20 +124,19 @@ class _Undoing:
                 heappush(ready, (rank, other))
         return node
 
-    def _best_ending(self, cut: int) -> tuple[int, int, set[int]]:
-        """Return the grade of a cut's best ending, that ending, and the cuts that hold what it needs."""
+    def _best_ending(self, cut: int) -> tuple[Flaws, int, set[int]]:
+        """Return the flaws of a cut's best ending, that ending, and the cuts that hold what it needs."""
         wished = int(self._chosen[cut])
-        grade, holders = self._judged(cut, wished)
-        if grade == _SAFE or self._keeps_route:
-            return grade, wished, holders
-        others = ((ending, *self._judged(cut, ending)) for ending in self._offered(cut))
-        ending, other_grade, others_holders = min(others, key=lambda other: (other[1], len(other[2])))
-        return (other_grade, ending, others_holders) if other_grade < grade else (grade, wished, holders)
+        flaws, holders = self._judged(wished)
+        if flaws == _SAFE or self._keeps_route:
+            return flaws, wished, holders
+        others = ((ending, *self._judged(ending)) for ending in self._offered(cut))
+        ending, other_flaws, other_holders = min(others, key=lambda other: (other[1], len(other[2])))
+        return (other_flaws, ending, other_holders) if other_flaws < flaws else (flaws, wished, holders)
 
-    def _judged(self, cut: int, number: int) -> tuple[int, set[int]]:
-        """Go back along a cut. Return how safe one of its endings is now, and the cuts that hold what it needs."""
-        ending, own, holders = self._endings.endings[number], set[int](), set[int]()
-        may_be_loose = ending.may_be_loose
+    def _judged(self, number: int) -> tuple[Flaws, set[int]]:
+        """Go back along a cut. Return the flaws that one of its endings has now, and the cuts that hold for it."""
+        ending, own, holders, loose = self._endings.endings[number], set[int](), set[int](), 0.0
         for edge in ending.backwards:
             if edge.number >= 0 and len(self._cutters[edge.number]) > 1:  # an earlier cut has made it
                 continue
@@ -138,25 +144,26 @@ class _Undoing:
                 held = [self._holder[face] for face in edge.sides if face in self._holder]
                 held += [edge.rival] if edge.rival in self._step else []
                 if not held:
-                    if (may_be_loose := may_be_loose - edge.length) < 0:
-                        return _UNSAFE, set()
+                    loose += edge.length
                     continue
                 holders.add(min(held, key=self._step.__getitem__))
             own.update(edge.sides)
-        starts_in_kerfs = all(cuts - self._step.keys() for cuts in ending.open_kerfs)
-        return _SAFE if starts_in_kerfs else _PIERCES_AN_EDGE, holders - {_STOCK}
+        pierces_an_edge = not all(cuts - self._step.keys() for cuts in ending.open_kerfs)
+        return Flaws(loose if loose > ending.may_be_loose else 0.0, int(pierces_an_edge)), holders - {_STOCK}
 
     def _undo(self, cut: int) -> None:
-        grade, chosen, holders = self._best_ending(cut)
+        flaws, chosen, holders = self._best_ending(cut)
         passing = (cuts - self._step.keys() for cuts in self._endings.endings[chosen].open_kerfs)
         openers = {min(cuts, key=self._rank.__getitem__) for cuts in passing if cuts}
-        for number in range(*self._endings.first[cut : cut + 2]) if grade != _UNSAFE else ():
-            other_grade, needs = self._judged(cut, number)
-            has_kerfs = grade != _SAFE or all(cuts & openers for cuts in self._endings.endings[number].open_kerfs)
-            self._permitted[number] = other_grade <= grade and needs <= holders and has_kerfs
+        for number in range(*self._endings.first[cut : cut + 2]):
+            other_flaws, needs = self._judged(number)
+            has_kerfs = flaws.edge_pierces or all(cuts & openers for cuts in self._endings.endings[number].open_kerfs)
+            self._permitted[number] = other_flaws <= flaws and needs <= holders and has_kerfs
         self._pairs += [(cut, holder) for holder in holders] + [(opener, cut) for opener in openers]
         self._chosen[cut], self._step[cut] = chosen, len(self._step)
-        self._flaws[grade] += 1
+        self._flaws = Flaws(
+            self._flaws.loose_length + flaws.loose_length, self._flaws.edge_pierces + flaws.edge_pierces
+        )
         for edge in self._edges(cut):
             self._cutters[edge.number].discard(cut)
             for face in edge.sides if edge.number >= 0 and not self._cutters[edge.number] else ():

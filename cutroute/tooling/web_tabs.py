@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from cutroute.arrays import Floats, Indices, Points
+from cutroute.arrays import Floats, Indices, Mask, Points
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.nesting.nest import TAB, Web
@@ -26,7 +26,7 @@ class _Gaps(NamedTuple):
     length: Floats
     part: Indices
     bend: Floats  # how far the stroke turns near the gap
-    is_at_an_end: np.ndarray
+    is_at_an_end: Mask
 
 
 class WebTabs:
@@ -72,7 +72,7 @@ class WebTabs:
         farthest = own[np.abs(gaps.begin[own] - taken).argmax()]
         return gaps.begin[farthest], gaps.length[farthest]
 
-    def _places(self, web: Web, paths: Paths, closed: np.ndarray) -> _Gaps:
+    def _places(self, web: Web, paths: Paths, closed: Mask) -> _Gaps:
         """Return the gaps that run beside one part alone, are wide enough, and have firm stock behind them."""
         long = paths.lengths > 3 * self._chord
         counts = np.where(long, np.minimum(paths.lengths // self._chord, _MOST_PLACES), 0).astype(np.int64)

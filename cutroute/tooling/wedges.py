@@ -25,19 +25,24 @@ class Wedges:
     def _middle_line(self, tip: complex) -> Segments:
         """Return the arc that leads from the tip of a wedge, midway between its sides, to where it is a kerf wide."""
         rims, nothing = self._rims, np.empty((0, 5))
-        leaving, arriving = (np.flatnonzero(np.abs(ends - tip) <= 2 * self._reach) for ends in (rims.starts, rims.ends))
-        if len(leaving) != 1 or len(arriving) != 1:
+        leaving, arriving = (
+            np.flatnonzero(np.abs(ends(rims.segments) - tip) <= 2 * self._reach) for ends in (sg.starts, sg.ends)
+        )
+        if not len(leaving) or not len(arriving):
             return nothing
-        one, other = np.full(_STEPS, leaving[0]), np.full(_STEPS, arriving[0])
-        longest = min(rims.lengths[one[0]], rims.lengths[other[0]]) * (1 - 1e-9)
+        leaving, arriving = leaving[-1:], arriving[:1]
+        one, other = np.repeat(rims.owner[leaving], _STEPS), np.repeat(rims.owner[arriving], _STEPS)
+        after, before = rims.station_of(leaving, 0.0)[0], rims.station_of(arriving, 1.0)[0]
+        longest = min(rims.lengths[one[0]] - after, before) * (1 - 1e-9)
         along = np.geomspace(min(self._half, longest / 2), longest, _STEPS)
-        left, right = rims.points_at(one, along), rims.points_at(other, rims.lengths[other] - along)
-        if not _SHARPEST < np.angle((right[0] - rims.ends[other[0]]) / (left[0] - rims.starts[one[0]])) < _BLUNTEST:
+        left, right = rims.points_at(one, after + along), rims.points_at(other, before - along)
+        sides = left[0] - sg.starts(rims.segments[leaving])[0], right[0] - sg.ends(rims.segments[arriving])[0]
+        if not _SHARPEST < np.angle(sides[1] / sides[0]) < _BLUNTEST:
             return nothing
         middles = (left + right) / 2
         room = np.minimum(rims.nearest(one, middles)[1], rims.nearest(other, middles)[1])
         last = int(np.append((room[:-1] >= self._half) | (np.diff(room) < -self._reach / 10), True).argmax())
-        end = self._tip_of_the_offset(tip, leaving[0], arriving[0], 1.5 * along[last] + self._half) or middles[last]
+        end = self._tip_of_the_offset(tip, one[0], other[0], 1.5 * along[last] + self._half) or middles[last]
         through = middles[np.abs(np.abs(middles[: last + 1] - tip) - abs(end - tip) / 2).argmin()]
         is_midway = 0.3 < abs(through - tip) / abs(end - tip) < 0.7
         return sg.make(tip, end, np.tan(np.angle((end - through) * np.conj(through - tip)) / 2) * is_midway)

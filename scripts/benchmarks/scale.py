@@ -4,8 +4,10 @@ import random
 import sys
 import tempfile
 import time
+from functools import partial
 from itertools import product
 from pathlib import Path
+from timeit import repeat
 
 from ezdxf.addons import r12writer
 
@@ -99,6 +101,27 @@ def tooling(files: list[Path]) -> None:
             program = "--as-drawn", "--machine", "grbl", "-o", path.with_suffix(".nc")
             (report,), wall, peak = command_line("route", path, "--units", units, *options.split(), *program)
         row(file.name, options, report["contours"], wall, peak >> 20, report["crossings"])
+
+
+def checking(files: list[Path]) -> None:
+    """The check of a program alone, on a nest tiled 1 and 10 times: the best of three."""
+    from cutroute.checking import verify
+    from cutroute.writing.checked import checked
+
+    heading("File", "Options", "Contours", "Seconds")
+    tools = {}, {"kerf": "1.5mm", "lead_in": "5mm"}, {"kerf": "1.5mm", "lead_in": "5mm", "tabs": "2mm"}
+    for file, options, tiles in product(files, tools, [(1, 1), (2, 5)]):
+        with tempfile.TemporaryDirectory() as folder:
+            units = _tiled(file, *tiles, path := Path(folder, "tiled.dxf"))
+            nest = cutroute.read(path, units=units)
+        assert isinstance(nest, cutroute.Nest)
+        program = checked(cutroute.route(nest, method="heuristic", time=1, **options)).program
+        row(
+            file.name,
+            " ".join(options) or "none",
+            len(nest.cuts),
+            min(repeat(partial(verify, program), number=1, repeat=3)),
+        )
 
 
 def svg() -> None:

@@ -84,7 +84,7 @@ class Prover:
         return ceiling(bound, self._grain) * self._grain
 
     def _learn(self, bound: int) -> None:
-        self._lower = min(max(self._lower, self._rounded_up(bound)), self._upper)
+        self._lower = max(self._lower, self._rounded_up(bound))
 
     def _take_turns(self, ascent: Ascent, effort: Effort) -> None:
         """Each turn climbs, solves, and tries the bounded DP. One that would leave little takes all that is left."""
