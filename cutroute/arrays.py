@@ -17,6 +17,6 @@ Pairs: TypeAlias = Array  # rows of two indices
 Tour: TypeAlias = Array  # the candidate point of each cut, in cutting order
 Integers: TypeAlias = Array  # counts, codes and records
 
-Costs: TypeAlias = Array  # lengths and prices, scaled to integers so that sums are exact
+Costs: TypeAlias = Array  # lengths and multipliers, scaled to integers so that sums are exact
 BitSets: TypeAlias = Array  # rows of int64 words: see `solving.kernels.bitsets`
-Chance: TypeAlias = Array  # the state of a random generator: see `solving.kernels.chance`
+RandomState: TypeAlias = Array  # the state of a random generator: see `solving.kernels.random_numbers`

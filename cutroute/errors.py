@@ -8,27 +8,34 @@ from cutroute import text
 
 
 class CutrouteError(Exception):
-    """Root of every error that cutroute raises. The message names the cause and the way out."""
+    """Root of every error that cutroute raises. The message names the cause and the way out.
+
+    >>> try:
+    ...     cutroute.read("missing.dxf")
+    ... except cutroute.CutrouteError as error:
+    ...     print(str(error).partition(" (")[0])
+    missing.dxf: cannot be read
+    """
 
 
 class OptionError(CutrouteError, ValueError):
-    """An option has a value that makes no sense."""
+    """An option has a value that makes no sense, as in `cutroute.route(nest, kerf="wide")`."""
 
 
 class InputError(CutrouteError):
-    """A drawing, instance, profile or saved route cannot be used."""
+    """A drawing, instance, profile or saved route cannot be used, as in `cutroute.read("missing.dxf")`."""
 
 
 class CycleError(InputError):
-    """The precedence asks for a cut to come before itself."""
+    """The precedence asks for a cut to come before itself, as in `cutroute.count(nx.DiGraph([(1, 2), (2, 1)]))`."""
 
 
 class OutputError(CutrouteError):
-    """An output cannot be written."""
+    """An output cannot be written, as in `cutroute.save(route, "no/such/folder/route.png")`."""
 
 
 class TooLargeError(CutrouteError):
-    """The full dynamic program was asked for and does not fit the limits."""
+    """The full dynamic program does not fit the limits, as in `cutroute.route(full_sheet, method="dp")`."""
 
 
 class Notice(NamedTuple):
@@ -68,7 +75,7 @@ class Question(NamedTuple):
 
 
 class QuestionError(InputError):
-    """G-code was asked for while `questions` are open."""
+    """G-code was asked for while `questions` are open. `cutroute.answer` takes one of their answers."""
 
     def __init__(self, name: str, questions: Sequence[Question]) -> None:
         super().__init__(name, list(questions))

@@ -1,4 +1,4 @@
-"""The two ways in: from an input file, and from a saved route."""
+"""The way in from an input file: bytes → a Nest or an Instance."""
 
 import gc
 from dataclasses import replace
@@ -8,78 +8,63 @@ from cutroute import host
 from cutroute.asking import with_questions
 from cutroute.choosing.choose import choose
 from cutroute.counting.forecast import Forecast
-from cutroute.errors import InputError, Notice, OptionError
+from cutroute.errors import Notice, OptionError
 from cutroute.geometry.paths import first_point
 from cutroute.nesting.build import build_nest
 from cutroute.nesting.nest import Nest
-from cutroute.options import FIRST_EDITION, OF_OUTPUTS, Options
-from cutroute.planning.job import plan
+from cutroute.options import Options, named
 from cutroute.reading.drawing import Drawing
 from cutroute.reading.instance import Instance
-from cutroute.reading.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source, load
+from cutroute.reading.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source
 from cutroute.reading.tsplib import read_instance
 from cutroute.solving.route import Route
 from cutroute.writing.files import Identity, identities
-from cutroute.writing.saved import SavedRoute
 
 
 def parse(source: Source, options: Options) -> Nest | Instance:
     if source.suffix in INSTANCE_SUFFIXES:
-        return read_instance(source, options)
-    if options.sheet == "each":
+        return replace(read_instance(source), defaults=options)
+    if options.reading.sheet == "each":
         raise OptionError("sheet='each' makes several jobs; give it to cutroute.read, which returns a nest for each")
-    return nest_of(source, read_drawing(source, options), options)
+    return nest_of(source, read_drawing(source), options)
 
 
 @host.collector_paused()
-def read_drawing(source: Source, options: Options) -> Drawing:
+def read_drawing(source: Source) -> Drawing:
     if source.suffix in SVG_SUFFIXES:
         from cutroute.reading.svg import read_svg
 
         return read_svg(source)
     from cutroute.reading.dxf import read_dxf  # ezdxf takes half a second to load
 
-    drawing = read_dxf(source, options.edition == FIRST_EDITION)
+    drawing = read_dxf(source)
     gc.collect(0)  # frees the document, whose entities refer to each other
     return drawing
 
 
 @host.collector_paused()
 def nest_of(source: Source, drawing: Drawing, options: Options) -> Nest:
-    return with_questions(*build_nest(source, choose(source, drawing, options), options))
+    nest, stock = build_nest(source, choose(source, drawing, options.reading), options.reading)
+    return replace(with_questions(nest, stock), defaults=options)
 
 
 def sheet_jobs(source: Source, options: Options) -> tuple[list[Options], list[Notice]]:
     """Return the options of each sheet that has parts, and a warning for each that has none."""
     sheets = []
     if source.suffix not in INSTANCE_SUFFIXES:
-        sheets = build_nest(source, choose(source, read_drawing(source, options), options), options)[0].sheets
-    jobs = [replace(options, sheet=number) for number, sheet in enumerate(sheets, 1) if not sheet.is_empty]
+        sheets = build_nest(source, choose(source, read_drawing(source), options.reading), options.reading)[0].sheets
+    jobs = [options.updated(sheet=number) for number, sheet in enumerate(sheets, 1) if not sheet.is_empty]
     empty = [
         Notice("empty-sheet", f"sheet {number} is empty, and is skipped", first_point(sheet.edge.path))
         for number, sheet in enumerate(sheets, 1)
         if sheet.is_empty
     ]
-    return jobs or [replace(options, sheet="auto")], empty
-
-
-def reopen(saved: SavedRoute, drawing: str | None) -> Route:
-    name, places = saved.source.name, saved.drawings() if drawing is None else [drawing]
-    if not places:
-        raise InputError(f"{name}: its drawing {saved.file} is not there; name it with --drawing")
-    source = next((source for source in map(load, places) if source.sha256 == saved.sha256), None)
-    if source is None:
-        cause = f"the drawing has changed since {name} was saved"
-        raise InputError(f"{places[0]}: {cause}; route it again, or name the old --drawing")
-    subject = parse(source, saved.options)
-    return saved.route(
-        plan(saved.as_it_was(subject) if isinstance(subject, Nest) else subject, saved.options, saved.division)
-    )
+    return jobs or [options.updated(sheet="auto")], empty
 
 
 def with_output_options(route: Route, given: dict[str, Any]) -> Route:
     """Return a route with other values of the options that need no new search."""
-    if others := sorted(set(given) - set(OF_OUTPUTS)):
+    if others := sorted(name for name in given if not named(name).at_export):
         raise OptionError(f"{others[0]} changes the route; give it to cutroute.route")
     options, subject = route.job.options.updated(**given), route.job.subject
     options = options.measured_in(subject.unit) if isinstance(subject, Nest) else options
@@ -88,6 +73,5 @@ def with_output_options(route: Route, given: dict[str, Any]) -> Route:
 
 def inputs_of(result: Route | Forecast, machine: str | None) -> set[Identity]:
     """Identify the files that no output of a result may replace. Its own saved JSON may be written again."""
-    return identities(
-        [result.job.subject.source.name, *(result.drawings if isinstance(result, Route) else ()), machine or ""]
-    )
+    drawings = result.drawings if isinstance(result, Route) else ()
+    return identities([result.job.subject.source.name, *drawings, machine or ""])

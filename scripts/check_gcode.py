@@ -57,7 +57,7 @@ def retrace_error(route: cutroute.Route, folder: Path, machine: str = "linuxcnc"
     cutroute.save(route, folder / "route.ngc", machine=machine)
     program = checked(route, load_machine(str(machine))).program
     mm = program.nest.unit.mm
-    intended = Paths([stroke * [mm, mm, mm, mm, 1] for stroke in program.strokes]).lines(SAG_MM)
+    intended = Paths([stroke * [mm, mm, mm, mm, 1] for stroke in program.path.strokes]).lines(SAG_MM)
     pairs = zip(intended, interpreted(folder / "route.ngc"), strict=True)
     return max(max(_farthest(one, other), _farthest(other, one)) for one, other in pairs)
 
@@ -87,7 +87,7 @@ def intrusions(route: cutroute.Route) -> list[complex]:
     # A wall thinner than the tolerance is an edge that two holes share.
     core = metal.buffer(-nest.tolerance / 2).buffer(nest.tolerance / 2 - 3 * sag).difference(shapely.union_all(seams))
     shapely.prepare(core)
-    lines = program.strokes.lines(sag)[[bool(nest.cuts[cut].scrap_side) for cut in program.cut]]
+    lines = program.path.strokes.lines(sag)[[bool(nest.cuts[cut].scrap_side) for cut in program.path.cut]]
     return [
         complex(*part.representative_point().coords[0])
         for part in shapely.intersection(lines[shapely.intersects(core, lines)], core)

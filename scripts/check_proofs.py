@@ -9,18 +9,18 @@ from random_jobs import STRUCTURES, random_problem
 from cutroute.arrays import Tour
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Clock, Effort
-from cutroute.solving.exact.ascent import Ascent
+from cutroute.solving.cost_table import tabulate
+from cutroute.solving.exact.ascent import DualAscent
 from cutroute.solving.exact.branching import Branches
 from cutroute.solving.exact.full_dp import solve_fully
 from cutroute.solving.exact.prover import Prover
-from cutroute.solving.exact.relaxation import Ground
-from cutroute.solving.table import tabulate
+from cutroute.solving.exact.relaxation import FeasibleMoves
 
 
 def _job_and_random_tour(seed: int, most_cuts: int) -> tuple[Problem, Tour]:
-    chance = np.random.default_rng(seed)
-    problem = random_problem(seed, int(chance.integers(3, most_cuts + 1)), STRUCTURES[seed % len(STRUCTURES)])
-    return problem, problem.first[problem.precedence.order(chance.random(problem.count).tolist())]
+    rng = np.random.default_rng(seed)
+    problem = random_problem(seed, int(rng.integers(3, most_cuts + 1)), STRUCTURES[seed % len(STRUCTURES)])
+    return problem, problem.first[problem.precedence.order(rng.random(problem.count).tolist())]
 
 
 def _is_valid(problem: Problem, tour: Tour) -> bool:
@@ -51,7 +51,7 @@ def branching_fault_in(seed: int) -> str | None:
     problem, loose = _job_and_random_tour(seed, most_cuts=11)
     table, effort = tabulate(problem, problem.length(loose)), Effort(Clock(), 0, 1e13)
     upper, optimum = table.cost(loose), table.cost(solve_fully(problem, problem.length(loose), Clock())[0])
-    root = Ascent(Ground(table), upper, 1 << 30, effort)
+    root = DualAscent(FeasibleMoves(table), upper, 1 << 30, effort)
     root.make_round(upper, effort)
     branches = Branches(root, 0, 1 << 30)
     for step in range(12):

@@ -28,7 +28,8 @@ def prepare(*extras: str) -> None:
         if version not in installed:
             venv.create(FOLDER, with_pip=True, clear=True, symlinks=os.name != "nt")
             installed = [version]
-        install = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target]
+        install = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        install += ["--prefer-binary", "--editable", target]  # on an Intel Mac the newest llvmlite has no wheel
         subprocess.run(install, cwd=ROOT, stdout=sys.stderr, check=True)
     except (OSError, subprocess.CalledProcessError) as fault:
         sys.exit(f"error: {FOLDER} could not be set up ({fault}); check the network, and that Python has venv and pip")

@@ -103,7 +103,7 @@ def fuzz(runs: range) -> Counter[str]:
         chance = random.Random(run)
         source = chance.choice([*sources, *[source for source in sources if source.name.startswith("kinds")] * 4])
         tooled = source.suffix in (".dxf", ".svg") and chance.random() < 0.2
-        options = Options(kerf=0.5, lead_in=2, part_by_part=True) if tooled else Options()
+        options = Options().updated(kerf=0.5, lead_in=2, part_by_part=True) if tooled else Options()
         faulthandler.dump_traceback_later(HANG_SECONDS, exit=True, file=sys.__stderr__ or sys.stderr)
         try:
             with warnings.catch_warnings(action="error", category=RuntimeWarning):

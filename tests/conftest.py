@@ -13,9 +13,9 @@ from sketches import SAMPLES
 
 import cutroute
 from cutroute.cli.commands import run
-from cutroute.serving.office import Office
+from cutroute.serving.job_store import JobStore
 from cutroute.serving.server import Server
-from cutroute.solving import assembling
+from cutroute.solving import claims
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -27,8 +27,8 @@ ezdxf.options.write_fixed_meta_data_for_testing = True
 @pytest.fixture(autouse=True)
 def internal_faults(monkeypatch):
     """A bound above its route is only a warning to a user, but it fails any test in which it arises."""
-    seen, warning = [], assembling.bound_too_high
-    monkeypatch.setattr(assembling, "bound_too_high", lambda: seen.append(True) or warning())
+    seen, warning = [], claims.bound_too_high
+    monkeypatch.setattr(claims, "bound_too_high", lambda: seen.append(True) or warning())
     yield seen
     assert not seen, "a lower bound came out above its route"
 
@@ -89,9 +89,9 @@ def serve(tmp_path, monkeypatch):
     servers = []
 
     def start(given=None, machine=None):
-        servers.append(server := Server(office := Office(given, machine), 0))
+        servers.append(server := Server(store := JobStore(given, machine), 0))
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
-        return SimpleNamespace(address=server.address, place=server.server_address, office=office)
+        return SimpleNamespace(address=server.address, place=server.server_address, store=store)
 
     yield start
     for server in servers:

@@ -19,7 +19,7 @@ class Job:
 
     def loose_after(self, count):
         """Return the pieces that the first strokes surround, as far as the centre of their kerf."""
-        width = max(0.49 * self.route.job.options.kerf, 0.02)
+        width = max(0.49 * self.route.job.options.tool.kerf, 0.02)
         burnt = shapely.union_all([stroke.buffer(width) for stroke in self.strokes[:count]])
         rims = [ring for part in shapely.get_parts(burnt) if part.area for ring in part.interiors]
         return [shapely.Polygon(rim).buffer(width) for rim in rims if shapely.Polygon(rim).area > 0.5]
@@ -30,7 +30,7 @@ class Job:
 
     def crossings(self, graze=SLACK):
         """Count the idle moves that pass over the metal of a loose piece by more than `graze`."""
-        inset = self.route.job.options.kerf / 2 + graze
+        inset = self.route.job.options.tool.kerf / 2 + graze
         return sum(
             any(piece.buffer(-inset).intersects(move) for piece in self.loose_after(count))
             for count, move in enumerate(self.moves)

@@ -1,6 +1,7 @@
 """Drawings that several tests share, and ways to describe a nest."""
 
 import math
+import signal
 import sys
 import time
 from pathlib import Path
@@ -55,6 +56,11 @@ def assert_valid(route, nest):
     place = {cut: i for i, cut in enumerate(route.order)}
     assert sorted(route.order) == list(range(len(nest.cuts)))
     assert all(place[inner] < place[outer] for inner, outer in nest.graph().edges)
+
+
+def hear_ctrl_c():
+    """A background job starts with Ctrl-C ignored, and its children would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def wait_for(find):

@@ -15,7 +15,8 @@ import cutroute
 from cutroute.checking import verify
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, stretch, through
-from cutroute.solving import assembling, routing
+from cutroute.solving import routing
+from cutroute.solving.outcome import Bound, Scope
 from cutroute.writing.checked import checked
 
 PLASMA = {"machine": "linuxcnc", "kerf": 1.5, "lead_in": 4}
@@ -58,12 +59,18 @@ def program(read):
     return made
 
 
+def with_path(program, **changes):
+    return replace(program, path=replace(program.path, **changes))
+
+
 def with_strokes(program, strokes, order=None):
     """Return a program with other strokes, which stand for the old ones in some order."""
     order, paths = np.arange(len(strokes)) if order is None else np.array(order), Paths(strokes)
-    ends = np.append(program.moves.starts[0], paths.ends), np.append(paths.starts, program.moves.ends[-1])
+    ends = np.append(program.path.moves.starts[0], paths.ends), np.append(paths.starts, program.path.moves.ends[-1])
     moves = Paths(list(sg.make(*ends)[:, None]))
-    return replace(program, strokes=paths, moves=moves, cut=program.cut[order], has_lead=program.has_lead[order])
+    return with_path(
+        program, strokes=paths, moves=moves, cut=program.path.cut[order], has_lead=program.path.has_lead[order]
+    )
 
 
 def found(program):
@@ -78,26 +85,26 @@ def test_a_right_program_has_no_findings(read):
 @pytest.mark.parametrize(("kerf", "code"), [(1.3, "part-bitten"), (0.6, "edge-uncut")])
 def test_a_part_of_the_wrong_size_is_found(program, kerf, code):
     right = program(plate, kerf=1)
-    verified = verify(replace(right, options=replace(right.options, kerf=kerf)))
+    verified = verify(replace(right, tool=replace(right.tool, kerf=kerf)))
     assert (verified.parts, {finding.code for finding in verified.findings}) == (0, {code})
 
 
 def test_a_lead_through_a_part_is_found_at_its_place(program):
     right = program(plate, kerf=1, pierce="start")
-    outline = np.vstack([through(np.array([8 + 8j, right.strokes.starts[1]])), right.strokes[1]])
-    (finding,) = verify(with_strokes(right, [right.strokes[0], outline])).findings
+    outline = np.vstack([through(np.array([8 + 8j, right.path.strokes.starts[1]])), right.path.strokes[1]])
+    (finding,) = verify(with_strokes(right, [right.path.strokes[0], outline])).findings
     assert (finding.code, abs(finding.at - (4 + 4j)) < 2) == ("part-bitten", True)
 
 
 def test_a_missing_hole_is_found(program):
     right = program(plate, kerf=1)
-    assert found(with_strokes(right, [right.strokes[1]], [1])) == {"edge-uncut"}
+    assert found(with_strokes(right, [right.path.strokes[1]], [1])) == {"edge-uncut"}
 
 
 def test_an_outline_that_stops_short_is_found(program):
     right = program(plate, kerf=1)
-    short = stretch(right.strokes[1], 0, right.strokes.lengths[1] - 3)
-    assert found(with_strokes(right, [right.strokes[0], short])) == {"edge-uncut", "part-not-free"}
+    short = stretch(right.path.strokes[1], 0, right.path.strokes.lengths[1] - 3)
+    assert found(with_strokes(right, [right.path.strokes[0], short])) == {"edge-uncut", "part-not-free"}
 
 
 @pytest.mark.parametrize("tabs", [0, 2])
@@ -111,12 +118,12 @@ def test_parts_that_stay_joined_at_a_fillet_are_found(read, monkeypatch, tabs):
 def test_a_tab_that_hangs_on_nothing_is_found(program):
     right = program(plate, kerf=1, tabs=2)
     ring = through(np.array([-9 - 9j, 109 - 9j, 109 + 69j, -9 + 69j, -9 - 9j]))
-    assert found(with_strokes(right, [*right.strokes, ring], [0, 1, 1])) == {"no-tab"}
+    assert found(with_strokes(right, [*right.path.strokes, ring], [0, 1, 1])) == {"no-tab"}
 
 
 def test_a_tab_that_is_too_thin_is_found(program):
     right = program(plate, kerf=1, tabs=1)
-    assert found(replace(right, options=replace(right.options, tabs=1.4))) == {"no-tab"}
+    assert found(replace(right, tool=replace(right.tool, tabs=1.4))) == {"no-tab"}
 
 
 def test_a_tab_that_points_off_the_sheet_is_avoided_and_found(read, monkeypatch):
@@ -130,7 +137,7 @@ def test_a_tab_that_points_off_the_sheet_is_avoided_and_found(read, monkeypatch)
 @pytest.mark.parametrize("options", [{}, {"mark": "diameter:20"}])
 def test_a_cut_or_a_mark_on_a_loose_part_is_found(program, options):
     right = program(plate, kerf=1, **options)
-    assert found(with_strokes(right, list(right.strokes)[::-1], [1, 0])) == {"work-on-loose"}
+    assert found(with_strokes(right, list(right.path.strokes)[::-1], [1, 0])) == {"work-on-loose"}
 
 
 def test_a_stroke_that_frees_a_plate_and_then_divides_it_is_found(program):
@@ -141,16 +148,16 @@ def test_a_stroke_that_frees_a_plate_and_then_divides_it_is_found(program):
 
 def test_a_pierce_on_loose_scrap_is_found(program):
     right = program(lambda space: (plate(space), box(space, 150, 0, 190, 40)), kerf=1, lead_in=4, start=(0, 0))
-    ring = through(right.strokes.starts[-1] + 2.5 * np.array([1, 1j, -1, -1j, 1]))
-    broken = with_strokes(right, [ring, *right.strokes], [0, 0, 1, 2])
-    assert "pierce-on-loose" in found(replace(broken, has_lead=np.array([False, True, True, True])))
+    ring = through(right.path.strokes.starts[-1] + 2.5 * np.array([1, 1j, -1, -1j, 1]))
+    broken = with_strokes(right, [ring, *right.path.strokes], [0, 0, 1, 2])
+    assert "pierce-on-loose" in found(with_path(broken, has_lead=np.array([False, True, True, True])))
 
 
 def test_a_close_pierce_is_avoided_and_found(read):
     nest = read(lambda space: (box(space, 10, 10, 60, 60), box(space, 72, 10, 122, 60)))
     assert cutroute.route(nest, kerf=1.5, lead_in=5).verified.findings == []
     close = checked(cutroute.route(nest, kerf=1.5, lead_in=5, pierce_gap=0)).program
-    assert (found(close), found(replace(close, options=replace(close.options, pierce_gap=3)))) == (
+    assert (found(close), found(replace(close, tool=replace(close.tool, pierce_gap=3)))) == (
         set(),
         {"close-pierce"},
     )
@@ -158,8 +165,8 @@ def test_a_close_pierce_is_avoided_and_found(read):
 
 def test_idle_moves_over_loose_pieces_are_counted(program):
     right = program(lambda space: space.add_circle((0, 0), 10), kerf=1, start=(20, 0))
-    across = Paths([right.moves[0], through(np.array([10.5, -20]))])
-    assert (verify(right).crossings, verify(replace(right, moves=across)).crossings) == ([], [1])
+    across = Paths([right.path.moves[0], through(np.array([10.5, -20]))])
+    assert (verify(right).crossings, verify(with_path(right, moves=across)).crossings) == ([], [1])
 
 
 def test_what_the_planner_warns_of_stays_a_warning(cli, dxf):
@@ -202,7 +209,7 @@ def test_a_large_job_is_checked_only_for_its_gcode(cli, dxf, monkeypatch):
 
 def judgement(route, parts, tmp_path):
     cutroute.save(route, tmp_path / "a.nc", machine="linuxcnc")
-    options = route.job.options
+    options = route.job.options.tool
     return judged((tmp_path / "a.nc").read_text(), route.job.layout.start, parts, options.kerf, options.tabs)
 
 
@@ -267,11 +274,10 @@ def test_a_bound_above_the_route_is_dropped_and_reported(read, monkeypatch, inte
     run = routing.Routing.run
 
     def too_high(self):
-        routed = run(self)
-        self.bound *= 1.01
-        return routed
+        stops, outcome = run(self)
+        return stops, outcome.with_bound(Bound(1.01 * outcome.bound(Scope.ANY_PIERCE), Scope.ANY_PIERCE))
 
-    monkeypatch.setattr(assembling.Routing, "run", too_high)
+    monkeypatch.setattr(routing.Routing, "run", too_high)
     route = cutroute.route(read(discs(2)))
     assert (route.certificate, route.proof.status, codes(route)) == (None, "none", ["internal-fault"])
     assert len(internal_faults) == 1

@@ -1,13 +1,17 @@
 """The examples in the manual run, and the manual covers the interface."""
 
+import doctest
+import inspect
 import re
 import shlex
 import shutil
 
+import make_keywords
 import pytest
 from sketches import ROOT, SAMPLES, SMALL
 
 import cutroute
+from cutroute.checking.findings import Kind
 from cutroute.cli import commands
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,4 +38,21 @@ def test_every_public_name_is_described(cli):
     keys = {key for command in ("check", "route") for key in cli(command, SMALL, "--json").reports[0]}
     source = "".join(path.read_text("utf-8") for path in (ROOT / "cutroute").rglob("*.py"))
     names = {*cutroute.__all__, *keys, *re.findall(r'(?:Notice|Question|\.ask)\(\s*"([a-z-]+)"', source)}
-    assert [name for name in names | {flag for flag in flags if flag[0] == "-"} if f"`{name}" not in MANUAL] == []
+    names |= {flag for flag in flags if flag[0] == "-"} | {kind.code for kind in Kind}
+    assert [name for name in names if not re.search(rf"`{re.escape(name)}(?![\w-])", MANUAL)] == []
+
+
+def test_the_typed_keywords_are_those_declared():
+    assert make_keywords.TARGET.read_text("utf-8") == make_keywords.source(), "run python scripts/make_keywords.py"
+    assert {"kerf", "machine", "seed"} <= set(inspect.signature(cutroute.route).parameters)
+    assert "kerf: Width of the cut" in cutroute.route.__doc__
+
+
+@pytest.mark.parametrize("name", cutroute.__all__)
+def test_the_examples_in_docstrings_run(name, tmp_path, monkeypatch):
+    shutil.copytree(SAMPLES, tmp_path / SAMPLES.name)
+    monkeypatch.chdir(tmp_path)
+    public = getattr(cutroute, name)
+    example = doctest.DocTestParser().get_doctest(public.__doc__, {"cutroute": cutroute}, name, None, 0)
+    assert example.examples or issubclass(public, cutroute.CutrouteError)
+    assert doctest.DocTestRunner().run(example).failed == 0

@@ -94,7 +94,7 @@ PROFILE = 'version = 1\nrapid = 6000\n[cut]\nfeed = 1200\npierce_delay = 2\ntool
 
 
 @pytest.mark.parametrize(("tool_on", "arcs"), [("M3", 2), ("M3 $0 S1", 1), ("m03$0", 1)])
-def test_only_a_copy_of_qtplasmac_keeps_circles_whole(cli, dxf, tmp_path, tool_on, arcs):
+def test_only_a_copy_of_qtplasmac_whole_circles(cli, dxf, tmp_path, tool_on, arcs):
     (tmp_path / "m.toml").write_text(PROFILE.replace("M3", tool_on))
     cli("route", dxf(lambda space: space.add_circle((0, 0), 5)), "--pierce=start", "--machine", "m.toml", "-o", "a.nc")
     assert len(re.findall(r"(?m)^G[23] ", (tmp_path / "a.nc").read_text())) == arcs
@@ -114,7 +114,7 @@ def test_a_version_1_profile_gives_the_job_time(cli, dxf, tmp_path):
         ("feed", "speed", "unknown key 'cut.speed'"),
         ("1200", "-5", "'cut.feed' must be a number from"),
         ("1200", "nan", "'cut.feed' must be a number from"),
-        ("version = 1", "version = 2", "newer cutroute"),
+        ("version = 1", "version = 3", "newer cutroute"),
         ("rapid = 6000", "", "'rapid' is missing"),
         ('["M5"]', "[]", "'cut.tool_off' must be"),
         ('"M3"', '"M3 S{watts}"', "'cut.tool_on' must be"),

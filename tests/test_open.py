@@ -36,7 +36,7 @@ def visit(browser, serve):
 
 
 def settle(page):
-    page.evaluate("async () => { for (let seen; seen !== queue; ) await (seen = queue); }")
+    page.evaluate("import('./open.js').then((page) => page.settled())")
 
 
 def drop(page, file):
@@ -87,7 +87,7 @@ def test_switches_clicks_keys_and_undo(visit, dxf):
         bend.get_by_role("button", name=role).click()
         expect(command).to_contain_text(words)
     press(page, "Undo")
-    x, y = page.evaluate("[viewer.x + 40 * viewer.scale, viewer.y - 30 * viewer.scale]")
+    x, y = page.evaluate("import('./open.js').then(({ viewer: v }) => [v.x + 40 * v.scale, v.y - 30 * v.scale])")
     page.locator("#view").click(position={"x": x, "y": y})
     page.locator("#menu").get_by_role("button", name="skip").click()
     expect(page.locator("#summary")).to_contain_text("2 parts: 3 contours, 1 mark")

@@ -6,9 +6,11 @@ import os
 from xml.etree import ElementTree
 
 import ezdxf
+import networkx as nx
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from sketches import ROOT, SMALL, box, length, lines, plate, shape
+from sketches import SMALL, box, length, lines, plate, shape
 
 import cutroute
 
@@ -85,18 +87,9 @@ def test_export_repeats_the_outputs_without_a_search(cli, tmp_path, more):
         assert (tmp_path / f"a{suffix}").read_bytes() == (tmp_path / f"b{suffix}").read_bytes()
 
 
-def test_a_stored_schema_1_route_opens_whole(tmp_path):
-    stored = ROOT / "tests" / "stored" / "route-1.json"
-    cutroute.save(cutroute.load(stored), tmp_path / "again.json")
-    before, after = (json.loads(path.read_text()) for path in (stored, tmp_path / "again.json"))
-    assert all(old.items() <= new.items() for old, new in zip(before["cuts"], after["cuts"], strict=True))
-    for key in "idle", "proof", "start", "end", "warnings", "method":
-        assert after[key] == before[key]
-    assert before["source"]["options"].items() <= after["source"]["options"].items()
-
-
-def test_export_notices_a_moved_or_changed_drawing(cli, dxf, tmp_path):
-    cli("route", dxf(plate, "a.dxf"), "-o", "a.json")
+def test_a_report_exports_with_its_drawing_even_if_that_has_moved(cli, dxf, tmp_path):
+    (tmp_path / "a.json").write_text(cli("route", dxf(plate, "a.dxf"), "--json").out)
+    assert "whole" not in json.loads((tmp_path / "a.json").read_text())
     (tmp_path / "a.dxf").rename(tmp_path / "moved.dxf")
     assert "--drawing" in cli("export", "a.json", "-o", "b.dxf").err
     assert cli("export", "a.json", "--drawing", "moved.dxf", "-o", "b.dxf").status == 0
@@ -104,6 +97,54 @@ def test_export_notices_a_moved_or_changed_drawing(cli, dxf, tmp_path):
     assert "never overwritten" in cli("export", "a.json", "--drawing", "moved.dxf", "-o", "a.dxf").err
     result = cli("export", "a.json", "-o", "b.dxf")
     assert (result.status, "has changed" in result.err) == (1, True)
+
+
+@pytest.mark.parametrize("machine", ["grbl", "plasma"])
+def test_a_saved_route_needs_neither_its_drawing_nor_the_reader(cli, dxf, tmp_path, monkeypatch, machine):
+    def draw(space):
+        mixed(space)
+        box(space, 10, 0, 11, 6)
+
+    options = "--as-drawn", "--kerf", 0.05, "--lead-in", 0.2, "--tabs", 0.1, "--avoid-loose"
+    outputs = [word for suffix in ("json", "nc", "dxf") for word in ("-o", f"{{0}}.{suffix}")]
+    assert cli("route", dxf(draw, "d.dxf", units=1), *options, "-o", "saved.json").status == 0
+    export = "export", "saved.json", "--machine", machine
+    assert cli(*export, *(word.format("a") for word in outputs)).status == 0
+    (tmp_path / "d.dxf").unlink()
+    monkeypatch.setattr("cutroute.pipeline.read_drawing", None)
+    assert cli(*export, *(word.format("b") for word in outputs), "-o", "b.png", "-o", "b.html").status == 0
+    for suffix in "json", "nc", "dxf":
+        assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda whole: whole["path"]["strokes"].reverse(),
+        lambda whole: whole["path"]["moves"].pop(),
+        lambda whole: whole["path"].update(cut=[0, 7]),
+        lambda whole: whole["nest"]["cuts"][0].update(path=[[1, 2]]),
+        lambda whole: whole["path"]["strokes"][1][1].__setitem__(4, -0.3),
+        lambda whole: whole.update(version=2),
+    ],
+)
+def test_a_damaged_path_never_reaches_a_machine(cli, dxf, tmp_path, damage):
+    cli("route", dxf(plate), "--machine", "grbl", "-o", "a.json")
+    damage((saved := json.loads((tmp_path / "a.json").read_text()))["whole"])
+    (tmp_path / "a.json").write_text(json.dumps(saved))
+    result = cli("export", "a.json", "--machine", "grbl", "-o", "a.nc")
+    assert (result.status, "error: a.json" in result.err, (tmp_path / "a.nc").exists()) == (1, True, False)
+
+
+def test_the_route_of_a_graph_saves_and_loads(tmp_path):
+    graph = nx.DiGraph([(("drill", 1), "tap"), (("drill", 1), np.int64(7))])
+    route = cutroute.route(graph, [[0, 4, 1], [4, 0, 2], [1, 3, 0]])
+    cutroute.save(route, tmp_path / "a.json")
+    (report := json.loads((tmp_path / "a.json").read_text())).pop("whole")
+    (tmp_path / "report.json").write_text(json.dumps(report))
+    for name in "a.json", "report.json":
+        loaded = cutroute.load(tmp_path / name)
+        assert (loaded.order, loaded.idle, loaded.proof) == (route.order, 4, route.proof)
 
 
 @pytest.mark.parametrize(

@@ -184,3 +184,13 @@ def test_a_graph_with_asymmetric_costs(method):
 def test_bad_costs_are_refused(costs):
     with pytest.raises(cutroute.InputError, match="cost"):
         cutroute.route(nx.DiGraph([(0, 1)]), costs)
+
+
+def test_a_graph_warns_of_the_options_that_it_has_always_accepted():
+    import networkx as nx
+
+    graph, costs = nx.DiGraph([(0, 1)]), [[0, 1], [1, 0]]
+    route = cutroute.route(graph, costs, avoid_loose=True, pierce="start", skip="A", seed=1)
+    assert [notice.message.split()[0] for notice in route.warnings] == ["--skip", "--pierce", "--avoid-loose"]
+    with pytest.raises(cutroute.OptionError, match="--kerf needs a drawing"):
+        cutroute.route(graph, costs, kerf=1)

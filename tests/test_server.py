@@ -12,7 +12,7 @@ from contextlib import closing
 from urllib.parse import quote, urlsplit
 
 import pytest
-from sketches import COMMAND, SAMPLES, SMALL, box, plate, wait_for
+from sketches import COMMAND, SAMPLES, SMALL, box, hear_ctrl_c, plate, wait_for
 
 from cutroute.choosing.describing import with_role
 from cutroute.choosing.roles import assign_roles
@@ -141,11 +141,11 @@ def test_stop_keeps_the_best_so_far(address):
 def test_a_lost_tab_ends_its_search_and_a_closed_job_is_freed(serve):
     server = serve()
     job, response = searching(server.address)
-    desk = weakref.ref(server.office.desk(job[5:]))
+    held = weakref.ref(server.store.job(job[5:]))
     response.close()
-    wait_for(lambda: not desk().lock.locked())
+    wait_for(lambda: not held().lock.locked())
     ask(server.address, f"{job}/close", b"")
-    wait_for(lambda: gc.collect() >= 0 and desk() is None)
+    wait_for(lambda: gc.collect() >= 0 and held() is None)
 
 
 def test_only_the_last_few_jobs_are_held(address):
@@ -176,7 +176,9 @@ def test_damaged_settings_are_begun_anew_and_newer_ones_kept(serve, tmp_path, st
 def test_ctrl_c_ends_the_server_in_mid_search(tmp_path):
     settings = os.environ | {"XDG_CONFIG_HOME": str(tmp_path)}
     command = [*COMMAND, "open", SMALL, "--no-browser", "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=settings, text=True) as server:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=settings, text=True, preexec_fn=hear_ctrl_c
+    ) as server:
         try:
             address = server.stdout.readline().strip()
             assert "job" in ask(address, "given", b"")[1]
@@ -196,8 +198,8 @@ def test_a_change_of_role_changes_those_lines_alone(read):
 
     matcher, chance, choices = read(draw).selection.matcher, random.Random(0), Choices({})
     for _ in range(300):
-        wanted = assign_roles(matcher, choices.options).clip(max=Role.SKIPPED)
+        wanted = assign_roles(matcher, choices.options.reading).clip(max=Role.SKIPPED)
         items, role = wanted < 0, chance.choice([Role.CUT, Role.MARK, Role.SKIPPED])
         items[chance.sample(range(13), chance.choice([1, 1, 4]))] = True
-        wanted[items], choices = role, choices.with_roles_of(with_role(matcher, choices.options, items, role))
-        assert assign_roles(matcher, choices.options).clip(max=Role.SKIPPED).tolist() == wanted.tolist()
+        wanted[items], choices = role, choices.with_roles_of(with_role(matcher, choices.options.reading, items, role))
+        assert assign_roles(matcher, choices.options.reading).clip(max=Role.SKIPPED).tolist() == wanted.tolist()

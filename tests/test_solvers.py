@@ -9,15 +9,15 @@ from random_jobs import STRUCTURES, random_problem
 from cutroute.planning.precedence import Precedence, as_pairs
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Clock, Effort
+from cutroute.solving.cost_table import tabulate
 from cutroute.solving.exact import graph
-from cutroute.solving.exact.ascent import Ascent
+from cutroute.solving.exact.ascent import DualAscent
 from cutroute.solving.exact.full_dp import solve_fully
 from cutroute.solving.exact.prover import Prover
-from cutroute.solving.exact.relaxation import Ground
+from cutroute.solving.exact.relaxation import FeasibleMoves
 from cutroute.solving.search.greedy import nearest_first
 from cutroute.solving.search.search import default_work, search
 from cutroute.solving.search.sweep import short_path
-from cutroute.solving.table import tabulate
 
 problems = st.builds(random_problem, st.integers(0, 10**6), st.integers(1, 7), st.sampled_from(STRUCTURES))
 
@@ -85,10 +85,10 @@ def share_of_the_optimum_reached(seed, upset_at=None):
     tour, _ = solve_fully(problem, problem.length(nearest_first(problem)), Clock())
     table = tabulate(problem, problem.length(tour))
     optimum = table.cost(tour)
-    ascent = Ascent(Ground(table), optimum, 1 << 30, effort)
+    ascent = DualAscent(FeasibleMoves(table), optimum, 1 << 30, effort)
     for number in range(40):
         if number == upset_at:
-            ascent._prizes += optimum
+            ascent._visit_multipliers += optimum
         ascent.make_round(optimum, effort)
     return ascent.solve(effort).bound / optimum
 
@@ -99,7 +99,7 @@ def test_the_bound_rises_though_the_cheap_arcs_overflow(seed, monkeypatch):
     assert 0.99 < share_of_the_optimum_reached(seed) <= 1
 
 
-def test_the_bound_recovers_from_prices_that_ran_away():
+def test_the_bound_recovers_from_multipliers_that_ran_away():
     assert 0.99 < share_of_the_optimum_reached(1, upset_at=12) <= 1
 
 

@@ -5,11 +5,13 @@ import os
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import click
+import psutil
 import pytest
-from sketches import plate
+from sketches import COMMAND, SAMPLES, plate, wait_for
 
 from cutroute import host
 from cutroute.batch import local, naming
@@ -94,3 +96,43 @@ def test_the_default_memory_leaves_what_a_container_already_uses(tmp_path, monke
     monkeypatch.setattr(host, "_CGROUP", tmp_path)
     monkeypatch.setattr(host, "_OWN_GROUPS", tmp_path / "own")
     assert host.default_memory() == 20 << 20
+
+
+def test_a_zeroed_block_in_a_compiled_kernel_is_never_loaded(tmp_path):
+    run_a_kernel(tmp_path)
+    for file in tmp_path.rglob("*.nbc"):
+        data = bytearray(file.read_bytes())
+        data[len(data) // 8 : len(data) // 8 + 2048] = bytes(2048)
+        file.write_bytes(data)
+    assert run_a_kernel(tmp_path) == "[True, False, True]"
+    assert not any(bytes(2048) in file.read_bytes() for file in tmp_path.rglob("*.nbc"))
+
+
+def test_kernels_are_cached_without_the_private_names_of_numba(tmp_path):
+    hide = (
+        "import numba.core.caching as c\nc.Cache.load_overload = c.Cache._load_overload\ndel c.Cache._load_overload\n"
+    )
+    settings = os.environ | {"CUTROUTE_CACHE": str(tmp_path)}
+    output = subprocess.check_output([sys.executable, "-c", hide + ONE_KERNEL], env=settings, text=True)
+    assert (output.strip(), len(list(tmp_path.rglob("*.nbc.crc")))) == ("[True, False, True]", 2)
+
+
+def test_files_are_told_apart_on_a_drive_that_numbers_none(cli, dxf, tmp_path, monkeypatch):
+    drawing, stat = dxf(plate, "a.dxf"), os.stat
+    (tmp_path / "b.dxf").write_text("old")
+    monkeypatch.setattr(os, "stat", lambda *args, **more: os.stat_result((*(s := stat(*args, **more))[:1], 0, *s[2:])))
+    assert [cli("route", drawing, "-o", name).status for name in ("b.dxf", "./a.dxf")] == [0, 1]
+
+
+def test_a_terminated_batch_leaves_no_worker_running(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.dxf").write_bytes((SAMPLES / "full_sheet.dxf").read_bytes())
+    with subprocess.Popen([*COMMAND, "route", tmp_path, "--time", "600", "--workers", "2"]) as batch:
+        family = wait_for(lambda: len(found := psutil.Process(batch.pid).children()) > 2 and found)
+        batch.terminate()
+
+    def is_running(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.status() != psutil.STATUS_ZOMBIE
+
+    assert wait_for(lambda: not any(map(is_running, family)))

@@ -225,7 +225,7 @@ def test_no_tool_path_enters_a_part(sample):
 
 def test_an_absurdly_large_arc_is_offset_in_few_pieces(read):
     nest = read(lambda space: space.add_lwpolyline([(0, 0, 1), (3e7, 0, 0)], "xyb", close=True))
-    assert len(cutroute.route(nest, kerf=1, method="heuristic").trip.strokes.segments) < 10
+    assert len(cutroute.route(nest, kerf=1, method="heuristic").path.strokes.segments) < 10
 
 
 def test_the_check_notices_a_path_in_a_part(read):

@@ -24,6 +24,7 @@ class Evidence:
     """Cuts are numbered as in the survey, where the sheet's edge is one of them. *Suspects* are masks over items."""
 
     def __init__(self, nest: Nest, stock: Stock) -> None:
+        assert nest.selection is not None
         self.nest, self.stock, self.survey = nest, stock, stock.survey
         self.selection, self.matcher, self.options = nest.selection, nest.selection.matcher, nest.selection.options
         self.mm, self.scale = stock.survey.mm, self.options.scale or 1.0
@@ -100,7 +101,7 @@ class Evidence:
         suspects = self.unsettled(suspects)
         if not suspects.any():
             return
-        named = {word.casefold() for word in self.options.layers}
+        named = {word.casefold() for word in self.options.cut}
         selectors = [word for word in self.selectors(suspects, preferred) if word.casefold() not in named]
         if selectors:
             self._settled |= suspects

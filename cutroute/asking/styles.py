@@ -27,7 +27,7 @@ def _cut_styles(evidence: Evidence) -> list:
 def layers_of_references(evidence: Evidence) -> Questions:
     """A layer that holds only references selects nothing, as their entities have layers of their own."""
     matcher, options = evidence.matcher, evidence.options
-    for flag, patterns in ("--skip", options.skip_layers), ("--mark", options.mark_layers), ("--cut", options.layers):
+    for flag, patterns in ("--skip", options.skip), ("--mark", options.mark), ("--cut", options.cut):
         for pattern in patterns:
             if matcher.terms(pattern)[0].kind != "layer" or matcher.any_of([pattern]).any():
                 continue
@@ -50,7 +50,7 @@ def layers_of_references(evidence: Evidence) -> Questions:
 def layer_names(evidence: Evidence) -> Questions:
     """Any layer option that speaks of a layer settles it. Lettering counts only as strokes, since signs are cut."""
     options = evidence.options
-    spoken = [word for word in options.layers + options.mark_layers + options.layer_order if word != "*"]
+    spoken = [word for word in options.cut + options.mark + options.layer_order if word != "*"]
     layers = dict.fromkeys(style.layer for style in _cut_styles(evidence))
     lettering = {name for name in layers if _LETTERING.search(_words(name))}
     if lettering:

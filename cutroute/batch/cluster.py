@@ -90,6 +90,6 @@ def _perform_on_worker(task: Task, source: Source) -> Result:
     """A task gets one thread, and its share of the worker's memory."""
     from distributed import get_worker
 
-    worker, limits = get_worker(), Limits.of(task.options)
+    worker, limits = get_worker(), Limits.of(task.options.search)
     memory = min(limits.memory, 0.7 * (worker.memory_manager.memory_limit or 2 * limits.memory))
     return perform(task, source, limits._replace(memory=int(memory) // worker.state.nthreads, threads=1))

@@ -1,7 +1,9 @@
 """Run tasks in worker processes. A worker that dies costs only the file that it held."""
 
 import multiprocessing
+import os
 import signal
+import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,7 +14,7 @@ from cutroute import host
 from cutroute.batch.task import Result, Task, failed, perform
 from cutroute.counting.cost import Limits
 from cutroute.errors import CutrouteError
-from cutroute.options import Options
+from cutroute.options import SearchOptions
 from cutroute.reading.source import load
 from cutroute.solving.clock import Progress
 
@@ -21,7 +23,7 @@ _MOST_AT_ONCE = 60  # WaitForMultipleObjects takes 64 handles, and Python needs 
 
 
 def run_locally(
-    tasks: list[Task], workers: int | None, options: Options, notify: Progress
+    tasks: list[Task], workers: int | None, options: SearchOptions, notify: Progress
 ) -> Iterator[tuple[int, Result]]:
     """Yield results as they come. A file that its share of the memory held back is run again alone, with all of it."""
     whole = Limits.of(options)
@@ -80,8 +82,16 @@ def _answered(lines: list[Any]) -> list[Any]:
                 return ready
 
 
+def _end_with_the_parent() -> None:
+    """A parent that is terminated or killed cannot stop its workers, so each watches for that itself."""
+    if parent := multiprocessing.parent_process():
+        wait([parent.sentinel])
+        os._exit(1)
+
+
 def _serve(line: Any, limits: Limits, notify: Progress) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
             task = line.recv()

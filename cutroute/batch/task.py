@@ -8,7 +8,7 @@ from cutroute import pipeline
 from cutroute.counting.cost import Limits
 from cutroute.counting.forecast import Forecast, forecast
 from cutroute.errors import CutrouteError, Notice, OptionError, Question, QuestionError, TooLargeError
-from cutroute.machining.profile import Machine
+from cutroute.machining.machine import Machine
 from cutroute.options import Options
 from cutroute.planning.job import plan
 from cutroute.reading.source import Source
@@ -31,7 +31,9 @@ class Task:
 
     @property
     def title(self) -> str:
-        return self.name + (f", sheet {self.options.sheet}" if isinstance(self.options.sheet, int) else "")
+        return self.name + (
+            f", sheet {self.options.reading.sheet}" if isinstance(self.options.reading.sheet, int) else ""
+        )
 
 
 @dataclass(frozen=True)

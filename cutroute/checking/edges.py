@@ -87,7 +87,7 @@ def _is_a_tab(tool: Tool, stretch: shapely.LineString) -> bool:
 
 def _not_covered(tool: Tool, stock: Stock, drawn: DrawnParts) -> Shapes:
     """Return the stretches of the drawn lines that lie in no kerf, the longest first."""
-    left, cut = drawn.lines.copy(), tool.program.cut[tool.cutting]
+    left, cut = drawn.lines.copy(), tool.program.path.cut[tool.cutting]
     line, kerfs = np.searchsorted(drawn.cuts, cut), stock.kerfs[tool.cutting]
     _subtract(left, line, kerfs)  # a cut's own kerfs leave little, and so few others need be tried
     left = shapely.get_parts(shapely.line_merge(left[shapely.length(left) > SLACK]))

@@ -30,7 +30,11 @@ def work_on_loose_pieces(tool: Tool, stock: Stock, drawn: DrawnParts, bites: lis
 
     A stroke that nicks a neighbour has been reported among the `bites`, whether that is loose or not.
     """
-    pieces, found, nicked = stock.pieces, dict[int, shapely.Geometry](), defaultdict(list)
+    pieces, found, nicked = (
+        stock.pieces,
+        dict[int, shapely.Geometry](),
+        defaultdict[int | None, list[shapely.Geometry]](list),
+    )
     for bite in (bite for bite in bites if bite.kind is Kind.NICKED):
         nicked[bite.stroke] += [drawn.cores[part].buffer(2 * HAIR) for part in bite.parts]
     taken = np.flatnonzero(np.isfinite(pieces.removed))
@@ -42,10 +46,13 @@ def work_on_loose_pieces(tool: Tool, stock: Stock, drawn: DrawnParts, bites: lis
         if _covered_length(since[own], pieces.removed[own]) > tool.overlap:
             longest = own[(pieces.removed[own] - since[own]).argmax()]
             found[stroke] = _stretch(tool, stroke, since[longest], pieces.removed[longest])
-    for stroke, piece in zip(*_over_loose_pieces(stock, tool.lines, tool.begins[:-1]), strict=True):
-        over = tool.lines[stroke] & pieces.regions[piece]
-        if np.isinf(pieces.removed[piece]) and over.length > SLACK and not nicked[stroke]:
-            found[int(stroke)] = over
+    lines, below = _over_loose_pieces(stock, tool.lines, tool.begins[:-1])
+    for stroke in (stroke for stroke in np.unique(lines).tolist() if not nicked[stroke]):
+        over = tool.lines[stroke] & shapely.union_all(pieces.regions[below[lines == stroke]])
+        is_pierced = tool.program.path.has_lead[stroke] and over.intersects(shapely.get_point(tool.lines[stroke], 0))
+        is_alone = np.isinf(pieces.removed[below[lines == stroke]]).all()  # its kerf meets none of the piece's
+        if over.length > (SLACK if is_alone or is_pierced else 2 * tool.half + 0.5):
+            found[stroke] = over
     for stroke, over in found.items():
         yield _judged(tool, drawn, stroke, over)
 
@@ -59,7 +66,7 @@ def _judged(tool: Tool, drawn: DrawnParts, stroke: int, over: shapely.Geometry) 
     if parts:
         return Fault(Kind.CUT_ON_LOOSE_PART, at, parts, stroke)
     lead = shapely.LineString(sg.xy(sg.points_at(tool.paths[stroke][[0] * 5], np.linspace(0, 0.9, 5))))
-    is_lead = tool.program.has_lead[stroke] and shapely.dwithin(lead, over, tool.half + SLACK)
+    is_lead = tool.program.path.has_lead[stroke] and shapely.dwithin(lead, over, tool.half + SLACK)
     return Fault(Kind.LEAD_ON_LOOSE_SCRAP if is_lead else Kind.CUT_ON_LOOSE_SCRAP, at, (), stroke)
 
 

@@ -6,26 +6,27 @@ from collections.abc import Iterator
 from cutroute.checking.findings import Fault, Kind, Verification
 from cutroute.errors import Answer, Question
 from cutroute.machining.program import Program
+from cutroute.options import Options
 
 _ANYWAY = Answer("write the program as it is", ["--as-drawn"])
 _MOST_HANDLES = 8
 _OF_LOOSE_PIECES = (Kind.CUT_ON_LOOSE_PART, Kind.MARK_ON_LOOSE_PIECE, Kind.LEAD_ON_LOOSE_SCRAP)
 
 
-def questions_about(program: Program, verified: Verification) -> list[Question]:
+def questions_about(program: Program, verified: Verification, options: Options) -> list[Question]:
     """Return one question for each kind of fault that stops the G-code."""
     kinds = defaultdict(list)
     for fault in verified.stopping:
         kinds[fault.kind].append(fault)
     return [
-        Question(kind.code, _words(program, faults), faults[0].at, [*_remedies(program, faults[0]), _ANYWAY])
+        Question(kind.code, _words(options, faults), faults[0].at, [*_remedies(program, faults[0]), _ANYWAY])
         for kind, faults in kinds.items()
     ]
 
 
-def _words(program: Program, faults: list[Fault]) -> str:
-    options, kind = program.options, faults[0].kind
-    rules = {"--part-by-part": options.part_by_part, "--layer-order": options.layer_order}
+def _words(options: Options, faults: list[Fault]) -> str:
+    kind = faults[0].kind
+    rules = {"--part-by-part": options.search.part_by_part, "--layer-order": options.reading.layer_order}
     forced = [flag for flag, is_given in rules.items() if is_given and kind in _OF_LOOSE_PIECES]
     others = f" (and {len(faults) - 1:,} more like it)" if len(faults) > 1 else ""
     return kind.message + others + (f", which an order without {' and '.join(forced)} may avoid" if forced else "")
@@ -33,7 +34,7 @@ def _words(program: Program, faults: list[Fault]) -> str:
 
 def _remedies(program: Program, fault: Fault) -> Iterator[Answer]:
     """Offer to undo each option that can cause the fault, and last to leave out the line at which it happens."""
-    options = program.options
+    options = program.tool
     if fault.kind in _OF_LOOSE_PIECES and options.pierce != "any":
         yield Answer("let cutroute choose where to pierce", ["--pierce", "any"])
     if options.lead_in and (fault.kind in _OF_LOOSE_PIECES or fault.kind is Kind.BITTEN):
@@ -43,6 +44,6 @@ def _remedies(program: Program, fault: Fault) -> Iterator[Answer]:
     if options.kerf:
         yield Answer("cut on the drawn lines, which takes half the kerf off every edge", ["--kerf", "0"])
     if fault.stroke is not None:
-        cut = program.nest.cuts[program.cut[fault.stroke]]
+        cut = program.nest.cuts[program.path.cut[fault.stroke]]
         if 0 < len(cut.handles) <= _MOST_HANDLES and not cut.style.blocks:
             yield Answer("leave that line out", ["--skip", ",".join(f"handle:{handle}" for handle in cut.handles)])

@@ -38,7 +38,7 @@ class Stock:
         strokes, nest = tool.cutting, tool.program.nest
         self.kerfs = np.full(len(tool.lines), None)
         self.kerfs[strokes] = kerfs = widened(tool.lines[strokes], tool.reach)
-        is_knot = np.array([not nest.cuts[cut].closed or bool(nest.webs) for cut in tool.program.cut.tolist()])
+        is_knot = np.array([not nest.cuts[cut].closed or bool(nest.webs) for cut in tool.program.path.cut.tolist()])
         is_knot[is_knot] = ~shapely.is_simple(tool.lines[is_knot])
         alone, groups = touching_groups(kerfs)
         groups += [[stroke] for stroke in alone[is_knot[strokes[alone]]]]

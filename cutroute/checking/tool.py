@@ -20,10 +20,10 @@ class Tool:
     """
 
     def __init__(self, program: Program) -> None:
-        nest, options = program.nest, program.options
+        nest, options = program.nest, program.tool
         self.program = program
-        self.scale = SAG / max(paths.affordable_sag(SAG / nest.unit.mm) for paths in (program.strokes, nest.paths))
-        self.paths, self.moves = program.strokes.scaled(self.scale), program.moves.scaled(self.scale)
+        self.scale = SAG / max(paths.affordable_sag(SAG / nest.unit.mm) for paths in (program.path.strokes, nest.paths))
+        self.paths, self.moves = program.path.strokes.scaled(self.scale), program.path.moves.scaled(self.scale)
         self.lines = self.paths.lines(SAG)
         self.begins = np.append(0, np.cumsum(self.paths.lengths + _PAUSE))
         self.cutting = np.flatnonzero(~program.is_mark)
@@ -37,7 +37,7 @@ class Tool:
 
         Every closed cut does so for a kerf. Behind a curved lead-in it does for longer, as the two kerfs overlap.
         """
-        radius = max(self.program.options.lead_in * self.scale, 2.0)
+        radius = max(self.program.tool.lead_in * self.scale, 2.0)
         return 2 * self.half + 0.5 + float(np.sqrt(4 * radius * self.reach))
 
     @cached_property

@@ -14,7 +14,7 @@ from cutroute.choosing.selectors import Matcher, is_like
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, first_point, last_point
-from cutroute.options import Options
+from cutroute.options import ReadingOptions, measured_in
 from cutroute.reading.drawing import Drawing, Entity, Extra, Nature
 from cutroute.reading.source import LARGEST_COORDINATE, LONGEST_ENTITY_KM, Source
 from cutroute.units import BY_NAME, MM, Unit
@@ -30,7 +30,7 @@ _NOWHERE = np.array([[0.0, 0, 0, 0, 0]])
 
 
 @np.errstate(all="ignore")
-def choose(source: Source, drawing: Drawing, options: Options) -> Selection:
+def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selection:
     scale, entities = options.scale or 1.0, drawing.entities
     sketches = placing.sketches(entities, scale)
     sound = placing.are_sound(sketches)
@@ -47,7 +47,7 @@ def choose(source: Source, drawing: Drawing, options: Options) -> Selection:
     )
     check_selectors(source, matcher, options)
     roles = assign_roles(matcher, options)
-    if window := options.measured_in(likely).window:
+    if window := measured_in(options, likely).window:
         _apply_window(roles, window, paths_in(likely), drawing.extras, placing.Placer(likely, scale), scale)
     chosen = roles[: len(entities)] <= Role.MARK
     _check_damage(source, matcher, roles, np.flatnonzero(chosen & ~sound))
@@ -73,7 +73,7 @@ def choose(source: Source, drawing: Drawing, options: Options) -> Selection:
         notices.append(Notice("units-guessed", f"{doubt}, so mm is a guess; state the unit with --units"))
     steps = order_steps(matcher, options.layer_order)
     selection = Selection(
-        drawing, options.measured_in(unit), matcher, pieces, roles, steps, pierce_points, unit, bool(doubt), notices
+        drawing, measured_in(options, unit), matcher, pieces, roles, steps, pierce_points, unit, bool(doubt), notices
     )
     _check_chosen(source, selection, skipped)
     return selection
@@ -118,7 +118,7 @@ def _check_damage(source: Source, matcher: Matcher, roles: Integers, unsound: In
         raise source.error(f"{_named(item)} {cause}; redraw it, or leave it out with --skip handle:{item.handles[-1]}")
 
 
-def _choose_unit(options: Options, drawing: Drawing, sketch: Segments) -> tuple[Unit, str]:
+def _choose_unit(options: ReadingOptions, drawing: Drawing, sketch: Segments) -> tuple[Unit, str]:
     """Return the unit, and why it is a guess if it is one."""
     if options.units:
         return BY_NAME[options.units], ""
@@ -178,7 +178,7 @@ def _check_chosen(source: Source, selection: Selection, skipped: str) -> None:
 
 
 def _way_to_something(selection: Selection) -> str:
-    patterns, styles = selection.options.layers, selection.matcher.styles
+    patterns, styles = selection.options.cut, selection.matcher.styles
     blocks = {
         block
         for style in styles

@@ -10,7 +10,7 @@ from cutroute.choosing.colours import label
 from cutroute.choosing.roles import assign_roles
 from cutroute.choosing.selection import Role
 from cutroute.choosing.selectors import Matcher, spelt
-from cutroute.options import Options
+from cutroute.options import ReadingOptions
 
 _MOST_STYLES = 50
 
@@ -37,7 +37,7 @@ def handles_of(matcher: Matcher, items: Mask) -> list[str]:
     return [f"handle:{spelt(handle)}" for handle in dict.fromkeys(named)]
 
 
-def with_role(matcher: Matcher, options: Options, items: Mask, role: Role) -> Options:
+def with_role(matcher: Matcher, options: ReadingOptions, items: Mask, role: Role) -> ReadingOptions:
     """Return options that give some items a role, and leave all others theirs.
 
     No option undoes another, so a selector that names these items is rewritten without them.
@@ -53,19 +53,19 @@ def with_role(matcher: Matcher, options: Options, items: Mask, role: Role) -> Op
             kept += selectors_for(matcher, rest, ~rest) if (matched & items).any() else [selector]
         return tuple(dict.fromkeys(kept))
 
-    marks, skips, cuts = without_items(options.mark_layers), without_items(options.skip_layers), options.layers
+    marks, skips, cuts = without_items(options.mark), without_items(options.skip), options.cut
     if role is Role.SKIPPED:
         skips += tuple(selectors_for(matcher, items, ~items & ~is_idle))
     elif role is Role.MARK:
         marks += tuple(selectors_for(matcher, items, ~items))
     else:
         cuts = _cuts_with(matcher, cuts, items)
-    options = replace(options, layers=cuts, mark_layers=marks, skip_layers=skips)
+    options = replace(options, cut=cuts, mark=marks, skip=skips)
     is_wanted = np.where(items, role is not Role.SKIPPED, ~is_idle)
     if hidden := _hiding_layers(matcher, is_wanted & (assign_roles(matcher, options) == Role.HIDDEN)):
-        options = replace(options, layers=(*(cuts or ["*"]), *hidden))  # a hidden layer shows once it is named
+        options = replace(options, cut=(*(cuts or ["*"]), *hidden))  # a hidden layer shows once it is named
     woken = (assign_roles(matcher, options) <= Role.MARK) & ~is_wanted
-    return replace(options, skip_layers=skips + tuple(selectors_for(matcher, woken, ~woken)))
+    return replace(options, skip=skips + tuple(selectors_for(matcher, woken, ~woken)))
 
 
 def _cuts_with(matcher: Matcher, cuts: tuple[str, ...], items: Mask) -> tuple[str, ...]:

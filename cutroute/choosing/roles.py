@@ -9,17 +9,17 @@ from cutroute.arrays import Integers
 from cutroute.choosing.colours import label
 from cutroute.choosing.selection import Role
 from cutroute.choosing.selectors import Matcher, is_like
-from cutroute.options import FIRST_EDITION, Options
+from cutroute.options import ReadingOptions
 from cutroute.reading.drawing import Extra, Nature
 from cutroute.reading.source import Source
 
 
-def check_selectors(source: Source, matcher: Matcher, options: Options) -> None:
+def check_selectors(source: Source, matcher: Matcher, options: ReadingOptions) -> None:
     """Refuse a selector that matches nothing: a typing error must not change what is cut."""
     lists = {
-        "--cut": options.layers,
-        "--mark": options.mark_layers,
-        "--skip": options.skip_layers,
+        "--cut": options.cut,
+        "--mark": options.mark,
+        "--skip": options.skip,
         "--confirm": options.confirm,
         "--layer-order": options.layer_order,
         "--pierce-layer": (options.pierce_layer,) if options.pierce_layer else (),
@@ -44,33 +44,33 @@ def _what_there_is(matcher: Matcher, kind: str) -> str:
     return f"the {kind}s are {text.listing(sorted(set(names)))}" if names else "`cutroute check` lists what there is"
 
 
-def assign_roles(matcher: Matcher, options: Options) -> Integers:
+def assign_roles(matcher: Matcher, options: ReadingOptions) -> Integers:
     """Skip outranks mark, and mark outranks cut. A hidden layer shows only when it is named without wildcards."""
     roles = np.full(len(matcher.items), Role.CUT, np.int8)
-    if options.layers:
-        roles[~matcher.any_of(options.layers)] = Role.UNCHOSEN
-    roles[matcher.any_of(options.mark_layers)] = Role.MARK
-    terms = (term for selector in options.layers + options.mark_layers for term in matcher.terms(selector))
+    if options.cut:
+        roles[~matcher.any_of(options.cut)] = Role.UNCHOSEN
+    roles[matcher.any_of(options.mark)] = Role.MARK
+    terms = (term for selector in options.cut + options.mark for term in matcher.terms(selector))
     named = {term.value.casefold() for term in terms if term.kind == "layer"}
     hidden = matcher.by_style(lambda style: any(layer.casefold() not in named for layer in style.hidden_on))
     roles[hidden] = Role.HIDDEN
-    roles[matcher.any_of(options.skip_layers) & ~hidden] = Role.SKIPPED
+    roles[matcher.any_of(options.skip) & ~hidden] = Role.SKIPPED
 
-    terms = (term for selector in options.layers + options.confirm for term in matcher.terms(selector))
+    terms = (term for selector in options.cut + options.confirm for term in matcher.terms(selector))
     handles = {term.value.casefold() for term in terms if term.kind == "handle"}
     for number in range(len(roles) - 1, -1, -1):
         if not isinstance(extra := matcher.items[number], Extra):
             break
-        if roles[number] <= Role.MARK and not _is_drawn(extra, roles[number], handles, options):
+        if roles[number] <= Role.MARK and not _is_drawn(extra, roles[number], handles):
             roles[number] = Role.NO_LINE
     return roles
 
 
-def _is_drawn(extra: Extra, role: int, handles: set[str], options: Options) -> bool:
+def _is_drawn(extra: Extra, role: int, handles: set[str]) -> bool:
     """Text and fills are marked like lines, but cut only when their handles are named."""
     if extra.nature is Nature.DAMAGED:
         return True
-    has_outlines = extra.nature in (Nature.TEXT, Nature.AREA) and options.edition != FIRST_EDITION
+    has_outlines = extra.nature in (Nature.TEXT, Nature.AREA)
     is_singled_out = not handles.isdisjoint(name.casefold() for name in (extra.handles[-1], "/".join(extra.handles)))
     return has_outlines and (role == Role.MARK or is_singled_out)
 

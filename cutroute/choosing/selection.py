@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cutroute.arrays import Integers, Points, Segments
 from cutroute.choosing.selectors import Matcher
 from cutroute.errors import Notice
-from cutroute.options import Options
+from cutroute.options import ReadingOptions
 from cutroute.reading.drawing import Drawing, Style
 from cutroute.units import Unit
 
@@ -46,7 +46,7 @@ class Selection:
     """`roles` and `steps` have an entry for each item. A step is a place in the layer order, or -1."""
 
     drawing: Drawing
-    options: Options  # with every length in `unit`
+    options: ReadingOptions  # with every length in `unit`
     matcher: Matcher
     pieces: list[Piece]
     roles: Integers

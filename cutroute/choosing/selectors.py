@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute import text, values
+from cutroute import text
 from cutroute.arrays import Floats, Mask
 from cutroute.choosing.colours import colour_test
 from cutroute.errors import OptionError
+from cutroute.options import values
 from cutroute.reading.drawing import Drawing, Entity, Extra, Style
 from cutroute.units import Unit, in_unit
 

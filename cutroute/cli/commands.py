@@ -1,126 +1,90 @@
 """Commands and options. The stages load only once a command runs, so --help is instant."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import reduce
+from typing import Any
 
 import click
 
 import cutroute
 from cutroute.cli import terminal
 from cutroute.errors import CutrouteError, OptionError
-from cutroute.options import ROLE_LISTS, Options
+from cutroute.options import GROUP_OF, OPTIONS, Options
+from cutroute.options.declaring import Option
+from cutroute.options.groups import HEADINGS, MACHINE
 
 Decorator = Callable[[Any], Any]
+_BATCHES = "Batches"
+
+
+class _Flag(click.Option):
+    """A flag that knows under which heading --help lists it."""
+
+    def __init__(self, *names: Any, heading: str = "Options", **settings: Any) -> None:
+        super().__init__(*names, **settings)
+        self.heading = heading
 
 
 class _Grouped(click.Command):
-    """Lists the options under the headings of `_GROUPS`."""
+    """Lists the options under their headings."""
 
     def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
-        for option in self.get_params(context):
-            if isinstance(option, click.Option) and (record := option.get_help_record(context)):
-                sections.setdefault(_HEADINGS.get(option.opts[0], "Options"), []).append(record)
+        sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Options", *HEADINGS, _BATCHES)}
+        for flag in self.get_params(context):
+            if isinstance(flag, click.Option) and (record := flag.get_help_record(context)):
+                sections[getattr(flag, "heading", "Options")].append(record)
         for heading, records in sections.items():
-            with formatter.section(heading):
-                formatter.write_dl(records, col_max=26)
+            if records:
+                with formatter.section(heading):
+                    formatter.write_dl(records, col_max=26)
 
 
-class _Flag(NamedTuple):
-    name: str
-    value: str  # empty for a switch
-    purpose: str  # empty for an older spelling, which is not listed
+def _flag(name: str, value: str, purpose: str, **settings: Any) -> Decorator:
+    """Return a flag whose value is shown as `value`, or a switch if that is empty. With no purpose it is hidden."""
+    settings |= {"metavar": value} if value else {"is_flag": True}
+    return click.option(name, cls=_Flag, help=purpose, hidden=not purpose, **settings)
 
-    def __call__(self, command: Any) -> Any:
-        settings: dict[str, Any] = {"metavar": self.value} if self.value else {"is_flag": True}
-        if self.value == _LIST:
-            settings |= {"multiple": True, "callback": lambda _, __, lists: ",".join(lists) if lists else None}
-        if self.name == "--workers":
-            settings["type"] = click.IntRange(1, 1024)
-        return click.option(self.name, help=self.purpose, hidden=not self.purpose, **settings)(command)
+
+def _flags_of(option: Option) -> list[Decorator]:
+    settings: dict[str, Any] = {"heading": option.heading, "callback": lambda _, __, value: value or None}
+    if option.kind.adds_up:
+        settings |= {"multiple": True, "callback": lambda _, __, lists: ",".join(lists) if lists else None}
+    elif option.kind.shown:
+        del settings["callback"]
+    older = [_flag("--" + option.older.replace("_", "-"), option.kind.shown, "", **settings)] if option.older else []
+    return [_flag(option.flag, option.kind.shown, option.help, **settings), *older]
+
+
+def _all_of(*decorators: Decorator) -> Decorator:
+    return lambda command: reduce(lambda inner, decorator: decorator(inner), reversed(decorators), command)
+
+
+def _declared(which: Callable[[Option], bool]) -> Decorator:
+    """Return the flags of the declared options that pass a test."""
+    return _all_of(
+        *(flag for option in OPTIONS.values() if option.purpose and which(option) for flag in _flags_of(option))
+    )
 
 
 def _outputs(purpose: str, **settings: Any) -> Decorator:
     return click.option("-o", "--output", "outputs", metavar="FILE", multiple=True, help=purpose, **settings)
 
 
-_LIST = "A,B"
-_MACHINE = [
-    _Flag("--machine", "NAME", "For G-code and the job's time: a TOML profile, or one that `cutroute machines` lists."),
-    _Flag("--origin", "drawing|corner|X,Y", "The program's zero.  [drawing]"),
-    _Flag("--feed", "F", "Override the profile's cutting speed."),
-    _Flag("--power", "S", "Override its power."),
-    _Flag("--passes", "N", "Make each cut this many times."),
-    _Flag("--dxf", "r12,by-depth", "Write the ordered DXF as R12, or with a layer for each depth."),
-]
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a file.")
-_GROUPS = {
-    "What is cut (a selector is a layer, or colour:, linetype:, block:, diameter: or handle: and a value)": [
-        _Flag("--cut", _LIST, "Cut only these.  [all that is visible]"),
-        _Flag("--mark", _LIST, "Mark these first, without kerf or leads."),
-        _Flag("--skip", _LIST, "Leave these out."),
-        _Flag("--confirm", _LIST, "Ask no question about these."),
-        *(_Flag(older, _LIST, "") for older in ("--layers", "--mark-layers", "--skip-layers")),
-        _Flag("--as-drawn", "", "Ask no question at all; only warn."),
-        _Flag("--sheet", "auto|outer|none|N|each", "Which contour is the stock's edge.  [auto]"),
-        _Flag("--window", "X0,Y0,X1,Y1", "Read only what lies wholly inside."),
-        _Flag("--outermost", "part|hole", "What the outermost cuts are.  [part]"),
-    ],
-    "Size and repairs": [
-        _Flag("--units", "mm|cm|m|um|in|ft", "The drawing's unit.  [the file's]"),
-        _Flag("--scale", "K", "Multiply the drawing."),
-        _Flag("--tolerance", "D", "Largest gap that is closed.  [0.05 mm]"),
-        _Flag("--merge", "D", "Contours this close all the way round are one."),
-    ],
-    "The tool": [
-        _Flag("--kerf", "W", "Width of the cut; paths move half of it into the scrap."),
-        _Flag("--lead-in", "L", "Pierce this far into the scrap."),
-        _Flag("--lead-out", "L", "Leave this far into the scrap."),
-        _Flag("--lead-style", "line|arc", "The shape of leads.  [line]"),
-        _Flag("--overcut", "L", "Run on past the start of each closed cut."),
-        _Flag("--tabs", "W", "Leave a bridge this wide in each part's outline."),
-        _Flag("--pierce-gap", "L", "Keep each lead-in's pierce this far from other cuts.  [two kerfs]"),
-        _Flag("--keep-direction", "", "Cut open paths the way they are drawn."),
-    ],
-    "The route": [
-        _Flag("--start", "X,Y", "Where the head starts.  [lower left of the sheet or drawing]"),
-        _Flag("--end", "home|free|X,Y", "Where it stops.  [home]"),
-        _Flag("--pierce", "any|corners|start", "Where a closed contour may be entered.  [any]"),
-        _Flag("--pierce-layer", "NAME", "POINTs on this layer are the only entries of their contours."),
-        _Flag("--layer-order", _LIST, "Cut these in this order; * stands for the rest."),
-        _Flag("--part-by-part", "", "Finish each part before starting the next."),
-        _Flag("--avoid-loose", "", "Keep the head off pieces that are cut loose."),
-        _Flag("--clearance", "L", "With it, keep this far from them where there is room."),
-    ],
-    "The search": [
-        _Flag("--method", "auto|dp|heuristic", "auto searches, then proves what it can.  [auto]"),
-        _Flag("--time", "SECONDS", "Budget for a file, such as 30 or 2m.  [fixed effort]"),
-        _Flag("--gap", "G", "Stop once no route can be shorter by more than this, such as 1%."),
-        _Flag("--spacing", "D", "Distance between candidate points.  [from the drawing]"),
-        _Flag("--memory", "SIZE", "Cap on memory, such as 800M or 4G.  [half of what is free]"),
-        _Flag("--threads", "N", "Threads in all or, with --workers, for each.  [all cores]"),
-        _Flag("--seed", "N", "Seed of the search.  [0]"),
-    ],
-    "Batches": [
-        _Flag("--summary", "FILE.csv", "Write the table of results for a spreadsheet."),
-        _Flag("--skip-existing", "", "Skip files whose outputs all exist."),
-        _Flag("--workers", "N", "Files worked on at once.  [one a core]"),
-        _Flag("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler."),
-    ],
-}
-_HEADINGS = {flag.name: heading for heading, flags in {"The machine": _MACHINE, **_GROUPS}.items() for flag in flags}
-
-
-def _with_machine_options(command: Any) -> Any:
-    for flag in reversed(_MACHINE):
-        command = flag(command)
-    return command
-
-
-def _with_shared_options(command: Any) -> Any:
-    for flag in reversed([flag for flags in _GROUPS.values() for flag in flags]):
-        command = flag(command)
-    return click.argument("names", metavar="FILE...", nargs=-1, required=True)(_JSON(command))
+_MACHINE = _flag(
+    "--machine",
+    "NAME",
+    "For G-code and the job's time: a TOML profile, or one that `cutroute machines` lists.",
+    heading=MACHINE,
+)
+_FILES = _all_of(
+    click.argument("names", metavar="FILE...", nargs=-1, required=True),
+    _JSON,
+    _flag("--summary", "FILE.csv", "Write the table of results for a spreadsheet.", heading=_BATCHES),
+    _flag("--skip-existing", "", "Skip files whose outputs all exist.", heading=_BATCHES),
+    _flag("--workers", "N", "Files worked on at once.  [one a core]", heading=_BATCHES, type=click.IntRange(1, 1024)),
+    _flag("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler.", heading=_BATCHES),
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -135,7 +99,8 @@ def cli() -> None:
 
 @cli.command(cls=_Grouped, short_help="Show what will be cut, and what exact DP costs.")
 @_outputs("Write a .png, .svg, .pdf or .json; {name} stands for the input's name.")
-@_with_shared_options
+@_declared(lambda option: GROUP_OF[option.name] != "output")
+@_FILES
 def check(**values: Any) -> int:
     """Show what will be cut, and say whether exact dynamic programming is feasible, and at what cost."""
     return _process(routes=False, machine=None, **values)
@@ -145,8 +110,9 @@ def check(**values: Any) -> int:
 @_outputs(
     "Write a .png, .svg, .pdf, .html, .json, .dxf or G-code (.nc, .ngc, .gcode, .tap); {name} is the input's name."
 )
-@_with_machine_options
-@_with_shared_options
+@_MACHINE
+@_declared(bool)
+@_FILES
 def route(**values: Any) -> int:
     """Find the cutting order."""
     return _process(routes=True, **values)
@@ -154,10 +120,10 @@ def route(**values: Any) -> int:
 
 @cli.command(cls=_Grouped)
 @click.argument("saved", metavar="ROUTE.json")
-@_Flag("--drawing", "FILE", "The route's drawing, if it has moved.")
+@_flag("--drawing", "FILE", "The drawing, if it has moved and the route is a report or from an early release.")
 @_outputs("An output, as for route.", required=True)
-@_with_machine_options
-@_Flag("--as-drawn", "", "Ask no question at all; only warn.")
+@_MACHINE
+@_declared(lambda option: option.at_export)
 @_JSON
 def export(**values: Any) -> int:
     """Draw or write a saved route again, without a new search."""
@@ -168,9 +134,9 @@ def export(**values: Any) -> int:
 
 @cli.command("open")
 @click.argument("name", metavar="[FILE]", required=False)
-@_Flag("--machine", "NAME", "Start with this machine. A profile's path joins the page's list for good.")
+@_flag("--machine", "NAME", "Start with this machine. A profile's path joins the page's list for good.")
 @click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="The port; 0 takes any free one.")
-@_Flag("--no-browser", "", "Only print the page's address.")
+@_flag("--no-browser", "", "Only print the page's address.")
 def open_page(**values: Any) -> None:
     """Go from a drawing to a program in the browser."""
     from cutroute.cli.opening import serve
@@ -191,9 +157,8 @@ def machines(name: str | None) -> None:
 
 
 def _process(**values: Any) -> int:
-    options = Options().updated(
-        **{name: values.pop(name) for name in (*vars(Options()), *ROLE_LISTS) if name in values}
-    )
+    names = [name for option in OPTIONS.values() for name in (option.older, option.name) if name in values]
+    options = Options().updated(**{name: values.pop(name) for name in names})
     from cutroute.cli import running
 
     return running.Request(options=options, **values).run()

@@ -6,12 +6,12 @@ import webbrowser
 
 from cutroute.cli import terminal
 from cutroute.reading.source import load
-from cutroute.serving.office import Office
+from cutroute.serving.job_store import JobStore
 from cutroute.serving.server import Server
 
 
 def serve(name: str | None, machine: str | None, port: int, no_browser: bool) -> None:
-    server = Server(Office(load(name) if name else None, machine), port)
+    server = Server(JobStore(load(name) if name else None, machine), port)
     try:
         terminal.say(server.address)
         terminal.note("note: the page is at this address, on this computer only; Ctrl-C ends it")

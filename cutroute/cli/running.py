@@ -17,9 +17,9 @@ from cutroute.errors import Answer, CutrouteError, Notice, OptionError, OutputEr
 from cutroute.machining.profile import load_machine
 from cutroute.options import Options
 from cutroute.reading.source import load
-from cutroute.writing import files, formats, summary, table
+from cutroute.reopening import reopen
+from cutroute.writing import batch_table, files, formats, summary
 from cutroute.writing.report import SCHEMA
-from cutroute.writing.saved import SavedRoute
 
 _STATUS_WORDS = {DONE: "ok", FAILED: "failed", MISUSED: "failed", TOO_LARGE: "too large", INTERRUPTED: "interrupted"}
 
@@ -56,23 +56,23 @@ class Request:
                 terminal.note(f"note: next time, add {shlex.join(self.answers)}")
             rows, statuses = self._batch(tasks)
         if self.summary:
-            files.write_atomically(self.summary, table.as_csv(rows, self.routes))
+            files.write_atomically(self.summary, batch_table.as_csv(rows, self.routes))
         return min(statuses, key=[INTERRUPTED, FAILED, MISUSED, TOO_LARGE, DONE].index)
 
     def _answered(self, answer: Answer) -> "Request":
         options, outputs = self.options.answered(answer.options), self.outputs
-        if options.sheet == "each":
+        if options.reading.sheet == "each":
             outputs = tuple(name if "{sheet}" in name else "-{sheet}".join(os.path.splitext(name)) for name in outputs)
             terminal.note(f"note: the outputs are now {shlex.join(outputs)}")
         return replace(self, options=options, outputs=outputs, answers=(*self.answers, *answer.options))
 
     def _jobs(self, name: str) -> list[Options]:
-        if self.options.sheet != "each":
+        if self.options.reading.sheet != "each":
             return [self.options]
         try:
             jobs, empty = pipeline.sheet_jobs(load(name), self.options)
         except CutrouteError:  # it is met again, and reported, in the file's turn
-            return [replace(self.options, sheet="auto")]
+            return [self.options.updated(sheet="auto")]
         _warn(name, empty)
         return jobs
 
@@ -86,7 +86,7 @@ class Request:
             formats.check_format(template, self.routes, machine)
         inputs, summaries = naming.input_files(self.names), [self.summary] if self.summary else []
         jobs = [(name, options) for name in inputs for options in self._jobs(name)]
-        named = naming.output_names([(name, options.sheet) for name, options in jobs], self.outputs, summaries)
+        named = naming.output_names([(name, options.reading.sheet) for name, options in jobs], self.outputs, summaries)
         protected = files.identities([*inputs, self.machine or ""])
         naming.check_targets(self.outputs, named, protected)
         for name in summaries:
@@ -114,11 +114,11 @@ class Request:
         _warn_late(task.title, result, len(told))
         return result
 
-    def _batch(self, tasks: list[Task]) -> tuple[list[table.Row], list[int]]:
+    def _batch(self, tasks: list[Task]) -> tuple[list[batch_table.Row], list[int]]:
         """Files are stored as they come, and reported in the order given."""
         unreported = {index: _earlier_result(task) for index, task in enumerate(tasks) if self._is_done(task)}
         pending = [index for index in range(len(tasks)) if index not in unreported]
-        rows: list[table.Row] = []
+        rows: list[batch_table.Row] = []
         statuses = [DONE]
 
         def report_ready(skip_gaps: bool = False) -> None:
@@ -135,15 +135,15 @@ class Request:
             for done, (place, result) in enumerate(results, 1):
                 task = tasks[pending[place]]
                 unreported[pending[place]] = result = _stored(task, result)
-                if isinstance(task.options.sheet, int):
-                    result.report["sheet_number"] = task.options.sheet
+                if isinstance(task.options.reading.sheet, int):
+                    result.report["sheet_number"] = task.options.reading.sheet
                 _warn(task.title, result.warnings, result.questions if result.status == DONE else [])
                 _complain(task, result)
                 progress(f"{done} of {len(pending)} files", done / len(pending))
                 report_ready()
         report_ready(skip_gaps=True)
         if not self.as_json:
-            terminal.table(table.as_text(rows, self.routes))
+            terminal.table(batch_table.as_text(rows, self.routes))
         return rows, statuses
 
     def _results(self, tasks: list[Task]) -> Generator[tuple[int, Result], None, None]:
@@ -153,19 +153,19 @@ class Request:
         if self.scheduler:
             yield from run_on_cluster(tasks, self.scheduler)
         else:
-            yield from run_locally(tasks, self.workers, self.options, terminal.notify)
+            yield from run_locally(tasks, self.workers, self.options.search, terminal.notify)
 
 
 def export(
     saved: str, drawing: str | None, outputs: tuple[str, ...], machine: str | None, as_json: bool, **given: Any
 ) -> int:
-    profile, given = load_machine(machine) if machine else None, given | {"as_drawn": given["as_drawn"] or None}
+    profile = load_machine(machine) if machine else None
     for template in outputs:
         formats.check_format(template, True, profile)
     try:
-        route = pipeline.with_output_options(pipeline.reopen(SavedRoute(load(saved)), drawing), given)
+        route = pipeline.with_output_options(reopen(load(saved), drawing), given)
         name = route.job.subject.source.name
-        named = naming.output_names([(name, route.job.options.sheet)], outputs, [])
+        named = naming.output_names([(name, route.job.options.reading.sheet)], outputs, [])
         formats.check_job(route.job, named[0], profile)
         naming.check_targets(outputs, named, files.identities([saved]) | pipeline.inputs_of(route, machine))
         task = Task(name, True, route.job.options, named[0], profile)
@@ -188,8 +188,8 @@ def _stored(task: Task, result: Result) -> Result:
     return replace(result, files={})
 
 
-def _row(result: Result) -> table.Row:
-    return table.row_of(result.report, "skipped" if "skipped" in result.report else _STATUS_WORDS[result.status])
+def _row(result: Result) -> batch_table.Row:
+    return batch_table.row_of(result.report, "skipped" if "skipped" in result.report else _STATUS_WORDS[result.status])
 
 
 def _unfinished(task: Task) -> Result:
@@ -202,7 +202,8 @@ def _earlier_result(task: Task) -> Result:
     for name in (name for name in task.outputs if formats.suffix_of(name) == ".json"):
         with suppress(OSError, ValueError, TypeError, KeyError):
             saved = json.loads(Path(name).read_bytes()) | report
-            table.row_of(saved, "")
+            saved.pop("whole", None)
+            batch_table.row_of(saved, "")
             report = saved
     if any(os.path.getmtime(name) < os.path.getmtime(task.name) for name in task.outputs):
         terminal.note(f"warning: {task.name}: skipped, though it is newer than its outputs; delete them to redo it")

@@ -8,7 +8,7 @@ from cutroute.counting import speed
 from cutroute.counting.counts import Counts, count
 from cutroute.counting.tally import Tally
 from cutroute.nesting.nest import Nest
-from cutroute.options import Options
+from cutroute.options import SearchOptions
 from cutroute.planning.job import Job
 from cutroute.planning.problem import Problem
 
@@ -24,7 +24,7 @@ class Limits(NamedTuple):
     threads: int
 
     @classmethod
-    def of(cls, options: Options) -> "Limits":
+    def of(cls, options: SearchOptions) -> "Limits":
         return cls(
             options.memory or host.default_memory(), options.time or DEFAULT_SECONDS, options.threads or host.cores()
         )

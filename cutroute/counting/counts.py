@@ -24,7 +24,12 @@ COUNTING_BUDGET = 2_000_000
 class Counts:
     """The size of the dynamic program. The figures are None if only `bounds`, as (low, high), could be proved.
 
+    `lists` are the sets of cuts that can be left to make. A subproblem adds the cut made last, and a state its point.
     `layers` and `layer_states` go by the number of cuts left, and are None above 1,000 cuts.
+
+    >>> counts = cutroute.count(cutroute.read("dxf_samples/paper_example.dxf").graph())
+    >>> counts.lists, 2**counts.cuts
+    (92, 1024)
     """
 
     cuts: int
@@ -40,7 +45,11 @@ class Counts:
 
 
 def held_karp_operations(cities: int) -> int:
-    """Return Held and Karp's count of operations for a tour of some cities, with no precedence."""
+    """Return Held and Karp's count of operations for a tour of some cities, with no precedence.
+
+    >>> cutroute.held_karp_operations(10)
+    9225
+    """
     if cities < 1:
         raise OptionError(f"a tour needs 1 city or more, not {cities}")
     return (cities - 1) * (cities - 2) * 2**cities // 8 + cities - 1

@@ -30,7 +30,14 @@ class Verdict:
 
 @dataclass(frozen=True, eq=False)
 class Forecast(Counts):
-    """The counts of all cuts, and the verdict on the dynamic program that would really run."""
+    """The counts of all cuts, as in `Counts`, and the verdict `dp` on the dynamic program that would really run.
+
+    `dp` has `feasible`, `memory_bytes`, `seconds`, a `reason` in words, and `advice` on what would make it fit.
+
+    >>> forecast = cutroute.check(cutroute.read("dxf_samples/full_sheet.dxf"), memory="1G")
+    >>> forecast.dp.feasible
+    False
+    """
 
     dp: Verdict
     job: Job = field(repr=False)
@@ -41,13 +48,13 @@ def forecast(job: Job) -> Forecast:
     counts = count(job.precedence, job.widths)
     reduced, least, most = cost_range(job, counts if len(job.kept) == len(job.widths) else None)
     figures = {item.name: getattr(counts, item.name) for item in dataclasses.fields(counts)}
-    return Forecast(**figures, dp=verdict(job, least, most, Limits.of(job.options)), job=job, reduced=reduced)
+    return Forecast(**figures, dp=verdict(job, least, most, Limits.of(job.options.search)), job=job, reduced=reduced)
 
 
 def affordable_cost(job: Job, limits: Limits) -> Cost:
     """Return the cost of the full DP, and refuse a job that asks for it in vain."""
     _, least, cost = cost_range(job)
-    if job.options.method == "dp" and cost.exceeds(limits):
+    if job.options.search.method == "dp" and cost.exceeds(limits):
         refusal = verdict(job, least, cost, limits)
         raise TooLargeError(
             f"{job.subject.source.name}: the full dynamic program {refusal.reason}; {'; '.join(refusal.advice)}; "

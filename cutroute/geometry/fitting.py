@@ -32,14 +32,29 @@ def fit_curve(point_at: Callable[[float], complex], breaks: Sequence[float], tol
 
 
 def fit_polyline(points: Points, tolerance: float) -> Segments:
-    """Fit a polyline with as few halvings as keep its vertices and edges within the tolerance."""
-    middle = len(points) // 2
-    probes = np.insert(points, range(1, len(points)), (points[:-1] + points[1:]) / 2)
-    if len(points) == 2:
-        return sg.make(points[0], points[1])
-    if row := _one_segment(probes.tolist(), points[middle], tolerance):
-        return np.array([row])
-    return np.vstack([fit_polyline(points[: middle + 1], tolerance), fit_polyline(points[middle:], tolerance)])
+    """Cover a polyline with lines and arcs that stay within the tolerance of its vertices and edges.
+
+    Each reaches as far as doubling and then halving find that it can. The first trial is all that is left.
+    """
+    probes = np.insert(points, range(1, len(points)), (points[:-1] + points[1:]) / 2).tolist()
+    rows, begin, last = list[Row](), 0, len(points) - 1
+
+    def fitted(end: int) -> Row | None:
+        return _one_segment(probes[2 * begin : 2 * end + 1], probes[2 * ((begin + end + 1) // 2)], tolerance)
+
+    while begin < last:
+        row, reached, beyond = _row(probes[2 * begin], probes[2 * begin + 2], 0.0), begin + 1, last + 1
+        trial = last if not begin else min(begin + 2, last)
+        while reached + 1 < beyond:
+            if fit := fitted(trial):
+                row, reached = fit, trial
+            else:
+                beyond = trial
+            trial = min(begin + 2 * (reached - begin), (reached + beyond + 1) // 2 if beyond <= last else last)
+            trial = min(trial, beyond - 1)
+        rows.append(row)
+        begin = reached
+    return np.array(rows).reshape(-1, 5)
 
 
 def _row(start: complex, end: complex, bulge: float) -> Row:

@@ -3,105 +3,19 @@
 import re
 import tomllib
 from collections.abc import Callable
-from dataclasses import replace
 from importlib import resources
-from typing import Any, NamedTuple
+from typing import Any
 
 from cutroute.errors import InputError, OptionError
-from cutroute.options import DIRECTIONS, Options
+from cutroute.machining.machine import PLACEHOLDER, Heights, Machine, Process, SmallHoles
+from cutroute.machining.migrating import from_version_1
+from cutroute.options import OPTIONS
+from cutroute.options.declaring import SWITCH, Option
 from cutroute.reading.source import Source, load
 
-VERSION = 1
+VERSION = 2
 BUILT_IN = ("grbl", "linuxcnc", "plasma", "qtplasmac")
-PLACEHOLDER = re.compile(r"\{(\w*)\}")
-
-Lines = list[str]
-
-
-class Process(NamedTuple):
-    """Cutting or marking. Feeds are in the profile's units a minute, and delays in seconds."""
-
-    feed: float
-    power: float
-    pierce_delay: float
-    tool_on: Lines
-    tool_off: Lines
-    select: Lines
-    deselect: Lines
-    passes: int
-
-
-class SmallHoles(NamedTuple):
-    diameter: float
-    percent: float
-    slow: Lines
-    restore: Lines
-
-
-class Heights(NamedTuple):
-    """A Z axis. Heights are above the sheet, which a probe finds before each pierce."""
-
-    safe_height: float
-    lift_height: float  # over a loose piece that there is no way round
-    pierce_height: float
-    cut_height: float
-    probe_depth: float
-    probe_feed: float
-    switch_travel: float
-    plunge_feed: float
-
-
-class Machine(NamedTuple):
-    name: str
-    units: str
-    rapid: float
-    direction: str
-    line_length: int
-    dwell: bool
-    header: Lines
-    footer: Lines
-    cut: Process
-    mark: Process
-    small_holes: SmallHoles | None
-    can_mark: bool
-    acceleration: float | None
-    travel: list[float] | None
-    arcs: bool
-    avoid_loose: bool
-    z: Heights | None
-
-    @property
-    def mm(self) -> float:
-        return 25.4 if self.units == "in" else 1.0
-
-    @property
-    def keeps_circles_whole(self) -> bool:
-        """QtPlasmaC knows a hole only as one whole arc, while GRBL skips such arcs at random."""
-        return any(re.search(r"M0*3\s*\$0", line, re.IGNORECASE) for line in self.cut.tool_on)
-
-    @property
-    def has_double_precision(self) -> bool:
-        """GRBL, which computes in single precision, knows no G64."""
-        return any("G64" in line.upper() for line in self.header)
-
-    def fitted(self, options: Options) -> Options:
-        """Return the options with what this machine asks of the tool's path."""
-        travel = self.travel and (self.travel[0] * self.mm, self.travel[1] * self.mm)
-        avoid_loose = options.avoid_loose or self.avoid_loose
-        return replace(options, direction=self.direction, travel=travel or None, avoid_loose=avoid_loose)
-
-    def overridden(self, options: Options) -> "Machine":
-        """Return the profile with --feed, --power and --passes."""
-        given = {key: value for key in ("feed", "power", "passes") if (value := getattr(options, key)) is not None}
-        cut = self.cut._replace(**given)
-        if "power" in given and "{power}" not in " ".join(cut.tool_on + cut.select):
-            raise OptionError(
-                f"--power would change nothing, as the profile {self.name!r} has no {{power}}; leave it out"
-            )
-        if "feed" in given:
-            cut = cut._replace(tool_on=_at_a_stated_feed(cut.tool_on))
-        return self._replace(cut=cut)
-
+_OPTIONS = {name: option for name, option in OPTIONS.items() if option.in_profile}
 
 Rule = tuple[Callable[[Any], bool], str]
 
@@ -126,10 +40,22 @@ def _lines(*placeholders: str, least: int = 0) -> Rule:
     return holds, f"a list of {'one or more ' * least}lines of plain ASCII (placeholders: {allowed})"
 
 
+def _of_option(option: Option) -> Rule:
+    def holds(value: Any) -> bool:
+        try:
+            option.parsed(value)
+        except OptionError:
+            return False
+        return True
+
+    return _SWITCH if option.kind is SWITCH else (holds, option.kind.expected)
+
+
 _PROCESS: dict[str, Rule] = {
     "feed": _number(0.01, 1_000_000),
     "power": _number(0, 1_000_000),
     "pierce_delay": _number(0, 600),
+    "material_feed": (lambda value: _lines()[0]([value]), "text that stands for {feed} in tool_on"),
     "tool_on": _lines("feed", "power", least=1),
     "tool_off": _lines(least=1),
     "select": _lines("feed", "power"),
@@ -140,14 +66,14 @@ _SWITCH: Rule = (lambda value: isinstance(value, bool), "true or false")
 _SPEED, _HEIGHT = _number(0.01, 1_000_000), _number(0, 1000)
 _RULES: dict[str, Any] = {
     "version": (
-        lambda value: value == VERSION and type(value) is int,
-        f"{VERSION} (a higher one needs a newer cutroute)",
+        lambda value: value in (1, VERSION) and type(value) is int,
+        f"1 or {VERSION} (a higher one needs a newer cutroute)",
     ),
     "base": (lambda value: str(value).lower() in BUILT_IN, _one_of(*BUILT_IN)[1]),
     "name": (lambda value: isinstance(value, str), "text"),
     "units": _one_of("mm", "in"),
     "rapid": _number(0.01, 1_000_000),
-    "direction": _one_of(*DIRECTIONS),
+    "suffix": _one_of(".nc", ".ngc", ".gcode", ".tap"),
     "line_length": _number(60, 10_000),
     "acceleration": _SPEED,
     "travel": (
@@ -156,7 +82,9 @@ _RULES: dict[str, Any] = {
     ),
     "dwell": _SWITCH,
     "arcs": _SWITCH,
-    "avoid_loose": _SWITCH,
+    "whole_circles": _SWITCH,
+    "double_precision": _SWITCH,
+    **{name: _of_option(option) for name, option in _OPTIONS.items()},
     "z": {key: _SPEED if key.endswith("feed") else _HEIGHT for key in Heights._fields},
     "header": _lines("blend"),
     "footer": _lines("blend"),
@@ -169,9 +97,10 @@ _RULES: dict[str, Any] = {
         "restore": _lines(),
     },
 }
-_DEFAULTS: dict[str, Any] = {"name": "custom", "units": "mm", "direction": "as-drawn", "line_length": 79, "dwell": True}
-_DEFAULTS |= {"header": ["G17 G90 G94"], "footer": ["M2"], "arcs": True, "avoid_loose": False}
-_DEFAULTS |= {"acceleration": None, "travel": None}
+_DEFAULTS: dict[str, Any] = {"name": "custom", "units": "mm", "suffix": ".nc", "line_length": 79, "dwell": True}
+_DEFAULTS |= {"header": ["G17 G90 G94"], "footer": ["M2"], "arcs": True, "whole_circles": False}
+_DEFAULTS |= {"double_precision": False, "acceleration": None, "travel": None}
+_PROCESS_DEFAULTS = {"power": 1000, "pierce_delay": 0, "select": [], "deselect": [], "passes": 1, "material_feed": ""}
 
 
 def load_machine(name: str) -> Machine:
@@ -182,12 +111,17 @@ def load_machine(name: str) -> Machine:
     values = _parsed(source)
     if "version" not in values:
         raise source.error(f"the key 'version' is missing; begin the profile with: version = {VERSION}")
+    own = values
     if "base" in values:
         values = _over(_parsed(_built_in(values["base"].lower())), values)
+    if values["version"] == 1:
+        values = from_version_1(values, own)
     values = _DEFAULTS | values | {"can_mark": "mark" in values}
-    cut = {"power": 1000, "pierce_delay": 0, "select": [], "deselect": [], "passes": 1} | values.get("cut", {})
+    values["options"] = {name: option.parsed(values[name]) for name, option in _OPTIONS.items() if name in values}
+    cut = _PROCESS_DEFAULTS | values.get("cut", {})
+    mark = cut | {"passes": 1} | ({"material_feed": ""} if "tool_on" in values.get("mark", {}) else {})
     values["cut"] = _complete(source, Process, cut, "cut.")
-    values["mark"] = _complete(source, Process, cut | {"passes": 1} | values.get("mark", {}), "mark.")
+    values["mark"] = _complete(source, Process, mark | values.get("mark", {}), "mark.")
     holes = values.get("small_holes")
     values["small_holes"] = _complete(source, SmallHoles, holes, "small_holes.") if holes else None
     values["z"] = _heights(source, values["z"]) if "z" in values else None
@@ -240,6 +174,8 @@ def _over(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
         for table, key in in_mm:
             if table:
                 table[key] /= 25.4
+    if "tool_on" in own.get("cut", {}):
+        base["cut"].pop("material_feed", None)
     if "mark" in base:
         base["mark"] = _inherited_marks(base["mark"], own.get("cut", {}), own.get("mark", {}))
     return base | {key: base.get(key, {}) | value if isinstance(value, dict) else value for key, value in own.items()}
@@ -251,14 +187,9 @@ def _inherited_marks(mark: dict[str, Any], own_cut: dict[str, Any], own_mark: di
         mark.pop("tool_on", None)
     if "select" in own_cut or "select" in own_mark:
         mark = {key: value for key, value in mark.items() if key not in ("select", "deselect")}
-    if "feed" in own_mark and "tool_on" in mark:
-        mark["tool_on"] = _at_a_stated_feed(mark["tool_on"])
+    if "feed" in own_mark or "tool_on" in own_mark:
+        mark.pop("material_feed", None)
     return mark
-
-
-def _at_a_stated_feed(tool_on: Lines) -> Lines:
-    """Replace the feed of QtPlasmaC's material."""
-    return [re.sub(r"F#<[^>]*>", "F{feed}", line) for line in tool_on]
 
 
 def _complete(source: Source, kind: Any, values: dict[str, Any], within: str) -> Any:

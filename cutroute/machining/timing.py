@@ -5,7 +5,7 @@ import numpy as np
 from cutroute.arrays import Floats
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.machining.profile import Machine
+from cutroute.machining.machine import Machine
 
 _JUNCTION_MM = 0.01  # a corner is taken as fast as an arc that passes this near to it
 

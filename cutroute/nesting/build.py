@@ -17,14 +17,14 @@ from cutroute.nesting.joining import cuts_of
 from cutroute.nesting.nest import Cut, Fill, Nest, Outline
 from cutroute.nesting.sheet import Stock, find_stock
 from cutroute.nesting.survey import OUTSIDE, Survey, among, fine_tolerance, survey
-from cutroute.nesting.webs import Weaver, Woven, renumbered
-from cutroute.options import FIRST_EDITION, Options
+from cutroute.nesting.webs import WebFinder, renumbered
+from cutroute.options import ReadingOptions
 from cutroute.reading.source import Source
 
 NEAR_MISS_MM = 2.0
 
 
-def build_nest(source: Source, selection: Selection, options: Options) -> tuple[Nest, Stock]:
+def build_nest(source: Source, selection: Selection, options: ReadingOptions) -> tuple[Nest, Stock]:
     """The Stock is the evidence that questions are drawn from."""
     repairs = list[Notice]()
     every = cuts_of(selection, (Role.CUT, Role.MARK), repairs)
@@ -43,14 +43,12 @@ def build_nest(source: Source, selection: Selection, options: Options) -> tuple[
     faces = FaceFinder(cuts, found, lines, sheet, reach).faces(own.touching, bridges)
     extra = {(inner, edge) for face in faces for inner in face.inner for edge in face.edges}
     levels = _levels(own, sheet, int(options.outermost == "hole"))
-    woven = Woven([], [], levels, set())
-    if options.edition != FIRST_EDITION:
-        woven = Weaver(own, levels, sheet).woven(bridges)
-    unsure = [face for face in faces if face.is_unsure and not woven.settled.issuperset(face.inner)]
+    shared = WebFinder(own, levels, sheet).find(bridges)
+    unsure = [face for face in faces if face.is_unsure and not shared.settled.issuperset(face.inner)]
 
     keep = np.arange(len(cuts)) != sheet
     number = np.where(keep, np.cumsum(keep) - 1, -1).tolist()
-    related = _related(own, number, {i for face in unsure for i in face.inner} - woven.settled, woven.levels.tolist())
+    related = _related(own, number, {i for face in unsure for i in face.inner} - shared.settled, shared.levels.tolist())
     outlines = [o._replace(cuts=tuple(number[i] for i in o.cuts)) for o in own.outlines if o.cuts[0] != sheet]
     points = selection.pierce_points
     if isinstance(options.sheet, int):
@@ -58,11 +56,14 @@ def build_nest(source: Source, selection: Selection, options: Options) -> tuple[
     nest = Nest(
         source=source,
         options=options,
+        unit=selection.unit,
+        units_guessed=selection.unit_guessed,
+        layer_colours=selection.drawing.layers,
         cuts=related,
         pairs=among(_pairs(found.parent, own.outlines, sorted(extra) + found.reaching_in), keep),
         outlines=outlines,
-        fills=_largest_first([Fill(o.loop, related[o.cuts[0]].level % 2 == 0) for o in outlines], woven.fills),
-        webs=[renumbered(web, number) for web in woven.webs],
+        fills=_largest_first([Fill(o.loop, related[o.cuts[0]].level % 2 == 0) for o in outlines], shared.fills),
+        webs=[renumbered(web, number) for web in shared.webs],
         unsure_regions=[face.region for face in unsure],
         sheet_edge=None if sheet is None else cuts[sheet],
         sheet_decision=stock.decision,
@@ -75,7 +76,7 @@ def build_nest(source: Source, selection: Selection, options: Options) -> tuple[
     return nest, stock
 
 
-def _on_the_sheet(notices: list[Notice], stock: Stock, options: Options) -> list[Notice]:
+def _on_the_sheet(notices: list[Notice], stock: Stock, options: ReadingOptions) -> list[Notice]:
     if not isinstance(options.sheet, int):
         return notices
     region = stock.survey.found.regions[stock.edge]

@@ -10,8 +10,8 @@ from cutroute.choosing.selection import Selection
 from cutroute.errors import Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.options import Options
-from cutroute.reading.drawing import Style
+from cutroute.options import Options, ReadingOptions
+from cutroute.reading.drawing import Colour, Style
 from cutroute.reading.source import Source
 from cutroute.units import Unit
 
@@ -80,10 +80,21 @@ TAB = -1
 
 @dataclass(frozen=True, eq=False)
 class Nest:
-    """The cuts, numbered in the order drawn, and the address pairs (inner, outer) between them."""
+    """A drawing as it will be cut: its `cuts`, numbered in the order drawn, and which must come before which.
+
+    Each cut has `closed`, `layer`, `handles` and `parent`, the cut directly around it. `extent` and `sheet` are boxes
+    (xmin, ymin, xmax, ymax) in `units`. `warnings` list guesses and repairs, and `questions` stop the G-code.
+
+    >>> nest = cutroute.read("dxf_samples/paper_example.dxf")
+    >>> len(nest.cuts), nest.graph().number_of_edges()
+    (10, 9)
+    """
 
     source: Source
-    options: Options = field(repr=False)
+    options: ReadingOptions = field(repr=False)
+    unit: Unit = field(repr=False)
+    units_guessed: bool = field(repr=False)
+    layer_colours: dict[str, Colour] = field(repr=False)
     cuts: list[Cut] = field(repr=False)
     pairs: Pairs = field(repr=False)
     outlines: list[Outline] = field(repr=False)
@@ -94,23 +105,17 @@ class Nest:
     sheet_decision: str
     pierce_points: dict[int, Points] = field(repr=False)
     tolerance: float
-    selection: Selection = field(repr=False)
+    selection: Selection | None = field(repr=False)  # the whole drawing, which a saved route does not hold
     sheets: list[Sheet] = field(repr=False)  # all that the drawing seems to hold, in the order of their numbers
     warnings: list[Notice] = field(repr=False)
     questions: list[Question] = field(default_factory=list, repr=False)
     side_questions: list[Question] = field(default_factory=list, repr=False)  # matter only with a kerf or a lead
-
-    @property
-    def unit(self) -> Unit:
-        return self.selection.unit
-
-    @property
-    def units_guessed(self) -> bool:
-        return self.selection.unit_guessed
+    defaults: Options = field(default_factory=Options, repr=False)  # all that it was read with, for later calls
+    saved_inventory: list[Group] = field(default_factory=list, repr=False)
 
     @cached_property
     def inventory(self) -> list[Group]:
-        return inventory(self.selection)
+        return inventory(self.selection) if self.selection else self.saved_inventory
 
     @cached_property
     def paths(self) -> Paths:

@@ -18,7 +18,6 @@ from cutroute.nesting.containment import Containment, contain
 from cutroute.nesting.duplicates import distinct
 from cutroute.nesting.joining import ROUNDING_MM
 from cutroute.nesting.nest import Cut, Outline
-from cutroute.options import FIRST_EDITION
 
 OUTSIDE = -1  # the parent of the outermost cuts
 
@@ -99,9 +98,8 @@ def survey(cuts: list[Cut], selection: Selection) -> Survey:
     keep = distinct(cuts, lines, touching, reach, notices)
     cuts, lines, touching = list(compress(cuts, keep)), lines[keep], among(touching, keep)
     outlines, directions = tabs.tabbed_outlines(cuts, (), tabs.WIDEST_TAB_MM * mm, reach / 10)
-    if selection.options.edition != FIRST_EDITION:
-        wide, wide_directions = tabs.wide_outlines(cuts, directions, reach / 10)
-        outlines, directions = outlines + wide, directions | wide_directions
+    wide, wide_directions = tabs.wide_outlines(cuts, directions, reach / 10)
+    outlines, directions = outlines + wide, directions | wide_directions
     outlines += [Outline(cut.path, (i,)) for i, cut in enumerate(cuts) if cut.closed and not cut.mark]
     found = contain(cuts, outlines, lines, touching, reach, notices)
     return Survey(cuts, lines, touching, reach, mm, outlines, directions, found, notices)

@@ -19,7 +19,7 @@ _CUSP = np.radians(150)  # the turn at the tip of the scrap between two rounded 
 _LEAST_SHARED = 10  # times the reach; less is a mere touch
 
 
-class Woven(NamedTuple):
+class FoundWebs(NamedTuple):
     """`fills` are the faces that their outlines misjudge. The cuts in and round them are `settled`."""
 
     webs: list[Web]
@@ -33,16 +33,16 @@ def renumbered(web: Web, number: list[int]) -> Web:
     return web._replace(cut=cut, twins=[frozenset(number[cut] for cut in twins) for twins in web.twins])
 
 
-class Weaver:
+class WebFinder:
     def __init__(self, survey: Survey, levels: Integers, sheet: int | None) -> None:
         self._survey, self._cuts, self._reach, self._sheet = survey, survey.cuts, survey.reach, sheet
-        self._woven = Woven([], [], levels.copy(), set())
+        self._found = FoundWebs([], [], levels.copy(), set())
 
-    def woven(self, bridges: list[Bridge]) -> Woven:
+    def find(self, bridges: list[Bridge]) -> FoundWebs:
         survey, tabs = self._survey, defaultdict(list)
         links = [(a, b) for a, b in survey.touching.tolist() if self._are_linked(a, b)]
         for one, other, line in bridges:
-            if survey.found.parent[one] == survey.found.parent[other] and self._woven.levels[one] % 2 == 0:
+            if survey.found.parent[one] == survey.found.parent[other] and self._found.levels[one] % 2 == 0:
                 links.append((one, other))
                 tabs[one].append(through(vertices_of(line)))
         linked = {cut for link in links for cut in link}
@@ -51,9 +51,9 @@ class Weaver:
                 links += [(outline.cuts[0], cut) for cut in outline.cuts]
                 tabs[outline.cuts[0]].append(outline.tabs)
         groups = linked_groups(len(self._cuts), np.array(links))
-        for members in sorted(groups, key=lambda members: self._woven.levels[members].min()):
-            self._weave(members, np.vstack([np.empty((0, 5)), *(tab for cut in members for tab in tabs[cut])]))
-        return self._woven
+        for members in sorted(groups, key=lambda members: self._found.levels[members].min()):
+            self._add_web(members, np.vstack([np.empty((0, 5)), *(tab for cut in members for tab in tabs[cut])]))
+        return self._found
 
     def _are_linked(self, a: int, b: int) -> bool:
         one, other, parent = self._cuts[a], self._cuts[b], self._survey.found.parent
@@ -77,7 +77,7 @@ class Weaver:
     def _tree(self) -> shapely.STRtree:
         return shapely.STRtree(self._survey.lines)
 
-    def _weave(self, members: list[int], tabs: Segments) -> None:
+    def _add_web(self, members: list[int], tabs: Segments) -> None:
         survey, reach = self._survey, self._reach
         lines = np.append(survey.lines[members], shapely.linestrings(tabs[:, sg.ENDS].reshape(-1, 2, 2)))
         ink = shapely.union_all(shapely.buffer(lines, 0.6 * reach, quad_segs=2))
@@ -90,18 +90,18 @@ class Weaver:
         twins = self._twins(edges, cut) + [frozenset[int]()] * len(tabs)
         edges, cut = np.vstack([edges, tabs]), np.append(cut, np.full(len(tabs), TAB))
         web = Web(edges, cut, *self._sides(edges, faces), twins, np.zeros(len(faces), bool))
-        level = int(self._woven.levels[members].min())
+        level = int(self._found.levels[members].min())
         web.is_part[0] = level % 2 == 1
         points = shapely.point_on_surface(faces[1:])
         inside = shapely.STRtree(points).query(survey.found.regions[outlines], "contains") if outlines else [(), ()]
         depth = np.full(len(faces), level - 1)
         for outline, face in zip(*inside, strict=True):
-            depth[face + 1] = max(depth[face + 1], self._woven.levels[outlines[outline]])
+            depth[face + 1] = max(depth[face + 1], self._found.levels[outlines[outline]])
         judged = [self._judge(web, face, faces[face], depth[face] % 2 == 0) for face in range(1, len(faces))]
         web.is_part[1:] = judged
         if web.is_part.any():
-            self._woven.webs.append(web)
-            self._woven.settled.update(members)
+            self._found.webs.append(web)
+            self._found.settled.update(members)
 
     def _judge(self, web: Web, face: int, region: shapely.Polygon, is_in_a_part: bool) -> bool:
         """Tell whether a face is a part, and record it if the outlines around it say otherwise."""
@@ -116,9 +116,9 @@ class Weaver:
         if is_part != is_in_a_part:
             grown = shapely.get_parts(region.buffer(0.6 * self._reach, join_style="mitre", mitre_limit=2))
             rim = max(grown, key=shapely.area).exterior.simplify(self._reach / 20)
-            self._woven.fills.append(Fill(through(vertices_of(rim)), is_part))
-            self._woven.levels[held] += 1
-            self._woven.settled.update(held.tolist())
+            self._found.fills.append(Fill(through(vertices_of(rim)), is_part))
+            self._found.levels[held] += 1
+            self._found.settled.update(held.tolist())
         return is_part
 
     def _is_closed_by_paths(self, web: Web, beside: Mask, contours: list[int], region: shapely.Polygon) -> bool:

@@ -22,9 +22,9 @@ def default_spacing(lengths: Floats) -> float:
     return float(f"{next(k for k in (1, 1.5, 2, 3, 5, 7.5, 10) if k * decade >= spacing * 0.999) * decade:.3g}")
 
 
-def candidates(tooling: Tooling, spacing: float) -> Stops:
+def candidates(tooling: Tooling, spacing: float, is_default: bool) -> Stops:
     """Return the stops of every cut that the tool can enter, sorted by cut."""
-    owner, stations = _spaced(tooling.loops, np.flatnonzero(tooling.is_free), spacing, tooling.options.spacing is None)
+    owner, stations = _spaced(tooling.loops, np.flatnonzero(tooling.is_free), spacing, is_default)
     groups = [tooling.allowed(owner, stations, exactly=True), tooling.named]
     if tooling.options.moves_the_ends:  # several may have moved to one place with room for a lead
         groups = [stops.only(np.unique(stops.cut + 1j * stops.station, return_index=True)[1]) for stops in groups]

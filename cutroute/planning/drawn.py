@@ -20,7 +20,7 @@ def as_drawn(job: Job) -> AsDrawn:
         return AsDrawn(job.problem.length(job.problem.first[:-1]), in_order, in_order)
     paths = job.layout.nest.paths
     idle = job.layout.idle(paths.starts, paths.ends)
-    return AsDrawn(idle, in_order, in_order and _starts_allowed(job.layout, job.options.pierce))
+    return AsDrawn(idle, in_order, in_order and _starts_allowed(job.layout, job.options.tool.pierce))
 
 
 def _starts_allowed(layout: Layout, pierce: str) -> bool:

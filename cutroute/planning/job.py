@@ -12,7 +12,8 @@ from cutroute.errors import Notice, OptionError, Question
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import offsets
 from cutroute.nesting.nest import Nest
-from cutroute.options import Options
+from cutroute.options import Options, ToolOptions
+from cutroute.options.declaring import Needs
 from cutroute.planning import reduction, rules
 from cutroute.planning.candidates import candidates, default_spacing
 from cutroute.planning.precedence import Precedence
@@ -21,11 +22,8 @@ from cutroute.reading.instance import Instance
 from cutroute.tooling.build import make_tooling
 from cutroute.tooling.paths import Stops, Tooling
 from cutroute.tooling.spacing import Permits
+from cutroute.tooling.tool_path import Origin
 from cutroute.tooling.trip import Trip
-
-_NEEDS_A_DRAWING = (
-    "start", "end", "kerf", "lead_in", "lead_out", "overcut", "tabs", "part_by_part", "layer_order", "mark_layers",
-)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +36,7 @@ class Layout:
     spacing: float | None
     start: complex
     end: complex | None
+    origin: Origin
     permits: Permits | None = None  # where a pierce may slide to, if not anywhere
 
     @cached_property
@@ -62,7 +61,7 @@ class Layout:
         return self.tooling.is_free
 
     def trip(self, stops: Stops) -> Trip:
-        return Trip(self.tooling, stops, self.start, self.end)
+        return Trip(self.tooling, stops, self.start, self.end, self.origin)
 
     def idle(self, entries: Points, exits: Points) -> float:
         """Return the length of the straight moves between cuts that are entered and left at these points."""
@@ -85,9 +84,20 @@ class Job:
 
     @property
     def questions(self) -> list[Question]:
-        if not isinstance(self.subject, Nest) or self.options.as_drawn:
+        if not isinstance(self.subject, Nest) or self.options.reading.as_drawn:
             return []
-        return self.subject.questions + _about_sides(self.subject, self.options)
+        return self.subject.questions + _about_sides(self.subject, self.options.tool)
+
+    @property
+    def has_free_pierces(self) -> bool:
+        """Whether some cut of the problem may be entered between its candidate points."""
+        tooling = self.layout and self.layout.tooling
+        return bool(tooling and (tooling.is_free | tooling.has_inner_choice)[self.kept].any())
+
+    @property
+    def widest_scope(self) -> str:
+        """The programs that a bound on this job speaks of: see `Certificate`."""
+        return "paths" if self.layout and self.layout.tooling.is_divided else "all"
 
 
 @host.collector_paused()
@@ -99,30 +109,34 @@ def plan(subject: Nest | Instance, options: Options, division: Sequence[int] = (
 
 
 def _plan_instance(instance: Instance, options: Options) -> Job:
-    for name in _NEEDS_A_DRAWING:
-        if getattr(options, name) != getattr(Options(), name):
-            flag = "--" + name.replace("_", "-")
-            raise OptionError(f"{instance.source.name}: {flag} needs a drawing, and this has no geometry; leave it out")
+    idle = [option for option in options.changed if option.purpose and option.needs is not Needs.NOTHING]
+    for option in (option for option in idle if option.needs is Needs.DRAWING_OR_FAILS):
+        raise OptionError(
+            f"{instance.source.name}: {option.flag} needs a drawing, and this has no geometry; leave it out"
+        )
+    warnings = [
+        Notice("option-ignored", f"{option.flag} needs a drawing, so it changes nothing here") for option in idle
+    ]
     precedence, nowhere = rules.instance_precedence(instance), np.empty(0, complex)
     problem = Problem(instance.first, precedence, nowhere, nowhere, instance.costs)
-    return Job(instance, options, precedence, problem.widths, np.arange(problem.count), problem, None, [])
+    return Job(instance, options, precedence, problem.widths, np.arange(problem.count), problem, None, warnings)
 
 
 def _plan_nest(nest: Nest, options: Options, division: Sequence[int]) -> Job:
-    tooling = make_tooling(nest, options, division)
-    notices = tooling.notices + [question.notice for question in _about_sides(nest, options)]
-    precedence = rules.nest_precedence(nest, options, nest.pairs)
-    start = complex(*options.start) if options.start else _default_start(tooling)
-    end = {"home": start, "free": None}[options.end] if isinstance(options.end, str) else complex(*options.end)
+    tool, search, tooling = options.tool, options.search, make_tooling(nest, options.tool, division)
+    notices = tooling.notices + [question.notice for question in _about_sides(nest, tool)]
+    precedence = rules.nest_precedence(nest, search.part_by_part, nest.pairs)
+    start = complex(*search.start) if search.start else _default_start(tooling)
+    end = {"home": start, "free": None}[search.end] if isinstance(search.end, str) else complex(*search.end)
     # A lead has a length of its own, and offsets that collide no longer lie inside each other.
-    is_plain = not (options.moves_the_ends or options.avoid_loose or notices or nest.webs)
+    is_plain = not (tool.moves_the_ends or tool.avoid_loose or notices or nest.webs)
     crossed = reduction.crossed_anyway(nest, tooling.loops, tooling.is_free & is_plain, precedence, end)
     is_kept = ~crossed & ~tooling.is_empty
     spaced = tooling.is_free & is_kept
-    spacing = options.spacing or default_spacing(tooling.loops.lengths[spaced if spaced.any() else is_kept])
-    every = candidates(tooling, spacing)
-    layout = Layout(tooling, every, np.flatnonzero(crossed), spacing if spaced.any() else None, start, end)
-    return _job_of(layout, precedence, nest.warnings + notices)
+    spacing = search.spacing or default_spacing(tooling.loops.lengths[spaced if spaced.any() else is_kept])
+    every, origin = candidates(tooling, spacing, is_default=not search.spacing), options.output.origin
+    layout = Layout(tooling, every, np.flatnonzero(crossed), spacing if spaced.any() else None, start, end, origin)
+    return _job_of(layout, options, precedence, nest.warnings + notices)
 
 
 def restricted(job: Job, pairs: Pairs, permits: Permits, more: Stops) -> Job:
@@ -135,12 +149,14 @@ def restricted(job: Job, pairs: Pairs, permits: Permits, more: Stops) -> Job:
     every = Stops(*map(np.append, more, layout.candidates))
     every = every.only(permits(every))
     every = every.only(np.argsort(every.cut, kind="stable"))
-    precedence = rules.nest_precedence(nest, job.options, np.unique(np.vstack([nest.pairs, pairs]), axis=0))
+    precedence = rules.nest_precedence(
+        nest, job.options.search.part_by_part, np.unique(np.vstack([nest.pairs, pairs]), axis=0)
+    )
     layout = replace(layout, candidates=every, crossed=np.empty(0, np.int64), permits=permits)
-    return _job_of(layout, precedence, job.warnings)
+    return _job_of(layout, job.options, precedence, job.warnings)
 
 
-def _job_of(layout: Layout, precedence: Precedence, warnings: list[Notice]) -> Job:
+def _job_of(layout: Layout, options: Options, precedence: Precedence, warnings: list[Notice]) -> Job:
     tooling, points, kept = layout.tooling, layout.points, np.flatnonzero(layout.is_kept)
     widths = np.bincount(layout.candidates.cut, minlength=precedence.count).clip(1)
     problem = Problem(
@@ -149,7 +165,7 @@ def _job_of(layout: Layout, precedence: Precedence, warnings: list[Notice]) -> J
         entries=np.append(points.entry, np.nan if layout.end is None else layout.end),
         exits=np.append(points.exit, layout.start),
     )
-    return Job(layout.nest, tooling.options, precedence, widths, kept, problem, layout, warnings)
+    return Job(layout.nest, options, precedence, widths, kept, problem, layout, warnings)
 
 
 def _default_start(tooling: Tooling) -> complex:
@@ -160,5 +176,5 @@ def _default_start(tooling: Tooling) -> complex:
     return complex(*corner)
 
 
-def _about_sides(nest: Nest, options: Options) -> list[Question]:
-    return nest.side_questions if options.kerf or options.lead_in else []
+def _about_sides(nest: Nest, tool: ToolOptions) -> list[Question]:
+    return nest.side_questions if tool.needs_the_side else []

@@ -6,7 +6,6 @@ from cutroute import text
 from cutroute.arrays import Indices, Pairs
 from cutroute.geometry.paths import first_point
 from cutroute.nesting.nest import Nest
-from cutroute.options import Options
 from cutroute.planning.precedence import Precedence, as_pairs
 from cutroute.reading.instance import Instance
 
@@ -18,7 +17,7 @@ def instance_precedence(instance: Instance) -> Precedence:
     return precedence.direct()
 
 
-def nest_precedence(nest: Nest, options: Options, nesting: Pairs) -> Precedence:
+def nest_precedence(nest: Nest, part_by_part: bool, nesting: Pairs) -> Precedence:
     """Return some pairs (earlier, later) of a nest's cuts, with the order that the options demand on top."""
 
     def name(index: int) -> str:
@@ -31,7 +30,7 @@ def nest_precedence(nest: Nest, options: Options, nesting: Pairs) -> Precedence:
     precedence = Precedence(count, np.vstack(pairs), len(barriers))
     complaint = "the layer order contradicts the nesting: {cycle}; change --layer-order or --mark"
     precedence.require_acyclic(f"{nest.source.name}: {complaint}", name)
-    if not options.part_by_part:
+    if not part_by_part:
         return precedence
     closer = _closers(nest)
     parts, members = Precedence(count, precedence.pairs, precedence.gates, closer).parts

@@ -11,12 +11,19 @@ from cutroute.errors import InputError
 from cutroute.options import Options
 from cutroute.reading.source import Source
 
+GRAPH = Source("graph", b"")  # stands for the file that a graph does not have
+
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Cuts named by `labels`. Cut c is entered at one of the nodes first[c] to first[c + 1] - 1.
+    """A routing job with no geometry, from a .sop or .pcglns file. `labels` are the file's numbers of the cuts.
 
-    `costs` has a row and a column for each node, and a last one for the start (row) and the end (column).
+    Cut c is entered at one of the nodes first[c] to first[c + 1] - 1. `costs` has a row and a column for each node,
+    and a last one for the start (row) and the end (column).
+
+    >>> instance = cutroute.read("ESC07.sop")  # doctest: +SKIP
+    >>> cutroute.route(instance, method="dp").idle  # doctest: +SKIP
+    2125.0
     """
 
     source: Source
@@ -25,13 +32,13 @@ class Instance:
     first: Indices = field(repr=False)
     costs: Floats | None = field(repr=False)
     pairs: Pairs = field(repr=False)
-    options: Options = field(default_factory=Options, repr=False)
+    defaults: Options = field(default_factory=Options, repr=False)
     terminals: tuple[int, int] | None = None  # the file's numbers for the start and the end
 
 
 def from_graph(graph: Any, costs: Any = None) -> Instance:
     """Take the edges of a networkx DiGraph as address pairs. `costs` follows the order of `graph.nodes`."""
-    source, labels = Source("graph", b""), list(graph.nodes)
+    source, labels = GRAPH, list(graph.nodes)
     if not graph.is_directed() or not labels:
         raise source.error("address pairs need a DiGraph with at least one node")
     place, n = {label: i for i, label in enumerate(labels)}, len(labels)

@@ -59,6 +59,17 @@ class Source:
         return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
+@dataclass(frozen=True)
+class AbsentSource(Source):
+    """The drawing of a saved route, of which only the name and the checksum are known."""
+
+    checksum: str = ""
+
+    @property
+    def sha256(self) -> str:
+        return self.checksum
+
+
 def load(path: str | os.PathLike[str]) -> Source:
     name = os.fspath(path)
     try:

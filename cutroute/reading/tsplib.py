@@ -8,7 +8,6 @@ import numpy as np
 from cutroute.arrays import Floats
 from cutroute.errors import CycleError, InputError
 from cutroute.geometry.segments import offsets
-from cutroute.options import Options
 from cutroute.reading.instance import Instance
 from cutroute.reading.source import Source
 
@@ -75,7 +74,7 @@ class _File:
             raise self.error(self.sections[name][-1][0], "the list does not end in -1")
 
 
-def read_instance(source: Source, options: Options) -> Instance:
+def read_instance(source: Source) -> Instance:
     file = _File(source)
     size = file.whole_number("DIMENSION")
     weights = _weights(file, size)
@@ -103,7 +102,7 @@ def read_instance(source: Source, options: Options) -> Instance:
     # A move marked -1 is never part of a valid route, so its cost does not matter.
     costs = np.maximum(weights[np.ix_(np.array([*nodes, start]) - 1, np.array([*nodes, end]) - 1)], 0)
     first = offsets([len(sets[label]) for label in labels])
-    return Instance(source, [*labels], [*nodes], first, costs, pairs, options, (start, end))
+    return Instance(source, [*labels], [*nodes], first, costs, pairs, terminals=(start, end))
 
 
 def _weights(file: _File, size: int) -> Floats:

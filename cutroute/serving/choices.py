@@ -5,19 +5,23 @@ import shlex
 import subprocess
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from cutroute.errors import OptionError
-from cutroute.options import ROLE_LISTS, Options, read_answer
+from cutroute.options import GROUP_OF, OPTIONS, Options, ReadingOptions, read_answer
+from cutroute.options.declaring import LENGTH, SWITCH, Place
 
-# No flag here names a file, but for `machine`, which is looked up among those that the server was given.
-LISTS = (*ROLE_LISTS, "confirm")
-OF_THE_DRAWING = (*LISTS, "sheet", "outermost", "units", "scale", "tolerance", "merge")
-_LENGTHS = ("kerf", "lead_in", "lead_out", "overcut", "tabs", "pierce_gap", "clearance")
-_SWITCHES = ("avoid_loose", "part_by_part", "as_drawn")
-OF_THE_MACHINE = (*_LENGTHS, *_SWITCHES[:2], "lead_style", "origin", "feed", "power", "passes")
-_FLAGS = (*OF_THE_DRAWING, "machine", *OF_THE_MACHINE, "time", "pierce", "as_drawn")
+# No option names a file. `machine` is looked up among those that the server was given.
+_OF_A_GROUP = {
+    group: [name for name in OPTIONS if GROUP_OF[name] == group and OPTIONS[name].purpose]
+    for group in GROUP_OF.values()
+}
+_FLAGS = (*_OF_A_GROUP["reading"], "machine", *_OF_A_GROUP["tool"], *_OF_A_GROUP["output"], *_OF_A_GROUP["search"])
+OF_THE_DRAWING = tuple(name for name in _OF_A_GROUP["reading"] if name != "as_drawn")
+OF_THE_MACHINE = tuple(name for name, option in OPTIONS.items() if option.place is not Place.NOWHERE and name != "time")
+_LENGTHS = [name for name in _OF_A_GROUP["tool"] if OPTIONS[name].kind is LENGTH]
+_SWITCHES = [name for name, option in OPTIONS.items() if option.kind is SWITCH]
 
 Values = dict[str, str | bool]
 
@@ -51,13 +55,14 @@ class Choices:
 
     def answered(self, words: Sequence[str]) -> "Choices":
         values = dict(self.values)
-        for name, value in read_answer(words):
-            values[name] = f"{values[name]},{value}" if name in LISTS and name in values else value
+        for option, value in read_answer(words):
+            name = option.name
+            values[name] = f"{values[name]},{value}" if option.kind.adds_up and name in values else value
         return Choices.sent(values)
 
-    def with_roles_of(self, options: Options) -> "Choices":
-        lists: Values = {name: ",".join(getattr(options, field)) for name, field in ROLE_LISTS.items()}
-        return replace(self, values=Choices.sent(self.values | lists).values)
+    def with_roles_of(self, options: ReadingOptions) -> "Choices":
+        lists: Values = {"cut": ",".join(options.cut), "mark": ",".join(options.mark), "skip": ",".join(options.skip)}
+        return Choices.sent(self.values | lists)
 
     def command(self, drawing: str, output: str) -> str:
         words = ["cutroute", "route", _as_a_file(drawing)]

@@ -17,9 +17,9 @@ from cutroute.errors import CutrouteError
 from cutroute.reading.source import filled
 from cutroute.serving import guard, views
 from cutroute.serving.choices import Choices
-from cutroute.serving.desk import Desk
 from cutroute.serving.guard import Guard, Refusal
-from cutroute.serving.office import Office
+from cutroute.serving.job_store import JobStore
+from cutroute.serving.open_job import OpenJob
 
 _OWN, _PLAYBACK = resources.files("cutroute.serving") / "static", resources.files("cutroute.writing.page")
 _FILES = {
@@ -36,8 +36,8 @@ _PULSE_SECONDS = 0.2
 class Handler(BaseHTTPRequestHandler):
     timeout = 60  # for a client that stops half way
 
-    def __init__(self, *connection: Any, office: Office, gate: Guard) -> None:
-        self._office, self._gate, self._subject = office, gate, "the drawing"
+    def __init__(self, *connection: Any, store: JobStore, gate: Guard) -> None:
+        self._store, self._gate, self._subject = store, gate, "the drawing"
         super().__init__(*connection)
 
     def log_message(self, *_: Any) -> None:
@@ -57,31 +57,35 @@ class Handler(BaseHTTPRequestHandler):
     do_POST = do_GET
 
     def _answer(self, steps: list[str]) -> None:
-        office = self._office
+        store = self._store
         match self.command, *steps:
             case "GET", name if name in _FILES:
                 self._send(_FILES[name][0].read_bytes(), f"{_FILES[name][1]}; charset=utf-8")
             case "GET", "start":
-                offered = {"samples": list(office.samples), "given": office.given and text.printable(office.given.name)}
-                self._send_json(office.shop.listing() | offered | {"mostBytes": guard.MOST_UPLOAD_BYTES})
-            case "GET", "samples", name if name in office.samples:
-                self._send(office.samples[name], _BYTES)
-            case "POST", "given" if office.given:
-                self._subject = office.given.name
-                self._send_json({"job": office.open(office.given)})
+                offered = {"samples": list(store.samples), "given": store.given and text.printable(store.given.name)}
+                self._send_json(
+                    store.settings.listing()
+                    | offered
+                    | {"mostBytes": guard.MOST_UPLOAD_BYTES, "fields": views.field_views()}
+                )
+            case "GET", "samples", name if name in store.samples:
+                self._send(store.samples[name], _BYTES)
+            case "POST", "given" if store.given:
+                self._subject = store.given.name
+                self._send_json({"job": store.open(store.given)})
             case "POST", "jobs":
                 self._upload()
             case "POST", "jobs", key, "close":
-                office.close(key)
+                store.close(key)
                 self._send_json({})
             case "POST", "jobs", key, "stop":
-                office.desk(key).stop.set()
+                store.job(key).stop.set()
                 self._send_json({})
             case "POST", "jobs", key, "choose" | "route" | "download" as action:
-                message, desk = self._message(), office.desk(key)
-                with desk.lock:
-                    self._subject = desk.name
-                    {"choose": self._choose, "route": self._route, "download": self._download}[action](desk, message)
+                message, job = self._message(), store.job(key)
+                with job.lock:
+                    self._subject = job.name
+                    {"choose": self._choose, "route": self._route, "download": self._download}[action](job, message)
             case _:
                 raise Refusal(HTTPStatus.NOT_FOUND, "there is no such page; use the whole address that was printed")
 
@@ -89,7 +93,7 @@ class Handler(BaseHTTPRequestHandler):
         name = parse_qs(urlsplit(self.path).query).get("name", [""])[0]
         self._subject = text.printable(PureWindowsPath(name).name)[-200:] or "drawing.dxf"
         data = self.rfile.read(guard.stated_length(self.headers, guard.MOST_UPLOAD_BYTES))
-        self._send_json({"job": self._office.open(filled(self._subject, data))})
+        self._send_json({"job": self._store.open(filled(self._subject, data))})
 
     def _message(self) -> dict[str, Any]:
         with suppress(ValueError, RecursionError):
@@ -98,30 +102,30 @@ class Handler(BaseHTTPRequestHandler):
                 return message
         raise Refusal(HTTPStatus.BAD_REQUEST, "the request is not a JSON object")
 
-    def _choose(self, desk: Desk, message: dict[str, Any]) -> None:
+    def _choose(self, job: OpenJob, message: dict[str, Any]) -> None:
         try:
             choices = Choices.sent(message.get("choices", {})).answered(message.get("answer", ()))
-            choices = desk.changed(choices, message["change"]) if "change" in message else choices
+            choices = job.changed(choices, message["change"]) if "change" in message else choices
         except CutrouteError:
             raise
         except (LookupError, TypeError, ValueError, AttributeError):
             raise Refusal(HTTPStatus.BAD_REQUEST, "this is no choice that the page offers") from None
-        plan = desk.choose(choices, self._office.shop.machine(choices.machine))
-        self._office.shop.remember(choices)
+        plan = job.choose(choices, self._store.settings.machine(choices.machine))
+        self._store.settings.remember(choices)
         self._send_json(views.plan_view(plan))
 
-    def _route(self, desk: Desk, _: dict[str, Any]) -> None:
+    def _route(self, job: OpenJob, _: dict[str, Any]) -> None:
         """Send a line of progress now and then, and the result last. A line that nobody takes stops the search."""
         result, pulse = Future[views.View](), {"stage": "starting", "share": 0.0}
 
         def work() -> None:
             try:
-                route, outputs = desk.route(lambda stage, share: pulse.update(stage=stage, share=share))
-                result.set_result({"route": views.route_view(desk.plan, route, outputs)})
+                route, outputs = job.route(lambda stage, share: pulse.update(stage=stage, share=share))
+                result.set_result({"route": views.route_view(job.plan, route, outputs)})
             except Exception as fault:
                 result.set_result(self._error(fault))
 
-        desk.stop.clear()
+        job.stop.clear()
         self._begin(HTTPStatus.OK, "application/x-ndjson")
         threading.Thread(target=work, daemon=True).start()
         try:
@@ -129,13 +133,13 @@ class Handler(BaseHTTPRequestHandler):
                 self.wfile.write(_encoded(pulse))
             self.wfile.write(_encoded(result.result()))
         finally:
-            desk.stop.set()
+            job.stop.set()
             wait([result])
 
-    def _download(self, desk: Desk, message: dict[str, Any]) -> None:
+    def _download(self, job: OpenJob, message: dict[str, Any]) -> None:
         if message.get("kind") not in ("gcode", "dxf", "picture", "json"):
             raise Refusal(HTTPStatus.BAD_REQUEST, "there is no such download")
-        self._send(desk.download(message["kind"]), _BYTES)
+        self._send(job.download(message["kind"]), _BYTES)
 
     def _error(self, fault: Exception) -> views.View:
         return {"error": text.printable(failed(self._subject, fault).report["error"])}

@@ -6,7 +6,7 @@ from socketserver import BaseRequestHandler, ThreadingTCPServer
 
 from cutroute.errors import CutrouteError
 from cutroute.serving.guard import LOOPBACK, Guard
-from cutroute.serving.office import Office
+from cutroute.serving.job_store import JobStore
 from cutroute.serving.requests import Handler
 
 
@@ -14,10 +14,10 @@ class Server(ThreadingTCPServer):
     daemon_threads, block_on_close, request_queue_size = True, False, 32
     allow_reuse_address = os.name != "nt"  # there it would let another program take the port
 
-    def __init__(self, office: Office, port: int) -> None:
+    def __init__(self, store: JobStore, port: int) -> None:
         try:
             super().__init__((LOOPBACK, port), BaseRequestHandler)  # the real one needs the port
         except OSError as fault:
             raise CutrouteError(f"port {port} cannot be used ({fault.strerror}); --port 0 takes a free one") from None
         gate = Guard(self.server_address[1])
-        self.address, self.RequestHandlerClass = gate.address, partial(Handler, office=office, gate=gate)
+        self.address, self.RequestHandlerClass = gate.address, partial(Handler, store=store, gate=gate)

@@ -1,18 +1,21 @@
-"""What the page shows, as JSON. Every word and every line is made here, and the page only draws them."""
+"""What the page shows, as JSON. The page only draws it, and adds the labels of its own controls."""
 
 from pathlib import PurePath
 from typing import Any
 
 from cutroute import text
 from cutroute.choosing.inventory import LINES, Group, members
-from cutroute.choosing.selection import Role
+from cutroute.choosing.selection import Role, Selection
 from cutroute.counting.forecast import forecast
 from cutroute.errors import CutrouteError, Notice, Question
 from cutroute.geometry.paths import Paths
 from cutroute.nesting.nest import Nest
+from cutroute.options import OPTIONS
+from cutroute.options.declaring import LENGTH, SWITCH, Place
 from cutroute.reading.drawing import Nature
 from cutroute.serving.choices import OF_THE_DRAWING
-from cutroute.serving.desk import Plan
+from cutroute.serving.open_job import Plan
+from cutroute.solving.outcome import Reason
 from cutroute.solving.route import Route
 from cutroute.writing import formats, summary
 from cutroute.writing.page.scene import Flattener, route_scene, stock_scene
@@ -20,6 +23,17 @@ from cutroute.writing.page.scene import Flattener, route_scene, stock_scene
 View = dict[str, Any]
 _MOST_GROUPS, _MOST_WARNINGS_A_KIND = 200, 5
 _OUTSIDE = "the sheet's edge, or off the sheet"
+
+
+def field_views() -> list[View]:
+    """Return the page's fields, as the options declare them."""
+    return [
+        {"name": name, "label": option.label, "help": option.purpose, "place": option.place.name.lower()}
+        | {"isSwitch": option.kind is SWITCH, "choices": option.kind.choices}
+        | {"hint": option.unless_given or ("0 mm" if option.kind is LENGTH else "")}
+        for name, option in OPTIONS.items()
+        if option.place is not Place.NOWHERE
+    ]
 
 
 def plan_view(plan: Plan) -> View:
@@ -35,9 +49,9 @@ def plan_view(plan: Plan) -> View:
         "forecast": summary.feasibility_words(forecast(job)),
         "questions": [_question(question, flat) for question in job.questions],
         "warnings": _warnings(warnings, flat),
-        "groups": _groups(nest),
+        "groups": _groups(nest, plan.selection),
         "noGcode": _why_no_gcode(plan, job.questions),
-        "scene": stock_scene(nest, warnings) | _drawing_scene(nest, flat),
+        "scene": stock_scene(nest, warnings) | _drawing_scene(nest, plan.selection, flat),
     }
 
 
@@ -50,7 +64,7 @@ def route_view(plan: Plan, route: Route, outputs: formats.Outputs) -> View:
         "questions": [_question(question, flat) for question in outputs.questions],
         "warnings": _warnings(warnings, flat),
         "noGcode": _why_no_gcode(plan, outputs.questions),
-        "stopped": route.reason == "interrupted",
+        "stopped": route.reason == Reason.INTERRUPTED.value,
         "files": {kind: plan.output(kind) for kind in ("gcode", "dxf", "picture", "json")},
         "scene": route_scene(outputs.checked, outputs.warnings),
     }
@@ -82,18 +96,21 @@ def _warnings(notices: list[Notice], flat: Flattener) -> list[View]:
     ]
 
 
-def _groups(nest: Nest) -> list[View]:
+def _groups(nest: Nest, selection: Selection) -> list[View]:
     """They are in the order of their names, so that none moves away when its role is changed."""
-    groups = [_group(nest, group) | {"number": number} for number, group in enumerate(nest.inventory[:_MOST_GROUPS])]
+    groups = [
+        _group(nest, selection, group) | {"number": number}
+        for number, group in enumerate(nest.inventory[:_MOST_GROUPS])
+    ]
     return sorted(groups, key=lambda group: (group["fixed"], group["layer"], group["colour"], group["details"]))
 
 
-def _group(nest: Nest, group: Group) -> View:
+def _group(nest: Nest, selection: Selection, group: Group) -> View:
     """`fixed` says why a group has no switch, if it has none."""
-    items = members(nest.selection, group)
-    first = nest.selection.matcher.items[int(items.argmax())]
+    items = members(selection, group)
+    first = selection.matcher.items[int(items.argmax())]
     has_lines = group.kind == LINES or getattr(first, "nature", None) in (Nature.TEXT, Nature.AREA)
-    is_outside = (nest.selection.roles[items] == Role.OUTSIDE).all()
+    is_outside = (selection.roles[items] == Role.OUTSIDE).all()
     return {
         "layer": text.printable(group.layer),
         "details": text.printable(summary.group_words(group, nest)),
@@ -103,9 +120,9 @@ def _group(nest: Nest, group: Group) -> View:
     }
 
 
-def _drawing_scene(nest: Nest, flat: Flattener) -> View:
+def _drawing_scene(nest: Nest, selection: Selection, flat: Flattener) -> View:
     """`cuts` are what the tool will follow, and `lines` all that the drawing holds."""
-    selection, edges = nest.selection, Paths([sheet.edge.path for sheet in nest.sheets])
+    edges = Paths([sheet.edge.path for sheet in nest.sheets])
     pieces = [piece for piece in selection.pieces if selection.roles[piece.item] != Role.HIDDEN]
     cut_of = {item: number for number, cut in enumerate(nest.cuts) for item in cut.items}
     return {

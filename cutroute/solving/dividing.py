@@ -48,7 +48,7 @@ def _orders_to_try(job: Job, best: list[Indices], count: int) -> Iterator[tuple[
     x, y = ((boxes[cuts, :2] + boxes[cuts, 2:]) / 2).T
     for key in (x + y, -x - y, x - y, y - x):
         yield tuple(cuts[np.argsort(key, kind="stable")].tolist())
-    random = np.random.default_rng(job.options.seed)
+    random = np.random.default_rng(job.options.search.seed)
     for _ in range(count):
         order = best[0].tolist()
         for _ in range(random.integers(1, 3)):
@@ -65,6 +65,6 @@ def _tried(job: Job, clock: Clock) -> tuple[Score, Indices]:
     """Return the score of a quick, safe route, and the order of its cuts."""
     layout, work = job.layout, _SEARCH_SHARE * default_work(job.problem)
     assert layout is not None
-    tour = search(job.problem, Effort(clock, work / 1e9, work), job.options.seed)[0]
+    tour = search(job.problem, Effort(clock, work / 1e9, work), job.options.search.seed)[0]
     stops, _, flaws = made_safe(job, layout, layout.points.only(tour), Effort(clock, work / 1e9, work), slides=False)
     return (flaws, layout.idle(stops.entry, stops.exit) + layout.tooling.least_hops), stops.cut

@@ -13,7 +13,7 @@ import numpy as np
 from cutroute.arrays import Indices, Mask
 from cutroute.checking import MOST_CUTS_UNASKED, verify
 from cutroute.checking.findings import Kind, Verification
-from cutroute.machining.program import make_program
+from cutroute.machining.laying import make_program
 from cutroute.planning.job import Job, Layout, restricted
 from cutroute.solving.clock import Effort
 from cutroute.solving.search.refining import refine
@@ -42,7 +42,7 @@ def mended(job: Job, layout: Layout, stops: Stops, effort: Effort) -> tuple[Trip
     trip = spaced(layout.trip(stops), permits)
     if job.precedence.count > MOST_CUTS_UNASKED:
         return trip, None
-    return _retried(trip, permits, effort)
+    return _retried(job, trip, permits, effort)
 
 
 def made_safe(job: Job, layout: Layout, stops: Stops, effort: Effort, slides: bool = True) -> SafeRoute:
@@ -77,19 +77,19 @@ def _searched_again(job: Job, safe: SafeOrder, known: Stops, permits: Permits, e
     assert layout is not None
     tours = [problem.first[np.searchsorted(narrow.kept, known.cut)]]  # each cut's known stop is its first candidate
     if effort.clock.left:
-        tours = sorted(tours + search(problem, effort.part(0.7), job.options.seed), key=problem.length)
-    if slides and (layout.free.any() or job.options.avoid_loose):
-        return refine(narrow, layout, tours, effort.part(0.2), job.options.seed)
+        tours = sorted(tours + search(problem, effort.part(0.7), job.options.search.seed), key=problem.length)
+    if slides and (layout.free.any() or job.options.tool.avoid_loose):
+        return refine(narrow, layout, tours, effort.part(0.2), job.options.search.seed)
     return layout.points.only(tours[0])
 
 
-def _retried(trip: Trip, permits: Permits | None, effort: Effort) -> tuple[Trip, Verification]:
+def _retried(job: Job, trip: Trip, permits: Permits | None, effort: Effort) -> tuple[Trip, Verification]:
     """Check the trip. Rule out the join of each stroke that does harm and try again, keeping the best."""
     options, banned = trip.tooling.options, defaultdict(list)
     distance = max(options.lead_in, 2 * options.kerf + options.tabs, 1 / trip.tooling.nest.unit.mm)
     tried = list[tuple[tuple[int, int], float, Trip, Verification]]()
     while True:
-        verified = verify(make_program(trip, options))
+        verified = verify(make_program(trip.tooling.nest, trip.path(), job.options))
         culprits = _culprits(trip, verified)
         tried.append(((len(verified.stopping), len(culprits)), trip.idle, trip, verified))
         for stop in np.unique(trip.stop[culprits]).tolist():

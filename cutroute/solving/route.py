@@ -1,4 +1,4 @@
-"""The Route: the result of a job, and all that writers see."""
+"""The Route: the result of a job."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,9 +10,10 @@ from cutroute.arrays import Points, Tour
 from cutroute.checking.findings import Verification
 from cutroute.checking.questions import questions_about
 from cutroute.errors import Notice, Question
-from cutroute.machining.program import make_program
+from cutroute.machining.laying import make_program
 from cutroute.planning.job import Job
 from cutroute.reading.instance import Instance
+from cutroute.tooling.tool_path import ToolPath
 from cutroute.tooling.trip import Trip
 
 Point = tuple[float, float]
@@ -58,6 +59,17 @@ class Certificate:
 
 @dataclass(frozen=True, eq=False)
 class Route:
+    """A cutting order, with its idle travel and what is proved of that.
+
+    `cuts` are the visits in order, and `order` their cuts' numbers or labels. `idle` is the length of all moves with
+    the tool off. `certificate` bounds every route, and `proof` those through the candidate points. `verified` is what
+    the check of the program found, and `questions` stop its G-code. `method` and `reason` say how it was found.
+
+    >>> route = cutroute.route(cutroute.read("dxf_samples/paper_example.dxf"))
+    >>> route.order[-1], route.idle < route.idle_as_drawn
+    (0, True)
+    """
+
     cuts: list[Visit] = field(repr=False)
     idle: float
     idle_as_drawn: float
@@ -68,7 +80,7 @@ class Route:
     proof: Proof
     warnings: list[Notice] = field(repr=False)
     job: Job = field(repr=False)
-    trip: Trip | None = field(repr=False)
+    path: ToolPath | None = field(repr=False)
     via: Sequence[Point] = ()  # corners of the last move
     certificate: Certificate | None = None
     drawings: Sequence[str] = field(default=(), repr=False)  # the files that a saved route names
@@ -77,7 +89,7 @@ class Route:
 
     @property
     def crossings(self) -> int | None:
-        return None if self.trip is None else len((self.verified or self.trip).crossings)
+        return None if self.path is None else len((self.verified or self.path).crossings)
 
     @property
     def order(self) -> list[Any]:
@@ -85,9 +97,13 @@ class Route:
 
     @property
     def questions(self) -> list[Question]:
-        if not (self.trip and self.verified and self.stops_at_faults) or self.job.options.as_drawn:
-            return self.job.questions
-        return self.job.questions + questions_about(make_program(self.trip, self.job.options), self.verified)
+        job, path, verified = self.job, self.path, self.verified
+        if (
+            not (job.layout and path and verified and verified.stopping and self.stops_at_faults)
+            or job.options.reading.as_drawn
+        ):
+            return job.questions
+        return job.questions + questions_about(make_program(job.layout.nest, path, job.options), verified, job.options)
 
 
 def with_findings(warnings: list[Notice], verified: Verification | None) -> list[Notice]:
@@ -98,7 +114,13 @@ def with_findings(warnings: list[Notice], verified: Verification | None) -> list
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended the solver. `route` is the best one so far."""
+    """Ctrl-C ended the solver. `route` is the best one so far.
+
+    >>> try:
+    ...     route = cutroute.route(cutroute.read("dxf_samples/paper_example.dxf"))
+    ... except cutroute.Interrupted as interruption:
+    ...     route = interruption.route
+    """
 
     def __init__(self, route: Route) -> None:
         super().__init__()

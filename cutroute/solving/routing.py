@@ -1,21 +1,23 @@
 """The steps from a drawing's job to the places where its cuts are made, and to what is proved of them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cutroute.arrays import Indices
 from cutroute.counting.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
+from cutroute.options import SearchOptions
 from cutroute.planning.drawn import AsDrawn
 from cutroute.planning.job import Job, Layout
 from cutroute.solving.certifying.certifier import Certifier
 from cutroute.solving.certifying.trees import tree_bound, tree_work
-from cutroute.solving.clock import Effort
+from cutroute.solving.clock import Clock, Effort
+from cutroute.solving.outcome import Bound, Outcome, Reason, Scope, memory_notice
 from cutroute.solving.search.guarding import Guards
 from cutroute.solving.search.piercing import best_points, slide, with_crossings
 from cutroute.solving.search.refining import refine
 from cutroute.solving.search.search import default_work, is_small
-from cutroute.solving.strategy import PROOF_WORK, Outcome, Strategy, memory_notice
+from cutroute.solving.strategy import PROOF_WORK, Strategy
 from cutroute.tooling.paths import Stops
 
 FREE_GAP = 1e-4  # at which the certificate is good enough, unless --gap says otherwise
@@ -27,41 +29,55 @@ _CANDIDATE_PROOF_WORK = 3e8
 _LEAST_CERTIFICATE_WORK, _WHOLE_WAIT = 1.5e9, 3.5e9  # with no --time, the certificate gets what the search leaves
 
 
-@dataclass
+@dataclass(frozen=True)
 class Routing:
-    """`bound` is below the idle travel of every route, and `outcome` speaks of the candidate points alone."""
-
     job: Job
     layout: Layout
+    search: SearchOptions
     strategy: Strategy
     drawn: AsDrawn
-    bound: float = 0.0
-    _stops: Stops = field(init=False)  # the best so far
-    _length: float = field(init=False)
-    _tried: set[bytes] = field(init=False, default_factory=set)  # orders whose pierces have been slid
 
     def run(self) -> tuple[Stops, Outcome]:
-        options, problem, clock, tooling = self.job.options, self.job.problem, self.strategy.clock, self.layout.tooling
-        is_free = bool((tooling.is_free | tooling.has_inner_choice)[self.job.kept].any())
-        by_cells = is_free and options.method != "heuristic" and self._cells_are_affordable()
-        by_trees = options.method != "heuristic" and not by_cells and (is_free or not can_bound(problem))
-        floor = self._bound_by_trees() if by_trees else 0.0
-        slides, seconds = is_free or options.avoid_loose, clock.left if clock.timed else 0.0
-        work = slides * default_work(problem) / 4
-        refining = min(seconds / 5, work / 1e9) * is_small(problem)
-        seconds -= refining + min(seconds / 5, slides * _SLIDE_SECONDS_A_CUT * problem.count)
-        outcome = self.strategy.run(options.method, seconds, floor, proves=not by_cells)
-        self._stops = self.layout.points.only(outcome.tours[0])
-        if slides:
-            self._stops = refine(self.job, self.layout, outcome.tours, Effort(clock, refining, work), options.seed)
+        """Search among the candidate points, slide the pierces, and bound the result over all pierce positions.
+
+        Cells give the tight bound, after the search. A job that is too large for them gets a spanning tree's before it.
+        """
+        wants_a_bound, is_free = self.search.method != "heuristic", self.job.has_free_pierces
+        by_cells = wants_a_bound and is_free and self._cells_are_affordable()
+        by_trees = wants_a_bound and not by_cells and (is_free or not can_bound(self.job.problem))
+        known = self._bound_by_trees() if by_trees else None
+        search_seconds, slide_seconds = self._shares_of_the_time()
+        outcome = self.strategy.run(self.search.method, search_seconds, known, proves=not by_cells)
+        stops = self._slid(outcome, slide_seconds)
         if by_cells:
-            outcome = self._certify(outcome)
-        elif not is_free:
-            self.bound = 0.0 if outcome.bound is None else outcome.bound + tooling.least_hops
-        return self._finished(self._stops), outcome
+            stops, outcome = self._certified(stops, outcome)
+        return self._finished(stops), outcome
+
+    @property
+    def _clock(self) -> Clock:
+        return self.strategy.clock
+
+    @property
+    def _slide_work(self) -> float:
+        """The work of moving the pierces off the candidate points, which detours need too. Without either it is 0."""
+        slides = self.job.has_free_pierces or self.layout.tooling.options.avoid_loose
+        return slides * default_work(self.job.problem) / 4
+
+    def _shares_of_the_time(self) -> tuple[float, float]:
+        """Return the seconds for the search, and those for searching again once the pierces have slid."""
+        problem, seconds = self.job.problem, self._clock.left if self._clock.timed else 0.0
+        refining = min(seconds / 5, self._slide_work / 1e9) * is_small(problem)
+        sliding = min(seconds / 5, bool(self._slide_work) * _SLIDE_SECONDS_A_CUT * problem.count)
+        return seconds - refining - sliding, refining
+
+    def _slid(self, outcome: Outcome, seconds: float) -> Stops:
+        if not self._slide_work:
+            return self.layout.points.only(outcome.tours[0])
+        effort = Effort(self._clock, seconds, self._slide_work)
+        return refine(self.job, self.layout, outcome.tours, effort, self.search.seed)
 
     def _cells_are_affordable(self) -> bool:
-        problem, clock = self.job.problem, self.strategy.clock
+        problem, clock = self.job.problem, self._clock
         cells = int(np.where(self.layout.free[self.job.kept], _CELLS_A_CUT, problem.widths).sum())
         work = clock.left * 1e9 / 3 if clock.timed else PROOF_WORK
         return (
@@ -71,59 +87,59 @@ class Routing:
             and 150 * cells**2 < self.strategy.memory
         )
 
-    @property
-    def _certificate_work(self) -> float:
-        searching = default_work(self.job.problem) / 2  # on two cores, whatever the threads, so that runs repeat
-        return float(np.clip(_WHOLE_WAIT - searching, _LEAST_CERTIFICATE_WORK, PROOF_WORK))
-
-    def _bound_by_trees(self) -> float:
-        clock, work = self.strategy.clock, tree_work(self.job)
+    def _bound_by_trees(self) -> Bound | None:
+        clock, work = self._clock, tree_work(self.job)
         seconds = min(_TREE_SHARE * clock.left, work / 1e9) if clock.timed else 0.0
-        bound = tree_bound(self.job, Effort(clock, seconds, min(work, default_work(self.job.problem) / 8)))
-        self.bound = bound + self.layout.tooling.fixed_hops if bound > 0 else 0.0
-        return bound
+        length = tree_bound(self.job, Effort(clock, seconds, min(work, default_work(self.job.problem) / 8)))
+        return Bound(length, Scope.ANY_PIERCE) if length > 0 else None
 
-    def _certify(self, outcome: Outcome) -> Outcome:
-        clock, gap, hops = self.strategy.clock, self.job.options.gap, self.layout.tooling.fixed_hops
-        self._tried, self._length = {self._stops.cut.tobytes()}, self._length_of(self._stops)
-        if self._length <= 0 or clock.interrupted:
-            self.bound = hops
-            return outcome
-        effort = Effort(clock, clock.left if clock.timed else 0.0, self._certificate_work)
-        certifier = Certifier(
-            self.job, self._length, self._improve, self.strategy.memory, FREE_GAP if gap is None else gap, clock
-        )
+    def _certified(self, stops: Stops, outcome: Outcome) -> tuple[Stops, Outcome]:
+        """Bound the route by cells, which may also shorten it. What is left goes to a proof among the candidates."""
+        clock, gap, best = self._clock, self.search.gap, _Incumbent(self.job, self.layout, stops, self._clock)
+        if best.length <= 0 or clock.interrupted:
+            return stops, outcome.with_bound(Bound(0.0, Scope.ANY_PIERCE))
+        searching = default_work(self.job.problem) / 2  # on two cores, whatever the threads, so that runs repeat
+        work = float(np.clip(_WHOLE_WAIT - searching, _LEAST_CERTIFICATE_WORK, PROOF_WORK))
+        effort, memory = Effort(clock, clock.left if clock.timed else 0.0, work), self.strategy.memory
+        certifier = Certifier(self.job, best.length, best.improve, memory, FREE_GAP if gap is None else gap, clock)
         certifier.run(effort)
-        self.bound = certifier.bound + hops
-        if certifier.is_done and gap is None and outcome.bound is None and can_bound(self.job.problem):
+        if certifier.is_done and gap is None and not outcome.bounds and can_bound(self.job.problem):
             work = min(_CANDIDATE_PROOF_WORK, (1 - effort.used) * effort.work)
             outcome = self.strategy.prove(outcome.tours, Effort(clock, min(work / 1e9, clock.left), work))
-        outcome.bound = max(outcome.bound or 0.0, certifier.bound)
-        outcome.notices = [memory_notice("the certificate")] if certifier.lacked_memory else outcome.notices
-        if outcome.method == "heuristic" and certifier.is_certified:
-            outcome.reason = "a lower bound over all pierce positions came close enough"
-        return outcome
-
-    def _improve(self, order: Indices) -> float:
-        if (key := self.job.kept[order].tobytes()) not in self._tried:
-            self._tried.add(key)
-            guards = Guards.of_loops(self.layout.tooling) if self.job.options.avoid_loose else None
-            tour = best_points(self.job.problem, order, guards and guards.of(self.job.kept))
-            stops = slide(self.layout, self.layout.points.only(tour), self.strategy.clock, guards)
-            if (length := self._length_of(stops)) < self._length:
-                self._stops, self._length = stops, length
-        return self._length
-
-    def _length_of(self, stops: Stops) -> float:
-        """Return the idle travel, but for the hops that every route makes."""
-        return self.layout.trip(stops).idle - self.layout.tooling.fixed_hops
+        if certifier.lacked_memory:
+            outcome = replace(outcome, notices=(memory_notice("the certificate"),))
+        if certifier.is_certified and outcome.method == "heuristic":
+            outcome = replace(outcome, reason=Reason.CERTIFIED)
+        return best.stops, outcome.with_bound(Bound(certifier.bound, Scope.ANY_PIERCE))
 
     def _finished(self, stops: Stops) -> Stops:
         """Add the contours that are pierced in passing. The file's own route wins if it is valid and shorter."""
-        layout, options = self.layout, self.job.options
-        stops = with_crossings(layout, stops)
-        is_as_drawn = not (options.kerf or options.moves_the_ends or options.avoid_loose or layout.nest.webs)
-        if self.drawn.valid and is_as_drawn and self.drawn.idle < layout.idle(stops.entry, stops.exit):
+        layout, stops = self.layout, with_crossings(self.layout, stops)
+        is_comparable = layout.tooling.follows_the_drawing and not layout.tooling.options.avoid_loose
+        if self.drawn.valid and is_comparable and self.drawn.idle < layout.idle(stops.entry, stops.exit):
             own = layout.tooling.nearest(np.arange(self.job.precedence.count), layout.nest.paths.starts)
             return min(stops, own, key=lambda these: layout.idle(these.entry, these.exit))
         return stops
+
+
+class _Incumbent:
+    """The best route so far. Its `length` is its idle travel, less the hops within cuts that every route makes."""
+
+    def __init__(self, job: Job, layout: Layout, stops: Stops, clock: Clock) -> None:
+        self._job, self._layout, self._clock, self._tried = job, layout, clock, {stops.cut.tobytes()}
+        self.stops, self.length = stops, self._length_of(stops)
+
+    def improve(self, order: Indices) -> float:
+        """Try an order of the problem's cuts with its best pierces, and return the length of the best route since."""
+        job, layout = self._job, self._layout
+        if (key := job.kept[order].tobytes()) not in self._tried:
+            self._tried.add(key)
+            guards = Guards.of_loops(layout.tooling) if layout.tooling.options.avoid_loose else None
+            tour = best_points(job.problem, order, guards and guards.of(job.kept))
+            stops = slide(layout, layout.points.only(tour), self._clock, guards)
+            if (length := self._length_of(stops)) < self.length:
+                self.stops, self.length = stops, length
+        return self.length
+
+    def _length_of(self, stops: Stops) -> float:
+        return self._layout.trip(stops).idle - self._layout.tooling.fixed_hops

@@ -35,7 +35,7 @@ def warm_up(job: Job, progress: Progress | None) -> None:
     if first_run and progress:
         progress(COMPILING, 0.0)
     _load_solvers()
-    if first_run or job.options.avoid_loose or not can_bound(job.problem):
+    if first_run or job.options.tool.avoid_loose or not can_bound(job.problem):
         _load_rare_solvers()
     if first_run and folder:
         with suppress(OSError):

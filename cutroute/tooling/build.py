@@ -11,7 +11,7 @@ from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, stretch
 from cutroute.geometry.smoothing import smoothed
 from cutroute.nesting.nest import TAB, Nest
-from cutroute.options import Options
+from cutroute.options import ToolOptions
 from cutroute.tooling.courses import Courses
 from cutroute.tooling.joins import Joins
 from cutroute.tooling.kerf import crowded_neighbours, offset_contour, unknown_sides
@@ -31,7 +31,7 @@ class _Offsets:
     notices: list[Notice] = field(default_factory=list)
 
 
-def make_tooling(nest: Nest, options: Options, division: Sequence[int] = ()) -> Tooling:
+def make_tooling(nest: Nest, options: ToolOptions, division: Sequence[int] = ()) -> Tooling:
     """Return the ways in which the tool can make each cut. Lengths in the options are in the nest's unit.
 
     `division` is the wished order of the cuts that share edges: each edge goes to the first that has it.
@@ -61,7 +61,7 @@ def make_tooling(nest: Nest, options: Options, division: Sequence[int] = ()) -> 
     ]
     stations = joins.snapped(lead_stroke[cuts], stations, exactly=True)
     entries, exits = joins.leads.ends(lead_stroke[cuts], stations)
-    if not options.kerf and not options.moves_the_ends:
+    if not options.leaves_the_lines:
         entries = exits = points  # a pierce point may lie a hair off its contour
     return Tooling(
         nest, options, first_way, first_stroke, joins, home, is_loop, is_free, Stops(cuts, entries, exits, stations),
@@ -69,10 +69,10 @@ def make_tooling(nest: Nest, options: Options, division: Sequence[int] = ()) -> 
     )  # fmt: skip
 
 
-def _offsets(nest: Nest, options: Options, division: Sequence[int]) -> _Offsets:
+def _offsets(nest: Nest, options: ToolOptions, division: Sequence[int]) -> _Offsets:
     found, together = _Offsets([]), dict[int, list[Stroke]]()
     notices, mm = found.notices, 1 / nest.unit.mm
-    notices += unknown_sides(nest) if options.kerf or options.lead_in else []
+    notices += unknown_sides(nest) if options.needs_the_side else []
     sharing = Sharing(nest, options.kerf, notices)
     for web, (is_made, order) in zip(nest.webs, divisions(nest, division), strict=True):
         together |= sharing.web(web, is_made)
@@ -94,7 +94,7 @@ def _offsets(nest: Nest, options: Options, division: Sequence[int]) -> _Offsets:
     return found
 
 
-def _ways(nest: Nest, cut: int, strokes: list[Stroke], options: Options) -> list[list[Stroke]]:
+def _ways(nest: Nest, cut: int, strokes: list[Stroke], options: ToolOptions) -> list[list[Stroke]]:
     ways = ways_to_cut(strokes, options.direction, options.keep_direction and not nest.cuts[cut].closed)
     if len(ways) == 2 and cut in nest.pierce_points:  # a point on an end of an open path makes that its entry
         starts = np.array([complex(*way[0].path[0, sg.START]) for way in ways])
@@ -102,7 +102,7 @@ def _ways(nest: Nest, cut: int, strokes: list[Stroke], options: Options) -> list
     return ways
 
 
-def _with_its_tab(stroke: Stroke, options: Options) -> Stroke:
+def _with_its_tab(stroke: Stroke, options: ToolOptions) -> Stroke:
     """Where a neighbour's cut closes a part's outline, the part's own stroke stops short of it."""
     if not options.tabs or stroke.closed or not stroke.frees_a_part:
         return stroke
@@ -123,7 +123,7 @@ def _homes(joins: Joins, first_stroke: Indices) -> Floats:
     return home
 
 
-def _freely_pierced(nest: Nest, options: Options) -> Mask:
+def _freely_pierced(nest: Nest, options: ToolOptions) -> Mask:
     free = np.full(len(nest.cuts), options.pierce != "start")
     if options.pierce == "corners":
         free[nest.paths.corners()[0]] = False

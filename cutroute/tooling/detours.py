@@ -86,7 +86,10 @@ class Detours:
         is_tangent[:, :2] = True
         a, b = np.nonzero(np.triu(is_tangent & is_tangent.T, 1))
         clear = ~shapely.intersects(core, straight_lines(points[a], points[b]))
-        graph = coo_array((np.abs(steps[a, b])[clear] + 1e-12, (a[clear], b[clear])), shape=sides.shape)
+        graph = coo_array(
+            (np.abs(steps[a, b])[clear] + 1e-12, (a[clear].astype(np.int32), b[clear].astype(np.int32))),
+            shape=sides.shape,
+        )
         came_from, way = dijkstra(graph.tocsr(), False, 1, True)[1], [0]
         while way[-1] > 1 or len(way) == 1:
             way.append(int(came_from[way[-1]]))

@@ -11,7 +11,7 @@ from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.rounds import circles
 from cutroute.nesting.nest import Nest
-from cutroute.options import Options
+from cutroute.options import ToolOptions
 from cutroute.tooling.courses import Courses
 from cutroute.tooling.leads import Leads, LeadShapes
 from cutroute.tooling.room import Room
@@ -35,7 +35,7 @@ class Joins:
     """
 
     def __init__(
-        self, nest: Nest, strokes: list[Stroke], paths: Paths, named: tuple[Indices, Floats], options: Options,
+        self, nest: Nest, strokes: list[Stroke], paths: Paths, named: tuple[Indices, Floats], options: ToolOptions,
         courses: Courses, skeleton: Skeleton,
     ) -> None:  # fmt: skip
         self._courses, self._skeleton, self._preferences = courses, skeleton, list[tuple[Mask, Test]]()

@@ -11,7 +11,7 @@ from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.nesting.nest import Nest
-from cutroute.options import Options
+from cutroute.options import ToolOptions
 from cutroute.tooling.courses import Courses
 from cutroute.tooling.joins import Joins
 
@@ -37,7 +37,7 @@ class Tooling:
     """The ways of cut c are first_way[c] and on, and the strokes of way w are first_stroke[w] and on."""
 
     nest: Nest
-    options: Options
+    options: ToolOptions
     first_way: Indices
     first_stroke: Indices
     joins: Joins
@@ -90,6 +90,11 @@ class Tooling:
         stop, k = sg.spread(np.diff(self.first_stroke)[way])
         stroke = self.first_stroke[way][stop] + k
         return stop, stroke, np.where(is_loop[stop], stops.station[stop], self.home[stroke])
+
+    @property
+    def follows_the_drawing(self) -> bool:
+        """Whether the strokes are just the cuts as drawn."""
+        return not self.options.leaves_the_lines and not self.nest.webs
 
     @property
     def is_divided(self) -> bool:

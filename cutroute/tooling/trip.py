@@ -17,6 +17,7 @@ from cutroute.tooling.faces import reach_of
 from cutroute.tooling.loose import SLACK_MM, LoosePieces
 from cutroute.tooling.paths import Stops, Tooling
 from cutroute.tooling.strokes import SMOOTHING_MM
+from cutroute.tooling.tool_path import Origin, ToolPath, zero_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Trip:
     stops: Stops
     start: complex
     end: complex | None
+    origin: Origin = "drawing"  # of the program, as no detour may be the first to pass below its zero
 
     @cached_property
     def _laid(self) -> tuple[Indices, Indices, Floats]:
@@ -138,18 +140,24 @@ class Trip:
         legs, move = self.moves.segments, self.moves.owner
         return np.unique(move[self.loose.under(sg.starts(legs), sg.ends(legs), move, SLACK_MM * self.loose.mm)[0]])
 
-    @cached_property
-    def zero(self) -> complex:
-        """The point of the drawing at which the program has its zero."""
-        origin, sheet = self.tooling.options.origin, self.tooling.nest.sheet
-        if origin == "corner":
-            return complex(*(sheet or sg.extent(self.strokes.segments))[:2])
-        return 0j if isinstance(origin, str) else complex(*origin)
+    def path(self, foresees_crossings: bool = False) -> ToolPath:
+        """Return the trip as plain arrays. Its crossings are looked for only with --avoid-loose, or if asked."""
+        tooling, boxes = self.tooling, self.bodies.boxes
+        sizes = ((boxes[:, 2:] - boxes[:, :2]).max(axis=1) + tooling.options.kerf) * self.is_slug
+        crossings = self.crossings if foresees_crossings or tooling.options.avoid_loose else np.empty(0, np.int64)
+        return ToolPath(
+            self.strokes, self.moves, self.cut, self.stop, self.bodies.starts, self.has_lead, sizes,
+            self.end is not None, crossings, tooling.options, self.origin, tooling.division,
+        )  # fmt: skip
 
     @property
     def _table(self) -> Box:
         """Where detours may go: on the table if its size is known, and else not far beyond the sheet or the cuts."""
-        nest, options, zero = self.tooling.nest, self.tooling.options, self.zero
+        nest, options, zero = (
+            self.tooling.nest,
+            self.tooling.options,
+            zero_of(self.origin, self.tooling.nest, self.strokes),
+        )
         if options.travel:
             far = zero + complex(*options.travel) / nest.unit.mm
             return zero.real, zero.imag, far.real, far.imag

@@ -1,8 +1,11 @@
 """Where a shared edge ends in a wedge of scrap, as between two fillets, its cut runs on until the tool has room."""
 
-import numpy as np
+from functools import cached_property
 
-from cutroute.arrays import Points, Segments
+import numpy as np
+import shapely
+
+from cutroute.arrays import Floats, Points, Segments
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, first_point, last_point
 
@@ -40,12 +43,25 @@ class Wedges:
         if not _SHARPEST < np.angle(sides[1] / sides[0]) < _BLUNTEST:
             return nothing
         middles = (left + right) / 2
-        room = np.minimum(rims.nearest(one, middles)[1], rims.nearest(other, middles)[1])
-        last = int(np.append((room[:-1] >= self._half) | (np.diff(room) < -self._reach / 10), True).argmax())
+        room = self._room_at(middles)
+        last = int(
+            np.append(
+                (room[:-1] >= self._half) | (room[1:] < np.maximum.accumulate(room)[:-1] - self._reach / 10), True
+            ).argmax()
+        )
         end = self._tip_of_the_offset(tip, one[0], other[0], 1.5 * along[last] + self._half) or middles[last]
         through = middles[np.abs(np.abs(middles[: last + 1] - tip) - abs(end - tip) / 2).argmin()]
         is_midway = 0.3 < abs(through - tip) / abs(end - tip) < 0.7
         return sg.make(tip, end, np.tan(np.angle((end - through) * np.conj(through - tip)) / 2) * is_midway)
+
+    def _room_at(self, points: Points) -> Floats:
+        """Return the distance from each point to the nearest rim. In a small pocket, that may be its far side."""
+        segments = self._rims.segments[self._tree.nearest(shapely.points(sg.xy(points)))]
+        return np.abs(sg.points_at(segments, sg.nearest_t(segments, points)) - points)
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(Paths(list(self._rims.segments[:, None])).lines(self._reach / 50))
 
     def _tip_of_the_offset(self, tip: complex, one: int, other: int, farthest: float) -> complex | None:
         """Return the nearest end of a stroke that touches both sides of a wedge. A small pocket of scrap has none."""

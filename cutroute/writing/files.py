@@ -10,16 +10,16 @@ from pathlib import Path
 from cutroute import host
 from cutroute.errors import OutputError
 
-Identity = tuple[int, int]
+Identity = tuple[int, int] | str
 
 
 def identities(names: Iterable[str]) -> set[Identity]:
-    """Identify files in a way that links and spellings do not change."""
-    found = set()
+    """Identify files in a way that links and spellings do not change. Some network drives number no file."""
+    found = set[Identity]()
     for name in names:
         with suppress(OSError, ValueError):
             status = os.stat(name)
-            found.add((status.st_dev, status.st_ino))
+            found.add((status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(os.path.realpath(name)))
     return found
 
 

@@ -1,18 +1,19 @@
 """Which suffix means which writer, and what each needs. Writers load only when used, as matplotlib is slow to."""
 
-import json
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import PurePath
 
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import InputError, OptionError, QuestionError
-from cutroute.machining.profile import BUILT_IN, Machine
-from cutroute.machining.table import require_room_for
+from cutroute.machining.machine import Machine
+from cutroute.machining.profile import BUILT_IN
+from cutroute.machining.travel import require_room_for
 from cutroute.planning.job import Job
 from cutroute.solving.route import Route
 from cutroute.writing.checked import checked
-from cutroute.writing.report import Report, report
+from cutroute.writing.report import Report, as_json, report
+from cutroute.writing.whole import whole
 
 PICTURES = (".png", ".svg", ".pdf")
 GCODE = (".nc", ".ngc", ".gcode", ".tap")
@@ -40,10 +41,10 @@ def check_job(job: Job, names: Iterable[str], machine: Machine | None, of_route:
             raise InputError(f"{source}: there is no geometry to write to {name}; save the route as .json")
         if job.questions and suffix_of(name) in GCODE:
             raise QuestionError(source, job.questions)
-        if job.options.mark_layers and suffix_of(name) in GCODE and machine and not machine.can_mark:
+        if job.options.reading.mark and suffix_of(name) in GCODE and machine and not machine.can_mark:
             raise InputError(f"{source}: marks would be cut through, as the machine's profile has no [mark]; add one")
         if job.layout and machine and suffix_of(name) in GCODE:
-            require_room_for(job.layout, job.options, machine.overridden(job.options))
+            require_room_for(job.layout, job.options.output.origin, machine.overridden(job.options.output))
 
 
 class Outputs:
@@ -52,7 +53,7 @@ class Outputs:
     def __init__(self, result: Route | Forecast, machine: Machine | None, names: Iterable[str]) -> None:
         """`names` are those of the outputs that may be asked for."""
         self._result, for_gcode = result, any(suffix_of(name) in GCODE for name in names)
-        self.checked = checked(result, machine, for_gcode) if isinstance(result, Route) and result.trip else None
+        self.checked = checked(result, machine, for_gcode) if isinstance(result, Route) and result.path else None
         self.warnings = (self.checked or (result if isinstance(result, Route) else result.job)).warnings
         self.questions = (self.checked or result.job).questions
 
@@ -63,7 +64,9 @@ class Outputs:
     def render(self, name: str) -> bytes:
         suffix, result, checked = suffix_of(name), self._result, self.checked
         if suffix == ".json":
-            return json.dumps(self.report, default=str).encode() + b"\n"
+            return (
+                as_json(self.report | ({"whole": whole(result)} if isinstance(result, Route) else {})).encode() + b"\n"
+            )
         if suffix in PICTURES:
             from cutroute.writing.pictures import picture
 

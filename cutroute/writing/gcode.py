@@ -10,7 +10,7 @@ from cutroute.arrays import Segments
 from cutroute.errors import InputError
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, first_point, is_circle, last_point
-from cutroute.machining.profile import PLACEHOLDER, Heights, Lines, Machine, Process
+from cutroute.machining.machine import PLACEHOLDER, Heights, Lines, Machine, Process
 from cutroute.machining.program import Program
 
 _FLAT_MM = 0.002  # an arc that bulges less is written as a line
@@ -19,7 +19,7 @@ _SHORTEST_CHORD_MM = 0.01  # rounding could turn a shorter arc into a full circl
 
 
 def gcode(program: Program) -> bytes:
-    machine, nest, options = program.machine, program.nest, program.options
+    machine, nest, options = program.machine, program.nest, program.tool
     assert machine is not None
     page, blend = _Page(machine, program.zero, nest.unit.mm / machine.mm), 0.1 if machine.units == "mm" else 0.004
     page.comment(f"drawing {PurePath(nest.source.name).name}")
@@ -33,14 +33,14 @@ def gcode(program: Program) -> bytes:
         page.emit(list(tool_off))  # an earlier program may have left the tool on
     if machine.z:
         page.emit(["G0 Z{z}"], z=machine.z.safe_height)
-    for stroke, cut in enumerate(nest.cuts[number] for number in program.cut.tolist()):
-        page.comment(f"{'mark' if cut.mark else 'cut'} {program.place[stroke] + 1} layer {cut.layer}")
+    for stroke, cut in enumerate(nest.cuts[number] for number in program.path.cut.tolist()):
+        page.comment(f"{'mark' if cut.mark else 'cut'} {program.path.place[stroke] + 1} layer {cut.layer}")
         page.select(machine.mark if cut.mark else machine.cut)
-        page.travel(program.moves[stroke], stroke in program.lifted)
+        page.travel(program.path.moves[stroke], stroke in program.lifted)
         _make_stroke(page, program, stroke, machine.mark if cut.mark else machine.cut, machine)
     page.select(None)
-    if program.has_end:
-        page.travel(program.moves[len(program.cut)], len(program.cut) in program.lifted)
+    if program.path.has_end:
+        page.travel(program.path.moves[len(program.path.cut)], len(program.path.cut) in program.lifted)
     page.emit(machine.footer, blend=blend)
     if long := next((line for line in page.lines if len(line) > machine.line_length), None):
         cause = f"the G-code line {long[:40]!r}... is over the machine's line_length of {machine.line_length}"
@@ -50,7 +50,7 @@ def gcode(program: Program) -> bytes:
 
 def _make_stroke(page: "_Page", program: Program, stroke: int, process: Process, machine: Machine) -> None:
     """A stroke that ends where it began goes round again with the tool on. Any other is pierced again."""
-    path, holes = program.strokes[stroke], machine.small_holes if program.is_small_hole[stroke] else None
+    path, holes = program.path.strokes[stroke], machine.small_holes if program.is_small_hole[stroke] else None
     laps = process.passes if program.is_lap[stroke] else 1
     for repeat in range(process.passes // laps):
         if repeat:
@@ -58,7 +58,7 @@ def _make_stroke(page: "_Page", program: Program, stroke: int, process: Process,
         _pierce(page, process, machine, program.is_mark[stroke])
         page.emit(holes.slow if holes else [], percent=holes.percent if holes else 0)
         for _ in range(laps):
-            page.follow(path, int(program.has_lead[stroke]))
+            page.follow(path, int(program.path.has_lead[stroke]))
         page.emit([*(holes.restore if holes else []), *process.tool_off])
         if machine.z:
             page.emit(["G0 Z{z}"], z=machine.z.safe_height)
@@ -68,9 +68,9 @@ def _pierce(page: "_Page", process: Process, machine: Machine, is_mark: bool) ->
     heights = machine.z
     if heights:
         _probe(page, heights, heights.cut_height if is_mark else heights.pierce_height)
-    page.emit(process.tool_on, feed=process.feed, power=process.power)
-    sets_feed = re.search(r"\{feed\}|F#", " ".join(process.tool_on))
-    if not sets_feed and not heights:
+    tool_on = [line.replace("{feed}", process.material_feed or "{feed}") for line in process.tool_on]
+    page.emit(tool_on, feed=process.feed, power=process.power)
+    if "{feed}" not in " ".join(process.tool_on) and not heights:
         page.emit(["F{feed}"], feed=process.feed)
     if machine.dwell and process.pierce_delay:
         page.emit(["G4 P{delay}"], delay=process.pierce_delay)
@@ -94,7 +94,7 @@ class _Page:
         self.lines: Lines = []
         self._machine, self._zero, self._scale, self._mm = machine, zero, scale, 1 / machine.mm
         self._decimals, self._width = 4 if machine.units == "mm" else 5, min(int(machine.line_length), 79)
-        self._at, self._whole_circles = 0j, machine.keeps_circles_whole and machine.arcs
+        self._at, self._whole_circles = 0j, machine.whole_circles and machine.arcs
         self._selected: Process | None = None
 
     def select(self, process: Process | None) -> None:

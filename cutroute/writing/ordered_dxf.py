@@ -21,10 +21,10 @@ _DEPTH_COLOURS = (1, 3, 5, 6, 4, 2, 30, 140, 200, 60)
 
 def ordered_dxf(route: Route) -> bytes:
     """The geometry is as drawn, without kerf or leads, which the CAM program that reads it adds itself."""
-    nest, is_r12 = route.job.subject, "r12" in route.job.options.dxf
+    nest, is_r12 = route.job.subject, "r12" in route.job.options.output.dxf
     assert isinstance(nest, Nest)
-    cuts, table = nest.cuts, nest.selection.drawing.layers
-    if "by-depth" in route.job.options.dxf:
+    cuts, table = nest.cuts, nest.layer_colours
+    if "by-depth" in route.job.options.output.dxf:
         cuts, table = _by_depth(cuts, route.job.precedence.mirrored().levels)
     edge = nest.sheet_edge
     colours = {cut.layer: table.get(cut.layer, Colour(7)) for cut in [*cuts, *([edge] if edge else [])]}
@@ -40,7 +40,7 @@ def ordered_dxf(route: Route) -> bytes:
     )
     document.appids.add(APPLICATION)
     layers: dict[str, str] = {}
-    for name, colour in sorted(colours.items()) if "by-depth" in route.job.options.dxf else colours.items():
+    for name, colour in sorted(colours.items()) if "by-depth" in route.job.options.output.dxf else colours.items():
         layers[name] = _layer_name(
             re.sub(r"[^A-Za-z0-9$_-]", "_", name)[:28] if is_r12 else name,
             {taken.casefold() for taken in layers.values()},

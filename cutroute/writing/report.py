@@ -1,6 +1,7 @@
 """Results as JSON objects. docs/command-line.md lists the keys, which are a promise."""
 
 import dataclasses
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from cutroute.solving.route import Route
 from cutroute.writing.checked import Checked
 
 SCHEMA = 1
+EDITION = 2  # of the reader, by which a report's drawing must be read again: see `reopening.earlier`
 Report = dict[str, Any]
 
 
@@ -22,6 +24,11 @@ def report(result: Route | Forecast, checked: Checked | None = None) -> Report:
         return _job(result.job, result.job.warnings, result.job.questions) | _forecast(result)
     shown = checked or result
     return _job(result.job, shown.warnings, shown.questions) | _route(result, checked)
+
+
+def as_json(rows: Report) -> str:
+    """A label of a graph that JSON has no type for is written as text, but numpy's numbers as numbers."""
+    return json.dumps(rows, default=lambda label: label.item() if hasattr(label, "item") else str(label))
 
 
 def failure(name: str, message: str, questions: Sequence[Question] = ()) -> Report:
@@ -55,7 +62,7 @@ def _job(job: Job, warnings: list[Notice], questions: list[Question]) -> Report:
     nest = subject if isinstance(subject, Nest) else None
     nesting = Precedence(len(nest.cuts), nest.pairs) if nest else job.precedence
     closed = [cut.closed for cut in nest.cuts] if nest else [True] * nesting.count
-    options = dataclasses.asdict(job.options)
+    options = job.options.as_saved | {"edition": EDITION}
     return {
         "schema": SCHEMA,
         "file": subject.source.name,
@@ -71,7 +78,7 @@ def _job(job: Job, warnings: list[Notice], questions: list[Question]) -> Report:
         "closed_length": nest and float(nest.paths.lengths[closed].sum()),
         "extent": nest and nest.extent,
         "sheet": nest and nest.sheet,
-        "sheet_number": job.options.sheet if isinstance(job.options.sheet, int) else None,
+        "sheet_number": job.options.reading.sheet if isinstance(job.options.reading.sheet, int) else None,
         "inventory": nest and inventory_rows(nest),
         "questions": question_rows(questions),
     }

@@ -13,6 +13,7 @@ from cutroute.errors import Notice, Question
 from cutroute.nesting.nest import Nest
 from cutroute.planning.job import Job
 from cutroute.reading.instance import Instance
+from cutroute.solving.outcome import Reason
 from cutroute.solving.route import Route
 from cutroute.writing.checked import Checked
 
@@ -143,14 +144,14 @@ def _outlook_lines(forecast: Forecast) -> list[Line]:
         instead += ", and say how much shorter any route could be"
     else:
         instead += f"; a lower bound takes up to {_BOUNDED_SIZE}"
-    unless = "without --method dp, " if job.options.method == "dp" else ""
+    unless = "without --method dp, " if job.options.search.method == "dp" else ""
     return [] if forecast.dp.feasible else [("Next", unless + instead)]
 
 
 def verdict_words(route: Route) -> str:
     """Say what the certificate proves or, after a semicolon, what would give a better one."""
     certificate, proof, job = route.certificate, route.proof, route.job
-    narrower = _NARROWER if job.layout and job.layout.tooling.is_divided else ""
+    narrower = _NARROWER if job.widest_scope == "paths" else ""
     optimal = f"no route is shorter{narrower}" if narrower else "optimal: no route is shorter"
     if proof.status == "optimal" and proof.scope == "all":
         return optimal
@@ -162,7 +163,7 @@ def verdict_words(route: Route) -> str:
         return optimal
     shorter = 1 - certificate.lower_bound / route.idle
     anywhere = ", wherever it pierces" if proof.scope != "all" else ""
-    could_gain = certificate.gap > max(_CLOSE_GAP, job.options.gap or 0)
+    could_gain = certificate.gap > max(_CLOSE_GAP, job.options.search.gap or 0)
     advice = f"; {_way_to_tighten(route)}" if could_gain else ""
     return f"no route is more than {text.percent_above(shorter)} shorter{narrower or anywhere}{advice}"
 
@@ -171,11 +172,11 @@ def _why_no_certificate(route: Route) -> str:
     job = route.job
     if any(notice.code == "internal-fault" for notice in route.warnings):
         return "the lower bound was faulty"
-    if job.options.method == "heuristic":
+    if job.options.search.method == "heuristic":
         return "--method heuristic computes no lower bound"
     if job.layout is None and not can_bound(job.problem):
         return f"a lower bound takes up to {_BOUNDED_SIZE}"
-    if route.reason == "interrupted":
+    if route.reason == Reason.INTERRUPTED.value:
         return "the run was stopped before it had a lower bound"
     if route.proof.status == "optimal":
         return f"it is the shortest over {text.counted(route.proof.points, 'candidate point')}, but not all pierces"
@@ -185,7 +186,7 @@ def _why_no_certificate(route: Route) -> str:
 def _way_to_tighten(route: Route) -> str:
     if any(notice.code == "memory-limited" for notice in route.warnings):
         return "more --memory would tighten the bound"
-    if route.job.options.avoid_loose and route.trip and route.trip.via:
+    if route.job.options.tool.avoid_loose and route.path and route.path.detours:
         return "the bound does not count detours; more --time may tighten it"
     if route.job.problem.count > MOST_CUTS_BOUNDED:
         return f"the tight bound takes up to {MOST_CUTS_BOUNDED} cuts, so a smaller --window would get it"
@@ -202,9 +203,8 @@ def idle_words(route: Route) -> str:
 
 
 def _as_drawn_caveats(route: Route) -> str:
-    options = route.job.options
     invalid = "" if route.as_drawn_valid else " (an order that breaks the precedence or the pierce options)"
-    return invalid + (" (measured without kerf or lead-ins)" if options.kerf or options.lead_in else "")
+    return invalid + (" (measured without kerf or lead-ins)" if route.job.options.tool.needs_the_side else "")
 
 
 def check_words(checked: Checked) -> str:
@@ -217,7 +217,7 @@ def check_words(checked: Checked) -> str:
         words = "the drawing has no closed part" if verified.faults else "every line is made; there is no closed part"
     elif right == drawn:
         words = "the part comes out right" if drawn == 1 else f"all {drawn:,} parts come out right"
-        words += ", less half the kerf on shared edges" if nest.webs and checked.program.options.kerf else ""
+        words += ", less half the kerf on shared edges" if nest.webs and checked.program.tool.kerf else ""
     else:
         words = "the part does not come out right" if drawn == 1 else f"{right:,} of {drawn:,} parts come out right"
     if not verified.faults:
@@ -237,11 +237,11 @@ def _program_lines(job: Job, checked: Checked) -> list[Line]:
         lines.append(("Shared", f"cutting shared edges once saves {_length(saved, job.subject)} of cut"))
     if len(checked.crossings):
         moves = text.counted(len(checked.crossings), "idle move")
-        way_out = "there is no way round" if program.options.avoid_loose else "--avoid-loose keeps the head off them"
+        way_out = "there is no way round" if program.tool.avoid_loose else "--avoid-loose keeps the head off them"
         lines.append(("Loose", f"{moves} over pieces already cut loose; {way_out}"))
-    elif program.options.avoid_loose:
+    elif program.tool.avoid_loose:
         lifts = f", {text.counted(len(program.lifted), 'lift')}" if program.lifted else ""
-        detours = text.counted(program.detours, "detour")
+        detours = text.counted(program.path.detours, "detour")
         lines.append(("Loose", f"no idle move passes over a loose piece ({detours}{lifts})"))
     return lines
 

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 import cutroute
 from benchmarks.measure import heading, row
 from cutroute.geometry import segments as sg
+from cutroute.keywords import Keywords
 
 Stops = list[tuple[int, complex, complex]]  # cut, entry, exit
 _SAG_MM = 0.05
@@ -62,8 +63,8 @@ def linesort(nest: cutroute.Nest, start: complex) -> Stops:
     return [(number[key(line)], line[0] + start, line[-1] + start) for line in ordered]
 
 
-def routed(nest: cutroute.Nest, _start: complex, **options: object) -> Stops:
-    visits = cutroute.route(nest, None, progress=None, **options).cuts
+def routed(nest: cutroute.Nest, _start: complex, **options: Unpack[Keywords]) -> Stops:
+    visits = cutroute.route(nest, **options).cuts
     return [(visit.contour, complex(*visit.pierce or ()), complex(*visit.exit or ())) for visit in visits]
 
 

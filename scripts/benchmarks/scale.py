@@ -14,6 +14,7 @@ from ezdxf.addons import r12writer
 import cutroute
 from benchmarks.measure import command_line, heading, row, run
 from cutroute.geometry import segments as sg
+from cutroute.keywords import Keywords
 
 _SVG = "http://www.w3.org/2000/svg"
 
@@ -109,13 +110,14 @@ def checking(files: list[Path]) -> None:
     from cutroute.writing.checked import checked
 
     heading("File", "Options", "Contours", "Seconds")
-    tools = {}, {"kerf": "1.5mm", "lead_in": "5mm"}, {"kerf": "1.5mm", "lead_in": "5mm", "tabs": "2mm"}
-    for file, options, tiles in product(files, tools, [(1, 1), (2, 5)]):
+    plasma = Keywords(kerf="1.5mm", lead_in="5mm")
+    tools = [Keywords(), plasma, plasma | Keywords(tabs="2mm")]
+    for file, options, (columns, rows) in product(files, tools, [(1, 1), (2, 5)]):
         with tempfile.TemporaryDirectory() as folder:
-            units = _tiled(file, *tiles, path := Path(folder, "tiled.dxf"))
+            units = _tiled(file, columns, rows, path := Path(folder, "tiled.dxf"))
             nest = cutroute.read(path, units=units)
         assert isinstance(nest, cutroute.Nest)
-        program = checked(cutroute.route(nest, method="heuristic", time=1, **options)).program
+        program = checked(cutroute.route(nest, **options | Keywords(method="heuristic", time=1))).program
         row(
             file.name,
             " ".join(options) or "none",

@@ -1,6 +1,6 @@
 """DXF → Drawing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -16,13 +16,18 @@ from cutroute.reading.dxf.styles import Styles
 from cutroute.reading.source import Source
 from cutroute.units import UNITS
 
+Expander = Callable[[Iterable[Any], Styles], Iterator[Placed]]
 
-def read_dxf(source: Source, first_edition: bool = False) -> Drawing:
-    """`first_edition` repeats the faults of the first release, whose saved routes name the cuts that it found."""
-    document, notices = open_document(source, first_edition)
+
+def read_dxf(source: Source) -> Drawing:
+    return drawing_of(source, *open_document(source))
+
+
+def drawing_of(source: Source, document: Any, notices: list[Notice], expander: Expander = expand) -> Drawing:
+    """`expander` yields the entities of a layout, with those of its blocks in their places."""
     try:
         with np.errstate(all="ignore"):
-            drawing = _read_document(source, document, first_edition)
+            drawing = _read_document(source, document, expander)
     except (CutrouteError, MemoryError):
         raise
     except Exception as fault:  # ezdxf loads damaged tables and entities, and fails in many ways when they are used
@@ -31,12 +36,12 @@ def read_dxf(source: Source, first_edition: bool = False) -> Drawing:
     return drawing
 
 
-def _read_document(source: Source, document: Any, first_edition: bool) -> Drawing:
+def _read_document(source: Source, document: Any, expander: Expander) -> Drawing:
     styles = Styles(document)
-    drawing = _collect(source, document.modelspace(), styles, first_edition)
+    drawing = _collect(source, document.modelspace(), styles, expander)
     for layout in document.layouts:
         if not _has_lines(drawing) and not layout.is_modelspace:
-            on_paper = _collect(source, layout, styles, first_edition)
+            on_paper = _collect(source, layout, styles, expander)
             if _has_lines(on_paper):
                 on_paper.layout, on_paper.extras = layout.name, drawing.extras + on_paper.extras
                 on_paper.notices.append(
@@ -52,12 +57,12 @@ def _has_lines(drawing: Drawing) -> bool:
     return bool(drawing.entities) or any(extra.nature is Nature.DAMAGED for extra in drawing.extras)
 
 
-def _collect(source: Source, entities: Iterable[Any], styles: Styles, first_edition: bool) -> Drawing:
+def _collect(source: Source, entities: Iterable[Any], styles: Styles, expander: Expander) -> Drawing:
     check_expansion(source, entities)
     drawing, in_blocks = Drawing(), dict[int, Shape]()
-    for placed in expand(entities, styles):
+    for placed in expander(entities, styles):
         if is_line(placed.entity) and not placed.entity.dxf.invisible:
-            found: Entity | Extra | None = _entity(placed, in_blocks, first_edition)
+            found: Entity | Extra | None = _entity(placed, in_blocks)
         else:
             found = extra_of(placed)
             if placed.entity.dxftype() == "DIMENSION" and (dimension := dimension_of(placed)):
@@ -69,15 +74,15 @@ def _collect(source: Source, entities: Iterable[Any], styles: Styles, first_edit
     return drawing
 
 
-def _entity(placed: Placed, in_blocks: dict[int, Shape], first_edition: bool) -> Entity | Extra:
+def _entity(placed: Placed, in_blocks: dict[int, Shape]) -> Entity | Extra:
     entity, kind, placement = placed.entity, placed.entity.dxftype(), placed.placement
     try:
-        if placed.tilted and not first_edition:
+        if placed.tilted:
             shape, placement = shape_of(entity, placed.matrix), IDENTITY
         elif placed.matrix is None:
-            shape = shape_of(entity, None, first_edition)
+            shape = shape_of(entity)
         elif (shape := in_blocks.get(id(entity))) is None:  # type: ignore[assignment]
-            shape = in_blocks[id(entity)] = shape_of(entity, None, first_edition)
+            shape = in_blocks[id(entity)] = shape_of(entity)
     except Exception:  # as in read_dxf, but it matters only if this entity is to be cut
         return Extra(kind, placed.style, placed.handles, Nature.DAMAGED)
     if not len(shape.segments):

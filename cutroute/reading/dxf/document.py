@@ -42,19 +42,27 @@ _SUBCLASS = {b"LWPOLYLINE": b"AcDbPolyline", b"SPLINE": b"AcDbSpline", b"ELLIPSE
 _COMMON_CODES = {b"6", b"8", b"48", b"60", b"62", b"67", b"370", b"420"}
 
 
-def open_document(source: Source, first_edition: bool) -> tuple[Document, list[Notice]]:
-    """Load a DXF, with a notice for each repair. Units are $INSUNITS 0 unless the file states them."""
+def open_document(source: Source) -> tuple[Document, list[Notice]]:
+    """Load a DXF, with a notice for each repair."""
     notices: list[Notice] = []
-    if source.data.startswith(b"AutoCAD Binary DXF"):
-        data, document = source.data, _load_binary(source, first_edition)
-    else:
-        data = _mend_text(source, notices)
-        if not first_edition and b"AcDbEntity" in data:
-            data = _with_a_version_for_markers(data)
-        document = _load_text(source, data, notices)
+    if is_binary(source):
+        return _with_stated_units(_load_binary(source), source.data), notices
+    data = mended_text(source, notices)
+    return load_text(source, _with_a_version_for_markers(data) if b"AcDbEntity" in data else data, notices), notices
+
+
+def is_binary(source: Source) -> bool:
+    return source.data.startswith(b"AutoCAD Binary DXF")
+
+
+def load_text(source: Source, data: bytes, notices: list[Notice]) -> Document:
+    return _with_stated_units(_read_or_recover(source, data, notices), data)
+
+
+def _with_stated_units(document: Document, data: bytes) -> Document:
     if b"$INSUNITS" not in data:
         document.header["$INSUNITS"] = 0  # ezdxf supplies metres
-    return document, notices
+    return document
 
 
 def _with_a_version_for_markers(data: bytes) -> bytes:
@@ -68,7 +76,7 @@ def _with_a_version_for_markers(data: bytes) -> bytes:
     return b"0\nSECTION\n2\nHEADER" + variable + b"\n0\nENDSEC\n" + data
 
 
-def _load_binary(source: Source, first_edition: bool) -> Document:
+def _load_binary(source: Source) -> Document:
     if b"ENDSEC\0" not in source.data.partition(b"ENTITIES\0")[2]:
         raise source.error(_CUT_OFF)
     data = source.data
@@ -76,14 +84,14 @@ def _load_binary(source: Source, first_edition: bool) -> Document:
         data += (b"\0\0" if data[23] == 0 else b"\0") + b"EOF\0"
     try:
         tags = binary_tags_loader(data)
-        if not first_edition and b"AcDbEntity" in data:
+        if b"AcDbEntity" in data:
             tags = (DXFTag(1, _R2000) if (tag.code, tag.value) == (1, _R12) else tag for tag in tags)
         return Document.load(tags)
     except Exception:  # ezdxf raises built-in errors of many kinds on damaged input
         raise source.error("the binary DXF is damaged; export it again") from None
 
 
-def _load_text(source: Source, data: bytes, notices: list[Notice]) -> Document:
+def _read_or_recover(source: Source, data: bytes, notices: list[Notice]) -> Document:
     encoding = _encoding(data)
     try:
         return Document.read(io.TextIOWrapper(io.BytesIO(data), encoding, "replace", newline="\n"))
@@ -125,7 +133,7 @@ def _section(data: bytes, name: bytes) -> tuple[int, int] | None:
     return (begin.end(), end.start() + 1) if begin and end else None
 
 
-def _mend_text(source: Source, notices: list[Notice]) -> bytes:
+def mended_text(source: Source, notices: list[Notice]) -> bytes:
     for signature, kind in _OTHER_FORMATS.items():
         if re.match(signature, source.data[:4096].removeprefix(b"\xef\xbb\xbf")):
             raise source.error(f"this is {kind}, not a DXF; {_EXPORT}")

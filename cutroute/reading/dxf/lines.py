@@ -28,9 +28,9 @@ def is_line(entity: Any) -> bool:
     return kind in _READERS and (kind != "POLYLINE" or entity.is_2d_polyline or entity.is_3d_polyline)
 
 
-def shape_of(entity: Any, view: Matrix44 | None = None, first_edition: bool = False) -> Shape:
+def shape_of(entity: Any, view: Matrix44 | None = None) -> Shape:
     """`view` is applied in space before the entity is projected, as a tilted entity in a tilted block needs."""
-    return _READERS[entity.dxftype()](_Reader(entity, view, first_edition))
+    return _READERS[entity.dxftype()](_Reader(entity, view))
 
 
 def _shortening(points: Sequence[Vec3]) -> float:
@@ -40,8 +40,8 @@ def _shortening(points: Sequence[Vec3]) -> float:
 
 
 class _Reader:
-    def __init__(self, entity: Any, view: Matrix44 | None, first_edition: bool) -> None:
-        self._entity, self._dxf, self._view, self._first_edition = entity, entity.dxf, view, first_edition
+    def __init__(self, entity: Any, view: Matrix44 | None) -> None:
+        self._entity, self._dxf, self._view = entity, entity.dxf, view
 
     def _point(self, point: Any) -> Vec3:
         return Vec3(point) if self._view is None else self._view.transform(point)
@@ -80,7 +80,7 @@ class _Reader:
         return self.circle(start, 360 if is_whole or self._passes_a_turn(math.radians(end - start)) else sweep)
 
     def _passes_a_turn(self, sweep: float) -> bool:
-        return not self._first_edition and 0 <= sweep - math.tau < _ROUNDED_TURN
+        return 0 <= sweep - math.tau < _ROUNDED_TURN
 
     def light_polyline(self) -> Shape:
         rows = np.array(self._entity.get_points("xyb"), float).reshape(-1, 3)
@@ -101,7 +101,7 @@ class _Reader:
     def ellipse(self) -> Shape:
         centre, start, end = flat(self._point(self._dxf.center)), self._dxf.start_param, self._dxf.end_param
         major, minor = self._direction(self._dxf.major_axis), self._direction(self._entity.minor_axis)
-        sweep, short_by = (end - start) % math.tau, 1e-5 if self._first_edition else _ROUNDED_TURN / 5
+        sweep, short_by = (end - start) % math.tau, _ROUNDED_TURN / 5
         closed = abs(end - start) > 1 and (sweep < 1e-5 or math.tau - sweep < short_by)
         closed = closed or self._passes_a_turn(end - start)
         breaks = np.linspace(start, start + (math.tau if closed else sweep), 5).tolist()

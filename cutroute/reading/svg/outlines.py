@@ -121,7 +121,7 @@ def path_shapes(data: str, closes: bool) -> list[Shape]:
     pen, (before, *parts) = Pen(closes), re.split(r"([MmZzLlHhVvCcSsQqTtAa])", data)
     if before.strip() not in ("", "none") or parts[:1] not in ([], ["M"], ["m"]):
         raise ValueError(data)
-    words = []
+    words: list[str] = []
     for command, arguments in zip(parts[::2], parts[1::2], strict=True):
         pattern = _ARC if command in "Aa" else _PLAIN
         numbers, at = list[str](), 0
@@ -130,6 +130,8 @@ def path_shapes(data: str, closes: bool) -> list[Shape]:
             at = found.end()
         if arguments[at:].strip(", \t\n\r"):
             raise ValueError(arguments)
+        if command in "Zz" and words[-1] in "Zz":  # closing twice changes nothing, but crashes older fontTools
+            continue
         if command in "Aa":
             numbers = [number.lstrip("-") if k % 7 < 2 else number for k, number in enumerate(numbers)]
         words += [command, *(number if number in ("0", "1") else repr(float(number)) for number in numbers)]

@@ -1,11 +1,18 @@
-"use strict";
 // The drawing before it has a route: what will be cut, where the questions are, and a menu to change one line.
+import { COLOUR, batchesOf, boxOf, byId, stockPainter } from "./viewer.js";
+import { element, roleSwitch } from "./panel.js";
 
-class Chooser {
+export class Chooser {
   constructor(viewer, view, onChange) {
     const { scene } = view;
     const batches = (things, test) => batchesOf(things.filter(test).map((thing) => thing.points));
-    Object.assign(this, { viewer, view, scene, onChange, hovered: null, picked: null, paintStock: stockPainter(scene) });
+    this.viewer = viewer;
+    this.view = view;
+    this.scene = scene;
+    this.onChange = onChange;
+    this.hovered = null;
+    this.picked = null;
+    this.paintStock = stockPainter(scene);
     this.unused = batches(scene.lines, (line) => line.cut === null);
     this.cuts = batches(scene.cuts, (cut) => !cut.isMark);
     this.marks = batches(scene.cuts, (cut) => cut.isMark);

@@ -1,6 +1,11 @@
-"use strict";
 // The way through the page: open a drawing, choose, route and save.
-const viewer = new Viewer();
+import { Viewer, byId } from "./viewer.js";
+import { Player } from "./player.js";
+import { Job, request } from "./server.js";
+import { Chooser } from "./chooser.js";
+import { element, field, fields, setFields, showError, showFields, showGroups, showLines, showQuestions, showSheets, showWarnings, valueOf } from "./panel.js";
+
+export const viewer = new Viewer();
 const tab = { start: null, job: null, view: null, route: null, chooser: null, player: null, history: [], isRouting: false };
 const HINTS = {
   drawing: "Click a line to cut, mark or skip it. Drag to pan; scroll or pinch to zoom. Keys: arrows pan, + and − zoom, 0 fits, Enter picks the line in the middle.",
@@ -9,6 +14,10 @@ const HINTS = {
 
 // Requests run one after another, so that each builds on the last. A new one ends a search that it would outdate.
 let queue = Promise.resolve();
+export async function settled() {
+  for (let seen; seen !== queue; ) await (seen = queue);
+}
+
 function inTurn(words, work) {
   if (tab.isRouting) tab.job.stop().catch(() => {});
   queue = queue.then(async () => {
@@ -134,7 +143,7 @@ function showOutcome() {
 function findRoute() {
   if (tab.isRouting) return tab.job.stop().catch((error) => showError(error.message));
   inTurn("", async () => {
-    const showProgress = ({ stage, share }) => {
+    const showProgress = ({ stage, share = 0 }) => {
       byId("stage-name").textContent = stage;
       if (share) byId("progress").value = share;
       else byId("progress").removeAttribute("value");
@@ -203,7 +212,7 @@ function listen() {
   document.ondragleave = () => document.body.classList.remove("dropping");
   document.ondrop = (event) => {
     event.preventDefault();
-    document.ondragleave();
+    document.body.classList.remove("dropping");
     if (event.dataTransfer.files.length) openDrawing(event.dataTransfer.files[0]);
   };
   byId("panel").onchange = changeField;
@@ -221,6 +230,7 @@ inTurn("", async () => {
   const title = (name) => name.replace(/\.dxf$/, "").replaceAll("_", " ");
   byId("sample").append(...start.samples.map((name) => element("option", title(name), { value: name })));
   byId("samples").append(...start.samples.map((name) => element("button", title(name), { onclick: () => openSample(name) })));
+  for (const place of ["first", "folded"]) showFields(place, start.fields);
   field("machine").append(...start.machines.map(({ name, label }) => element("option", label, { value: name })));
   field("machine").value = start.machine;
   setFields(fields("settings"), start.machines.find(({ name }) => name === start.machine)?.settings ?? {});

@@ -1,23 +1,24 @@
-"use strict";
 // The panel beside the picture. Words from the server are only ever set as text.
+import { byId } from "./viewer.js";
 
-function element(tag, content = [], properties = {}) {
+/** @type {(tag: string, content?: any, properties?: object) => any} */
+export function element(tag, content = [], properties = {}) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...[content].flat());
   return made;
 }
 
-function roleSwitch(name, current, onPick) {
+export function roleSwitch(name, current, onPick) {
   const buttons = ["cut", "mark", "skip"].map((role) =>
     element("button", role, { ariaPressed: String(role === current), onclick: () => role !== current && onPick(role) }));
   return element("div", buttons, { className: "switch", role: "group", ariaLabel: name });
 }
 
-function showLines(id, lines) {
+export function showLines(id, lines) {
   byId(id).replaceChildren(...lines.flatMap(([label, words]) => [element("dt", label), element("dd", words)]));
 }
 
-function showQuestions(questions, onAnswer, onPlace) {
+export function showQuestions(questions, onAnswer, onPlace) {
   byId("asking").hidden = !questions.length;
   byId("questions").replaceChildren(...questions.map(({ message, at, answers }, k) => {
     const pin = element("button", String(k + 1), { className: "pin", title: "Show its place", disabled: !at, onclick: () => onPlace(at) });
@@ -26,12 +27,12 @@ function showQuestions(questions, onAnswer, onPlace) {
   }));
 }
 
-function showWarnings(warnings, onPlace) {
+export function showWarnings(warnings, onPlace) {
   byId("warnings").replaceChildren(...warnings.map(({ message, at }) =>
     element("li", [message, at ? element("button", "Show", { onclick: () => onPlace(at) }) : ""])));
 }
 
-function showGroups(groups, onChange) {
+export function showGroups(groups, onChange) {
   const focused = [...byId("groups").querySelectorAll("button")].indexOf(document.activeElement);
   byId("groups").replaceChildren(...groups.map(({ number, layer, details, colour, role, fixed }) => {
     const swatch = element("span", [], { className: "swatch" });
@@ -43,24 +44,37 @@ function showGroups(groups, onChange) {
   byId("groups").querySelectorAll("button")[focused]?.focus();
 }
 
-function showSheets(sheets) {
+export function showSheets(sheets) {
   const numbered = sheets.map(({ isEmpty }, k) => element("option", `sheet ${k + 1}${isEmpty ? " (empty)" : ""}`, { value: k + 1, disabled: isEmpty }));
   const modes = { "": "automatic", none: "none: all are parts", outer: "the outermost contour" };
   field("sheet").replaceChildren(...Object.entries(modes).map(([value, words]) => element("option", words, { value })), ...numbered);
 }
 
-const field = (name) => byId("panel").querySelector(`[name=${name}]`);
-const fields = (within = "panel") => [...byId(within).querySelectorAll("[name]")];
-const valueOf = (input) => (input.type === "checkbox" ? input.checked : input.value);
+export const field = (name) => byId("panel").querySelector(`[name=${name}]`);
+export const fields = (within = "panel") => [...byId(within).querySelectorAll("[name]")];
+export const valueOf = (input) => (input.type === "checkbox" ? input.checked : input.value);
 
-function setFields(inputs, values) {
+export function setFields(inputs, values) {
   for (const input of inputs) {
     if (input.type === "checkbox") input.checked = Boolean(values[input.name]);
     else input.value = values[input.name] ?? "";
   }
 }
 
-function showError(message) {
+export function showError(message) {
   Object.assign(byId("error"), { textContent: message, hidden: !message });
   if (message) byId("error").scrollIntoView({ block: "nearest" });
+}
+
+// Make the fields of one place on the page from the options' declarations.
+export function showFields(place, declared) {
+  const own = declared.filter((option) => option.place === place);
+  const ticks = own.filter((option) => option.isSwitch).map(({ name, label, help }) =>
+    element("label", [element("input", [], { type: "checkbox", name }), ` ${label}`], { className: "tick", title: help }));
+  const others = own.filter((option) => !option.isSwitch).map(({ name, label, help, choices, hint }) => {
+    const listed = choices.map((choice) => element("option", choice, { value: choice === hint ? "" : choice }));
+    const input = choices.length ? element("select", listed, { name }) : element("input", [], { name, placeholder: hint });
+    return element("label", [`${label} `, input], { title: help });
+  });
+  byId(place).replaceChildren(element("div", others, { className: "fields three" }), ...ticks);
 }

@@ -1,7 +1,5 @@
-"use strict";
 // This tab's job on the server. Addresses are relative, so each holds the secret.
-
-async function request(path, body) {
+export async function request(path, body) {
   const response = await fetch(path, body === undefined ? {} : { method: "POST", body }).catch(() => {
     throw new Error("cutroute no longer answers. Start it again with: cutroute open");
   });
@@ -9,10 +7,12 @@ async function request(path, body) {
   throw Object.assign(new Error((await response.json()).error), { isGone: response.status === 410 });
 }
 
-class Job {
+export class Job {
   // `file` is null for the drawing that the server was started with.
   constructor(file) {
-    Object.assign(this, { file, key: null, choices: null });
+    this.file = file;
+    this.key = null;
+    this.choices = null;
   }
 
   async upload() {
@@ -43,7 +43,7 @@ class Job {
   async route(onProgress) {
     const reader = (await this.ask("route")).body.pipeThrough(new TextDecoderStream()).getReader();
     for (let rest = ""; ; ) {
-      const { value, done } = await reader.read().catch(() => ({ done: true }));
+      const { value, done } = await reader.read().catch(() => ({ value: "", done: true }));
       if (done) throw new Error("cutroute stopped before the route was done. Start it again with: cutroute open");
       const lines = (rest + value).split("\n");
       rest = lines.pop();

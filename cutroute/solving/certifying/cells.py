@@ -1,4 +1,16 @@
-"""Cells: stretches of the tracks. Their ends are the points of a problem whose optimum is below every real route."""
+"""Cells: stretches of the tracks, whose ends are the points of a discrete problem that costs no more than any real
+route.
+
+1. For any vector u of length 1 or less, a move from p to q is at least u·(q - p) long. Fix a u for each pair of cells.
+2. A point of a cell is a convex combination of the cell's two ends, plus a small *stray* from their chord.
+3. Let a move between ends of the two cells cost u·(q - p), less the most that the cells stray along u. An end that two
+   cells share takes the lower cost.
+4. Round each pierce of a real route at random to an end of its cell, with the weights of its combination as the odds.
+   The costs are linear, so the expected cost is at most the route's length, and some rounding costs no more than that.
+
+So every lower bound for the discrete problem holds for all real routes. What is lost shrinks with the square of a
+cell's length. The argument is this project's own; docs/method.md has it too.
+"""
 
 from functools import cached_property, partial
 
@@ -9,7 +21,7 @@ from cutroute.geometry import segments as sg
 from cutroute.planning.problem import Problem
 from cutroute.solving.certifying.tracks import Tracks
 from cutroute.solving.clock import Clock
-from cutroute.solving.exact.passages import Moves
+from cutroute.solving.exact.cutting_planes import Moves
 from cutroute.solving.kernels import cells as kernels
 
 _CUTS_A_SLICE = 8
@@ -34,7 +46,9 @@ class Cells:
 
     @classmethod
     def coarse(cls, tracks: Tracks, mean_move: float) -> "Cells":
-        """Return a few cells for each cut, and more where they are long or bent beside the moves."""
+        """Return the first cells: four for each sliding cut, and more where they are long or bent in comparison with a
+        mean move.
+        """
         begins, ends = tracks.along[tracks.first[:-1]][tracks.slides], tracks.along[tracks.first[1:] - 1][tracks.slides]
         cells = cls(
             tracks, np.sort(np.concatenate([tracks.along[~tracks.slides[tracks.cut]], begins, (begins + ends) / 2]))
@@ -68,7 +82,12 @@ class Cells:
         return Problem(self.first, like.precedence, entries, exits, matrix)
 
     def losses(self, problem: Problem, moves: Moves) -> Floats:
-        """Share out among the cells what some moves of their problem cost less than their true length."""
+        """Estimate how much of the bound each cell loses, to choose which to split.
+
+        A move of the cells' problem costs less than the distance between its two points. That difference, times the
+        move's flow, is shared among the four cells beside those points, by how far each spreads across the move and
+        strays from its chord.
+        """
         steps = np.nan_to_num(problem.entries[moves.targets] - problem.exits[moves.origins])
         lost = moves.amounts * (np.abs(steps) - problem.costs(moves.origins, moves.targets)).clip(0)
         count, before = len(self.marks), np.append(np.argsort(self._next), len(self.marks))
@@ -92,6 +111,7 @@ class Cells:
         return samples, cell, np.clip(dot / norm, 0, 1)
 
     def _strays(self, ends: Points, track: Points) -> Points:
+        """Return the step to each sample of a track from its place on its cell's chord."""
         samples, cell, share = self._inner
         return track[samples] - ends[cell] - share * (ends[self._next[cell]] - ends[cell])
 
@@ -109,6 +129,9 @@ class Cells:
         return bulges, corners
 
     def _side(self, ends: Points, track: Points) -> kernels.Side:
+        """Return the entries or the exits as the kernel takes them: the cells' ends, and a box round each cell's
+        strays, along and across its chord.
+        """
         cell, count = self._inner[1], len(self.marks)
         frames = np.exp(1j * np.angle(np.append(ends[self._next] - ends[:-1], 1)))
         strays, boxes = self._strays(ends[:-1], track) / frames[cell], np.zeros((4, count + 1))

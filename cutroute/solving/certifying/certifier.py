@@ -1,4 +1,10 @@
-"""Bound a job over all pierce positions: prove on the cells' problem, and split the cells on which the bound loses."""
+"""Bound a job over all pierce positions, by adaptive refinement of its cells.
+
+The prover of `solving.exact` runs on the cells' problem, any bound on which holds for every real route (see `cells`).
+The gap that remains has two causes: the Lagrangian bound is below the cells' optimum, and that is below the true one.
+Whenever the second matters, the cells that lose most are split, and the multipliers carry over. Each optimal order of
+the cells' problem is also tried as a real route, which can lower the upper bound.
+"""
 
 import math
 from collections.abc import Callable
@@ -13,16 +19,16 @@ from cutroute.planning.problem import Problem
 from cutroute.solving.certifying.cells import Cells
 from cutroute.solving.certifying.tracks import tracks_of
 from cutroute.solving.clock import Clock, Effort, Stopped
-from cutroute.solving.exact.ascent import Ascent
+from cutroute.solving.cost_table import CostTable, tabulate
+from cutroute.solving.exact.ascent import DualAscent
+from cutroute.solving.exact.cutting_planes import Moves
 from cutroute.solving.exact.full_dp import solve_fully
-from cutroute.solving.exact.passages import Moves
 from cutroute.solving.exact.prover import Prover
-from cutroute.solving.exact.relaxation import Ground
-from cutroute.solving.table import Table, tabulate
+from cutroute.solving.exact.relaxation import FeasibleMoves
 
 _SAG = 5e-6  # of the tracks, in mean moves
 _FEW_POINTS = 300  # up to which cells are split in four
-_SPLITTING_HEAT = 0.02  # in mean moves; a hotter flow does not yet show where routes go
+_SPLITTING_TEMPERATURE = 0.02  # in mean moves; a hotter flow does not yet show where routes go
 _LAST_SPLIT = 0.85  # of the effort
 _TINY = 7  # cuts, up to which the full DP is quicker than any bound
 _LOSS_SHARE = 0.15  # of the gap, that the cells may cause before they are split
@@ -56,38 +62,54 @@ class Certifier(Prover):
     def is_certified(self) -> bool:
         return self._lower >= self._goal
 
-    def run(self, effort: Effort) -> Ascent | None:
+    def run(self, effort: Effort) -> DualAscent | None:
+        """Work until the gap is small enough or the effort is used. A tiny job solves each cells' problem by the full
+        DP instead.
+        """
         if self._like.count > _TINY:
             return super().run(effort)
         with suppress(Stopped):
             while not self.is_done and effort.used < 1:
                 tour, bound = solve_fully(self._table.problem, self._length, effort.clock)
                 effort.spend(3e6 + (100 + 2**self._like.count / 8) * len(self._table.costs) ** 2)
-                self._learn(math.floor(bound * self._table.scale))
+                self._record(math.floor(bound * self._table.scale))
                 self._take(tour, None, effort)
         return None
 
-    def _first_table(self, problem: Problem) -> Table:
+    def _first_table(self, problem: Problem) -> CostTable:
         return tabulate(problem, self._scaled_for)
 
     @property
     def _upper(self) -> int:
+        """The best real route, in the table's integers. It is no tour of the cells' problem, but no valid bound exceeds
+        it.
+        """
         return math.floor(self._length * self._table.scale)
 
-    def _after_stall(self, ascent: Ascent, effort: Effort, share: float) -> None:
-        """Branches would have to share the cells, which change."""
+    def _after_stall(self, ascent: DualAscent, effort: Effort, share: float) -> None:
+        """Give the bounded DP a long turn. There is no branching here, as the branches would have to share cells that
+        change.
+        """
         self._solve(ascent, effort, 4 * share)
 
-    def _after_round(self, ascent: Ascent, effort: Effort) -> None:
+    def _after_round(self, ascent: DualAscent, effort: Effort) -> None:
+        """Split cells once the flow is cool enough to show where routes go, if they cause a fair share of the gap."""
         self._rounds += 1
-        if self._rounds >= _ROUNDS_A_SPLIT and ascent.heat < _SPLITTING_HEAT * self._upper / self._like.count:
+        if (
+            self._rounds >= _ROUNDS_A_SPLIT
+            and ascent.temperature < _SPLITTING_TEMPERATURE * self._upper / self._like.count
+        ):
             losses = self._cells.losses(self._table.problem, ascent.moves)
-            gap = max(self._upper - ascent.outlook, 2 * (self._upper - self._goal)) / self._table.scale
+            gap = max(self._upper - ascent.expected_bound, 2 * (self._upper - self._goal)) / self._table.scale
             if losses.sum() > _LOSS_SHARE * gap and effort.used < _LAST_SPLIT:
                 self._split(losses, ascent, effort)
 
-    def _take(self, tour: Tour, ascent: Ascent | None, effort: Effort) -> None:
-        """Only finer cells can now raise the bound, and not even they if the tour is as long as it costs."""
+    def _take(self, tour: Tour, ascent: DualAscent | None, effort: Effort) -> None:
+        """Try the optimal tour of the cells' problem as a real route, and split the cells along it.
+
+        Only finer cells can now raise the bound. If the tour's cells lose next to nothing, not even they can, and the
+        certifier stops.
+        """
         problem = self._table.problem
         self._length = self._improve(problem.cut_of[tour])
         effort.spend(2e7 + 5e5 * problem.count)
@@ -97,7 +119,10 @@ class Certifier(Prover):
             is_hopeless = losses.sum() < (self._length - self.bound) / 20
             self._is_spent = is_hopeless or not self._split(losses, ascent, effort, share=0.97)
 
-    def _split(self, losses: Floats, ascent: Ascent | None, effort: Effort, share: float = _SPLIT_SHARE) -> bool:
+    def _split(self, losses: Floats, ascent: DualAscent | None, effort: Effort, share: float = _SPLIT_SHARE) -> bool:
+        """Split the cells that cause a `share` of the losses, as far as there is room, and carry the ascent over. Tell
+        whether any was split.
+        """
         old, worst = self._cells, np.argsort(-losses, kind="stable")
         enough = 1 + int(np.searchsorted(np.cumsum(losses[worst]), share * losses.sum()))
         room = min(MOST_POINTS_BOUNDED, math.isqrt(max(self._allowed, 0) // 150)) - len(old.marks)
@@ -114,5 +139,5 @@ class Certifier(Prover):
         if ascent:
             like = np.searchsorted(old.marks, cells.marks, "right") - 1
             is_kept = np.append(old.marks[like] == cells.marks, True)
-            ascent.move_to(Ground(self._table), np.append(like, len(old.marks)), is_kept)
+            ascent.move_to(FeasibleMoves(self._table), np.append(like, len(old.marks)), is_kept)
         return True

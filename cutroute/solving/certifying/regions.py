@@ -1,4 +1,9 @@
-"""A simple region round all entries and exits of each cut: what a box and a disc have in common."""
+"""For the spanning-tree bound, a simple convex region round all entries and exits of each cut: the intersection of a
+box and a disc.
+
+The bound needs only an upper estimate of a region's support function, how far it reaches in a given direction. A region
+that is too large only weakens the bound.
+"""
 
 from typing import NamedTuple
 
@@ -11,7 +16,7 @@ from cutroute.planning.job import Job
 
 class Regions(NamedTuple):
     centre: Points
-    half: Points  # the box's half width, and its half height as the imaginary part
+    half: Points  # the box's half width, and its half potential as the imaginary part
     radius: Floats
     jump: Floats  # the most by which entry and exit lie apart
 

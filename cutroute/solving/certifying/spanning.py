@@ -1,4 +1,8 @@
-"""The cheapest spanning tree: over some listed edges, or over all, where the others cost their length and weights."""
+"""Minimum spanning trees by Borůvka's algorithm (1926): over some listed edges, or over all pairs of points.
+
+In the second, a pair that is not listed costs its distance plus a weight for each end. A tree of bounding boxes finds
+each component's cheapest such edge without looking at all pairs. The result is exact, as the bound needs.
+"""
 
 import numpy as np
 

@@ -1,4 +1,10 @@
-"""Tracks: where the tool can go on and off for each cut, as its join runs round it."""
+"""Tracks: the curves on which the tool goes on and off, as a cut's join runs round it.
+
+With a lead or a tab, a cut's entry and exit differ, but one position of the join fixes both. So a track is a sequence
+of samples of the pair. Between two samples, the true entry and exit lie within a known `slack` of the same convex
+combination of them. The bounds subtract that slack, so they hold for the true arcs. Places where a lead does not fit
+stay in the track, which can only lower a bound.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,8 +24,8 @@ _MOST_SAMPLES = 400_000
 class Tracks:
     """Samples of entries and exits, sorted by cut of the job's problem.
 
-    A cut that `slides` has a closed track: wherever it is joined, its entry and exit lie within `slack` of one mix of
-    two samples in a row. The samples of any other cut are its only stops, to within `slack`.
+    A cut that `slides` may be joined anywhere, and its samples go once round it. The samples of any other cut are its
+    only stops, to within its `slack`.
     """
 
     cut: Indices
@@ -44,7 +50,9 @@ class Tracks:
 
 
 def tracks_of(job: Job, sag: float) -> Tracks:
-    """`sag` is how far the tracks may stray from arcs."""
+    """Sample the tracks of a job, so finely that they stray from arcs by about `sag`. A cut of several loops is one
+    sample with a slack that covers it all.
+    """
     assert job.layout is not None
     tooling, points, problem = job.layout.tooling, job.layout.points, job.problem
     slides, slack = tooling.is_free[job.kept], np.zeros(problem.count)

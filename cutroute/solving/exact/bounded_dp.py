@@ -1,4 +1,14 @@
-"""The bounded dynamic program: find the best route that costs at most a limit, or prove that there is none."""
+"""The bounded dynamic program: find the best route that costs at most a limit, or prove that there is none.
+
+It is the full dynamic program, run forwards on *labels*: a set of made cuts, a point, and the least cost of getting
+there. The relaxation's values bound the cost of completing a label. A label is dropped if its cost plus that completion
+bound exceeds the limit, so no route within the limit is lost. A run therefore either returns an optimal tour, or proves
+that every route costs more than the limit. This is fathoming in dynamic programming (Morin and Marsten, 1976), with the
+completion bounds of Baldacci, Mingozzi and Roberti (2012).
+
+The completion bound adds the multipliers of the cuts that the label has yet to visit, and of the cutting planes that it
+has yet to meet.
+"""
 
 import numpy as np
 
@@ -10,7 +20,7 @@ from cutroute.solving.exact.rules import packed
 from cutroute.solving.kernels import bounded as kernels
 from cutroute.solving.kernels.bounded import BEFORE, COST, LABEL_FIELDS, MOVE_FIELDS, POINT
 from cutroute.solving.kernels.general import mark_frontiers
-from cutroute.solving.kernels.minplus import Bench
+from cutroute.solving.kernels.minplus import Workspace
 
 _LISTS_A_SLICE = 2048
 _MOST_LABELS_A_LAYER = 6_000_000  # merging more would keep Ctrl-C waiting
@@ -22,20 +32,21 @@ class LayerTooWide(Exception):
 
 class BoundedProgram:
     def __init__(self, solution: Solution, memory: int) -> None:
-        self._relaxation, prices, self._layers, _ = solution
-        self._prices, self._memory = prices, memory - self._relaxation.bytes
-        self._ground, self._table = self._relaxation.ground, self._relaxation.ground.table
-        passages = prices.passages.only(prices.of_passages > 0)
-        paid, inside = prices.of_passages[prices.of_passages > 0], (~passages.side & passages.on_entry[:, None]).T
-        self._passages = packed(passages.cuts), passages.on_entry, paid, packed(inside), inside @ paid
+        self._relaxation, multipliers, self._layers, _ = solution
+        self._multipliers, self._memory = multipliers, memory - self._relaxation.bytes
+        self._feasible, self._table = self._relaxation.feasible, self._relaxation.feasible.table
+        planes = multipliers.planes.only(multipliers.of_planes > 0)
+        paid, inside = multipliers.of_planes[multipliers.of_planes > 0], (~planes.side & planes.on_entry[:, None]).T
+        self._planes = packed(planes.cuts), planes.on_entry, paid, packed(inside), inside @ paid
         self._work, self.lacked_memory = 0.0, False  # of the last run
 
     def raise_bound(self, relaxed: int, lower: int, goal: int, effort: Effort) -> tuple[int, Tour | None]:
-        """Run under rising limits, each of which is a lower bound if nothing is found within it.
+        """Run under rising limits. Each that admits no route is a new lower bound.
 
-        `relaxed` is the solution's own bound. Return the new one, and the best tour if it costs less than `goal`.
+        `relaxed` is the relaxation's own bound, and `lower` the best known. Return the new bound, and the optimal tour
+        if it costs less than `goal`. The limit rises more slowly as the runs grow dearer.
         """
-        stride, earlier_work = min((goal - relaxed) / 8, goal * 0.04 / len(self._prices.prizes)), 0.0
+        stride, earlier_work = min((goal - relaxed) / 8, goal * 0.04 / len(self._multipliers.of_visits)), 0.0
         known, lower = lower, (lower + relaxed) // 2
         while max(known, lower) < goal:
             limit, before = lower + int(stride), effort.used
@@ -57,9 +68,11 @@ class BoundedProgram:
         return max(known, lower), None
 
     def best_within(self, limit: int, effort: Effort) -> Tour | None:
-        """Raises Stopped when the effort is used up, and MemoryError when the memory is."""
+        """Return the best tour that costs at most the limit, or None. Raises Stopped when the effort is used up, and
+        MemoryError when the memory is.
+        """
         problem, self._work = self._table.problem, 0.0
-        lists, begin = np.zeros_like(self._ground.rules.before[:1]), np.array([0, 1])
+        lists, begin = np.zeros_like(self._feasible.rules.before[:1]), np.array([0, 1])
         history = [np.zeros((1, LABEL_FIELDS), np.int32)]
         history[0][0, POINT] = problem.depot
         for made in range(problem.count):
@@ -78,21 +91,31 @@ class BoundedProgram:
             row = labels[row, BEFORE]
         return np.array(tour[::-1], np.int64) if totals.min() <= limit else None
 
-    def _outlook(self, made: int, limit: int) -> kernels.Outlook:
+    def _completion(self, made: int, limit: int) -> kernels.CompletionBound:
+        """Return what the kernel needs to bound the rest of a route, once one more than `made` cuts are made."""
         problem, (values, floors, drops) = self._table.problem, self._layers
         k = problem.count - 1 - made
-        prizes, allowance = self._prices.prizes, limit - int(drops[k]) - self._prices.total
-        least = floors[k] + prizes[problem.cut_of] + (drops[k + 1] - drops[k])
-        return kernels.Outlook(
-            self._relaxation.watched, prizes, values[k], least, allowance, *self._passages, self._prices.onward
+        visit_multipliers, allowance = self._multipliers.of_visits, limit - int(drops[k]) - self._multipliers.total
+        least = floors[k] + visit_multipliers[problem.cut_of] + (drops[k + 1] - drops[k])
+        return kernels.CompletionBound(
+            self._relaxation.ng_sets,
+            visit_multipliers,
+            values[k],
+            least,
+            allowance,
+            *self._planes,
+            self._multipliers.onward,
         )
 
     def _extend(
         self, made: int, limit: int, lists: BitSets, begin: Indices, labels: Integers, room: int, effort: Effort
     ) -> tuple[Integers, Integers]:
-        ground, problem, tiles = self._ground, self._table.problem, self._table.tiles
-        outlook = self._outlook(made, limit)
-        active = np.flatnonzero((ground.fewest <= made) & (made <= ground.most + 1))
+        """Extend each label of a layer by every cut that may come next. Return the moves that have survivors, and those
+        labels.
+        """
+        feasible, problem, tiles = self._feasible, self._table.problem, self._table.tiles
+        completion = self._completion(made, limit)
+        active = np.flatnonzero((feasible.fewest <= made) & (made <= feasible.most + 1))
         sizes: list[int] = []
 
         def check_size() -> None:
@@ -102,18 +125,18 @@ class BoundedProgram:
         def extend(low: int) -> list[tuple[Integers, Integers]]:
             if effort.used >= 1:
                 raise Stopped
-            part, bench, pieces = lists[low : low + _LISTS_A_SLICE], Bench.of_size(problem.depot), []
+            part, workspace, pieces = lists[low : low + _LISTS_A_SLICE], Workspace.of_size(problem.depot), []
             following, done = np.empty_like(part), 0
             mark_frontiers(
-                ground.rules, active, part, np.empty_like(part), following, np.zeros((3, problem.count), np.int64)
+                feasible.rules, active, part, np.empty_like(part), following, np.zeros((3, problem.count), np.int64)
             )
             rows = 16 * _LISTS_A_SLICE + problem.depot
             moves, born = np.empty((rows, MOVE_FIELDS), np.int32), np.empty((rows, LABEL_FIELDS), np.int32)
             while done < len(part):
                 check_size()
                 taken, move_count, born_count = kernels.extend_labels(
-                    self._relaxation.states, outlook, tiles, self._table.costs, part[done:], following[done:],
-                    begin[low + done :], labels, bench, outlook.inside[0].copy(), moves, born,
+                    self._relaxation.states, completion, tiles, self._table.costs, part[done:], following[done:],
+                    begin[low + done :], labels, workspace, completion.inside[0].copy(), moves, born,
                 )  # fmt: skip
                 moves[:move_count, 0] += low + done
                 pieces.append((moves[:move_count].copy(), born[:born_count].copy()))
@@ -130,6 +153,7 @@ class BoundedProgram:
 
 
 def _merged(lists: BitSets, moves: Integers, born: Integers) -> tuple[BitSets, Indices, Integers]:
+    """Return the next layer: its distinct sets of made cuts, where the labels of each begin, and those labels."""
     slots = np.zeros(power_of_two(2 * len(moves) + 1), np.int32)
     next_lists, begin = np.empty((len(moves), lists.shape[1]), np.int64), np.zeros(len(moves) + 2, np.int64)
     labels = np.empty_like(born)

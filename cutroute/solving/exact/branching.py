@@ -1,4 +1,14 @@
-"""Where the prices can rise no further, split the routes by whether they make some moves, and bound each kind alone."""
+"""Best-first branch and bound, for when dual ascent has stalled.
+
+A node is split on a set of moves: one child forbids them all, and the other requires at least one, as a cutting plane.
+Every route belongs to one child or the other, so the least bound of all leaves is a bound on the whole. Each child
+inherits its parent's multipliers, tunes them on, and runs the bounded DP.
+
+The bounded DP keeps only one of several equally cheap ways to a label, and that one may lack a required move, so a
+requiring branch can lose one of its own optima. The search as a whole cannot. Order the leaves with each forbidding
+child before its twin. Exchanging the start of an optimal route for an equally cheap one then only moves it to an
+earlier leaf, so the first leaf that holds an optimum keeps one.
+"""
 
 import heapq
 from dataclasses import dataclass, field
@@ -6,9 +16,9 @@ from itertools import count
 
 from cutroute.arrays import Tour
 from cutroute.solving.clock import Effort
-from cutroute.solving.exact.ascent import Ascent
+from cutroute.solving.exact.ascent import DualAscent
 from cutroute.solving.exact.bounded_dp import BoundedProgram
-from cutroute.solving.exact.splits import Split, most_doubtful
+from cutroute.solving.exact.splits import Split, most_fractional
 from cutroute.solving.kernels.minplus import NEVER
 
 _PATIENCE, _MOST_ROUNDS = 5, 60  # of a branch's ascent
@@ -20,16 +30,18 @@ _KEPT_SHARE = 0.25  # of the memory, for the ascents that open branches will sta
 class _Branch:
     bound: int
     age: int
-    parent: Ascent = field(compare=False)
+    parent: DualAscent = field(compare=False)
     split: Split = field(compare=False)
     makes_one: bool = field(compare=False)
 
 
 class Branches:
-    """`bound` is valid at every moment, as the branches, open or closed, hold all routes between them."""
+    """The tree's leaves. `bound` is valid at every moment, as the open and the closed ones hold all routes between
+    them.
+    """
 
-    def __init__(self, root: Ascent, bound: int, memory: int) -> None:
-        self._open, self._ages, self._costs = list[_Branch](), count(), root.ground.table.costs
+    def __init__(self, root: DualAscent, bound: int, memory: int) -> None:
+        self._open, self._ages, self._costs = list[_Branch](), count(), root.feasible.table.costs
         self._memory, self.lacked_memory = memory, False
         self._least_closed = NEVER
         self._divide(root, bound)
@@ -43,7 +55,11 @@ class Branches:
         return bool(self._open) and self._open[0].bound < self._least_closed
 
     def raise_lowest(self, upper: int, goal: int, effort: Effort, dp_share: float = _DP_SHARE) -> Tour | None:
-        """`upper` is the cost of a known route. Return a tour that costs less than `goal`, if one turns up."""
+        """Work on the open leaf with the lowest bound, and then close it or split it.
+
+        `upper` is the cost of a known route, and a leaf whose bound reaches `goal` is closed. Return a tour that costs
+        less than `goal`, if one turns up.
+        """
         branch, began = self._open[0], effort.spent
         ascent = _climbed(branch, upper, goal, effort)
         share = dp_share * effort.share_of(effort.spent - began)
@@ -68,17 +84,19 @@ class Branches:
     def _close(self, bound: int) -> None:
         self._least_closed = min(self._least_closed, bound)
 
-    def _divide(self, ascent: Ascent, bound: int) -> None:
+    def _divide(self, ascent: DualAscent, bound: int) -> None:
+        """Split a node in two. One that cannot be split, or has no room, is closed with the bound that it has."""
         has_room = self._bytes + ascent.bytes <= _KEPT_SHARE * self._memory
         self.lacked_memory |= not has_room
-        if has_room and (split := most_doubtful(ascent.moves, self._costs)):
+        if has_room and (split := most_fractional(ascent.moves, self._costs)):
             for makes_one in (False, True):
                 heapq.heappush(self._open, _Branch(bound, next(self._ages), ascent, split, makes_one))
         else:
             self._close(bound)
 
 
-def _climbed(branch: _Branch, upper: int, goal: int, effort: Effort) -> Ascent:
+def _climbed(branch: _Branch, upper: int, goal: int, effort: Effort) -> DualAscent:
+    """Return the dual ascent of a leaf, run until it reaches the goal, stalls, or has used the effort."""
     narrowed = branch.parent.requiring if branch.makes_one else branch.parent.forbidding
     ascent = narrowed(*branch.split, upper)
     for _ in range(_MOST_ROUNDS):

@@ -1,16 +1,24 @@
-"""Tune all prices at once, by balancing a flow over the relaxation's graph.
+"""Find good Lagrange multipliers by entropic smoothing, in place of subgradient steps.
 
-Let each arc carry exp(-reduced cost / heat). The prices that make this flow pass once through every cut, and at least
-once through every passage, are the best ones but for an error that vanishes with the heat. Only cheap arcs carry
-enough to matter, so each step is sparse. No bound rests on this arithmetic: the relaxation evaluates the prices anew.
+The best multipliers are the duals of a linear program: the cheapest circulation in the relaxation's graph that passes
+through each cut once and meets each cutting plane. Add an entropy term, weighted by a *temperature*. The optimal flow
+on an arc is then exp(-reduced cost / temperature), and the duals are the ones that make this flow satisfy the
+constraints. Coordinate ascent finds them, by scaling the flow at each node, cut and plane in turn until it balances.
+This is the scaling of Sinkhorn (1964) and Osborne (1960). Its error vanishes as the temperature falls, but it converges
+more slowly.
+
+No bound rests on this floating-point arithmetic. The multipliers are rounded, and the relaxation is solved anew with
+them in integers.
 """
+
+from functools import cached_property
 
 import numpy as np
 
-from cutroute.arrays import Chance, Costs, Floats, Indices, Integers
+from cutroute.arrays import Costs, Floats, Indices, Integers, RandomState
 from cutroute.geometry.segments import offsets
-from cutroute.solving.exact.graph import Arcs, Graph
-from cutroute.solving.exact.passages import Moves, Passages
+from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
+from cutroute.solving.exact.graph import Arcs, StateGraph
 from cutroute.solving.kernels import balancing as kernels
 from cutroute.solving.kernels.flows import HEAD, SIDE, TAIL, weigh_moves
 
@@ -19,17 +27,19 @@ _WALK = 60
 
 
 class Circulation:
-    """A flow on some arcs. After `balance`, the heights have changed, and the prices are to change as it says."""
+    """The smoothed flow on the cheap arcs of a graph, at one temperature."""
 
-    def __init__(self, graph: Graph, arcs: Arcs, passages: Passages, prices: Costs, heat: float) -> None:
-        self._graph, self._heat, self._passages, points = graph, heat, passages, passages.tails.shape[1]
-        self._unseen, self._is_cramped = float(np.exp(-max(arcs.reach / heat, 3))), arcs.is_cramped
+    def __init__(
+        self, graph: StateGraph, arcs: Arcs, planes: CuttingPlanes, multipliers: Costs, temperature: float
+    ) -> None:
+        self._graph, self._temperature, self._planes, points = graph, temperature, planes, planes.tails.shape[1]
+        self._omitted, self._is_truncated = float(np.exp(-max(arcs.reach / temperature, 3))), arcs.is_truncated
         self._nodes, ends = np.unique([arcs.later, arcs.earlier], return_inverse=True)
         self._tails, self._heads = ends.reshape(2, -1).astype(np.int64)
         codes, move = np.unique(graph.point[arcs.earlier] * points + graph.point[arcs.later], return_inverse=True)
         self._origins, self._targets = (ends.astype(np.uint32) for ends in np.divmod(codes, points))
         count = len(self._nodes)
-        amounts = np.exp(np.minimum(-arcs.reduced / heat, _LARGEST_EXPONENT))
+        amounts = np.exp(np.minimum(-arcs.reduced / temperature, _LARGEST_EXPONENT))
         self._flow = kernels.Flow(
             nodes=np.searchsorted(self._nodes, graph.nodes).astype(np.uint32),
             leaving=offsets(np.bincount(self._tails, minlength=count)).astype(np.uint32),
@@ -37,14 +47,14 @@ class Circulation:
             by_head=np.argsort(self._heads, kind="stable").astype(np.uint32),
             move=move.astype(np.uint32),
             amounts=amounts,
-            lifts=np.ones(count),
-            gains=np.ones(len(graph.nodes) - 1),
+            node_factors=np.ones(count),
+            cut_factors=np.ones(len(graph.nodes) - 1),
             scratch=np.empty(count),
         )
         self._terms = kernels.Terms(
             *self._weights(),
-            prices=prices / heat,
-            changes=np.zeros(len(prices)),
+            multipliers=multipliers / temperature,
+            changes=np.zeros(len(multipliers)),
             amounts=np.empty(len(codes)),
             factors=np.empty(len(codes)),
             powers=np.empty(5),
@@ -62,37 +72,50 @@ class Circulation:
     @property
     def leak(self) -> float:
         """The share of a route that the flow lacks, if cheap arcs were left out for want of room."""
-        return 1 - float(self._flow.amounts.sum()) / len(self._flow.gains) if self._is_cramped else 0.0
+        return 1 - float(self._flow.amounts.sum()) / len(self._flow.cut_factors) if self._is_truncated else 0.0
 
-    @property
+    @cached_property
     def usage(self) -> Floats:
-        """How much flows through each passage. What its side adds to the weights cancels in a balanced flow."""
+        """The flow on the moves of each plane.
+
+        It is summed with the weights of `_weights`, whose extra terms cancel, as a balanced flow enters a side as often
+        as it leaves it.
+        """
         terms = self._terms
         carried = np.append(0, np.cumsum(self.moves.amounts[terms.move] * terms.halves / 2))
         return np.diff(carried[terms.first])
 
     def balance(self, sweeps: int) -> tuple[Floats, Floats]:
-        """Return the changes of the prizes, and the new prices of the passages."""
-        flow, terms, graph, heat = self._flow, self._terms, self._graph, self._heat
-        kernels.balance(flow, terms, self._unseen, sweeps)
-        gains, changed = np.log(flow.gains), terms.changes != 0
-        sinking = (self._passages.side[changed] * terms.changes[changed, None]).sum(axis=0) / 2
-        graph.heights += heat * (gains[graph.cut] - sinking[graph.point])
-        graph.heights[self._nodes] += heat * np.log(flow.lifts)
-        return 2 * heat * gains, heat * terms.prices
+        """Scale the flow, and update the graph's potentials. Return the changes of the visit multipliers, and the new
+        plane multipliers.
+        """
+        flow, terms, graph, temperature = self._flow, self._terms, self._graph, self._temperature
+        kernels.balance(flow, terms, self._omitted, sweeps)
+        gains, changed = np.log(flow.cut_factors), terms.changes != 0
+        sinking = (self._planes.side[changed] * terms.changes[changed, None]).sum(axis=0) / 2
+        graph.potentials += temperature * (gains[graph.cut] - sinking[graph.point])
+        graph.potentials[self._nodes] += temperature * np.log(flow.node_factors)
+        return 2 * temperature * gains, temperature * terms.multipliers
 
-    def walks(self, count: int, chance: Chance) -> Indices:
-        """Return rows of cuts in the order in which the flow passes them. A dead end repeats its cut."""
+    def walks(self, count: int, rng: RandomState) -> Indices:
+        """Sample random walks along the flow, and return each as a row of cuts in cutting order. A dead end repeats its
+        cut.
+        """
         carried, walks = np.cumsum(self._flow.amounts), np.empty((count, _WALK), np.int64)
         if not len(carried):
             return walks[:0]
         walks[:, 0] = self._tails[np.searchsorted(carried, (np.arange(count) + 0.5) / count * carried[-1])]
-        kernels.wander(self._flow, self._heads, chance, walks)
+        kernels.wander(self._flow, self._heads, rng, walks)
         return self._graph.cut[self._nodes[walks]][:, ::-1]
 
     def _weights(self) -> tuple[Integers, Integers, Integers]:
-        """As a price rises, its passage's side sinks by half as much. That spares the sweeps a slow diffusion."""
-        tails, heads, side = (points.view(np.uint8) for points in self._passages[:3])
+        """Return for each plane the moves whose reduced cost its multiplier changes, and by how many halves of it.
+
+        Raising a plane's multiplier draws more flow out of its side, and as much must then enter. So the potentials of
+        that side are lowered by half as much in the same step. Otherwise the sweeps would have to spread that change
+        node by node.
+        """
+        tails, heads, side = (points.view(np.uint8) for points in self._planes[:3])
         roles, first, room = (
             TAIL * tails + HEAD * heads + SIDE * side,
             np.empty(len(tails) + 1, np.uint32),

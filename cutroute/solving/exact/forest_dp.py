@@ -1,4 +1,9 @@
-"""The full dynamic program when the precedence is a forest."""
+"""The full dynamic program when the precedence is a forest, as nested contours give.
+
+The sets of made cuts can then be numbered in a mixed radix, in which making a cut adds a constant to the set's number.
+So all values lie in one array and need no hashing. Each layer, the sets of one size, reads only the layer before it,
+which lets the threads share it.
+"""
 
 from functools import partial
 from itertools import pairwise
@@ -7,15 +12,16 @@ import numpy as np
 
 from cutroute.arrays import Costs, Indices, Tour
 from cutroute.solving.clock import Clock
+from cutroute.solving.cost_table import CostTable
 from cutroute.solving.kernels import forest as kernels
-from cutroute.solving.kernels.minplus import Bench
-from cutroute.solving.table import Table
+from cutroute.solving.kernels.minplus import Workspace
 
 _WORK_A_SLICE = 4e8
 _LISTS_A_SLICE = 1 << 19
 
 
 def post_order(parent: Indices) -> Indices:
+    """Return the cuts in an order in which each directly follows all those that lie within it."""
     children: list[list[int]] = [[] for _ in range(len(parent) + 1)]
     for cut, up in enumerate(parent.tolist()):
         children[up].append(cut)
@@ -26,7 +32,7 @@ def post_order(parent: Indices) -> Indices:
     return np.array(order[::-1])
 
 
-def solve_forest(table: Table, clock: Clock) -> Tour:
+def solve_forest(table: CostTable, clock: Clock) -> Tour:
     """Return a tour of least cost. The cuts must be numbered in post-order."""
     problem = table.problem
     forest, lists = _index(problem.first, np.asarray(problem.precedence.parent))
@@ -37,12 +43,12 @@ def solve_forest(table: Table, clock: Clock) -> Tour:
 
     def measure(span: tuple[int, int]) -> None:
         clock.check()
-        kernels.measure_lists(forest, *span, Bench.of_size(problem.depot), layer, offset[1:])
+        kernels.measure_lists(forest, *span, Workspace.of_size(problem.depot), layer, offset[1:])
 
     def extend(made: int, span: tuple[int, int]) -> None:
         clock.check()
-        bench, last = Bench.of_size(problem.depot), np.empty(problem.count, np.int64)
-        kernels.extend_lists(forest, tiles, layer, offset, values, made, *span, bench, last)
+        workspace, last = Workspace.of_size(problem.depot), np.empty(problem.count, np.int64)
+        kernels.extend_lists(forest, tiles, layer, offset, values, made, *span, workspace, last)
 
     clock.map(measure, spans)
     np.cumsum(offset, out=offset)
@@ -68,7 +74,8 @@ def _index(first: Indices, parent: Indices) -> tuple[kernels.Forest, int]:
     return kernels.Forest(first, np.stack([weight, weight * inner], 1)[:-1].copy(), size[:-1]), int(inner[-1])
 
 
-def _trace_back(table: Table, forest: kernels.Forest, offset: Indices, values: Costs) -> Tour:
+def _trace_back(table: CostTable, forest: kernels.Forest, offset: Indices, values: Costs) -> Tour:
+    """Recover the tour from the end, taking at each step the last point whose value explains the next."""
     problem, index = table.problem, len(offset) - 2
     last, following, tour = np.empty(problem.count, np.int64), np.empty(problem.count, np.int64), [problem.depot]
     for _ in range(problem.count):

@@ -1,13 +1,21 @@
-"""The full dynamic program: number the cuts as its kernel needs, and run it."""
+"""The full dynamic program, which finds an optimal tour.
+
+A state is a set of cuts that are made, with the point at which the last of them was left. Its value is the least cost
+of getting there, and follows from the states with one cut fewer by Bellman's principle. Only the sets that the
+precedence allows are visited. The recursion is that of Held and Karp (1962) and Bellman (1962); Salii (2014) counts its
+states under precedence.
+
+This module numbers the cuts as the kernels need them, and chooses the kernel.
+"""
 
 import numpy as np
 
 from cutroute.arrays import Tour
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Clock
+from cutroute.solving.cost_table import tabulate
 from cutroute.solving.exact.forest_dp import post_order, solve_forest
 from cutroute.solving.exact.general_dp import solve_general
-from cutroute.solving.table import tabulate
 
 
 def solve_fully(problem: Problem, known_length: float, clock: Clock) -> tuple[Tour, float]:

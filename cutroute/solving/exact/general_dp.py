@@ -1,4 +1,10 @@
-"""The full dynamic program under any precedence."""
+"""The full dynamic program under any precedence.
+
+The sets of made cuts are bit sets, and each layer of them is kept sorted. Adding one cut to every set that allows it
+keeps their order. So the values for each last cut are written as one stream and read as one stream in the next layer,
+with no hashing or searching. A first pass counts how much each slice of a layer adds to each stream, so that threads
+can then write side by side.
+"""
 
 from typing import NamedTuple
 
@@ -7,11 +13,11 @@ import numpy as np
 from cutroute.arrays import BitSets, Costs, Indices, Integers, Tour
 from cutroute.geometry.segments import offsets
 from cutroute.solving.clock import Clock
+from cutroute.solving.cost_table import CostTable
 from cutroute.solving.exact.rules import holds, position_limits, rules_of
 from cutroute.solving.kernels import general as kernels
 from cutroute.solving.kernels.general import LAST, NEW, NEXT
-from cutroute.solving.kernels.minplus import Bench
-from cutroute.solving.table import Table
+from cutroute.solving.kernels.minplus import Workspace
 
 _LISTS_A_SLICE = 8192
 
@@ -24,13 +30,13 @@ class _Layer(NamedTuple):
     ranks: Integers
 
 
-def solve_general(table: Table, clock: Clock) -> Tour:
+def solve_general(table: CostTable, clock: Clock) -> Tour:
     """Return a tour of least cost. The cuts must be numbered in a valid order, with each part in one piece."""
     return _Program(table, clock).solve()
 
 
 class _Program:
-    def __init__(self, table: Table, clock: Clock) -> None:
+    def __init__(self, table: CostTable, clock: Clock) -> None:
         self.table, self.problem, self.clock = table, table.problem, clock
         self.rules, self.tiles = rules_of(table.problem), table.tiles
         self.fewest, self.most = position_limits(self.rules)
@@ -69,11 +75,11 @@ class _Program:
 
         def extend(index: int) -> None:
             self.clock.check()
-            part, bench = slices[index], Bench.of_size(self.problem.depot)
+            part, workspace = slices[index], Workspace.of_size(self.problem.depot)
             cursors = ranks[index] * [widths, widths, np.ones_like(widths)] + [read[:-1], written[:-1], born[:-1]]
             kernels.extend_lists(
                 self.rules, self.tiles, lists[part], last[part], following[part], values, cursors,
-                next_lists, next_values, bench,
+                next_lists, next_values, workspace,
             )  # fmt: skip
 
         self.clock.map(extend, range(len(slices)))

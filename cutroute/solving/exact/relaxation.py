@@ -1,4 +1,14 @@
-"""The relaxed problem for one choice of watched cuts and tracked steps."""
+"""The ng-route relaxation, whose cheapest route gives the Lagrangian bound.
+
+A relaxed route has as many steps as there are cuts, but it may repeat some cuts and omit others. Each cut has a small
+*ng-set* of other cuts. As a route is built backwards, it remembers those members of its current cut's ng-set that it
+knows to come later, and may not step to them. A real route never repeats a cut, so it is among the relaxed ones, and
+their least Lagrangian cost is a lower bound. A dynamic program over (steps left, cut, memory, point) finds it in
+polynomial time. The method is that of Baldacci, Mingozzi and Roberti (2011, 2012).
+
+Only *tracked* steps carry the memory on. Any other step forgets it, which admits more routes and keeps the bound valid,
+and lets all such steps be done as one min-plus product.
+"""
 
 from typing import NamedTuple
 
@@ -8,21 +18,25 @@ from cutroute.arithmetic import ceiling
 from cutroute.arrays import Costs, Indices, Mask
 from cutroute.geometry.segments import offsets
 from cutroute.solving.clock import Clock, Stopped
-from cutroute.solving.exact.prices import Prices
+from cutroute.solving.cost_table import CostTable
+from cutroute.solving.exact.multipliers import Multipliers
 from cutroute.solving.exact.rules import packed, position_limits, rules_of
 from cutroute.solving.kernels import relaxation as kernels
 from cutroute.solving.kernels.lanes import LANES
-from cutroute.solving.kernels.minplus import NEVER, Bench, tiled
-from cutroute.solving.table import Table
+from cutroute.solving.kernels.minplus import NEVER, Workspace, tiled
 
-MOST_WATCHED = 14
+LARGEST_NG_SET = 14
 _MOST_STATES, _MOST_STEPS = 400_000, 4_000_000
 
 
-class Ground:
-    """What all relaxations of one table share."""
+class FeasibleMoves:
+    """The moves that the precedence allows, and their `costs`. All relaxations of one cost table share these.
 
-    def __init__(self, table: Table) -> None:
+    `after[a, b]` says that b must follow a, and `can_step[a, b]` that it may do so directly. Cut c has at least
+    `fewest[c]` and at most `most[c]` cuts before it. The depot counts as one more cut, the last.
+    """
+
+    def __init__(self, table: CostTable) -> None:
         problem = table.problem
         self.table, self.rules, self.after = table, rules_of(problem), problem.precedence.matrix()
         self.cut_of, count = np.append(problem.cut_of, problem.count), problem.count
@@ -37,7 +51,11 @@ class Ground:
 
 
 class Layers(NamedTuple):
-    """The relaxation's values under some prices."""
+    """The values of the relaxation's dynamic program, which bound the cost of completing any partial route.
+
+    `values[k]` holds, by state and point, the least Lagrangian cost of k more cuts and the way home. `floors[k]` is its
+    least over the memories of each point. To fit 32 bits, each layer is stored less a constant, `drops[k]`.
+    """
 
     values: Costs
     floors: Costs
@@ -45,15 +63,19 @@ class Layers(NamedTuple):
 
 
 class Relaxation:
-    """`watched[c]` lists cuts, padded with -1. `tracked[later, earlier]` marks the steps that carry memory."""
+    """The states and steps of the relaxation for one choice of ng-sets. Raises MemoryError if there are too many.
 
-    def __init__(self, ground: Ground, watched: Indices, tracked: Mask) -> None:
-        self.ground, self.watched, self.tracked = ground, watched, tracked
-        problem, count = ground.table.problem, len(watched)
-        seen = np.zeros((count, 1 << int((watched >= 0).sum(axis=1).max())), np.int32)
+    `ng_sets[c]` lists the cuts that c may remember, padded with -1. `tracked[later, earlier]` marks the steps that
+    carry memory. `work` estimates the nanoseconds that `solve` takes.
+    """
+
+    def __init__(self, feasible: FeasibleMoves, ng_sets: Indices, tracked: Mask) -> None:
+        self.feasible, self.ng_sets, self.tracked = feasible, ng_sets, tracked
+        problem, count = feasible.table.problem, len(ng_sets)
+        seen = np.zeros((count, 1 << int((ng_sets >= 0).sum(axis=1).max())), np.int32)
         queue, steps = np.empty((_MOST_STATES, 2), np.int32), np.empty((_MOST_STEPS, 2), np.int32)
         found, taken = kernels.explore_states(
-            watched, tracked, ground.implied, seen, queue, steps, ground.implied[0].copy()
+            ng_sets, tracked, feasible.implied, seen, queue, steps, feasible.implied[0].copy()
         )
         if found < 0:
             raise MemoryError
@@ -66,7 +88,7 @@ class Relaxation:
         lanes = ceiling(problem.widths, LANES)
         at, later, earlier = offsets(lanes[cut] * LANES), cut[source[begin]], cut[target[begin]]
         self.states = kernels.States(
-            problem.first, ground.fewest, ground.most, offsets(np.bincount(cut)), np.ascontiguousarray(memory), at,
+            problem.first, feasible.fewest, feasible.most, offsets(np.bincount(cut)), np.ascontiguousarray(memory), at,
             np.stack([later, earlier, at[target[begin]]], 1).astype(np.uint32),
             np.append(begin, taken).astype(np.uint32), at[source].astype(np.uint32),
         )  # fmt: skip
@@ -74,21 +96,30 @@ class Relaxation:
         self.layer_work = float(problem.depot**2 / 16 + tracked_work + at[-1] / 5)  # nanoseconds
         self.work, self.bytes = count * self.layer_work + 5 * problem.depot**2 + 1e5, 4 * count * int(at[-1])
 
-    def over(self, ground: Ground) -> "Relaxation":
-        return Relaxation(ground, self.watched, self.tracked)
+    def over(self, feasible: FeasibleMoves) -> "Relaxation":
+        return Relaxation(feasible, self.ng_sets, self.tracked)
 
-    def solve(self, prices: Prices, clock: Clock) -> tuple[int, Layers]:
-        """Return the lower bound under these prices, and the values that give it."""
-        count, states, cut_of = len(self.watched), self.states, self.ground.cut_of[:-1]
+    def solve(self, multipliers: Multipliers, clock: Clock) -> tuple[int, Layers]:
+        """Return the lower bound under these multipliers, and the values that give it."""
+        count, states, cut_of = len(self.ng_sets), self.states, self.feasible.cut_of[:-1]
         depot, forgets = len(cut_of), ~self.tracked[cut_of].take(cut_of, axis=1)
-        untracked = tiled(np.where(forgets, prices.into[:depot, :depot], np.int32(NEVER)))
+        untracked = tiled(np.where(forgets, multipliers.into[:depot, :depot], np.int32(NEVER)))
         values, floors = np.empty((count, states.at[-1]), np.int32), np.empty((count, depot), np.int32)
         layers = Layers(values, floors, np.zeros(count + 1, np.int64))
-        bench, stride = Bench.of_size(depot + 1), max(1, int(count * 5e7 / self.work))
+        workspace, stride = Workspace.of_size(depot + 1), max(1, int(count * 5e7 / self.work))
         for low in range(0, count, stride):
             if clock.interrupted:  # not at the deadline, as all that led here would be lost
                 raise Stopped
             kernels.step_back(
-                states, prices.into, untracked, prices.prizes, *layers, low, min(low + stride, count), bench
+                states,
+                multipliers.into,
+                untracked,
+                multipliers.of_visits,
+                *layers,
+                low,
+                min(low + stride, count),
+                workspace,
             )
-        return int((floors[-1] + prices.onward[depot, :depot]).min()) + int(layers.drops[-1]) + prices.total, layers
+        return int((floors[-1] + multipliers.onward[depot, :depot]).min()) + int(
+            layers.drops[-1]
+        ) + multipliers.total, layers

@@ -1,4 +1,4 @@
-"""A precedence as the bit sets that kernels read."""
+"""A precedence as the bit sets that kernels read: for each cut, those that must come before it and after it."""
 
 import numpy as np
 

@@ -1,11 +1,15 @@
-"""Choose the moves by which to split the routes in two."""
+"""The branching rule: choose a set of moves that the fractional route makes about half.
+
+A single move is a poor choice, as the flow would only shift to a parallel move between nearby points. So the set holds
+all moves from near one end of a long move to near its other end. Any set gives a valid split.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from cutroute.arrays import Costs, Mask
-from cutroute.solving.exact.passages import Moves
+from cutroute.solving.exact.cutting_planes import Moves
 
 _CANDIDATES = 30
 _RADII = 0.4, 0.3, 0.2, 0.1, 0.0  # round a move's ends, in its own length
@@ -19,8 +23,8 @@ class Split(NamedTuple):
     heads: Mask
 
 
-def most_doubtful(moves: Moves, costs: Costs) -> Split | None:
-    """Take a long move of which the flow makes about half, with those beside it, to which the flow would only shift."""
+def most_fractional(moves: Moves, costs: Costs) -> Split | None:
+    """Return the split whose flow is farthest from whole, weighted by length, or None if all are nearly whole."""
     origins, targets, amounts = moves
     lengths, best, most = costs[origins, targets] + 1.0, None, 0.0
     for move in np.argsort(-lengths * np.minimum(amounts, 1 - amounts), kind="stable")[:_CANDIDATES]:

@@ -1,7 +1,8 @@
-"""Scale a flow until each node passes on what it gets, each cut carries 1, and each passage carries 1 or more.
+"""Scale a flow until each node passes on what it gets, each cut carries 1, and each plane carries 1 or more.
 
-Every change multiplies the flows as a change of heights and prices would, were each flow exp(-reduced cost / heat).
-The changes are recorded, in units of the heat. This is Sinkhorn's and Osborne's scaling, over-relaxed.
+Every change multiplies the flows as a change of potentials and multipliers would, were each flow exp(-reduced cost /
+temperature). The changes are recorded, in units of the temperature. This is Sinkhorn's and Osborne's scaling,
+over-relaxed.
 """
 
 import math
@@ -9,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.arrays import Chance, Floats, Indices, Integers
-from cutroute.solving.kernels.chance import uniform
+from cutroute.arrays import Floats, Indices, Integers, RandomState
 from cutroute.solving.kernels.compiler import kernel, step
+from cutroute.solving.kernels.random_numbers import uniform
 
-_OVERDOING = 0.75
-_LONGEST_STEP = 1.5  # of a price, in heats
-_FULL = 0.999  # a passage that can just be filled would otherwise have its price rise without end
+_OVER_RELAXATION = 0.75
+_LONGEST_STEP = 1.5  # of a multiplier, in temperatures
+_FULL = 0.999  # a plane that can just be filled would otherwise have its multiplier rise without end
 
 
 class Flow(NamedTuple):
@@ -27,18 +28,18 @@ class Flow(NamedTuple):
     by_head: Indices
     move: Indices  # of each arc
     amounts: Floats  # on each arc
-    lifts: Floats  # exp of each node's change of height
-    gains: Floats  # exp of half of each cut's change of prize
+    node_factors: Floats  # exp of each node's change of potential
+    cut_factors: Floats  # exp of half of each cut's change of visit multiplier
     scratch: Floats  # by node
 
 
 class Terms(NamedTuple):
-    """A passage's price enters the moves from first[passage] on, each with a weight, in halves, from -1 to 3."""
+    """A plane's multiplier enters the moves from first[plane] on, each with a weight, in halves, from -1 to 3."""
 
     first: Indices
     move: Indices
     halves: Integers
-    prices: Floats
+    multipliers: Floats
     changes: Floats
     amounts: Floats  # by move
     factors: Floats  # by move
@@ -46,30 +47,30 @@ class Terms(NamedTuple):
 
 
 @step
-def _overdone(factor: float, extra: float) -> float:
+def _over_relaxed(factor: float, extra: float) -> float:
     """Return about factor ** (1 + extra): going too far spreads a change along a route in far fewer sweeps."""
     change = min(max(factor, 0.5), 2.0) - 1
     return factor * (1 + extra * change / (1 + (1 - extra) / 2 * change))
 
 
 @step
-def _balance_cut(flow: Flow, cut: int, unseen: float, overdoing: float) -> None:
-    """`unseen` stands for the arcs left out, and keeps each node from moving so far that they would matter."""
-    amounts, total, unseen = flow.amounts, 1e-300, unseen * flow.gains[cut]
+def _balance_cut(flow: Flow, cut: int, omitted: float, over_relaxation: float) -> None:
+    """`omitted` stands for the arcs left out, and keeps each node from moving so far that they would matter."""
+    amounts, total, omitted = flow.amounts, 1e-300, omitted * flow.cut_factors[cut]
     for node in range(flow.nodes[cut], flow.nodes[cut + 1]):
-        inward, outward = unseen * flow.lifts[node], unseen / flow.lifts[node]
+        inward, outward = omitted * flow.node_factors[node], omitted / flow.node_factors[node]
         for k in range(flow.arriving[node], flow.arriving[node + 1]):
             inward += amounts[flow.by_head[np.uint64(k)]]
         for arc in range(flow.leaving[node], flow.leaving[node + 1]):
             outward += amounts[np.uint64(arc)]
         flow.scratch[node] = math.sqrt(outward / inward)
         total += inward * flow.scratch[node]
-    gain = _overdone(1 / max(total, unseen), overdoing)
-    flow.gains[cut] *= gain
+    gain = _over_relaxed(1 / max(total, omitted), over_relaxation)
+    flow.cut_factors[cut] *= gain
     for node in range(flow.nodes[cut], flow.nodes[cut + 1]):
-        lift = _overdone(flow.scratch[node], overdoing)
-        flow.lifts[node] *= lift
-        inward, outward = gain * lift, gain / lift
+        node_factor = _over_relaxed(flow.scratch[node], over_relaxation)
+        flow.node_factors[node] *= node_factor
+        inward, outward = gain * node_factor, gain / node_factor
         for k in range(flow.arriving[node], flow.arriving[node + 1]):
             amounts[flow.by_head[np.uint64(k)]] *= inward
         for arc in range(flow.leaving[node], flow.leaving[node + 1]):
@@ -77,26 +78,26 @@ def _balance_cut(flow: Flow, cut: int, unseen: float, overdoing: float) -> None:
 
 
 @step
-def _fill_passages(flow: Flow, terms: Terms, unseen: float) -> None:
-    """Take a Newton step in each price."""
+def _fill_planes(flow: Flow, terms: Terms, omitted: float) -> None:
+    """Take a Newton step in each multiplier."""
     for move in range(len(terms.amounts)):
         terms.amounts[move], terms.factors[move] = 0.0, 1.0
     for arc in range(len(flow.move)):
         terms.amounts[flow.move[arc]] += flow.amounts[arc]
-    for passage in range(len(terms.prices)):
-        carried = slope = unseen * math.exp(terms.changes[passage] / 2)
-        for k in range(terms.first[passage], terms.first[passage + 1]):
+    for plane in range(len(terms.multipliers)):
+        carried = slope = omitted * math.exp(terms.changes[plane] / 2)
+        for k in range(terms.first[plane], terms.first[plane + 1]):
             share = terms.amounts[terms.move[k]] * terms.halves[k] / 2
             carried, slope = carried + share, slope + share * terms.halves[k] / 2
-        change = max(min((_FULL - carried) / slope, _LONGEST_STEP), -_LONGEST_STEP, -terms.prices[passage])
+        change = max(min((_FULL - carried) / slope, _LONGEST_STEP), -_LONGEST_STEP, -terms.multipliers[plane])
         if change == 0:
             continue
-        terms.prices[passage] += change
-        terms.changes[passage] += change
+        terms.multipliers[plane] += change
+        terms.changes[plane] += change
         terms.powers[0] = math.exp(-change / 2)
         for k in range(1, 5):
             terms.powers[k] = terms.powers[k - 1] / terms.powers[0]
-        for k in range(terms.first[passage], terms.first[passage + 1]):
+        for k in range(terms.first[plane], terms.first[plane + 1]):
             terms.amounts[terms.move[k]] *= terms.powers[terms.halves[k] + 1]
             terms.factors[terms.move[k]] *= terms.powers[terms.halves[k] + 1]
     for arc in range(len(flow.move)):
@@ -104,24 +105,24 @@ def _fill_passages(flow: Flow, terms: Terms, unseen: float) -> None:
 
 
 @kernel
-def balance(flow: Flow, terms: Terms, unseen: float, sweeps: int) -> None:
+def balance(flow: Flow, terms: Terms, omitted: float, sweeps: int) -> None:
     """The first sweeps tame the flow, and the last ones let it come to rest."""
     for sweep in range(sweeps):
         if sweep >= 2:
-            _fill_passages(flow, terms, unseen)
-        for cut in range(len(flow.gains)):
-            _balance_cut(flow, cut, unseen, _OVERDOING if 2 <= sweep < sweeps - 2 else 0.0)
+            _fill_planes(flow, terms, omitted)
+        for cut in range(len(flow.cut_factors)):
+            _balance_cut(flow, cut, omitted, _OVER_RELAXATION if 2 <= sweep < sweeps - 2 else 0.0)
 
 
 @kernel
-def wander(flow: Flow, heads: Indices, chance: Chance, walks: Indices) -> None:
+def wander(flow: Flow, heads: Indices, rng: RandomState, walks: Indices) -> None:
     """Continue each row of nodes from its first, along arcs chosen in proportion to their flow. A dead end repeats."""
     for walk in walks:
         for place in range(1, len(walk)):
             node, total = walk[place - 1], 0.0
             for arc in range(flow.leaving[node], flow.leaving[node + 1]):
                 total += flow.amounts[arc]
-            walk[place], total = node, total * uniform(chance)
+            walk[place], total = node, total * uniform(rng)
             for arc in range(flow.leaving[node], flow.leaving[node + 1]):
                 if total >= 0:
                     walk[place], total = heads[arc], total - flow.amounts[arc]

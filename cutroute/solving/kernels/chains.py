@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.arrays import Chance, Costs, Indices, Integers, Pairs, Tour
+from cutroute.arrays import Costs, Indices, Integers, Pairs, RandomState, Tour
 
 EARLIER, LATER = 1, 2
 CURRENT, BEST = 0, 1
 FAR = 2**62
 
 
-class Terrain(NamedTuple):
+class SearchTables(NamedTuple):
     """What all chains read. The depot counts as one more cut, related to none."""
 
     first: Indices
@@ -35,7 +35,7 @@ class Chain(NamedTuple):
     tour: Tour
     best: Tour
     totals: Costs  # the costs of the CURRENT tour and the BEST
-    chance: Chance
+    rng: RandomState
     trial: Tour
     links: Indices  # [i]: the cost from trial[i] to trial[i + 1]
     place: Indices  # [cut]: where it is in `tour`
@@ -50,8 +50,8 @@ class Chain(NamedTuple):
     came_from: Indices
 
     @classmethod
-    def starting(cls, tour: Tour, depot: int, total: int, chance: Chance) -> "Chain":
+    def starting(cls, tour: Tour, depot: int, total: int, rng: RandomState) -> "Chain":
         closed = np.concatenate([[depot], tour, [depot]]).astype(np.uint32)
         by_cut = [np.zeros(len(closed), np.int64) for _ in range(9)]
         by_point = [np.zeros(depot + 1, np.int64) for _ in range(2)]
-        return cls(closed, closed.copy(), np.array([total, total]), chance, closed.copy(), *by_cut, *by_point)
+        return cls(closed, closed.copy(), np.array([total, total]), rng, closed.copy(), *by_cut, *by_point)

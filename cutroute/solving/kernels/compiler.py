@@ -1,5 +1,6 @@
 """How kernels are compiled and cached."""
 
+import atexit
 import hashlib
 import sys
 from collections.abc import Callable
@@ -10,9 +11,9 @@ from typing import Any
 
 import numba
 from llvmlite import binding as llvm
-from numba.core.caching import FunctionCache
 
 from cutroute import host
+from cutroute.solving.kernels.checksums import record_checksums, remove_damaged
 
 _SETTINGS = {"error_model": "numpy", "_nrt": False}
 
@@ -44,34 +45,52 @@ def _processor() -> str:
     return f"{llvm.get_process_triple()} {name} {features}"
 
 
-class _MendingCache(FunctionCache):
-    """A damaged file, as a power cut leaves, means compiling again. A full disk means not keeping the result."""
+@cache
+def _checked_folder() -> Path | None:
+    folder = cache_folder()
+    if folder:
+        remove_damaged(folder)
+        atexit.register(record_checksums, folder)  # of what numba's own cache has written
+    return folder
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = None  # the folder is named after the sources, so a reinstall can use it
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Numba would first import all that it needs to compile, SciPy too, which takes longer than the loading."""
-        try:
-            return self._load_overload(signature, context)
-        except Exception:  # unpickling damaged bytes can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
+def _quick_cache(function: Callable[..., Any], folder: Path) -> Any:
+    """Return a cache that loads sooner than numba's own, and survives a reinstall and a full disk.
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, compiled)
+    It rests on numba's private names. Raises AttributeError or ImportError where those have changed.
+    """
+    from numba.core.caching import FunctionCache
+
+    class QuickCache(FunctionCache):
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            """Numba would first import all that it needs to compile, SciPy too, which takes longer than the loading."""
+            try:
+                return load(self, signature, context)
+            except Exception:  # unpickling can raise anything
+                with suppress(OSError):
+                    self.flush()
+                return None
+
+        def save_overload(self, signature: Any, compiled: Any) -> None:
+            with suppress(Exception):
+                super().save_overload(signature, compiled)
+                record_checksums(folder)
+
+    load, quick = FunctionCache._load_overload, QuickCache(function)
+    if quick._cache_file._source_stamp is not None:  # the folder is named after the sources, so any date will do
+        quick._cache_file._source_stamp = None
+    return quick
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile an entry point on first use, and keep the result on disk."""
     compiled, theirs = numba.njit(function, nogil=True, **_SETTINGS), numba.config.CACHE_DIR
-    if folder := cache_folder():
+    if folder := _checked_folder():
         numba.config.CACHE_DIR = str(folder)
         try:
-            compiled._cache = _MendingCache(function)
+            compiled._cache = compiled._cache and _quick_cache(function, folder)
+        except (AttributeError, ImportError, TypeError):
+            compiled = numba.njit(function, nogil=True, cache=True, **_SETTINGS)
         finally:
             numba.config.CACHE_DIR = theirs
     return compiled

@@ -1,4 +1,4 @@
-"""Minimum cuts in a fractional route, and the prices of the passages that they reveal."""
+"""Minimum cuts in a fractional route, and the multipliers of the planes that they reveal."""
 
 from typing import Any, NamedTuple
 
@@ -61,7 +61,7 @@ def _push(net: Network, source: int, end: Any) -> float:
 
 
 @kernel
-def narrow_cuts(net: Network, ends: Indices, barred: Mask, enough: float, sides: Mask, flows: Floats) -> None:
+def minimum_cuts(net: Network, ends: Indices, barred: Mask, enough: float, sides: Mask, flows: Floats) -> None:
     """Send flow between the two cuts in each row of `ends`, round its `barred` cuts, along wide paths first.
 
     Where less than `enough` passes, that row of `sides` holds the nodes on the source's side of the bottleneck.
@@ -79,31 +79,31 @@ def narrow_cuts(net: Network, ends: Indices, barred: Mask, enough: float, sides:
 
 
 @kernel
-def add_rebates(rows: Mask, columns: Mask, prices: Costs, rebates: Costs, scratch: Integers) -> None:
-    """Add each passage's price to rebates[a, b], for all its `rows` a and `columns` b. Rows are in whole lanes."""
-    for passage in range(len(prices)):
+def add_discounts(rows: Mask, columns: Mask, multipliers: Costs, discounts: Costs, scratch: Integers) -> None:
+    """Add each plane's multiplier to discounts[a, b], for all its `rows` a and `columns` b. Rows are in whole lanes."""
+    for plane in range(len(multipliers)):
         for column in range(columns.shape[1]):
-            scratch[column] = prices[passage] * columns[passage, column]
+            scratch[column] = multipliers[plane] * columns[plane, column]
         for row in range(rows.shape[1]):
-            for lane in range(0, len(scratch) if rows[passage, row] else 0, LANES):
+            for lane in range(0, len(scratch) if rows[plane, row] else 0, LANES):
                 at = row * len(scratch) + lane
-                store(rebates, at, plus(load(rebates, at), load(scratch, lane)))
+                store(discounts, at, plus(load(discounts, at), load(scratch, lane)))
 
 
 @kernel
 def weigh_moves(
     roles: Integers, origins: Indices, targets: Indices, first: Indices, moves: Integers, halves: Integers
 ) -> int:
-    """List, for each passage, the moves in which its price has a weight, while there is room. Count them all.
+    """List, for each plane, the moves in which its multiplier has a weight, while there is room. Count them all.
 
-    roles[passage, point] has the bits TAIL, HEAD, and SIDE for the side that the passage leads out of.
-    The weight, in halves, is 2 for a move that the passage holds, 1 more into that side, and 1 less out of it.
+    roles[plane, point] has the bits TAIL, HEAD, and SIDE for the side that the plane leads out of.
+    The weight, in halves, is 2 for a move that the plane holds, 1 more into that side, and 1 less out of it.
     """
     count = 0
-    for passage in range(len(roles)):
-        first[passage] = count
+    for plane in range(len(roles)):
+        first[plane] = count
         for move in range(len(origins)):
-            origin, target = np.int64(roles[passage, origins[move]]), np.int64(roles[passage, targets[move]])
+            origin, target = np.int64(roles[plane, origins[move]]), np.int64(roles[plane, targets[move]])
             is_held = (origin & TAIL != 0) & (target & HEAD != 0)
             weight = 2 * is_held + target // SIDE - origin // SIDE
             if weight:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cutroute.arrays import Costs, Indices, Integers
 from cutroute.solving.kernels.compiler import kernel, step
-from cutroute.solving.kernels.minplus import Bench, add_sources, keep_reached, relax
+from cutroute.solving.kernels.minplus import Workspace, add_sources, keep_reached, relax
 
 
 class Forest(NamedTuple):
@@ -42,42 +42,42 @@ def _width(forest: Forest, cut: int) -> int:
 
 
 @kernel
-def measure_lists(forest: Forest, low: int, high: int, bench: Bench, layer: Integers, widths: Integers) -> None:
+def measure_lists(forest: Forest, low: int, high: int, workspace: Workspace, layer: Integers, widths: Integers) -> None:
     """Record each list's layer and number of states."""
     for index in range(low, high):
-        lasts, _, layer[index] = frontier(forest, index, bench.points, bench.cuts)
+        lasts, _, layer[index] = frontier(forest, index, workspace.points, workspace.cuts)
         states = 0
         for i in range(lasts):
-            states += _width(forest, bench.points[i])
+            states += _width(forest, workspace.points[i])
         widths[index] = states
 
 
 @kernel
 def extend_lists(
     forest: Forest, tiles: Costs, layer: Integers, offset: Indices, values: Costs, made: int, low: int, high: int,
-    bench: Bench, last: Indices,
+    workspace: Workspace, last: Indices,
 ) -> None:  # fmt: skip
     """Push the lists with `made` cuts into the next layer. Each value there has one writer, so threads need no lock."""
     for index in range(low, high):
         if layer[index] != made:
             continue
-        lasts, nexts, _ = frontier(forest, index, last, bench.tiles)
+        lasts, nexts, _ = frontier(forest, index, last, workspace.tiles)
         for i in range(nexts):
-            bench.cuts[i] = bench.tiles[nexts - 1 - i]
+            workspace.cuts[i] = workspace.tiles[nexts - 1 - i]
         sources = 0
         for i in range(lasts - 1, -1, -1):
             cut = last[i]
             sources = add_sources(
-                bench, sources, forest.first[cut], _width(forest, cut), values, offset[index] + sources
+                workspace, sources, forest.first[cut], _width(forest, cut), values, offset[index] + sources
             )
         if made == 0:
-            bench.points[0], bench.values[0], sources = forest.first[-1], 0, 1
-        relax(tiles, forest.first, bench, sources, nexts)
+            workspace.points[0], workspace.values[0], sources = forest.first[-1], 0, 1
+        relax(tiles, forest.first, workspace, sources, nexts)
         ahead, i = 0, lasts - 1
         for k in range(nexts):
-            cut = bench.cuts[k]
+            cut = workspace.cuts[k]
             while i >= 0 and last[i] <= cut - forest.subtree_size[cut]:
                 ahead, i = ahead + _width(forest, last[i]), i - 1
             keep_reached(
-                bench, forest.first[cut], _width(forest, cut), values, offset[index + forest.weight[cut, 0]] + ahead
+                workspace, forest.first[cut], _width(forest, cut), values, offset[index + forest.weight[cut, 0]] + ahead
             )

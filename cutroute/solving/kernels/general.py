@@ -12,7 +12,7 @@ import numpy as np
 from cutroute.arrays import BitSets, Costs, Indices, Integers
 from cutroute.solving.kernels.bitsets import alone, bit_at, least_member, place_of, without_least, word_of
 from cutroute.solving.kernels.compiler import kernel, step
-from cutroute.solving.kernels.minplus import Bench, add_sources, keep_reached, relax
+from cutroute.solving.kernels.minplus import Workspace, add_sources, keep_reached, relax
 
 LAST, NEXT, NEW = 0, 1, 2
 
@@ -95,27 +95,27 @@ def mark_frontiers(
 @kernel
 def extend_lists(
     rules: Rules, tiles: Costs, lists: BitSets, last: BitSets, following: BitSets, values: Costs, cursors: Integers,
-    next_lists: BitSets, next_values: Costs, bench: Bench,
+    next_lists: BitSets, next_values: Costs, workspace: Workspace,
 ) -> None:  # fmt: skip
     """Push lists into the next layer. `cursors` say where each stream goes on, and where new lists are written."""
     first, words = rules.first, lists.shape[1]
     for i in range(len(lists)):
-        sources, nexts = 0, list_cuts(following, i, bench.cuts)
+        sources, nexts = 0, list_cuts(following, i, workspace.cuts)
         for word in range(words):
             cuts = last[i, word]
             while cuts:
                 cut = least_member(word, cuts)
                 sources = add_sources(
-                    bench, sources, first[cut], first[cut + 1] - first[cut], values, cursors[LAST, cut]
+                    workspace, sources, first[cut], first[cut + 1] - first[cut], values, cursors[LAST, cut]
                 )
                 cursors[LAST, cut] += first[cut + 1] - first[cut]
                 cuts = without_least(cuts)
         if sources == 0:
-            bench.points[0], bench.values[0], sources = first[-1], 0, 1
-        relax(tiles, first, bench, sources, nexts)
+            workspace.points[0], workspace.values[0], sources = first[-1], 0, 1
+        relax(tiles, first, workspace, sources, nexts)
         for k in range(nexts):
-            cut = bench.cuts[k]
-            keep_reached(bench, first[cut], first[cut + 1] - first[cut], next_values, cursors[NEXT, cut])
+            cut = workspace.cuts[k]
+            keep_reached(workspace, first[cut], first[cut + 1] - first[cut], next_values, cursors[NEXT, cut])
             cursors[NEXT, cut] += first[cut + 1] - first[cut]
             if not _meets(lists, i, rules.higher, cut):
                 for word in range(words):

@@ -12,7 +12,7 @@ from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, stor
 NEVER = 2**30 - 1  # values and costs saturate here, so the sum of two fits an int32
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's scratch: the sources of a list, the cuts that may be next, and the result at each point."""
 
     points: Indices
@@ -22,7 +22,7 @@ class Bench(NamedTuple):
     reached: Costs
 
     @classmethod
-    def of_size(cls, points: int) -> "Bench":
+    def of_size(cls, points: int) -> "Workspace":
         size = points + 5 * LANES
         return cls(*(np.zeros(size, kind) for kind in (np.int64, np.int32, np.int64, np.int64, np.int32)))
 
@@ -38,42 +38,42 @@ def tiled(costs: Costs) -> Costs:
 
 
 @step
-def relax(tiles: Costs, first: Indices, bench: Bench, sources: int, targets: int) -> None:
+def relax(tiles: Costs, first: Indices, workspace: Workspace, sources: int, targets: int) -> None:
     """Set reached[q] to the least values[i] + cost(points[i], q), for each point q of the ascending `cuts`."""
     count, done = 0, -1
     for i in range(targets):
-        cut = bench.cuts[i]
+        cut = workspace.cuts[i]
         for tile in range(max(first[cut] // LANES, done + 1), (first[cut + 1] - 1) // LANES + 1):
-            bench.tiles[count] = done = tile
+            workspace.tiles[count] = done = tile
             count += 1
     for i in range(count, count + 3):
-        bench.tiles[i] = max(done, 0)
+        workspace.tiles[i] = max(done, 0)
     stride = tiles.shape[1] * LANES
     for i in range(0, count, 4):
-        a, b, c, d = bench.tiles[i], bench.tiles[i + 1], bench.tiles[i + 2], bench.tiles[i + 3]
+        a, b, c, d = workspace.tiles[i], workspace.tiles[i + 1], workspace.tiles[i + 2], workspace.tiles[i + 3]
         best_a = best_b = best_c = best_d = splat(NEVER)
         for source in range(sources):
-            value, row = splat(bench.values[source]), bench.points[source] * LANES
+            value, row = splat(workspace.values[source]), workspace.points[source] * LANES
             best_a = least(best_a, plus(value, load(tiles, a * stride + row)))
             best_b = least(best_b, plus(value, load(tiles, b * stride + row)))
             best_c = least(best_c, plus(value, load(tiles, c * stride + row)))
             best_d = least(best_d, plus(value, load(tiles, d * stride + row)))
-        store(bench.reached, a * LANES, best_a)
-        store(bench.reached, b * LANES, best_b)
-        store(bench.reached, c * LANES, best_c)
-        store(bench.reached, d * LANES, best_d)
+        store(workspace.reached, a * LANES, best_a)
+        store(workspace.reached, b * LANES, best_b)
+        store(workspace.reached, c * LANES, best_c)
+        store(workspace.reached, d * LANES, best_d)
 
 
 @step
-def add_sources(bench: Bench, sources: int, point: int, width: int, values: Costs, at: int) -> int:
+def add_sources(workspace: Workspace, sources: int, point: int, width: int, values: Costs, at: int) -> int:
     """Append the points of one cut, whose values begin at values[at]."""
     for k in range(width):
-        bench.points[np.uint64(sources + k)] = point + k
-        bench.values[np.uint64(sources + k)] = values[np.uint64(at + k)]
+        workspace.points[np.uint64(sources + k)] = point + k
+        workspace.values[np.uint64(sources + k)] = values[np.uint64(at + k)]
     return sources + width
 
 
 @step
-def keep_reached(bench: Bench, point: int, width: int, values: Costs, at: int) -> None:
+def keep_reached(workspace: Workspace, point: int, width: int, values: Costs, at: int) -> None:
     for k in range(width):
-        values[np.uint64(at + k)] = bench.reached[np.uint64(point + k)]
+        values[np.uint64(at + k)] = workspace.reached[np.uint64(point + k)]

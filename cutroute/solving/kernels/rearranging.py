@@ -3,9 +3,9 @@
 import numpy as np
 
 from cutroute.arrays import Tour
-from cutroute.solving.kernels.chains import Chain, Terrain
-from cutroute.solving.kernels.chance import below, uniform
+from cutroute.solving.kernels.chains import Chain, SearchTables
 from cutroute.solving.kernels.compiler import inlined, step
+from cutroute.solving.kernels.random_numbers import below, uniform
 
 # A prime marks a stretch that is run backwards.
 REVERSE = 0  # head A' tail, with no B: a 2-opt move
@@ -19,67 +19,67 @@ _SEAM_REMOVAL = 0.3  # the chance that a cut at a new seam is put back elsewhere
 
 
 @step
-def rearrange(land: Terrain, chain: Chain, slack: float) -> bool:
+def rearrange(tables: SearchTables, chain: Chain, slack: float) -> bool:
     """Make a move that promises to cost under `slack`, and free the cuts at its seams. Tell whether one was found."""
     for _ in range(_TRIES):
-        move, head_ends, a_ends, b_ends = _draw_move(land, chain)
+        move, head_ends, a_ends, b_ends = _draw_move(tables, chain)
         if head_ends == a_ends or (move != REVERSE and a_ends == b_ends):
             continue
         tour = chain.trial
         seams = tour[head_ends], tour[head_ends + 1], tour[a_ends], tour[a_ends + 1], tour[b_ends], tour[b_ends + 1]
-        if _hoped_change(land, move, seams) <= slack:
+        if _hoped_change(tables, move, seams) <= slack:
             _apply(tour, move, head_ends, a_ends, b_ends)
             for place in range(head_ends + 1, b_ends + 1):  # an open path may now be better cut the other way
-                cut = land.cut_of[tour[place]]
-                chain.dirty[cut] |= land.first[cut + 1] - land.first[cut] == 2
+                cut = tables.cut_of[tour[place]]
+                chain.dirty[cut] |= tables.first[cut + 1] - tables.first[cut] == 2
             for point in seams:
-                chain.dirty[land.cut_of[point]] = 1
-                chain.gone[land.cut_of[point]] |= uniform(chain.chance) < _SEAM_REMOVAL
-            _free_premature(land, chain)
+                chain.dirty[tables.cut_of[point]] = 1
+                chain.gone[tables.cut_of[point]] |= uniform(chain.rng) < _SEAM_REMOVAL
+            _free_premature(tables, chain)
             return True
     return False
 
 
 @inlined
-def _draw_move(land: Terrain, chain: Chain) -> tuple[int, int, int, int]:
+def _draw_move(tables: SearchTables, chain: Chain) -> tuple[int, int, int, int]:
     """Return a move, and the last places of head, A and B. The breaks lie near each other on the sheet."""
-    one, side, move = below(chain.chance, len(land.level) + 1), below(chain.chance, 2), below(chain.chance, _MOVES)
-    two = _near_place(land, chain, one + side) - below(chain.chance, 2)
+    one, side, move = below(chain.rng, len(tables.level) + 1), below(chain.rng, 2), below(chain.rng, _MOVES)
+    two = _near_place(tables, chain, one + side) - below(chain.rng, 2)
     if move == REVERSE:
         return move, min(one, two), max(one, two), max(one, two)
-    three = _near_place(land, chain, two + below(chain.chance, 2)) - below(chain.chance, 2)
+    three = _near_place(tables, chain, two + below(chain.rng, 2)) - below(chain.rng, 2)
     low, high = min(one, two, three), max(one, two, three)
     return move, low, one + two + three - low - high, high
 
 
 @step
-def _near_place(land: Terrain, chain: Chain, place: int) -> int:
+def _near_place(tables: SearchTables, chain: Chain, place: int) -> int:
     """Return the place of a cut near the one at `place`."""
-    rank = min(1 + int(uniform(chain.chance) ** 2 * _NEAR_RANKS), len(land.level) - 1)
-    return chain.place[land.neighbours[land.cut_of[chain.trial[place]], rank]]
+    rank = min(1 + int(uniform(chain.rng) ** 2 * _NEAR_RANKS), len(tables.level) - 1)
+    return chain.place[tables.neighbours[tables.cut_of[chain.trial[place]], rank]]
 
 
 @inlined
-def _hoped_change(land: Terrain, move: int, seams: tuple[int, ...]) -> int:
+def _hoped_change(tables: SearchTables, move: int, seams: tuple[int, ...]) -> int:
     head, a_first, a_last, b_first, b_last, tail = seams
-    broken = np.int64(land.costs[head, a_first]) + land.costs[a_last, b_first]
+    broken = np.int64(tables.costs[head, a_first]) + tables.costs[a_last, b_first]
     if move == REVERSE:
-        return _hoped(land, head, a_last) + _hoped(land, a_first, tail) - broken
+        return _hoped(tables, head, a_last) + _hoped(tables, a_first, tail) - broken
     if move == SWAP_REVERSING_B:
-        joined = _hoped(land, head, b_last) + _hoped(land, b_first, a_first) + _hoped(land, a_last, tail)
+        joined = _hoped(tables, head, b_last) + _hoped(tables, b_first, a_first) + _hoped(tables, a_last, tail)
     elif move == SWAP_REVERSING_A:
-        joined = _hoped(land, head, b_first) + _hoped(land, b_last, a_last) + _hoped(land, a_first, tail)
+        joined = _hoped(tables, head, b_first) + _hoped(tables, b_last, a_last) + _hoped(tables, a_first, tail)
     elif move == REVERSE_BOTH:
-        joined = _hoped(land, head, a_last) + _hoped(land, a_first, b_last) + _hoped(land, b_first, tail)
+        joined = _hoped(tables, head, a_last) + _hoped(tables, a_first, b_last) + _hoped(tables, b_first, tail)
     else:
-        joined = _hoped(land, head, b_first) + _hoped(land, b_last, a_first) + _hoped(land, a_last, tail)
-    return joined - broken - land.costs[b_last, tail]
+        joined = _hoped(tables, head, b_first) + _hoped(tables, b_last, a_first) + _hoped(tables, a_last, tail)
+    return joined - broken - tables.costs[b_last, tail]
 
 
 @step
-def _hoped(land: Terrain, origin: int, target: int) -> int:
+def _hoped(tables: SearchTables, origin: int, target: int) -> int:
     """Estimate a new link, allowing for one of its ends to change."""
-    return min(land.least_to[land.cut_of[target], origin], land.least_from[land.cut_of[origin], target])
+    return min(tables.least_to[tables.cut_of[target], origin], tables.least_from[tables.cut_of[origin], target])
 
 
 @step
@@ -101,12 +101,12 @@ def _reverse(tour: Tour, low: int, high: int) -> None:
 
 
 @step
-def _free_premature(land: Terrain, chain: Chain) -> None:
+def _free_premature(tables: SearchTables, chain: Chain) -> None:
     """Remove each cut that now stands before a cut that it must follow."""
     for place in range(1, len(chain.trial) - 1):
-        cut = land.cut_of[chain.trial[place]]
+        cut = tables.cut_of[chain.trial[place]]
         chain.trial_place[cut] = chain.last_awaited[cut] = place
-    for pair in range(len(land.pairs)):
-        earlier, later = land.pairs[pair, 0], land.pairs[pair, 1]
+    for pair in range(len(tables.pairs)):
+        earlier, later = tables.pairs[pair, 0], tables.pairs[pair, 1]
         chain.last_awaited[later] = max(chain.last_awaited[later], chain.last_awaited[earlier])
         chain.gone[later] |= chain.last_awaited[later] > chain.trial_place[later]

@@ -11,7 +11,7 @@ from cutroute.arrays import BitSets, Costs, Indices, Integers, Mask
 from cutroute.solving.kernels.bitsets import bit_at, place_of, word_of
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, store
-from cutroute.solving.kernels.minplus import NEVER, Bench, relax
+from cutroute.solving.kernels.minplus import NEVER, Workspace, relax
 
 
 class States(NamedTuple):
@@ -33,13 +33,13 @@ class States(NamedTuple):
 
 @kernel
 def explore_states(
-    watched: Indices, tracked: Mask, implied: BitSets, seen: Integers, queue: Integers, steps: Integers, known: BitSets
+    ng_sets: Indices, tracked: Mask, implied: BitSets, seen: Integers, queue: Integers, steps: Integers, known: BitSets
 ) -> tuple[int, int]:
     """Find the reachable states, as (cut, memory) in `queue`, and the steps between them, as (later, earlier).
 
     `implied[c]` is the bit set of c and the cuts that must follow it. Returns both counts, or -1 when out of room.
     """
-    cuts, count = len(watched), 0
+    cuts, count = len(ng_sets), 0
     for cut in range(cuts):
         seen[cut, 0], queue[cut, 0], queue[cut, 1] = cut + 1, cut, 0
     head, states = 0, cuts
@@ -47,15 +47,15 @@ def explore_states(
         cut, memory = queue[head, 0], queue[head, 1]
         for word in range(len(known)):
             known[word] = implied[cut, word]
-            for slot in range(watched.shape[1]):
+            for slot in range(ng_sets.shape[1]):
                 if bit_at(memory, slot):
-                    known[word] |= implied[watched[cut, slot], word]
+                    known[word] |= implied[ng_sets[cut, slot], word]
         for earlier in range(cuts):
             if not tracked[cut, earlier] or bit_at(known[word_of(earlier)], place_of(earlier)):
                 continue
             if states == len(queue) or count == len(steps):
                 return -1, -1
-            recalled = memory_of(watched, earlier, known, 0)
+            recalled = memory_of(ng_sets, earlier, known, 0)
             if not seen[earlier, recalled]:
                 queue[states, 0], queue[states, 1] = earlier, recalled
                 states += 1
@@ -67,11 +67,11 @@ def explore_states(
 
 
 @step
-def memory_of(watched: Indices, cut: int, cuts: BitSets, flip: int) -> int:
+def memory_of(ng_sets: Indices, cut: int, cuts: BitSets, flip: int) -> int:
     """Return which of a cut's watched cuts are in a bit set or, with `flip`, outside it."""
     memory = 0
-    for slot in range(watched.shape[1]):
-        other = watched[cut, slot]
+    for slot in range(ng_sets.shape[1]):
+        other = ng_sets[cut, slot]
         if other < 0:
             break
         memory |= (bit_at(cuts[word_of(other)], place_of(other)) ^ flip) << slot
@@ -80,65 +80,68 @@ def memory_of(watched: Indices, cut: int, cuts: BitSets, flip: int) -> int:
 
 @kernel
 def step_back(
-    states: States, into: Costs, untracked: Costs, prizes: Costs, values: Costs, floors: Costs, drops: Costs,
-    low: int, high: int, bench: Bench,
+    states: States, into: Costs, untracked: Costs, visit_multipliers: Costs, values: Costs, floors: Costs, drops: Costs,
+    low: int, high: int, workspace: Workspace,
 ) -> None:  # fmt: skip
     """Fill the layers from `low` to `high`, each from the one before it.
 
-    values[k] + drops[k] is at most the cost, less the prizes of the k later cuts, of any relaxed way to the end.
-    floors[k] is its least over memories, by point, less the cut's own prize too and less drops[k + 1] - drops[k].
+    values[k] + drops[k] is at most the cost, less the visit multipliers of the k later cuts, of any relaxed way to the
+    end. floors[k] is its least over memories, by point, less the cut's own visit multiplier too and less drops[k + 1] -
+    drops[k].
     """
-    first, cuts, stride = states.first, len(prizes), into.shape[1]
+    first, cuts, stride = states.first, len(visit_multipliers), into.shape[1]
     for k in range(low, high):
         layer, position = values[k], cuts - 1 - k
         if k == 0:
             for point in range(first[-1]):
-                bench.reached[point] = into[first[-1], point]
+                workspace.reached[point] = into[first[-1], point]
         else:
             sources = 0
             for point in range(first[-1]):
-                bench.points[sources], bench.values[sources] = point, floors[k - 1, point]
+                workspace.points[sources], workspace.values[sources] = point, floors[k - 1, point]
                 sources += floors[k - 1, point] < NEVER
             for cut in range(cuts):
-                bench.cuts[cut] = cut
-            relax(untracked, first, bench, sources, cuts)
+                workspace.cuts[cut] = cut
+            relax(untracked, first, workspace, sources, cuts)
         for index in range(0, len(layer), LANES):
             store(layer, index, splat(NEVER))
         for cut in range(cuts):
             if states.fewest[cut] <= position <= states.most[cut]:
                 for lane in range(0, first[cut + 1] - first[cut], LANES):
-                    store(layer, states.at[states.of_cut[cut]] + lane, load(bench.reached, first[cut] + lane))
+                    store(layer, states.at[states.of_cut[cut]] + lane, load(workspace.reached, first[cut] + lane))
         for b in range(len(states.bundles) if k else 0):
             later, earlier, target = states.bundles[b, 0], states.bundles[b, 1], states.bundles[b, 2]
             if not (states.fewest[earlier] <= position <= states.most[earlier]):
                 continue
-            width, shift = first[later + 1] - first[later], drops[k - 1] - drops[k] - prizes[later]
+            width, shift = first[later + 1] - first[later], drops[k - 1] - drops[k] - visit_multipliers[later]
             for lane in range(0, width, LANES):
                 best = splat(NEVER)
                 for source in range(states.begin[b], states.begin[b + 1]):
                     best = least(best, load(values, (k - 1) * len(layer) + states.sources[source] + lane))
-                store(bench.values, lane, least(plus(best, splat(shift)), splat(NEVER)))
+                store(workspace.values, lane, least(plus(best, splat(shift)), splat(NEVER)))
             for lane in range(0, first[earlier + 1] - first[earlier], LANES):
                 best, row = load(layer, target + lane), first[later] * stride + first[earlier] + lane
                 for point in range(width):
-                    best = least(best, plus(splat(bench.values[point]), load(into, row + point * stride)))
+                    best = least(best, plus(splat(workspace.values[point]), load(into, row + point * stride)))
                 store(layer, target + lane, best)
-        _find_floor(states, prizes, layer, floors[k], drops, k, bench)
+        _find_floor(states, visit_multipliers, layer, floors[k], drops, k, workspace)
 
 
 @step
-def _find_floor(states: States, prizes: Costs, layer: Costs, floor: Costs, drops: Costs, k: int, bench: Bench) -> None:
-    """Lowering each layer's least value to zero keeps all values within an int32, whatever the prizes."""
+def _find_floor(
+    states: States, visit_multipliers: Costs, layer: Costs, floor: Costs, drops: Costs, k: int, workspace: Workspace
+) -> None:
+    """Lowering each layer's least value to zero keeps all values within an int32, whatever the visit_multipliers."""
     first, lowest = states.first, NEVER
-    for cut in range(len(prizes)):
+    for cut in range(len(visit_multipliers)):
         for lane in range(0, first[cut + 1] - first[cut], LANES):
             best = splat(NEVER)
             for state in range(states.of_cut[cut], states.of_cut[cut + 1]):
                 best = least(best, load(layer, states.at[state] + lane))
-            store(bench.reached, first[cut] + lane, best)
+            store(workspace.reached, first[cut] + lane, best)
         for point in range(first[cut], first[cut + 1]):
-            lowest = min(lowest, bench.reached[point] - prizes[cut])
+            lowest = min(lowest, workspace.reached[point] - visit_multipliers[cut])
     drops[k + 1] = drops[k] + lowest
-    for cut in range(len(prizes)):
+    for cut in range(len(visit_multipliers)):
         for point in range(first[cut], first[cut + 1]):
-            floor[point] = min(bench.reached[point] - prizes[cut] - lowest, NEVER)
+            floor[point] = min(workspace.reached[point] - visit_multipliers[cut] - lowest, NEVER)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.arrays import Chance, Floats, Indices, Integers, Mask
-from cutroute.solving.kernels.chance import below
+from cutroute.arrays import Floats, Indices, Integers, Mask, RandomState
 from cutroute.solving.kernels.compiler import kernel, step
+from cutroute.solving.kernels.random_numbers import below
 
 _QUEUED, _LOGGED = 0, 1
 _LONGEST_KICK = 50
@@ -26,13 +26,13 @@ class Ring(NamedTuple):
     waiting: Mask
     log: Integers  # the reversals since the last kick
     counts: Integers
-    chance: Chance
+    rng: RandomState
 
     @classmethod
-    def in_order(cls, xy: Floats, neighbours: Indices, chance: Chance) -> "Ring":
+    def in_order(cls, xy: Floats, neighbours: Indices, rng: RandomState) -> "Ring":
         nodes = np.arange(len(xy), dtype=np.int32)
         log, counts = np.zeros((4096, 2), np.int32), np.array([len(xy), 0])
-        return cls(xy, neighbours, nodes, nodes.copy(), nodes.copy(), np.ones(len(xy), np.bool_), log, counts, chance)
+        return cls(xy, neighbours, nodes, nodes.copy(), nodes.copy(), np.ones(len(xy), np.bool_), log, counts, rng)
 
 
 @step
@@ -162,9 +162,9 @@ def kick(ring: Ring, least: float, kicks: int) -> None:
     nodes = len(ring.order)
     longest = min(_LONGEST_KICK, (nodes - 2) // 2)
     for _ in range(kicks if longest else 0):
-        i = below(ring.chance, nodes)
-        j = i + 1 + below(ring.chance, longest)
-        k = j + 1 + below(ring.chance, longest)
+        i = below(ring.rng, nodes)
+        j = i + 1 + below(ring.rng, longest)
+        k = j + 1 + below(ring.rng, longest)
         a, c, e = np.int64(ring.order[i]), np.int64(ring.order[j % nodes]), np.int64(ring.order[k % nodes])
         b, d, f = _beside(ring, a, np.int64(1)), _beside(ring, c, np.int64(1)), _beside(ring, e, np.int64(1))
         gain = _saved(ring, a, b) + _saved(ring, c, d) + _saved(ring, e, f)

@@ -113,8 +113,8 @@ def cheaper_far_edges(
 
 
 @kernel
-def cheapest_pairs(first: Indices, turns: Floats, tolls: Floats, least: Floats, is_chosen: Mask) -> None:
-    """For each node, choose two of its half edges, first[n] and on, at the least turn cost less both tolls.
+def cheapest_pairs(first: Indices, turns: Floats, end_multipliers: Floats, least: Floats, is_chosen: Mask) -> None:
+    """For each node, choose two of its half edges, first[n] and on, at the least turn cost less both end_multipliers.
 
     `turns` holds the cost of every pair in turn, the later half edge varying slowest.
     """
@@ -124,7 +124,10 @@ def cheapest_pairs(first: Indices, turns: Floats, tolls: Floats, least: Floats, 
         for b in range(first[node], first[node + 1]):
             is_chosen[b] = False
             for a in range(first[node], b):
-                cost, pair = turns[np.uint64(pair)] - tolls[np.uint64(a)] - tolls[np.uint64(b)], pair + 1
+                cost, pair = (
+                    turns[np.uint64(pair)] - end_multipliers[np.uint64(a)] - end_multipliers[np.uint64(b)],
+                    pair + 1,
+                )
                 if cost < best:
                     best, one, other = cost, a, b
         least[node], is_chosen[one], is_chosen[other] = best, True, True

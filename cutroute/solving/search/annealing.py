@@ -1,4 +1,6 @@
-"""The search for jobs small enough for a cost table: a population of annealing chains."""
+"""The search for jobs small enough for a cost table: a population of simulated annealing chains, of which the better
+half is kept after each round.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,23 +8,23 @@ from functools import partial
 
 import numpy as np
 
-from cutroute.arrays import Chance, Tour
+from cutroute.arrays import RandomState, Tour
 from cutroute.solving.clock import Effort
+from cutroute.solving.cost_table import CostTable
 from cutroute.solving.kernels.annealing import anneal
-from cutroute.solving.kernels.chains import BEST, EARLIER, LATER, Chain, Terrain
-from cutroute.solving.kernels.chance import seeded
-from cutroute.solving.table import Table
+from cutroute.solving.kernels.chains import BEST, EARLIER, LATER, Chain, SearchTables
+from cutroute.solving.kernels.random_numbers import seeded
 
 # The first and last temperature of a round, in units of the mean move.
-Heats = tuple[float, float]
-# Only great heat changes the order of deeply nested clusters, and chains compare fairly only when cool.
+Temperatures = tuple[float, float]
+# Only great temperature changes the order of deeply nested clusters, and chains compare fairly only when cool.
 FROM_SCRATCH = [(4, 0.05), (4, 0.05), (1, 0.03), (0.3, 0.02)]
 POLISHING = [(0.1, 0.07), (0.07, 0.045), (0.045, 0.03), (0.03, 0.02)]
 IN_A_WINDOW = 0.2, 0.02
 _CHAINS = 8
 
 
-def terrain(table: Table) -> Terrain:
+def search_tables(table: CostTable) -> SearchTables:
     problem, costs = table.problem, table.costs
     count, into = problem.count, np.ascontiguousarray(table.costs.T)
     least_to, least_from = (np.minimum.reduceat(rows, problem.first, axis=0) for rows in (into, costs))
@@ -33,33 +35,40 @@ def terrain(table: Table) -> Terrain:
     pairs, level = problem.precedence.direct().pairs, np.array(problem.precedence.levels)
     neighbours = np.argsort(apart, kind="stable")
     from_depot = np.argsort(least_to[:count, problem.depot], kind="stable")
-    return Terrain(
+    return SearchTables(
         problem.first, np.append(problem.cut_of, count).astype(np.uint32), costs, into, least_to, least_from,
         np.vstack([neighbours, from_depot]).astype(np.uint32), relation,
         np.ascontiguousarray(pairs[np.argsort(level[pairs[:, 0]], kind="stable")], np.uint32), level,
     )  # fmt: skip
 
 
-def cool(table: Table, land: Terrain, tour: Tour, heats: Heats, effort: Effort, chance: Chance) -> Tour:
-    """Anneal from one heat to another, and return the best tour met."""
+def cool(
+    table: CostTable, tables: SearchTables, tour: Tour, temperatures: Temperatures, effort: Effort, rng: RandomState
+) -> Tour:
+    """Anneal from one temperature to another, and return the best tour met."""
     problem = table.problem
-    chain = Chain.starting(tour, problem.depot, table.cost(tour), chance)
-    work = 1500 + 18 * problem.count + 10 * float(np.mean(problem.widths**2)) + len(land.pairs)  # of one step
+    chain = Chain.starting(tour, problem.depot, table.cost(tour), rng)
+    work = 1500 + 18 * problem.count + 10 * float(np.mean(problem.widths**2)) + len(tables.pairs)  # of one step
     batch = int(min(effort.size / 20, 5e6) / work) + 20
     while (used := effort.used) < 1:
-        anneal(land, chain, batch, heats[0] * (heats[1] / heats[0]) ** used * chain.totals[BEST] / (problem.count + 1))
+        anneal(
+            tables,
+            chain,
+            batch,
+            temperatures[0] * (temperatures[1] / temperatures[0]) ** used * chain.totals[BEST] / (problem.count + 1),
+        )
         effort.spend(batch * work)
     return chain.best[1:-1].astype(np.int64)
 
 
-def evolve(table: Table, tour: Tour, rounds: Sequence[Heats], effort: Effort, seed: int) -> list[Tour]:
+def evolve(table: CostTable, tour: Tour, rounds: Sequence[Temperatures], effort: Effort, seed: int) -> list[Tour]:
     """Cool several chains in rounds; after each, the better half replaces the worse. Return good tours, best first."""
-    land, clock = terrain(table), effort.clock
+    tables, clock = search_tables(table), effort.clock
     chains = math.ceil(_CHAINS / clock.threads) * clock.threads if clock.timed else _CHAINS
     tours, found = [tour] * chains, [tour]
 
     def run(turn: int, share: float, chain: int) -> Tour:
-        return cool(table, land, tours[chain], rounds[turn], effort.part(share, chains), seeded(seed, turn, chain))
+        return cool(table, tables, tours[chain], rounds[turn], effort.part(share, chains), seeded(seed, turn, chain))
 
     for turn in range(len(rounds)):
         clock.report("search", turn / len(rounds))

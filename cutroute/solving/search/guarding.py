@@ -1,4 +1,7 @@
-"""Price each move round the piece that has just been cut loose. That depends only on the move's two ends."""
+"""The cost of a move that goes round the piece which has just been cut loose.
+
+It depends only on the move's two ends.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple

@@ -22,7 +22,7 @@ def refine(job: Job, layout: Layout, tours: list[Tour], effort: Effort, seed: in
 
     With --avoid-loose, each move is priced round the piece just cut, and routes are compared with all their detours.
     """
-    guards = Guards.of_loops(layout.tooling) if job.options.avoid_loose else None
+    guards = Guards.of_loops(layout.tooling) if job.options.tool.avoid_loose else None
 
     def idle(stops: Stops) -> float:
         return layout.trip(stops).idle if guards else layout.idle(stops.entry, stops.exit)

@@ -11,12 +11,20 @@ from cutroute.geometry import segments as sg
 from cutroute.planning.precedence import Precedence
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Effort
-from cutroute.solving.kernels.chance import seeded
-from cutroute.solving.search.annealing import FROM_SCRATCH, IN_A_WINDOW, POLISHING, Heats, cool, evolve, terrain
+from cutroute.solving.cost_table import tabulate
+from cutroute.solving.kernels.random_numbers import seeded
+from cutroute.solving.search.annealing import (
+    FROM_SCRATCH,
+    IN_A_WINDOW,
+    POLISHING,
+    Temperatures,
+    cool,
+    evolve,
+    search_tables,
+)
 from cutroute.solving.search.greedy import nearest_first
 from cutroute.solving.search.piercing import best_points
 from cutroute.solving.search.sweep import short_path
-from cutroute.solving.table import tabulate
 
 MOST_CUTS_A_TABLE = 400
 _MOST_POINTS_A_TABLE = 2500
@@ -52,7 +60,7 @@ def polish(problem: Problem, tour: Tour, effort: Effort, seed: int) -> list[Tour
     )
 
 
-def _evolved(problem: Problem, tour: Tour, rounds: Sequence[Heats], effort: Effort, seed: int) -> list[Tour]:
+def _evolved(problem: Problem, tour: Tour, rounds: Sequence[Temperatures], effort: Effort, seed: int) -> list[Tour]:
     if problem.matrix is not None or problem.depot <= _MOST_POINTS_A_TABLE:
         return evolve(tabulate(problem, problem.length(tour)), tour, rounds, effort, seed)
     points = _thinned(problem, tour, _MOST_POINTS_A_TABLE)
@@ -117,7 +125,7 @@ def _by_windows(problem: Problem, tour: Tour, effort: Effort, seed: int) -> Tour
         points = _thinned(problem, stretch, _WINDOW_POINTS)
         window, local = problem.part(points, closed[span[0]], closed[span[1]]), np.searchsorted(points, stretch)
         table = tabulate(window, window.length(local))
-        stretch[:] = points[cool(table, terrain(table), local, IN_A_WINDOW, budget, seeded(seed, turn, span[0]))]
+        stretch[:] = points[cool(table, search_tables(table), local, IN_A_WINDOW, budget, seeded(seed, turn, span[0]))]
 
     closed = np.concatenate([[problem.depot], tour, [problem.depot]])
     for turn in range(rounds):

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from cutroute.arrays import Chance, Indices, Points
+from cutroute.arrays import Indices, Points, RandomState
 from cutroute.geometry import segments as sg
 from cutroute.solving.clock import Effort
 from cutroute.solving.kernels import three_opt as kernels
-from cutroute.solving.kernels.chance import seeded
+from cutroute.solving.kernels.random_numbers import seeded
 
 KICK_WORK = 12_000  # nanoseconds
 _STRETCH = 12_000
@@ -43,14 +43,14 @@ def short_path(points: Points, effort: Effort, seed: int) -> Indices:
     return order
 
 
-def _improved(points: Points, neighbours: Indices, nodes: Indices, effort: Effort, chance: Chance) -> Indices:
+def _improved(points: Points, neighbours: Indices, nodes: Indices, effort: Effort, rng: RandomState) -> Indices:
     if len(nodes) < 6:
         return nodes
     number = np.full(len(points) + 1, -1, np.int32)
     number[nodes] = np.arange(len(nodes))
     near = number[neighbours[nodes]]
     near = np.take_along_axis(near, np.argsort(near < 0, axis=1, kind="stable"), axis=1)
-    ring = kernels.Ring.in_order(sg.xy(points[nodes]), near, chance)
+    ring = kernels.Ring.in_order(sg.xy(points[nodes]), near, rng)
     least = 1e-9 * float(np.nanmax(np.abs(points[nodes] - points[nodes[0]]))) + 1e-300
     while effort.clock.left and (kernels.descend(ring, least, 5000) or ring.waiting.any()):
         pass

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import html
 import json
+import re
 from importlib import resources
 from pathlib import PurePath
 from string import Template
@@ -19,7 +20,8 @@ from cutroute.writing.page.scene import route_scene
 def page(route: Route, checked: Checked) -> bytes:
     job, folder = route.job, resources.files(__package__)
     counted = forecast(job)
-    script = "".join((folder / name).read_text("utf-8") for name in ("viewer.js", "player.js", "playback.js"))
+    modules = "".join((folder / name).read_text("utf-8") for name in ("viewer.js", "player.js", "playback.js"))
+    script = re.sub(r"(?m)^import [^;]*;\n|^export ", "", modules)  # one file cannot import, so they share a scope
     warnings = summary.warning_lines(checked.warnings, most=20)
     filled = Template((folder / "page.html").read_text("utf-8")).substitute(
         title=_escaped(PurePath(job.subject.source.name).name),

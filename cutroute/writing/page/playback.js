@@ -1,3 +1,5 @@
-"use strict";
+import { Viewer, byId } from "./viewer.js";
+import { Player } from "./player.js";
+
 const viewer = new Viewer();
 viewer.show(new Player(viewer, JSON.parse(byId("scene").textContent)));

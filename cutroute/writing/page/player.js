@@ -1,6 +1,6 @@
-"use strict";
 // Plays a route on a Viewer. Position k + f is the share f of the move to stroke k and of that stroke.
 // After the last stroke comes the move to the end.
+import { BATCH, COLOUR, batchesOf, boxOf, byId, pathOf, stockPainter, trace } from "./viewer.js";
 
 function lengthOf(points) {
   let length = 0;
@@ -8,13 +8,24 @@ function lengthOf(points) {
   return length;
 }
 
-class Player {
+export class Player {
   constructor(viewer, scene) {
     const { strokes, moves } = scene;
     const lines = strokes.map((stroke) => stroke.points);
-    Object.assign(this, { viewer, scene, strokes, moves, lines, hovered: null, run: null, last: strokes.length + 1 });
-    Object.assign(this, { start: moves[0].slice(0, 2), end: moves.at(-1).slice(-2), count: strokes.at(-1).place + 1 });
-    Object.assign(this, { paintStock: stockPainter(scene), cutBatches: batchesOf(lines), moveBatches: batchesOf(moves) });
+    this.viewer = viewer;
+    this.scene = scene;
+    this.strokes = strokes;
+    this.moves = moves;
+    this.lines = lines;
+    this.hovered = null;
+    this.run = null;
+    this.last = strokes.length + 1;
+    this.start = moves[0].slice(0, 2);
+    this.end = moves.at(-1).slice(-2);
+    this.count = strokes.at(-1).place + 1;
+    this.paintStock = stockPainter(scene);
+    this.cutBatches = batchesOf(lines);
+    this.moveBatches = batchesOf(moves);
     this.weight = strokes.length > 1000 ? 0.6 : 1.3;
     this.bounds = boxOf([...lines, ...moves, scene.sheet || []]);
     byId("play").onclick = () => this.setPlaying(!this.run);

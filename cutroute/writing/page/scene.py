@@ -50,9 +50,9 @@ def route_scene(checked: Checked, warnings: list[Notice]) -> Scene:
             {"place": place, "contour": cut, "layer": text.printable(nest.cuts[cut].layer), "points": points}
             | {"closed": nest.cuts[cut].closed}
             for place, cut, points in zip(
-                program.place.tolist(), program.cut.tolist(), flat.lines(program.strokes), strict=True
+                program.path.place.tolist(), program.path.cut.tolist(), flat.lines(program.path.strokes), strict=True
             )
         ],
-        "moves": flat.lines(program.moves),
+        "moves": flat.lines(program.path.moves),
         "crossings": checked.crossings,
     }

@@ -1,15 +1,15 @@
-"use strict";
 // A canvas that pans and zooms. It shows one picture at a time: an object with
 //   bounds, drawStill(viewer), drawMoving(viewer), and perhaps hover(x, y), click(x, y) and keys.
-const byId = (id) => document.getElementById(id);
-const COLOUR = {
+/** @type {(id: string) => any} */
+export const byId = (id) => document.getElementById(id);
+export const COLOUR = {
   ink: "#27364b", ahead: "#9aa7b8", part: "#c5d7ea", stock: "#f4f2ec", idle: "#d9480f", focus: "#1c64d1",
   warning: "#b0179b", mark: "#1b8a5a", crossing: "#ffd21f", start: "#2b8a3e",
 };
-const BATCH = 100; // lines in one path: far fewer calls than one each, and none too large to draw quickly
+export const BATCH = 100; // lines in one path: far fewer calls than one each, and none too large to draw quickly
 
 // Add a line of x, y, x, y… to a path, up to some length. Return where it ends.
-function trace(path, points, budget = Infinity) {
+export function trace(path, points, budget = Infinity) {
   let [x, y] = points;
   path.moveTo(x, y);
   for (let i = 2; i < points.length && budget > 0; i += 2) {
@@ -23,17 +23,17 @@ function trace(path, points, budget = Infinity) {
   return [x, y];
 }
 
-function pathOf(lines) {
+export function pathOf(lines) {
   const path = new Path2D();
   for (const points of lines) trace(path, points);
   return path;
 }
 
-function batchesOf(lines) {
+export function batchesOf(lines) {
   return Array.from({ length: Math.ceil(lines.length / BATCH) }, (_, k) => pathOf(lines.slice(k * BATCH, (k + 1) * BATCH)));
 }
 
-function boxOf(lines) {
+export function boxOf(lines) {
   const box = [Infinity, Infinity, -Infinity, -Infinity];
   for (const points of lines) {
     points.forEach((value, i) => {
@@ -45,7 +45,7 @@ function boxOf(lines) {
 }
 
 // Return a function that paints the sheet, and on it the parts and the scrap.
-function stockPainter(scene) {
+export function stockPainter(scene) {
   const scrap = scene.sheet ? COLOUR.stock : "#fff";
   const runs = [];
   for (const { isPart, points } of scene.fills) {
@@ -62,12 +62,18 @@ function stockPainter(scene) {
   };
 }
 
-class Viewer {
+export class Viewer {
   constructor() {
     this.canvas = byId("view");
     this.still = document.createElement("canvas"); // what does not move, drawn again only when the view changes
     this.pen = this.canvas.getContext("2d");
-    Object.assign(this, { picture: null, scale: 1, x: 0, y: 0, fitted: true, isStale: true, isPending: false });
+    this.picture = null;
+    this.scale = 1;
+    this.x = 0;
+    this.y = 0;
+    this.fitted = true;
+    this.isStale = true;
+    this.isPending = false;
     this.listenToPointers();
     this.listenToKeys();
     new ResizeObserver(() => (this.fitted ? this.fit() : this.refresh())).observe(this.canvas);
@@ -166,7 +172,9 @@ class Viewer {
   }
 
   pan(dx, dy) {
-    Object.assign(this, { x: this.x + dx, y: this.y + dy, fitted: false });
+    this.x = this.x + dx;
+    this.y = this.y + dy;
+    this.fitted = false;
     this.refresh();
   }
 
@@ -253,7 +261,7 @@ class Viewer {
     const keys = { "+": buttons.in, "=": buttons.in, "-": buttons.out, 0: buttons.fit };
     const arrows = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
     document.addEventListener("keydown", (event) => {
-      const { key, target } = event;
+      const [key, target] = [event.key, /** @type {HTMLElement} */ (event.target)];
       const pan = arrows[key] && (() => this.pan(...arrows[key].map((way) => way * (event.shiftKey ? 5 : 40))));
       const action = this.picture?.keys?.(target)[key] || keys[key] || pan;
       const belongsToControl = target.closest("select, aside, #menu") || (target.closest("button") && [" ", "Enter"].includes(key));

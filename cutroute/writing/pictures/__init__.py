@@ -21,7 +21,7 @@ _ONE_AT_A_TIME = threading.Lock()  # matplotlib is not safe on the threads of a 
 
 
 def draw(result: Route | Nest, ax: Axes | None) -> Axes:
-    if not isinstance(result, Nest) and not (isinstance(result, Route) and result.trip):
+    if not isinstance(result, Nest) and not (isinstance(result, Route) and result.path):
         raise InputError("only a nest, or the route of one, has geometry to plot")
     if ax is None:
         from matplotlib import pyplot

@@ -33,7 +33,7 @@ def flattened(paths: list[Segments], box: Box) -> list[Floats]:
 
 
 def heading(subject: Nest | Instance) -> str:
-    name, sheet = text.printable(PurePath(subject.source.name).name), subject.options.sheet
+    name, sheet = text.printable(PurePath(subject.source.name).name), subject.defaults.reading.sheet
     return (name if len(name) <= 70 else f"{name[:40]}…{name[-25:]}") + (f", sheet {sheet}" * isinstance(sheet, int))
 
 

@@ -19,7 +19,7 @@ def draw_nest(ax: Axes, nest: Nest, notices: list[Notice]) -> None:
     box = canvas.frame(nest)
     width = canvas.draw_stock(ax, nest, box)
     ax.fill([], [], fc=canvas.PART, ec=canvas.INK, lw=0.5, label="part")
-    if skipped := nest.selection.with_role(Role.SKIPPED, Role.UNCHOSEN, Role.OUTSIDE):
+    if skipped := nest.selection and nest.selection.with_role(Role.SKIPPED, Role.UNCHOSEN, Role.OUTSIDE):
         lines = canvas.flattened([piece.path for piece in skipped], box)
         ax.add_collection(LineCollection(lines, colors=_SKIPPED, linewidths=width, linestyles=":", label="skipped"))
     if len(nest.cuts) <= MOST_NUMBERED:

@@ -20,7 +20,7 @@ _MARGINS = 1.0, 1.1, 0.3, 0.9  # in inches; a layout engine would draw everythin
 
 def route_figure(route: Route, checked: Checked) -> Figure:
     program = checked.program
-    xmin, ymin, xmax, ymax = canvas.frame(program.nest, program.moves.starts[0], program.moves.ends[-1])
+    xmin, ymin, xmax, ymax = canvas.frame(program.nest, program.path.moves.starts[0], program.path.moves.ends[-1])
     area, shape = float(np.clip(0.8 * len(route.cuts), 60, 220)), (xmax - xmin) / (ymax - ymin)
     width = float(np.clip(np.sqrt(area * shape), 9, 22))
     height, (left, bottom, right, top) = min(width / shape, 16), _MARGINS
@@ -32,17 +32,17 @@ def route_figure(route: Route, checked: Checked) -> Figure:
 
 def draw_route(ax: Axes, route: Route, checked: Checked) -> None:
     program = checked.program
-    nest, legs, pierces = program.nest, program.moves.segments, program.strokes.starts
+    nest, legs, pierces = program.nest, program.path.moves.segments, program.path.strokes.starts
     origins, targets = sg.starts(legs), sg.ends(legs)
     box = canvas.frame(nest, origins[0], targets[-1])
     width = canvas.draw_stock(ax, nest, box)
-    if program.options.kerf or program.options.moves_the_ends:
-        tool = canvas.flattened(list(program.strokes), box)
+    if program.tool.leaves_the_lines:
+        tool = canvas.flattened(list(program.path.strokes), box)
         ax.add_collection(LineCollection(tool, colors="#0b7285", linewidths=0.7 * width, label="tool path"))
     lines = legs[:, sg.ENDS].reshape(-1, 2, 2)
     ax.add_collection(LineCollection(list(lines), colors=IDLE, linewidths=1.3 * width, label="idle move", zorder=3))
     if checked.crossings:
-        over, label = list(lines[np.isin(program.moves.owner, checked.crossings)]), "over a loose piece"
+        over, label = list(lines[np.isin(program.path.moves.owner, checked.crossings)]), "over a loose piece"
         ax.add_collection(LineCollection(over, colors=CROSSING, linewidths=5 * width, label=label, zorder=2.5))
     room = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) * 72 / ax.figure.dpi
     point = float(max((box[2] - box[0]) / room[0], (box[3] - box[1]) / room[1]))  # drawing units in a printer's point
@@ -60,7 +60,7 @@ def draw_route(ax: Axes, route: Route, checked: Checked) -> None:
     )
     ax.plot(origins[0].real, origins[0].imag, "^", ms=9, color="#2b8a3e", label="start", zorder=5)
     ax.plot(targets[-1].real, targets[-1].imag, "s", ms=13, mfc="none", mec=canvas.INK, mew=1.3, label="end", zorder=5)
-    pierces = pierces[np.diff(program.place, prepend=-1) > 0]
+    pierces = pierces[np.diff(program.path.place, prepend=-1) > 0]
     _draw_numbers(ax, pierces, 9 if len(pierces) <= 60 else 7, point)
     title = text.printable(f"{canvas.heading(nest)}: {text.counted(len(pierces), 'cut')}")
     title += f"; {check_words(checked).partition(';')[0]}" if checked.verified else ""

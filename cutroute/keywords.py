@@ -1,0 +1,100 @@
+"""The options as typed keywords. scripts/make_keywords.py writes this file from their declarations."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypedDict
+
+
+class OutputKeywords(TypedDict, total=False):
+    """The options that need no new search."""
+
+    as_drawn: bool | None
+    """Ask no question at all; only warn."""
+    origin: Sequence[float | str] | None
+    """The program's zero.  [drawing]"""
+    feed: float | str | None
+    """Override the profile's cutting speed.  [the profile's]"""
+    power: float | str | None
+    """Override its power.  [the profile's]"""
+    passes: int | str | None
+    """Make each cut this many times.  [1]"""
+    dxf: Iterable[str] | None
+    """Write the ordered DXF as R12, or with a layer for each depth."""
+
+
+class Keywords(OutputKeywords, total=False):
+    """All options."""
+
+    cut: Iterable[str] | None
+    """Cut only these.  [all that is visible]"""
+    layers: Iterable[str] | None
+    """An older name of `cut`."""
+    mark: Iterable[str] | None
+    """Mark these first, without kerf or leads."""
+    mark_layers: Iterable[str] | None
+    """An older name of `mark`."""
+    skip: Iterable[str] | None
+    """Leave these out."""
+    skip_layers: Iterable[str] | None
+    """An older name of `skip`."""
+    confirm: Iterable[str] | None
+    """Ask no question about these."""
+    sheet: int | str | None
+    """Which contour is the stock's edge.  [auto]"""
+    window: Sequence[float | str] | None
+    """Read only what lies wholly inside."""
+    outermost: str | None
+    """What the outermost cuts are.  [part]"""
+    units: str | None
+    """The drawing's unit.  [the file's]"""
+    scale: float | str | None
+    """Multiply the drawing."""
+    tolerance: float | str | None
+    """Largest gap that is closed.  [0.05 mm]"""
+    merge: float | str | None
+    """Contours this close all the way round are one."""
+    pierce_layer: str | None
+    """POINTs on this layer are the only entries of their contours."""
+    layer_order: Iterable[str] | None
+    """Cut these in this order; * stands for the rest."""
+    kerf: float | str | None
+    """Width of the cut; paths move half of it into the scrap."""
+    lead_in: float | str | None
+    """Pierce this far into the scrap."""
+    lead_out: float | str | None
+    """Leave this far into the scrap."""
+    lead_style: str | None
+    """The shape of leads.  [line]"""
+    overcut: float | str | None
+    """Run on past the start of each closed cut."""
+    tabs: float | str | None
+    """Leave a bridge this wide in each part's outline."""
+    pierce_gap: float | str | None
+    """Keep each lead-in's pierce this far from other cuts.  [two kerfs]"""
+    keep_direction: bool | None
+    """Cut open paths the way they are drawn."""
+    pierce: str | None
+    """Where a closed contour may be entered.  [any]"""
+    avoid_loose: bool | None
+    """Keep the head off pieces that are cut loose."""
+    clearance: float | str | None
+    """With it, keep this far from them where there is room."""
+    start: Sequence[float | str] | None
+    """Where the head starts.  [lower left of the sheet or drawing]"""
+    end: Sequence[float | str] | None
+    """Where it stops.  [home]"""
+    part_by_part: bool | None
+    """Finish each part before starting the next."""
+    method: str | None
+    """auto searches, then proves what it can.  [auto]"""
+    time: float | str | None
+    """Budget for a file, such as 30 or 2m.  [fixed effort]"""
+    gap: float | str | None
+    """Stop once no route can be shorter by more than this, such as 1%."""
+    spacing: float | str | None
+    """Distance between candidate points.  [from the drawing]"""
+    memory: int | str | None
+    """Cap on memory, such as 800M or 4G.  [half of what is free]"""
+    threads: int | str | None
+    """Threads in all or, with --workers, for each.  [all cores]"""
+    seed: int | str | None
+    """Seed of the search.  [0]"""

@@ -1,0 +1,60 @@
+"""Whether a program stays on the table, and near enough to its zero."""
+
+import numpy as np
+
+from cutroute.arrays import Floats
+from cutroute.errors import InputError, Notice
+from cutroute.geometry import segments as sg
+from cutroute.machining.machine import Machine
+from cutroute.nesting.nest import Box, Nest
+from cutroute.planning.job import Layout
+from cutroute.tooling.tool_path import Origin, zero_of
+
+_FAR_MM = 16_000  # beyond 2^14 mm, single precision alone can part an arc's two radii by GRBL's 0.005 mm
+_ROUNDING_MM = 1e-4
+
+
+def require_room_for(layout: Layout, origin: Origin, machine: Machine) -> None:
+    """Refuse, before any search, a job whose cuts alone leave the table."""
+    nest = layout.nest
+    if machine.travel:
+        strokes, tool = layout.tooling.joins.leads.paths, layout.tooling.options
+        cuts = sg.extent(strokes.segments)
+        require_room(nest, machine, cuts, zero_of(origin, nest, strokes), cuts, max(tool.lead_in, tool.lead_out))
+
+
+def require_room(nest: Nest, machine: Machine, touched: Box, zero: complex, cuts: Box, margin: float = 0.0) -> None:
+    """`touched` holds all moves, and `cuts` those with the tool on. Leads may yet add `margin` to them."""
+    if not machine.travel:
+        return
+    size, slack = np.array(machine.travel) * machine.mm / nest.unit.mm, _ROUNDING_MM / nest.unit.mm
+    low, high = np.array(touched[:2]), np.array(touched[2:])
+
+    def overshoots(x: float, y: float) -> Floats:
+        return np.concatenate([(x, y) - low, high - (x, y) - size])
+
+    if overshoots(zero.real, zero.imag).max() <= slack:
+        return
+    sides = zip(("below X 0", "below Y 0", "beyond X", "beyond Y"), overshoots(zero.real, zero.imag), strict=True)
+    over = " and ".join(f"{by:.6g} {nest.units} {side}" for side, by in sides if by > slack)
+    spare = size - (high - low)
+    if overshoots(*(nest.sheet or cuts)[:2]).max() <= slack and (nest.sheet or spare.min() >= margin):
+        way_out = "it fits with --origin corner"
+    elif spare.min() >= -slack:
+        x, y = low - np.minimum(margin + 2 * slack, spare / 2)
+        way_out = f"it fits with --origin={x:.10g},{y:.10g}"
+    else:
+        width, height = high - low
+        way_out = f"it is {width:.6g} x {height:.6g} {nest.units}: cut some of it with --window, or change --machine"
+    travel = f"{machine.travel[0]:g} x {machine.travel[1]:g} {machine.units}"
+    raise InputError(f"{nest.source.name}: the program would leave the table of {travel}, by {over}; {way_out}")
+
+
+def far_from_zero(nest: Nest, machine: Machine, cuts: Box, zero: complex) -> list[Notice]:
+    farthest = np.abs(np.reshape(cuts, (2, 2)) - (zero.real, zero.imag)).max()
+    if farthest * nest.unit.mm <= _FAR_MM or machine.double_precision or not machine.arcs:
+        return []
+    message = (
+        f"coordinates reach {farthest:.6g} {nest.units}, where GRBL's arcs can fail in mid-job; use --origin corner"
+    )
+    return [Notice("far-from-zero", message)]

@@ -1,0 +1,100 @@
+"""The options of a job, checked once, whether they come as typed text or as Python values."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from cutroute.errors import OptionError
+from cutroute.options.declaring import SWITCH, Option, declared_in
+from cutroute.options.groups import OutputOptions, ReadingOptions, SearchOptions, ToolOptions
+from cutroute.units import Unit, in_unit
+
+__all__ = ["OPTIONS", "Options", "OutputOptions", "ReadingOptions", "SearchOptions", "ToolOptions"]
+
+_GROUPS = {"reading": ReadingOptions, "tool": ToolOptions, "search": SearchOptions, "output": OutputOptions}
+OPTIONS = {option.name: option for group in _GROUPS.values() for option in declared_in(group)}
+GROUP_OF = {option.name: name for name, group in _GROUPS.items() for option in declared_in(group)}
+_SPELLINGS = {option.older: option for option in OPTIONS.values() if option.older} | OPTIONS
+
+Group = TypeVar("Group", ReadingOptions, ToolOptions, SearchOptions, OutputOptions)
+
+
+@dataclasses.dataclass(frozen=True)
+class Options:
+    """Every option that shapes a result, in one group for each stage."""
+
+    reading: ReadingOptions = dataclasses.field(default_factory=ReadingOptions)
+    tool: ToolOptions = dataclasses.field(default_factory=ToolOptions)
+    search: SearchOptions = dataclasses.field(default_factory=SearchOptions)
+    output: OutputOptions = dataclasses.field(default_factory=OutputOptions)
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(getattr(self, GROUP_OF[name]), name)
+
+    @property
+    def changed(self) -> list[Option]:
+        """The options that are not at their defaults."""
+        return [option for name, option in OPTIONS.items() if self[name] != option.default]
+
+    @property
+    def as_saved(self) -> dict[str, Any]:
+        """Every value, under the name that reports have always had for it."""
+        return {option.older or name: self[name] for name, option in OPTIONS.items()}
+
+    def updated(self, **given: Any) -> "Options":
+        """Return a copy with some values parsed and checked. A value of None changes nothing."""
+        parsed: dict[str, Any] = {}
+        for spelling, value in given.items():
+            option = named(spelling)
+            if value is not None:
+                value = option.parsed(value, "--" + spelling.replace("_", "-"))
+                parsed[option.name] = parsed[option.name] + value if option.name in parsed else value
+        return self.with_values(parsed)
+
+    def with_values(self, parsed: dict[str, Any]) -> "Options":
+        """Return a copy with some values that are already checked."""
+        changes = {group: {name: parsed[name] for name in parsed if GROUP_OF[name] == group} for group in _GROUPS}
+        return Options(**{group: dataclasses.replace(getattr(self, group), **changes[group]) for group in _GROUPS})
+
+    def answered(self, words: Sequence[str]) -> "Options":
+        """Return these options as they would be with an answer's words at the end of the command."""
+        options = self
+        for option, typed in read_answer(words):
+            value = option.parsed(typed)
+            options = options.with_values({option.name: options[option.name] + value if option.kind.adds_up else value})
+        return options
+
+    def measured_in(self, unit: Unit) -> "Options":
+        return Options(**{group: measured_in(getattr(self, group), unit) for group in _GROUPS})
+
+
+def named(spelling: str) -> Option:
+    if spelling not in _SPELLINGS:
+        listed = ", ".join(name for name, option in OPTIONS.items() if option.purpose)
+        raise OptionError(f"there is no option {spelling!r}; the options are {listed}")
+    return _SPELLINGS[spelling]
+
+
+def read_answer(words: Sequence[str]) -> list[tuple[Option, str | bool]]:
+    """Return the options that an answer's words name, each with its value as typed. A switch has the value True."""
+    given, left = list[tuple[Option, str | bool]](), list(words)
+    while left:
+        flag, has_value, value = left.pop(0).partition("=")
+        option = named(flag.removeprefix("--").replace("-", "_"))
+        given.append((option, True if option.kind is SWITCH else value if has_value else left.pop(0)))
+    return given
+
+
+def measured_in(group: Group, unit: Unit) -> Group:
+    """Return a copy of a group of options in which every length is a plain number of this unit."""
+
+    def converted(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return getattr(value, "_make", tuple)(map(converted, value))
+        return in_unit(value, unit)
+
+    return type(group)(**{name: converted(value) for name, value in vars(group).items()})
+
+
+def reads_alike(one: ReadingOptions, other: ReadingOptions, unit: Unit) -> bool:
+    return measured_in(one, unit) == measured_in(other, unit)

@@ -1,0 +1,98 @@
+"""How an option is declared. The command line, Python, profiles and the page all read these declarations."""
+
+import dataclasses
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Any, NamedTuple, TypeVar
+
+from cutroute.errors import OptionError
+from cutroute.options import values
+
+Value = TypeVar("Value")
+
+
+class Kind(NamedTuple):
+    """A kind of value. `parse` takes it as typed or as a Python value, and raises a built-in error for nonsense."""
+
+    parse: Callable[[Any], Any]
+    expected: str  # completes the message "--kerf needs ..."
+    shown: str  # stands for the value in --help; empty for a switch
+    python: str  # the type of the keyword argument
+    choices: tuple[str, ...] = ()
+    adds_up: bool = False  # whether giving it again adds to it
+
+
+def one_of(*choices: str) -> Kind:
+    expected = f"{', '.join(choices[:-1])} or {choices[-1]}"
+    return Kind(values.choice(*choices), expected, "|".join(choices), "str", choices)
+
+
+def whole_number(low: int, high: float, expected: str) -> Kind:
+    return Kind(lambda value: values.whole(value, low, high), expected, "N", "int | str")
+
+
+SWITCH = Kind(values.switch, "True or False", "", "bool")
+LENGTH = Kind(values.length, "a length of 0 or more, such as 2 or 0.2mm", "L", "float | str")
+POSITIVE_LENGTH = LENGTH._replace(parse=lambda value: values.length(value, 1e-9), expected="a length above 0")
+SELECTORS = Kind(
+    values.names, "layer names or other selectors, such as CUT,colour:red", "A,B", "Iterable[str]", adds_up=True
+)
+
+
+class Needs(Enum):
+    """What becomes of an option when the input is a cost matrix or a graph, which has no geometry."""
+
+    NOTHING = auto()  # it applies all the same
+    DRAWING = auto()  # it is ignored, with a warning
+    DRAWING_OR_FAILS = auto()  # it is refused
+
+
+class Place(Enum):
+    """Where the page has a field for an option."""
+
+    NOWHERE = auto()
+    FIRST = auto()  # on the first screen
+    FOLDED = auto()
+
+
+@dataclasses.dataclass(frozen=True)
+class Option:
+    """One option. Its flag is its name with dashes, and its keyword argument is the name itself."""
+
+    kind: Kind
+    purpose: str  # one sentence; an option that has none is not listed, as only a profile sets it
+    default: Any
+    unless_given: str = ""  # the default in words
+    heading: str = ""  # in --help
+    needs: Needs = Needs.DRAWING
+    older: str = ""  # an earlier name, which still works and under which reports hold it
+    in_profile: bool = False
+    at_export: bool = False  # it needs no new search, so it may be given when a route is written
+    label: str = ""  # of its field on the page
+    place: Place = Place.NOWHERE
+    name: str = ""  # filled in from the field that it is declared for
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    @property
+    def help(self) -> str:
+        return self.purpose + (f"  [{self.unless_given}]" if self.unless_given else "")
+
+    def parsed(self, value: Any, spelt: str = "") -> Any:
+        """Return a checked value. An error names the option as it was `spelt`, or by its flag."""
+        try:
+            return self.kind.parse(value)
+        except (ValueError, TypeError, KeyError, OverflowError, AttributeError, ZeroDivisionError):
+            raise OptionError(f"{spelt or self.flag} needs {self.kind.expected}, not {value!r}") from None
+
+
+def option(default: Value, kind: Kind, purpose: str, unless_given: str = "", **details: Any) -> Value:
+    """Declare a field of a group of options. `details` are further fields of `Option`."""
+    declared = Option(kind, purpose, default, unless_given, **details)
+    return dataclasses.field(default=default, metadata={"option": declared})
+
+
+def declared_in(group: type) -> list[Option]:
+    return [dataclasses.replace(field.metadata["option"], name=field.name) for field in dataclasses.fields(group)]

@@ -1,0 +1,110 @@
+"""One tab's job: its drawing, what is chosen from it, and its route."""
+
+import threading
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cutroute import pipeline
+from cutroute.choosing.describing import with_role
+from cutroute.choosing.inventory import members
+from cutroute.choosing.selection import Role, Selection
+from cutroute.errors import CutrouteError, OptionError
+from cutroute.machining.machine import Machine
+from cutroute.nesting.nest import Nest
+from cutroute.options import reads_alike
+from cutroute.planning.job import Job, plan
+from cutroute.reading.source import INSTANCE_SUFFIXES, Source
+from cutroute.serving.choices import Choices
+from cutroute.solving.clock import Progress
+from cutroute.solving.route import Interrupted, Route
+from cutroute.solving.solve import solve
+from cutroute.writing import formats
+
+_ROLES = {"cut": Role.CUT, "mark": Role.MARK, "skip": Role.SKIPPED}
+_SUFFIXES = {"dxf": "-ordered.dxf", "picture": ".png", "json": ".json"}
+
+
+class Plan(NamedTuple):
+    choices: Choices
+    machine: Machine | None
+    nest: Nest
+    job: Job
+
+    @property
+    def selection(self) -> Selection:
+        assert self.nest.selection is not None
+        return self.nest.selection
+
+    def output(self, kind: str) -> str:
+        """Return the name of a download."""
+        gcode = self.machine.suffix if self.machine else ".nc"
+        return PurePath(self.nest.source.name).stem + (_SUFFIXES | {"gcode": gcode})[kind]
+
+    @property
+    def command(self) -> str:
+        return self.choices.command(self.nest.source.name, self.output("gcode" if self.machine else "picture"))
+
+
+class OpenJob:
+    """Hold `lock` while calling any method. A choice that fails leaves everything as it was."""
+
+    def __init__(self, source: Source) -> None:
+        if source.suffix in INSTANCE_SUFFIXES:
+            raise source.error("this is a cost matrix, with nothing to show; give it to `cutroute route`")
+        self.lock, self.stop = threading.Lock(), threading.Event()
+        self._source, self._drawing = source, pipeline.read_drawing(source)
+        self._plan: Plan | None = None
+        self._outputs: formats.Outputs | None = None
+
+    @property
+    def name(self) -> str:
+        return self._source.name
+
+    @property
+    def plan(self) -> Plan:
+        if self._plan is None:
+            raise CutrouteError(f"{self.name}: nothing has been chosen from it yet; open it again")
+        return self._plan
+
+    def choose(self, choices: Choices, machine: Machine | None) -> Plan:
+        options = machine.fitted(choices.options) if machine else choices.options
+        if options.reading.sheet == "each":
+            raise OptionError("the page cuts one sheet at a time; choose its number")
+        if machine:
+            machine.overridden(options.output)
+        nest = self._plan and self._plan.nest
+        if not nest or not reads_alike(options.reading, nest.options, nest.unit):
+            nest = pipeline.nest_of(self._source, self._drawing, options)
+        self._plan, self._outputs = Plan(choices, machine, nest, plan(nest, options)), None
+        return self._plan
+
+    def changed(self, choices: Choices, change: dict[str, Any]) -> Choices:
+        """Give a role to a `group` of the inventory, or to some `items`."""
+        nest, selection = self.plan.nest, self.plan.selection
+        if "group" in change:
+            items = members(selection, nest.inventory[change["group"]])
+        else:
+            items = np.isin(np.arange(len(selection.roles)), change["items"])
+        return choices.with_roles_of(
+            with_role(selection.matcher, choices.options.reading, items, _ROLES[change["role"]])
+        )
+
+    def route(self, progress: Progress) -> tuple[Route, formats.Outputs]:
+        try:
+            route = solve(self.plan.job, progress, stop=self.stop)
+        except Interrupted as interruption:
+            route = interruption.route
+        self._outputs = formats.Outputs(
+            route, self.plan.machine, [self.plan.output("gcode")] if self.plan.machine else []
+        )
+        return route, self._outputs
+
+    def download(self, kind: str) -> bytes:
+        name, (_, machine, _, job) = self.plan.output(kind), self.plan
+        formats.check_format(name, True, machine)
+        formats.check_job(job, [name], machine)
+        if self._outputs is None:
+            raise CutrouteError(f"{self.name}: there is no route yet; press Route")
+        return self._outputs.render(name)

@@ -1,0 +1,71 @@
+"""The machines that the page offers, and the settings last used with each. docs/page.md gives the file's format."""
+
+import json
+import os
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from cutroute import host
+from cutroute.errors import CutrouteError, OptionError
+from cutroute.machining.machine import Machine
+from cutroute.machining.profile import BUILT_IN, load_machine
+from cutroute.serving.choices import OF_THE_MACHINE, Choices, Values
+from cutroute.writing import files
+
+VERSION = 1
+
+
+class SavedSettings:
+    """A user's profile comes only from the command line, now or earlier. A request can only pick from the list."""
+
+    def __init__(self, machine: str | None) -> None:
+        self._file, self._lock = host.settings_folder() / "page.json", threading.Lock()
+        self._last, self._settings, self._may_save = "", dict[str, Values](), True
+        with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):  # a damaged file is begun anew
+            self._recall(json.loads(self._file.read_bytes()))
+        if machine:
+            load_machine(machine)
+            self._last = machine.lower() if machine.lower() in BUILT_IN else os.path.abspath(machine)
+            self._settings.setdefault(self._last, {})
+            self._save()
+
+    def _recall(self, stored: Any) -> None:
+        if stored["version"] != VERSION:
+            self._may_save = False
+            return
+        self._settings = {name: _of_the_machine(Choices.sent(values)) for name, values in stored["machines"].items()}
+        self._last = str(stored["last"])
+
+    def listing(self) -> dict[str, Any]:
+        offered = []
+        for name in dict.fromkeys([*self._settings, *BUILT_IN]):
+            if name in BUILT_IN or os.path.isfile(name):
+                label = load_machine(name).name if name in BUILT_IN else Path(name).name
+                offered.append({"name": name, "label": label, "settings": self._settings.get(name, {})})
+        return {"machines": offered, "machine": self._last if any(o["name"] == self._last for o in offered) else ""}
+
+    def machine(self, name: str) -> Machine | None:
+        if name and name not in (*BUILT_IN, *self._settings):
+            raise OptionError("this machine is not on the list; add a profile with: cutroute open --machine FILE")
+        return load_machine(name) if name else None
+
+    def remember(self, choices: Choices) -> None:
+        name, settings = choices.machine, _of_the_machine(choices)
+        with self._lock:
+            if name and (self._last, self._settings.get(name)) != (name, settings):
+                self._last, self._settings = name, self._settings | {name: settings}
+                self._save()
+
+    def _save(self) -> None:
+        """Where that fails, or the file is a newer cutroute's, the settings last only while the server runs."""
+        stored = {"version": VERSION, "last": self._last, "machines": self._settings}
+        with suppress(CutrouteError):
+            if self._may_save:
+                files.make_folder_for(str(self._file))
+                files.write_atomically(str(self._file), json.dumps(stored, indent=1).encode())
+
+
+def _of_the_machine(choices: Choices) -> Values:
+    return {name: value for name, value in choices.values.items() if name in OF_THE_MACHINE}

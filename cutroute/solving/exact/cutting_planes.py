@@ -1,0 +1,86 @@
+"""Cutting planes: sets of moves of which every real route makes at least one.
+
+They are subtour elimination constraints, strengthened by the precedence as in Balas, Fischetti and Pulleyblank (1995).
+Without them, a relaxed route can circle within a cluster of cuts and never pay for leaving it. Take a set S of points
+that holds all points of some cuts, and not the depot. Then there are three kinds:
+
+- After the last of those cuts, a route leaves S. That move touches no cut that must precede one of them, since all
+  such cuts are made by then.
+- Before the first of them, a route enters S, by a move that touches no cut that must follow one of them.
+- If cut a in S must precede cut b outside it, the route leaves S between the two. That move touches no cut that must
+  precede a or follow b.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutroute.arithmetic import ceiling
+from cutroute.arrays import Array, Costs, Floats, Indices, Mask
+from cutroute.solving.kernels import flows as kernels
+from cutroute.solving.kernels.lanes import LANES
+
+
+class Moves(NamedTuple):
+    """A fractional route: the amount of flow on each of some moves from one point to another."""
+
+    origins: Indices
+    targets: Indices
+    amounts: Floats
+
+
+class CuttingPlanes(NamedTuple):
+    """Each row is a plane: the moves from its `tails` to its `heads`, which lead out of its `side`. All three are sets
+    of points.
+
+    The bounded DP uses the other two fields to tell that a partial route cannot have met a plane yet. Where `on_entry`
+    is false, that is so while one of its `cuts` is unmade. Where it is true, that is so while all of its `cuts` are
+    unmade and the route stands on its `side`.
+    """
+
+    tails: Mask
+    heads: Mask
+    side: Mask
+    cuts: Mask
+    on_entry: Mask
+
+    @classmethod
+    def none(cls, cuts: int, points: int) -> "CuttingPlanes":
+        ends = np.zeros((0, points), bool)
+        return cls(ends, ends, ends, np.zeros((0, cuts), bool), np.zeros(0, bool))
+
+    @classmethod
+    def between(cls, tails: Mask, heads: Mask, cuts: int) -> "CuttingPlanes":
+        """Return the plane that a branch imposes: at least one move from `tails` to `heads`. Any partial route may have
+        met it.
+        """
+        return cls(tails[None], heads[None], np.zeros_like(tails[None]), np.zeros((1, cuts), bool), np.zeros(1, bool))
+
+    def only(self, keep: Array) -> "CuttingPlanes":
+        return CuttingPlanes(*(column[keep] for column in self))
+
+    def joined(self, other: "CuttingPlanes") -> "CuttingPlanes":
+        return CuttingPlanes(*map(np.concatenate, zip(self, other, strict=True)))
+
+    def over(self, like: Indices) -> "CuttingPlanes":
+        """Return the planes over new points. Point p is treated as the old point `like[p]` of the same cut."""
+        tails, heads, side = (points.take(like, axis=1) for points in (self.tails, self.heads, self.side))
+        return CuttingPlanes(tails, heads, side, self.cuts, self.on_entry)
+
+    def usage(self, moves: Moves) -> Floats:
+        """Return the flow on the moves of each plane. A plane with less than 1 is violated."""
+        origins, targets, amounts = (column[moves.amounts > 1e-3] for column in moves)
+        return ((self.tails.take(origins, axis=1) & self.heads.take(targets, axis=1)) * amounts).sum(axis=1)
+
+    def discounts(self, multipliers: Costs) -> Costs:
+        """Return, for the move between any two points, the sum of the multipliers of the planes that hold it."""
+        points = self.tails.shape[1]
+        has_few_tails = self.tails.sum(axis=1) <= self.heads.sum(axis=1)
+
+        def summed(rows: Mask, columns: Mask, which: Mask) -> Costs:
+            sums = np.zeros((points, ceiling(points, LANES) * LANES), np.int32)
+            kernels.add_discounts(rows[which], columns[which], multipliers[which], sums, np.zeros_like(sums[0]))
+            return sums[:, :points]
+
+        by_tail = summed(self.tails, self.heads, has_few_tails & (multipliers > 0))
+        return by_tail + summed(self.heads, self.tails, ~has_few_tails & (multipliers > 0)).T

@@ -1,0 +1,25 @@
+(cutroute drawing mean_mirrored_root.svg)
+(cutroute machine GRBL laser)
+(cutroute kerf 0.2 mm lead-in 0 mm)
+G21
+G90
+G17 G40 G49 G90 G91.1 G94
+M5
+(cutroute cut 1 layer 0)
+G0 X9.9837 Y39.9013
+G1 F600 M3 S1000
+G2 X9.9 Y40 I0.0163 J0.0987
+G1 X9.9 Y110
+G2 X10 Y110.1 I0.1 J0
+G1 X60 Y110.1
+G2 X60.1 Y110 I0 J-0.1
+G1 X60.1 Y90
+G2 X60 Y89.9 I-0.1 J0
+G1 X30.1 Y89.9
+G1 X30.1 Y40
+G2 X30 Y39.9 I-0.1 J0
+G1 X10 Y39.9
+G1 X9.9837 Y39.9013
+M5
+G0 X10 Y40
+M2
