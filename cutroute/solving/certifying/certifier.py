@@ -39,9 +39,9 @@ Improve = Callable[[Indices], float]
 
 
 class Certifier(Prover):
-    """`length` is that of the straight moves of the best real route, and `bound` is below that of every route.
+    """The argument `length` is the best known route's straight travel, and `bound` is at most that of any route.
 
-    `improve` is told each promising order of the problem's cuts, and returns the length of the best route since.
+    `improve` tries a promising order of the problem's cuts as a real route, and returns the best length so far.
     """
 
     _patience = 40

@@ -16,7 +16,7 @@ from cutroute.planning.job import Job
 
 class Regions(NamedTuple):
     centre: Points
-    half: Points  # the box's half width, and its half potential as the imaginary part
+    half: Points  # the box's half width, and its half height as the imaginary part
     radius: Floats
     jump: Floats  # the most by which entry and exit lie apart
 

@@ -1,4 +1,4 @@
-"""Tracks: the curves on which the tool goes on and off, as a cut's join runs round it.
+"""Tracks: the curves that a cut's entry and exit trace as its *join*, where the lead meets it, runs round it.
 
 With a lead or a tab, a cut's entry and exit differ, but one position of the join fixes both. So a track is a sequence
 of samples of the pair. Between two samples, the true entry and exit lie within a known `slack` of the same convex

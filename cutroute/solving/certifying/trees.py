@@ -6,7 +6,8 @@ every region for nothing, so the bound is built as follows.
 
 1. A move from p to q is at least u·(q - p) long, for a vector u of length 1 or 0 that its two cuts fix.
 2. Summed over a route, that is the sum of u·(step between centres) over its moves, less at most, at each cut, the
-   region's reach along the sum of its two outward u. A cut that the route passes straight through saves nothing.
+   region's reach along the sum of its two outward u, plus its `jump` from entry to exit. A cut that the route passes
+   straight through saves at most that jump.
 3. The first sum depends on a spanning tree, and the second on a pair of moves at each cut. Choose the two apart, and
    relax the demand that they agree by an *end multiplier* on each end of each move: added in the tree, taken off in
    the pairs. A *degree multiplier* on each cut does the same for all of its moves.
@@ -42,7 +43,8 @@ def tree_work(job: Job, steps: int = 1500) -> float:
 def tree_bound(job: Job, effort: Effort) -> float:
     """Return a length below that of every route's straight moves between cuts. The precedence is left aside."""
     problem, regions = job.problem, regions_of(job)
-    # An outline with something in it is on the way anyhow, and skipping it saves no more than its jump.
+    # By the triangle inequality, omitting a cut lengthens a route by at most its jump, which is subtracted below.
+    # Enclosing outlines are omitted, as they add little to the bound.
     is_outer = np.isin(np.arange(problem.count), problem.precedence.pairs[:, 1]) & (regions.jump < regions.radius)
     if (~is_outer).sum() < 3:
         return 0.0

@@ -3,7 +3,8 @@
 A *cut* is always a contour to be cut, and plays the part of a city, with several *points* of which a route visits one.
 An inequality is always called a cutting plane. Read the modules in this order:
 
-- `full_dp`, with `forest_dp` and `general_dp`: Held and Karp's dynamic program over the essential lists.
+- `full_dp`, with `forest_dp` and `general_dp`: Held and Karp's dynamic program over the *lists*, which are the sets of
+  cuts still to make that the precedence allows (the complements of its order ideals).
 - `multipliers`, `cutting_planes` and `relaxation`: a Lagrangian lower bound over ng-routes.
 - `ascent`, with `graph`, `circulation`, `separation` and `ng_sets`: the search for good Lagrange multipliers.
 - `bounded_dp`: the dynamic program again, pruned by that bound.

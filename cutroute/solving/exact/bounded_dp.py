@@ -110,7 +110,8 @@ class BoundedProgram:
     def _extend(
         self, made: int, limit: int, lists: BitSets, begin: Indices, labels: Integers, room: int, effort: Effort
     ) -> tuple[Integers, Integers]:
-        """Extend each label of a layer by every cut that may come next. Return the moves that have survivors, and those
+        """Extend each label of a layer by every cut that may come next. Return the transitions (list, next cut) that
+        keep a label, and those
         labels.
         """
         feasible, problem, tiles = self._feasible, self._table.problem, self._table.tiles

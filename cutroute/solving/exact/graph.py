@@ -5,6 +5,8 @@ multipliers into a circulation problem on this graph. As in any network flow, ea
 *reduced cost* is its Lagrangian cost plus the potential at its tail less that at its head. Potentials cancel round a
 cycle, so they change no route's cost. Under good ones, only the few arcs with a reduced cost near zero can carry flow.
 
+Arcs run against the cutting order, so an arc's tail is the later node, unlike a cutting plane's `tails`.
+
 Nothing here affects the validity of a bound. It only guides the choice of multipliers.
 """
 

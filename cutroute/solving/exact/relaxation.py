@@ -4,7 +4,8 @@ A relaxed route has as many steps as there are cuts, but it may repeat some cuts
 *ng-set* of other cuts. As a route is built backwards, it remembers those members of its current cut's ng-set that it
 knows to come later, and may not step to them. A real route never repeats a cut, so it is among the relaxed ones, and
 their least Lagrangian cost is a lower bound. A dynamic program over (steps left, cut, memory, point) finds it in
-polynomial time. The method is that of Baldacci, Mingozzi and Roberti (2011, 2012).
+polynomial time, as the ng-sets have a bounded size. The method is that of Baldacci, Mingozzi and Roberti (2011, 2012).
+Precedence is kept in part: by the steps that are allowed, by each cut's range of positions, and by the memory.
 
 Only *tracked* steps carry the memory on. Any other step forgets it, which admits more routes and keeps the bound valid,
 and lets all such steps be done as one min-plus product.

@@ -1,4 +1,4 @@
-"""The branching rule: choose a set of moves that the fractional route makes about half.
+"""The branching rule: choose a set of moves whose total flow is near 1/2.
 
 A single move is a poor choice, as the flow would only shift to a parallel move between nearby points. So the set holds
 all moves from near one end of a long move to near its other end. Any set gives a valid split.
@@ -24,7 +24,7 @@ class Split(NamedTuple):
 
 
 def most_fractional(moves: Moves, costs: Costs) -> Split | None:
-    """Return the split whose flow is farthest from whole, weighted by length, or None if all are nearly whole."""
+    """Return the split whose flow is most fractional, weighted by length, or None if all are nearly whole."""
     origins, targets, amounts = moves
     lengths, best, most = costs[origins, targets] + 1.0, None, 0.0
     for move in np.argsort(-lengths * np.minimum(amounts, 1 - amounts), kind="stable")[:_CANDIDATES]:
