@@ -48,6 +48,10 @@ class Keywords(OutputKeywords, total=False):
     """The drawing's unit.  [the file's]"""
     scale: float | str | None
     """Multiply the drawing."""
+    width: float | str | None
+    """Or scale it so that all its visible lines span this width."""
+    reshape: Iterable[str] | None
+    """Crop to clips, weld overlapping fills, or take thin fills for their middle lines."""
     tolerance: float | str | None
     """Largest gap that is closed.  [0.05 mm]"""
     merge: float | str | None

@@ -131,7 +131,7 @@ def test_the_cascade_and_layers(svg):
         ('<path d="M20 50h30" stroke-dasharray="2 1"/>', "broken-line"),
         ('<circle cx="50" cy="50" r="9" stroke="none" fill="black"/>', "filled-shape"),
         (
-            '<g stroke="none" fill="red"><circle cx="150" cy="50" r="9"/><circle cx="160" cy="50" r="9"/></g>',
+            '<g stroke="none" fill="red"><circle cx="95" cy="50" r="3"/><circle cx="95" cy="53" r="3"/></g>',
             "overlapping-fills",
         ),
         (

@@ -69,7 +69,7 @@ def false_closings(evidence: Evidence) -> Questions:
     """A polyline that is flagged as closed by mistake ends in a straight line across whatever lies between."""
     survey, found = evidence.survey, []
     for cut in np.flatnonzero(np.bincount(survey.touching.ravel(), minlength=1) >= 3).tolist():
-        path, entity = survey.cuts[cut].path, evidence.piece_of[survey.cuts[cut].items[0]]
+        path, entity = survey.cuts[cut].path, evidence.pieces_of[survey.cuts[cut].items[0]][0]
         if (
             entity.closed
             and not survey.cuts[cut].mark

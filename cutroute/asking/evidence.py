@@ -14,7 +14,7 @@ from cutroute.errors import Answer, Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.nesting.nest import Nest
 from cutroute.nesting.sheet import Stock
-from cutroute.reading.drawing import Extra, Nature
+from cutroute.reading.drawing import Extra, Nature, Style
 
 Questions = Iterator[Question]
 MEANINGS = {"--skip": "leave out", "--mark": "mark instead", "--confirm": "cut after all"}
@@ -31,7 +31,14 @@ class Evidence:
         self.placer = Placer(nest.unit, self.scale)
         self.notices: list[Notice] = []
         self.is_cut = self.selection.roles == Role.CUT
+        self.is_outside = self.selection.roles == Role.OUTSIDE
+        self.is_size_in_doubt = False  # an answer may then move everything, so no other may name a place
         self._settled = self.matcher.any_of(self.options.confirm)
+        self.asked_about = np.zeros_like(self._settled)
+
+    @cached_property
+    def cut_styles(self) -> list[Style]:
+        return [self.matcher.styles[number] for number in np.unique(self.matcher.style_of[self.is_cut])]
 
     @cached_property
     def levels(self) -> Integers:
@@ -43,8 +50,11 @@ class Evidence:
         return self.survey.contours_in(-1 if self.stock.edge is None else self.stock.edge)
 
     @cached_property
-    def piece_of(self) -> dict[int, Piece]:
-        return {piece.item: piece for piece in self.selection.pieces}
+    def pieces_of(self) -> dict[int, list[Piece]]:
+        found = dict[int, list[Piece]]()
+        for piece in self.selection.pieces:
+            found.setdefault(piece.item, []).append(piece)
+        return found
 
     @cached_property
     def tree(self) -> shapely.STRtree:
@@ -72,17 +82,26 @@ class Evidence:
     def unsettled(self, suspects: Mask) -> Mask:
         return suspects & ~self._settled
 
+    def settle(self, suspects: Mask) -> None:
+        self._settled |= suspects
+        self.asked_about |= suspects
+
+    def reshaping(self, word: str, meaning: str) -> list[Answer]:
+        """Return the answer that reshapes the drawing, unless that was tried already."""
+        return [] if word in self.options.reshape else [Answer(meaning, ["--reshape", word])]
+
     def place(self, suspects: Mask) -> complex | None:
         item = int(suspects.argmax())
-        if item in self.piece_of:
-            path = self.piece_of[item].path
+        if item in self.pieces_of:
+            path = self.pieces_of[item][-1].path
             return complex(sg.points_at(path, 0.5)[len(path) // 2])
         at = getattr(self.matcher.items[item], "at", None)
         return None if at is None else at * self.scale
 
     def selectors(self, suspects: Mask, preferred: Sequence[str] = ()) -> list[str]:
         """Return selectors that match the suspects and nothing else that is cut, as few and as plain as can be."""
-        return selectors_for(self.matcher, suspects, self.is_cut & ~suspects, preferred)
+        by_place = not self.is_size_in_doubt and suspects[: self.matcher.lines].sum() == suspects.sum()
+        return selectors_for(self.matcher, suspects, self.is_cut & ~suspects, preferred, by_place)
 
     def handles(self, suspects: Mask) -> list[str]:
         return handles_of(self.matcher, suspects)
@@ -104,6 +123,6 @@ class Evidence:
         named = {word.casefold() for word in self.options.cut}
         selectors = [word for word in self.selectors(suspects, preferred) if word.casefold() not in named]
         if selectors:
-            self._settled |= suspects
+            self.settle(suspects)
             answers = [Answer(meanings[flag], [flag, ",".join(selectors)]) for flag in flags]
             yield Question(code, message, self.place(suspects), [*first, *answers])

@@ -1,5 +1,7 @@
 """Stock, frames, title blocks and further views: whatever is drawn around or beside the parts."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -38,6 +40,14 @@ def stock(evidence: Evidence) -> Questions:
     elif mode == "outer":
         message = "--sheet outer finds no contour around all the others, so all would be cut"
         yield Question("sheet-doubtful", message, None, [Answer("there is no sheet", ["--sheet", "none"])])
+
+
+def rests_on_doubted_lines(evidence: Evidence) -> bool:
+    """Tell whether nothing would look like stock if the lines that questions have named were only marked."""
+    cuts = [cut._replace(mark=cut.mark or bool(evidence.asked_about[cut.items[0]])) for cut in evidence.survey.cuts]
+    is_any_outermost = any(cuts[cut].mark for cut in evidence.survey.contours_in(OUTSIDE))
+    is_auto = evidence.options.sheet == "auto"
+    return is_auto and not is_any_outermost and not Clues(replace(evidence.survey, cuts=cuts)).sheets()
 
 
 def _frame_within(evidence: Evidence) -> Questions:

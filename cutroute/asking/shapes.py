@@ -1,6 +1,6 @@
 """Shapes that would be missing or distorted."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 
 import numpy as np
 import shapely
@@ -8,12 +8,12 @@ import shapely
 from cutroute import text
 from cutroute.arrays import Segments, Shapes
 from cutroute.asking.evidence import Evidence, Questions
+from cutroute.choosing.areas import clips
 from cutroute.choosing.selection import Role
 from cutroute.choosing.selectors import spelt
 from cutroute.errors import Answer, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.nesting.contacts import somewhere
 from cutroute.reading.drawing import Extra, Nature
 
 _ARROWHEAD_MM = 8.0
@@ -32,24 +32,16 @@ def missing(evidence: Evidence) -> Questions:
 
 def clipped(evidence: Evidence) -> Questions:
     """A clip matters only if it hides something that is cut."""
-    clips = [clip for _, clip in evidence.extras(Nature.CLIP, (Role.NO_LINE, Role.UNCHOSEN))]
-    within, all_hidden, first = defaultdict(list), evidence.mask([]), ""
-    for piece in evidence.selection.with_role(Role.CUT, Role.MARK) if clips else ():
-        handles = evidence.matcher.items[piece.item].handles
-        for depth in range(len(handles)):
-            within[handles[: depth + 1]].append(piece.item)
-    for clip in clips:
-        members = sorted(set(within[clip.handles]))
-        if not members:
-            continue
-        lines, reach = _lines(evidence, [evidence.piece_of[item].path for item in members]), evidence.survey.reach
-        rings = _lines(evidence, evidence.placer.outlines(clip))
-        shown = shapely.union_all([shapely.make_valid(shapely.Polygon(r)) for r in rings if len(r.coords) > 3])
-        hidden = evidence.mask(np.array(members)[~shapely.covers(shown.buffer(reach), lines)])
-        message = f"a clip or mask hides some of {clip.detail!r}, but all of it would be cut; trim it at its source"
-        if hidden.any():
-            all_hidden, first = all_hidden | hidden, first or message
-    yield from evidence.ask("clipped-block", first, all_hidden, flags=("--skip", "--confirm"))
+    hidden, first, can_crop = evidence.mask([]), "", False
+    for clip, shown, items in clips(evidence.selection):
+        pieces = [piece for item in items for piece in evidence.pieces_of[item]]
+        is_shown = shapely.covers(shown.buffer(2 * evidence.survey.reach), _lines(evidence, [p.path for p in pieces]))
+        if not is_shown.all():
+            hidden |= evidence.mask(pieces[k].item for k in np.flatnonzero(~is_shown))
+            first = first or f"a clip or mask hides some of {clip.detail!r}, but all of it would be cut"
+            can_crop |= not shown.is_empty
+    cropping = evidence.reshaping("crop", "cut only what shows") if can_crop else []
+    yield from evidence.ask("clipped-block", first, hidden, flags=("--skip", "--confirm"), first=cropping)
 
 
 def _lines(evidence: Evidence, paths: list[Segments]) -> Shapes:
@@ -105,7 +97,7 @@ def tilted(evidence: Evidence) -> Questions:
     """A tilted line distorts nothing where flat ones lie under it, as at the edge of a plate."""
     entities, reach = evidence.selection.drawing.entities, evidence.survey.reach
     shortened = np.array([entity.shape.shortening for entity in entities]) * evidence.scale > reach
-    chosen = [piece for piece in evidence.piece_of.values() if evidence.is_cut[piece.item]] if shortened.any() else []
+    chosen = evidence.selection.with_role(Role.CUT) if shortened.any() else []
     suspects = [piece for piece in chosen if piece.item < len(entities) and shortened[piece.item]]
     if suspects:
         named = {piece.item for piece in suspects}
@@ -113,33 +105,3 @@ def tilted(evidence: Evidence) -> Questions:
         strays = (p.item for p in suspects if _stray_point(_lines(evidence, [p.path]), flat, reach) is not None)
         message = "some lines do not lie flat, and would be cut shorter, as seen from above; turn them flat in CAD"
         yield from evidence.ask("not-flat", message, evidence.mask(strays), flags=("--confirm", "--skip"))
-
-
-def fills(evidence: Evidence) -> Questions:
-    """Fills inside a stroked outline usually mean engraving, and cutting round each of several would slice them."""
-    survey = evidence.survey
-    if not any(style.is_fill for style in evidence.matcher.styles):
-        return
-    filled = {i for i, cut in enumerate(survey.cuts) if cut.style.is_fill and not cut.mark and i != evidence.stock.edge}
-    in_strokes = np.zeros(len(survey.cuts), bool)
-    for outline in evidence.outermost:
-        if outline not in filled and outline in survey.children:
-            in_strokes |= survey.descendants(outline)
-    for i in filled:  # or painted on another fill, unless in white, which shows a hole
-        cut, around = survey.cuts[i], survey.found.parent[i]
-        if around in filled and evidence.levels[around] % 2 == 0 and cut.style.rgb != 0xFFFFFF:
-            in_strokes[i] |= cut.handles != survey.cuts[around].handles
-    message = "filled shapes inside another outline usually mean engraving, but would be cut out"
-    suspects = evidence.items_of(i for i in filled if in_strokes[i])
-    yield from evidence.ask("filled-shape", message, suspects, flags=("--mark", "--skip", "--confirm"))
-
-    regions, places, overlapping = survey.found.regions, [], list[int]()
-    for a, b in survey.touching.tolist():
-        if a in filled and b in filled and survey.areas[a] and survey.areas[b]:
-            shared = shapely.intersection(regions[a], regions[b])
-            if survey.reach * shared.length < shared.area < 0.999 * survey.areas[[a, b]].min():
-                overlapping += [a, b]
-                places.append(somewhere(shapely.intersection(survey.lines[a], survey.lines[b]) or shared))
-    message = "filled shapes overlap, so cutting each outline would slice the others; unite them where they were drawn"
-    for question in evidence.ask("overlapping-fills", message, evidence.items_of(overlapping)):
-        yield question._replace(at=places[0])

@@ -4,6 +4,7 @@ import numpy as np
 
 from cutroute.asking.evidence import Evidence, Questions
 from cutroute.errors import Answer, Question
+from cutroute.reading.drawing import Maker
 from cutroute.units import BY_NAME
 
 _WIDEST_MM, _LONGEST_MM = 3000, 12_000  # of any common table
@@ -25,6 +26,21 @@ def too_large(evidence: Evidence) -> Questions:
         yield Question(
             "part-too-large", message, complex(survey.circles[0][evidence.outermost[excess.argmax()]]), answers
         )
+
+
+def pixels(evidence: Evidence) -> Questions:
+    options = evidence.options
+    if evidence.selection.drawing.maker is Maker.INKSCAPE_R12 and not (options.units or options.scale):
+        width = evidence.nest.extent[2] - evidence.nest.extent[0]
+        sizes = {"pixels, 96 to the inch": _INCH / 96, "mm": 1.0, "pixels of Inkscape before 0.92": _INCH / 90}
+        answers = [
+            Answer(f"it is in {name}, and {width * scale:.4g} mm wide", ["--units", "mm", "--scale", f"{scale:.9g}"])
+            for name, scale in sizes.items()
+        ]
+        message = (
+            "Inkscape's R12 export states no unit, and may be in pixels; the parts would then be 3.78 times too large"
+        )
+        yield Question("size-in-pixels", message, None, answers)
 
 
 def dimensions(evidence: Evidence) -> Questions:

@@ -1,10 +1,9 @@
-"""Lines whose layer, linetype or colour says that they are not cuts."""
+"""Lines whose layer or linetype says that they are not cuts."""
 
 import re
 
 from cutroute import text
 from cutroute.asking.evidence import Evidence, Questions
-from cutroute.choosing.colours import family
 from cutroute.choosing.selectors import is_like, spelt
 from cutroute.errors import Answer, Notice, Question
 
@@ -17,11 +16,6 @@ _LETTERING = re.compile(r"(?<![a-z])(text[eo]?|label|annotation|note|schrift)s?(
 
 def _words(name: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
-
-
-def _cut_styles(evidence: Evidence) -> list:
-    matcher = evidence.matcher
-    return [matcher.styles[number] for number in sorted(set(matcher.style_of[evidence.is_cut].tolist()))]
 
 
 def layers_of_references(evidence: Evidence) -> Questions:
@@ -51,21 +45,22 @@ def layer_names(evidence: Evidence) -> Questions:
     """Any layer option that speaks of a layer settles it. Lettering counts only as strokes, since signs are cut."""
     options = evidence.options
     spoken = [word for word in options.cut + options.mark + options.layer_order if word != "*"]
-    layers = dict.fromkeys(style.layer for style in _cut_styles(evidence))
+    layers = dict.fromkeys(name for style in evidence.cut_styles for name in (*style.also_on, style.layer))
     lettering = {name for name in layers if _LETTERING.search(_words(name))}
     if lettering:
-        lettering &= {cut.layer for cut in evidence.nest.cuts if not cut.closed and not cut.mark}
+        strokes = (cut.style for cut in evidence.nest.cuts if not cut.closed and not cut.mark)
+        lettering &= {name for style in strokes for name in (*style.also_on, style.layer)}
     doubtful = [name for name in layers if _NOT_A_CUT.search(_words(name)) or name in lettering]
     for name in doubtful:
         if not any(is_like(name, pattern) for pattern in spoken):
-            suspects = evidence.is_cut & evidence.matcher.by_style(lambda style, name=name: style.layer == name)  # type: ignore[misc]
+            suspects = evidence.is_cut & evidence.matcher.on_layer(name)
             message = f"layer {name!r} is not named like a cut, but would be cut through"
             yield from evidence.ask("layer-not-for-cutting", message, suspects, [spelt(name)])
 
 
 def broken_lines(evidence: Evidence) -> Questions:
     """A drawing that is dashed all over says nothing by it."""
-    styles = _cut_styles(evidence)
+    styles = evidence.cut_styles
     if names := sorted({style.linetype for style in styles if style.dashes}):
         suspects = evidence.is_cut & evidence.matcher.by_style(lambda style: style.dashes)
         message = f"broken lines ({text.listing(names)}) usually show bends or centres, but would be cut right through"
@@ -74,27 +69,9 @@ def broken_lines(evidence: Evidence) -> Questions:
 
 
 def unplotted(evidence: Evidence) -> Questions:
-    styles = _cut_styles(evidence)
+    styles = evidence.cut_styles
     names = sorted({style.layer for style in styles if not style.plots})
     if names and any(style.plots for style in styles):
         suspects = evidence.is_cut & evidence.matcher.by_style(lambda style: not style.plots)
         message = f"layer {text.listing(map(repr, names))} does not plot, so it may hold guides, but would be cut"
         yield from evidence.ask("unplotted-layer", message, suspects, [spelt(name) for name in names])
-
-
-def colours(evidence: Evidence) -> Questions:
-    """Red beside blue or green is the laser shops' code for cut and engrave. In CAD, layers differ in colour anyway."""
-    styles, by_layer = _cut_styles(evidence), evidence.selection.drawing.layers_have_colours
-    with_red = {style.layer for style in styles if family(style.rgb) == "red"}
-    coded = {style for style in styles if with_red and (style.layer in with_red or not by_layer)}
-    engraved = {style for style in coded if family(style.rgb) in ("blue", "green")}
-    names = sorted({str(family(style.rgb)) for style in engraved})
-    if names:
-        suspects = evidence.is_cut & evidence.matcher.by_style(engraved.__contains__)
-        others = " and ".join(names)
-        message = f"red beside {others} usually means cut and engrave, but all would be cut through"
-        meanings = {"--mark": f"mark the {others}", "--skip": f"leave out the {others}", "--confirm": "cut all"}
-        preferred = [f"colour:{name}" for name in names]
-        other_way = Answer("mark the red", ["--mark", "colour:red"])
-        for question in evidence.ask("engraving-colour", message, suspects, preferred, [*meanings], meanings=meanings):
-            yield question._replace(answers=[*question.answers, other_way])

@@ -72,8 +72,7 @@ class DrawnParts:
 
     @cached_property
     def sheet(self) -> shapely.Geometry | None:
-        edge = self._nest.sheet_edge
-        return edge and shapely.make_valid(Paths([edge.path]).scaled(self._scale).regions(SAG)[0])
+        return self._nest.stock_region(SAG, self._scale)
 
     def _touch(self, tabs: Shapes) -> Mask:
         rims = shapely.get_exterior_ring(self.cores)

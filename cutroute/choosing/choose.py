@@ -1,6 +1,7 @@
 """The steps from a Drawing to its Selection."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,16 +9,18 @@ import numpy as np
 from cutroute import text
 from cutroute.arrays import Indices, Integers, Points, Segments
 from cutroute.choosing import placing
+from cutroute.choosing.measures import Measures
+from cutroute.choosing.reshaping import reshaped
 from cutroute.choosing.roles import assign_roles, check_selectors, order_steps
-from cutroute.choosing.selection import DEFAULT_TOLERANCE_MM, Piece, Role, Selection
+from cutroute.choosing.selection import Piece, Role, Selection
 from cutroute.choosing.selectors import Matcher, is_like
-from cutroute.errors import Notice
+from cutroute.errors import Notice, OptionError
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, first_point, last_point
 from cutroute.options import ReadingOptions, measured_in
 from cutroute.reading.drawing import Drawing, Entity, Extra, Nature
 from cutroute.reading.source import LARGEST_COORDINATE, LONGEST_ENTITY_KM, Source
-from cutroute.units import BY_NAME, MM, Unit
+from cutroute.units import BY_NAME, MM, Millimetres, Unit
 
 SENSIBLE_WIDTH_MM = (1, 50_000)
 _WHY_SKIPPED = {
@@ -31,6 +34,7 @@ _NOWHERE = np.array([[0.0, 0, 0, 0, 0]])
 
 @np.errstate(all="ignore")
 def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selection:
+    options = _at_its_width(source, drawing, options) if options.width else options
     scale, entities = options.scale or 1.0, drawing.entities
     sketches = placing.sketches(entities, scale)
     sound = placing.are_sound(sketches)
@@ -42,13 +46,12 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
 
     # The unit is judged by the size of what is chosen, and a window or a diameter is chosen in the likely unit.
     likely = BY_NAME[options.units] if options.units else drawing.unit or MM
-    matcher = Matcher(
-        drawing, likely, lambda: placing.diameters(Paths(paths_in(likely)), DEFAULT_TOLERANCE_MM / likely.mm)
-    )
+    measures = Measures(lambda: paths_in(likely), sound, drawing.extras, likely, scale)
+    matcher = Matcher(drawing, measures, options.cut + options.mark + options.skip)
     check_selectors(source, matcher, options)
     roles = assign_roles(matcher, options)
     if window := measured_in(options, likely).window:
-        _apply_window(roles, window, paths_in(likely), drawing.extras, placing.Placer(likely, scale), scale)
+        roles[~measures.are_within(window, unplaced=True) & (roles != Role.HIDDEN)] = Role.OUTSIDE
     chosen = roles[: len(entities)] <= Role.MARK
     _check_damage(source, matcher, roles, np.flatnonzero(chosen & ~sound))
     unit, doubt = _choose_unit(options, drawing, sketches.segments[chosen[sketches.owner]])
@@ -71,35 +74,33 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
         notices.append(Notice("skipped", f"not cut: {skipped}"))
     if doubt:
         notices.append(Notice("units-guessed", f"{doubt}, so mm is a guess; state the unit with --units"))
+    if options.width:
+        notices.append(Notice("scaled", f"--width scales the drawing by {scale:.6g}, with any lines that are left out"))
     steps = order_steps(matcher, options.layer_order)
     selection = Selection(
         drawing, measured_in(options, unit), matcher, pieces, roles, steps, pierce_points, unit, bool(doubt), notices
     )
+    selection = reshaped(selection)
     _check_chosen(source, selection, skipped)
     return selection
 
 
-def _apply_window(
-    roles: Integers,
-    window: tuple[float, ...],
-    paths: list[Segments],
-    extras: list[Extra],
-    placer: placing.Placer,
-    scale: float,
-) -> None:
-    corners = np.reshape(window, (2, 2))
-    slack = 1e-9 * np.abs(corners).max()
-    low, high = corners.min(axis=0) - slack, corners.max(axis=0) + slack
-    boxes = Paths(paths).boxes.tolist() if paths else []
-    for extra in extras:
-        if extra.nature is Nature.AREA and (outlines := placer.outlines(extra)):
-            boxes.append(sg.extent(np.vstack(outlines)))
-        else:  # what has no known place may lie inside
-            boxes.append([*low, *high] if extra.at is None else [extra.at.real * scale, extra.at.imag * scale] * 2)
-    box = np.reshape(boxes, (-1, 4))
-    inside = (box[:, :2] >= low).all(axis=1) & (box[:, 2:] <= high).all(axis=1)
-    inside[: len(paths)] &= np.array([path is not _NOWHERE for path in paths], bool)
-    roles[~inside & (roles != Role.HIDDEN)] = Role.OUTSIDE
+def _at_its_width(source: Source, drawing: Drawing, options: ReadingOptions) -> ReadingOptions:
+    """Return the options with the scale that --width means. All visible lines count, so no later answer changes it."""
+    if options.scale:
+        raise OptionError("--width and --scale both set the size; give one of them")
+    unit = BY_NAME[options.units] if options.units else drawing.unit or MM
+    shown = [entity for entity in drawing.entities if not entity.style.hidden_on] or drawing.entities
+    sound = [e for e, ok in zip(shown, placing.are_sound(placing.sketches(shown, 1.0)), strict=True) if ok]
+    width, wanted = 1.0, measured_in(options, unit).width or 0.0
+    for is_refined in False, True:  # curves are fitted finely enough only once the size is roughly right
+        scale = wanted / width if is_refined else 1.0
+        paths = [placing.Placer(unit, scale).path(e.shape, e.placement) for e in sound]
+        width = float(np.ptp(sg.extent(np.vstack(paths))[::2])) / scale if paths else 0.0
+        if not width:
+            raise source.error("--width finds no visible line of any width; use --scale")
+    is_known = isinstance(options.width, Millimetres) or drawing.unit
+    return replace(options, scale=wanted / width, units=unit.name if is_known else options.units)
 
 
 def _named(item: Entity | Extra) -> str:

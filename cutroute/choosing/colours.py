@@ -1,8 +1,9 @@
 """Colours by name, by CAD's index, or as #rrggbb."""
 
+import colorsys
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 # A name covers the shades near its pure colour, since exporters round and convert them.
 _SHADES = {
@@ -12,6 +13,7 @@ _SHADES = {
 }  # fmt: skip
 _SPELLINGS = {"gray": "grey", "lime": "green", "aqua": "cyan", "fuchsia": "magenta"}
 _NEAR = 60
+_HUES = {15: "red", 45: "orange", 70: "yellow", 165: "green", 200: "cyan", 265: "blue", 335: "magenta", 360: "red"}
 
 
 def family(rgb: int) -> str | None:
@@ -21,16 +23,28 @@ def family(rgb: int) -> str | None:
     return name if distance <= _NEAR else None
 
 
+def hue_name(rgb: int) -> str:
+    """Return the name of any colour by its hue, so that a printer's blue is blue."""
+    hue, saturation, value = colorsys.rgb_to_hsv(*(part / 255 for part in rgb.to_bytes(3)))
+    if saturation * value < 0.15:
+        return "black" if value < 0.3 else "white" if value > 0.93 else "grey"
+    return next(name for upper, name in _HUES.items() if 360 * hue <= upper)
+
+
 def label(rgb: int) -> str:
     return next((name for name, shades in _SHADES.items() if shades[0] == rgb), f"#{rgb:06x}")
 
 
-def colour_test(word: str) -> Callable[[int], bool]:
-    """Return a test of whether a colour is the one meant. Raises ValueError if none is."""
+def colour_test(word: str, present: Iterable[int] = ()) -> Callable[[int], bool]:
+    """Return a test of whether a colour is the one meant. Raises ValueError if none is.
+
+    A name means its near shades or, if none of them is `present`, its whole hue.
+    """
     word = word.strip().lower()
     word = _SPELLINGS.get(word, word)
     if word in _SHADES:  # CAD's colour 7 shows white or black, with the background
-        return lambda rgb: family(rgb) == word or (word, rgb) == ("white", 0)
+        near = {rgb for rgb in present if family(rgb) == word or (word, rgb) == ("white", 0)}
+        return near.__contains__ if near else lambda rgb: hue_name(rgb) == word
     if re.fullmatch(r"#([0-9a-f]{3}){1,2}", word):
         wanted = int(word[1:] if len(word) == 7 else "".join(2 * digit for digit in word[1:]), 16)
         return lambda rgb: rgb == wanted or (wanted, rgb) == (0xFFFFFF, 0)

@@ -13,10 +13,16 @@ from cutroute.choosing.selectors import Matcher, spelt
 from cutroute.options import ReadingOptions
 
 _MOST_STYLES = 50
+_FEW = 4  # handles, which are no longer than a rectangle
 
 
-def selectors_for(matcher: Matcher, wanted: Mask, spared: Mask, preferred: Sequence[str] = ()) -> list[str]:
-    """Return few and plain selectors that match all the `wanted` items, and none of the `spared`."""
+def selectors_for(
+    matcher: Matcher, wanted: Mask, spared: Mask, preferred: Sequence[str] = (), by_place: bool = False
+) -> list[str]:
+    """Return few and plain selectors that match all the `wanted` items, and none of the `spared`.
+
+    `by_place` allows rectangles, which hold only as long as the drawing's scale does.
+    """
     trials = list(preferred)
     for number in np.unique(matcher.style_of[wanted])[:_MOST_STYLES]:
         style = matcher.styles[number]
@@ -29,12 +35,41 @@ def selectors_for(matcher: Matcher, wanted: Mask, spared: Mask, preferred: Seque
         if (matched & left).any() and not (matched & spared).any():
             chosen.append(selector)
             left &= ~matched
-    return chosen + handles_of(matcher, left)
+    return chosen + (_by_place(matcher, left, spared) if by_place else handles_of(matcher, left))
+
+
+def _by_place(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
+    """Return the rectangle around some items or, if that holds too much, divide them at their widest gap."""
+    handles, boxes = handles_of(matcher, wanted), matcher.measures.boxes[wanted] if wanted.sum() > _FEW else None
+    if boxes is None or len(handles) <= _FEW or not np.isfinite(boxes).all():
+        return handles
+    for decimals in range(round(np.log10(matcher.measures.unit.mm)), 5, 2):
+        low, high = (
+            np.floor(boxes[:, :2].min(axis=0) * 10.0**decimals),
+            np.ceil(boxes[:, 2:].max(axis=0) * 10.0**decimals),
+        )
+        selector = "within:" + ":".join(f"{number / 10.0**decimals + 0.0:.12g}" for number in (*low, *high))
+        if not (matcher.any_of([selector]) & spared).any():
+            return [selector]
+    centres = boxes[:, :2] + boxes[:, 2:]
+    order, edge = np.argsort(centres, axis=0), len(boxes) // 10  # neither share is tiny, so that this ends soon
+    gaps = np.diff(np.take_along_axis(centres, order, 0), axis=0)[edge : len(boxes) - 1 - edge]
+    place, axis = np.unravel_index(gaps.argmax(), gaps.shape)
+    first = np.zeros_like(wanted)
+    first[np.flatnonzero(wanted)[order[: edge + place + 1, axis]]] = True
+    return _by_place(matcher, first, spared) + _by_place(matcher, wanted & ~first, spared)
 
 
 def handles_of(matcher: Matcher, items: Mask) -> list[str]:
-    named = ("/".join(matcher.items[item].handles) for item in np.flatnonzero(items))
+    named = (_shortest_handle(matcher, item, items) for item in np.flatnonzero(items).tolist())
     return [f"handle:{spelt(handle)}" for handle in dict.fromkeys(named)]
+
+
+def _shortest_handle(matcher: Matcher, item: int, among: Mask) -> str:
+    """A path of several subpaths is named once, if all of them are meant."""
+    *around, own = handles = matcher.items[item].handles
+    is_a_subpath = len(around) == 1 and own.startswith(f"{around[0]}.")
+    return around[0] if is_a_subpath and among[matcher.with_handle(around[0])].all() else "/".join(handles)
 
 
 def with_role(matcher: Matcher, options: ReadingOptions, items: Mask, role: Role) -> ReadingOptions:

@@ -13,7 +13,7 @@ from cutroute.reading.drawing import Entity, Extra
 from cutroute.reading.source import LARGEST_COORDINATE
 from cutroute.units import Unit
 
-FIT_TOLERANCE_MM = 0.005
+DEFAULT_TOLERANCE_MM, FIT_TOLERANCE_MM = 0.05, 0.005
 
 
 def _placement(shape: Shape, placement: Placement, scale: float) -> Placement:

@@ -5,13 +5,12 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from cutroute.arrays import Integers, Points, Segments
+from cutroute.choosing.placing import DEFAULT_TOLERANCE_MM
 from cutroute.choosing.selectors import Matcher
 from cutroute.errors import Notice
 from cutroute.options import ReadingOptions
 from cutroute.reading.drawing import Drawing, Style
 from cutroute.units import Unit
-
-DEFAULT_TOLERANCE_MM = 0.05
 
 
 class Role(IntEnum):

@@ -10,17 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute import text
-from cutroute.arrays import Floats, Mask
+from cutroute.arrays import Mask
 from cutroute.choosing.colours import colour_test
+from cutroute.choosing.measures import Measures
 from cutroute.errors import OptionError
 from cutroute.options import values
 from cutroute.reading.drawing import Drawing, Entity, Extra, Style
-from cutroute.units import Unit, in_unit
+from cutroute.units import in_unit
 
-_KINDS = "layer|colou?r|linetype|block|diameter|handle"
+_KINDS = "layer|colou?r|linetype|block|diameter|within|handle"
 _EXPECTED = {
     "colour": "a common name, an index from 1 to 255, or #rrggbb",
     "diameter": "a length, such as 6.5 or 0.25in",
+    "within": "two corners, such as within:0,0,300,200",
 }
 
 
@@ -40,16 +42,16 @@ def spelt(name: str) -> str:
 
 
 class Matcher:
-    """`diameters` gives, on demand, the diameter of the round contour that each entity is part of, or NaN."""
+    """`measures` tells the items' sizes and places. A sublayer belongs to its parent too, unless it is `named`."""
 
-    def __init__(self, drawing: Drawing, unit: Unit, diameters: Callable[[], Floats]) -> None:
+    def __init__(self, drawing: Drawing, measures: Measures, named: Iterable[str]) -> None:
         self.items: list[Entity | Extra] = [*drawing.entities, *drawing.extras]
         self.lines = len(drawing.entities)  # the items from here on are extras
-        self._unit, self._find_diameters = unit, diameters
+        self.measures, self._unit, self._named = measures, measures.unit, {name.casefold() for name in named}
         numbers: dict[int, int] = {}
         self.style_of = np.array([numbers.setdefault(id(item.style), len(numbers)) for item in self.items], np.int64)
         self.styles = [self.items[first].style for first in np.unique(self.style_of, return_index=True)[1]]
-        used = (name for style in self.styles for name in (style.layer, *style.outer_layers))
+        used = (name for style in self.styles for name in (style.layer, *style.outer_layers, *style.also_on))
         self.layers = sorted({*drawing.layers, *used}, key=str.casefold)
         self._exact_layers = {name.casefold() for name in self.layers}
 
@@ -69,7 +71,7 @@ class Matcher:
         for selector in selectors:
             terms = self.terms(selector)
             if [term.kind for term in terms] == ["handle"]:  # an answer may hold hundreds of these
-                matched[self._with_handle(terms[0].value)] = True
+                matched[self.with_handle(terms[0].value)] = True
             else:
                 matched |= np.all([self._matching(term) for term in terms], axis=0)
         return matched
@@ -77,24 +79,35 @@ class Matcher:
     def by_style(self, test: Callable[[Style], object]) -> Mask:
         return np.array([bool(test(style)) for style in self.styles], bool)[self.style_of]
 
+    def on_layer(self, name: str) -> Mask:
+        return self.by_style(lambda style: name in self._layers_of(style))
+
     def _matching(self, term: Term) -> Mask:
         kind, value = term
         try:
             if kind == "colour":
-                is_meant = colour_test(value)
+                is_meant = colour_test(value, {style.rgb for style in self.styles})
                 return self.by_style(lambda style: is_meant(style.rgb))
             if kind == "diameter":
                 wanted = in_unit(values.length(value), self._unit)
-                return np.abs(self._diameters - wanted) <= max(0.02 / self._unit.mm, 0.005 * wanted)
+                return np.abs(self.measures.diameters - wanted) <= max(0.02 / self._unit.mm, 0.005 * wanted)
+            if kind == "within":
+                corners = values.coordinates(value.replace(":", ","), 4)
+                return self.measures.are_within([in_unit(number, self._unit) for number in corners], unplaced=False)
         except (ValueError, KeyError):
             raise OptionError(f"{kind}: needs {_EXPECTED[kind]}, not {value!r}") from None
         if kind == "handle":
-            return np.isin(np.arange(len(self.items)), self._with_handle(value))
+            return np.isin(np.arange(len(self.items)), self.with_handle(value))
         if kind == "block":
             return self.by_style(lambda style: any(is_like(block, value) for block in style.blocks))
-        return self.by_style(lambda style: is_like(getattr(style, kind), value))
+        if kind == "layer":
+            return self.by_style(lambda style: any(is_like(name, value) for name in self._layers_of(style)))
+        return self.by_style(lambda style: is_like(style.linetype, value))
 
-    def _with_handle(self, handle: str) -> list[int]:
+    def _layers_of(self, style: Style) -> tuple[str, ...]:
+        return (style.layer,) if style.layer.casefold() in self._named else (style.layer, *style.also_on)
+
+    def with_handle(self, handle: str) -> list[int]:
         if re.search(r"[*?]", handle):
             return [item for name, items in self._by_handle.items() if is_like(name, handle) for item in items]
         return self._by_handle.get(handle.casefold(), [])
@@ -107,8 +120,3 @@ class Matcher:
             for handle in {*item.handles, "/".join(item.handles)}:
                 found[handle.casefold()].append(number)
         return found
-
-    @cached_property
-    def _diameters(self) -> Floats:
-        found = self._find_diameters()
-        return np.append(found, np.full(len(self.items) - len(found), np.nan))

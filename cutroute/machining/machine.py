@@ -60,6 +60,7 @@ class Machine(NamedTuple):
     can_mark: bool
     acceleration: float | None
     travel: list[float] | None
+    largest_part: float | None  # a longer one suggests a wrong unit
     arcs: bool
     whole_circles: bool  # QtPlasmaC knows a hole only as one whole arc, while GRBL skips such arcs at random
     double_precision: bool

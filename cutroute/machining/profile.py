@@ -80,6 +80,7 @@ _RULES: dict[str, Any] = {
         lambda value: isinstance(value, list) and len(value) == 2 and all(map(_SPEED[0], value)),
         "the table's size, such as [1500, 3000]",
     ),
+    "largest_part": _SPEED,
     "dwell": _SWITCH,
     "arcs": _SWITCH,
     "whole_circles": _SWITCH,
@@ -99,7 +100,7 @@ _RULES: dict[str, Any] = {
 }
 _DEFAULTS: dict[str, Any] = {"name": "custom", "units": "mm", "suffix": ".nc", "line_length": 79, "dwell": True}
 _DEFAULTS |= {"header": ["G17 G90 G94"], "footer": ["M2"], "arcs": True, "whole_circles": False}
-_DEFAULTS |= {"double_precision": False, "acceleration": None, "travel": None}
+_DEFAULTS |= {"double_precision": False, "acceleration": None, "travel": None, "largest_part": None}
 _PROCESS_DEFAULTS = {"power": 1000, "pierce_delay": 0, "select": [], "deselect": [], "passes": 1, "material_feed": ""}
 
 
@@ -169,10 +170,16 @@ def _check(source: Source, values: dict[str, Any], rules: dict[str, Any], within
 def _over(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     """Lay a user's values over a built-in profile, whose lengths and speeds are in mm."""
     if own.get("units") == "in":
-        in_mm = [(base, "rapid"), (base, "acceleration"), (base["cut"], "feed"), (base.get("mark"), "feed")]
+        in_mm = [
+            (base, "rapid"),
+            (base, "acceleration"),
+            (base, "largest_part"),
+            (base["cut"], "feed"),
+            (base.get("mark"), "feed"),
+        ]
         in_mm += [(base.get("small_holes"), "diameter"), *((base.get("z"), key) for key in Heights._fields)]
         for table, key in in_mm:
-            if table:
+            if table and key in table:
                 table[key] /= 25.4
     if "tool_on" in own.get("cut", {}):
         base["cut"].pop("material_feed", None)

@@ -3,12 +3,13 @@
 import numpy as np
 
 from cutroute.arrays import Floats
-from cutroute.errors import InputError, Notice
+from cutroute.errors import Answer, InputError, Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.machining.machine import Machine
 from cutroute.nesting.nest import Box, Nest
 from cutroute.planning.job import Layout
 from cutroute.tooling.tool_path import Origin, zero_of
+from cutroute.units import BY_NAME
 
 _FAR_MM = 16_000  # beyond 2^14 mm, single precision alone can part an arc's two radii by GRBL's 0.005 mm
 _ROUNDING_MM = 1e-4
@@ -48,6 +49,23 @@ def require_room(nest: Nest, machine: Machine, touched: Box, zero: complex, cuts
         way_out = f"it is {width:.6g} x {height:.6g} {nest.units}: cut some of it with --window, or change --machine"
     travel = f"{machine.travel[0]:g} x {machine.travel[1]:g} {machine.units}"
     raise InputError(f"{nest.source.name}: the program would leave the table of {travel}, by {over}; {way_out}")
+
+
+def implausible_size(nest: Nest, machine: Machine) -> list[Question]:
+    """Ask where the file's own unit makes a part too long for the machine, and a smaller unit would not."""
+    longest = max(machine.travel) if machine.travel else machine.largest_part
+    is_stated = nest.options.units or nest.options.scale or nest.options.width or nest.options.as_drawn
+    if not longest or is_stated or nest.units_guessed or any(q.code == "part-too-large" for q in nest.questions):
+        return []
+    sizes = (nest.paths.boxes[:, 2:] - nest.paths.boxes[:, :2]).max(axis=1)
+    fitting = [name for name in ("mm", "cm", "in") if sizes.max() * BY_NAME[name].mm <= longest * machine.mm]
+    if not fitting or sizes.max() * nest.unit.mm <= longest * machine.mm:
+        return []
+    answers = [Answer(f"the drawing is in {name}", ["--units", name]) for name in fitting]
+    answers.append(Answer("it is that large", ["--units", nest.units]))
+    length = f"{sizes.max() * nest.unit.mm / 1000:.3g} m long"
+    message = f"the file's unit, {nest.units}, makes a part {length}, which is too large for {machine.name}"
+    return [Question("part-too-large", message, complex(nest.paths.starts[sizes.argmax()]), answers)]
 
 
 def far_from_zero(nest: Nest, machine: Machine, cuts: Box, zero: complex) -> list[Notice]:

@@ -14,6 +14,7 @@ from cutroute.geometry.paths import Paths
 from cutroute.nesting import contacts, strokes, tabs
 from cutroute.nesting.faces import FaceFinder
 from cutroute.nesting.joining import cuts_of
+from cutroute.nesting.lettering import text_off_its_part
 from cutroute.nesting.nest import Cut, Fill, Nest, Outline
 from cutroute.nesting.sheet import Stock, find_stock
 from cutroute.nesting.survey import OUTSIDE, Survey, among, fine_tolerance, survey
@@ -39,6 +40,7 @@ def build_nest(source: Source, selection: Selection, options: ReadingOptions) ->
     notices = selection.notices + _on_the_sheet(repairs, stock, options) + own.notices
     notices += tabs.open_ends(cuts, lines, reach, max(NEAR_MISS_MM * own.mm, 10 * selection.tolerance))
     contacts.report_contacts(cuts, found.parent, lines, own.touching, reach, notices)
+    notices += text_off_its_part(own, selection, sheet)
     bridges = tabs.stray_bridges(cuts, own.directions, tabs.WIDEST_TAB_MM * own.mm)
     faces = FaceFinder(cuts, found, lines, sheet, reach).faces(own.touching, bridges)
     extra = {(inner, edge) for face in faces for inner in face.inner for edge in face.edges}
@@ -58,6 +60,7 @@ def build_nest(source: Source, selection: Selection, options: ReadingOptions) ->
         options=options,
         unit=selection.unit,
         units_guessed=selection.unit_guessed,
+        size_guessed=bool(selection.drawing.size_doubt and not selection.options.scale),
         layer_colours=selection.drawing.layers,
         cuts=related,
         pairs=among(_pairs(found.parent, own.outlines, sorted(extra) + found.reaching_in), keep),
@@ -66,6 +69,7 @@ def build_nest(source: Source, selection: Selection, options: ReadingOptions) ->
         webs=[renumbered(web, number) for web in shared.webs],
         unsure_regions=[face.region for face in unsure],
         sheet_edge=None if sheet is None else cuts[sheet],
+        voids=[void.path for void in stock.voids],
         sheet_decision=stock.decision,
         pierce_points=_pierce_points(points, related, lines[keep], max(2 * reach, selection.tolerance), notices),
         tolerance=fine_tolerance(selection),
@@ -90,7 +94,7 @@ def _without_the_stock(selection: Selection, every: list[Cut], stock: Stock) -> 
         roles[[item for cut in every for item in cut.items]] = Role.OUTSIDE
         kept = [item for cut in cuts for item in cut.items]
         roles[kept] = selection.roles[kept]
-    roles[list(cuts[stock.edge or 0].items)] = Role.OUTSIDE
+    roles[[item for cut in (cuts[stock.edge or 0], *stock.voids) for item in cut.items]] = Role.OUTSIDE
     return replace(selection, roles=roles)
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import shapely
+
 from cutroute.arrays import Indices, Mask, Pairs, Points, Segments
 from cutroute.choosing.inventory import Group, inventory
 from cutroute.choosing.selection import Selection
@@ -94,6 +96,7 @@ class Nest:
     options: ReadingOptions = field(repr=False)
     unit: Unit = field(repr=False)
     units_guessed: bool = field(repr=False)
+    size_guessed: bool = field(repr=False)
     layer_colours: dict[str, Colour] = field(repr=False)
     cuts: list[Cut] = field(repr=False)
     pairs: Pairs = field(repr=False)
@@ -102,6 +105,7 @@ class Nest:
     webs: list[Web] = field(repr=False)
     unsure_regions: list[Any] = field(repr=False)  # polygons that may be parts or scrap
     sheet_edge: Cut | None = field(repr=False)
+    voids: list[Segments] = field(repr=False)  # the edges of holes that the sheet already has
     sheet_decision: str
     pierce_points: dict[int, Points] = field(repr=False)
     tolerance: float
@@ -132,6 +136,13 @@ class Nest:
     @property
     def units(self) -> str:
         return self.unit.name
+
+    def stock_region(self, sag: float, scale: float = 1.0) -> shapely.Geometry | None:
+        """Return the sheet without its voids, if there is a sheet."""
+        if self.sheet_edge is None:
+            return None
+        sheet, *voids = shapely.make_valid(Paths([self.sheet_edge.path, *self.voids]).scaled(scale).regions(sag))
+        return sheet.difference(shapely.union_all(voids)) if voids else sheet
 
     def graph(self) -> "networkx.DiGraph":
         """Return the address pairs as a graph: an edge leads from a cut to one that must follow it."""

@@ -8,10 +8,12 @@ from cutroute import text
 from cutroute.choosing.selection import Selection
 from cutroute.errors import Notice
 from cutroute.geometry.paths import first_point
-from cutroute.nesting.nest import Sheet
+from cutroute.nesting.nest import Cut, Sheet
+from cutroute.nesting.numbering import numbered_as_drawn
+from cutroute.nesting.remnant import plain_on_its_layer
 from cutroute.nesting.stock import Clues
 from cutroute.nesting.survey import OUTSIDE, Survey, survey
-from cutroute.nesting.words import is_sheet_layer
+from cutroute.nesting.words import is_named_like_stock, is_sheet_layer
 from cutroute.reading.source import Source
 
 
@@ -23,16 +25,35 @@ class Stock(NamedTuple):
     decision: str
     sheets: list[Sheet]
     is_guess: bool = False
+    voids: tuple[Cut, ...] = ()  # holes that the sheet already has
+    astride: tuple[Cut, ...] = ()  # parts that lie mostly off it, with their contents
 
 
 def find_stock(source: Source, whole: Survey, selection: Selection) -> Stock:
+    stock = _sheet_of(source, whole, selection)
+    if stock.edge is None or stock.is_guess or not is_named_like_stock(stock.survey.cuts[stock.edge].layer):
+        return stock
+    cuts, confirmed = stock.survey.cuts, selection.matcher.any_of(selection.options.confirm)
+    voids = [cut for cut in plain_on_its_layer(stock.survey, stock.edge) if not confirmed[cuts[cut].items[0]]]
+    if not voids:
+        return stock
+    own = survey([cut for number, cut in enumerate(cuts) if number not in voids], selection)
+    own.notices.extend(notice for notice in stock.survey.notices if notice.code in ("duplicate", "outside-sheet"))
+    message = "a contour on the sheet's layer is taken for a hole that the stock already has, and is not cut"
+    own.notices.extend(Notice("remnant-hole", message, first_point(cuts[cut].path)) for cut in voids)
+    edge = stock.edge - sum(cut < stock.edge for cut in voids)
+    return stock._replace(survey=own, edge=edge, voids=tuple(cuts[cut] for cut in voids))
+
+
+def _sheet_of(source: Source, whole: Survey, selection: Selection) -> Stock:
     mode, clues = selection.options.sheet, Clues(whole)
     if mode == "none":
         return Stock(whole, None, "none, as asked", [])
     edges = clues.sheets(at_all_costs=mode != "auto")
     if mode == "each" and not clues.sheets() and (len(edges) < 2 or not whole.is_rectangle[edges].all()):
         edges = []  # a plain part in a batch must not be taken for a sheet
-    sheets = [Sheet(whole.cuts[edge], edge not in whole.children) for edge in edges]
+    places = numbered_as_drawn(whole, edges, selection)
+    sheets, edges = [sheet for sheet, _ in places], [edge for _, edge in places]
     if isinstance(mode, int):
         return _numbered(source, whole, selection, edges, sheets)
     roots = whole.children.get(OUTSIDE, [])
@@ -41,7 +62,8 @@ def find_stock(source: Source, whole: Survey, selection: Selection) -> Stock:
     root, layer = roots[0], whole.cuts[roots[0]].layer
     if mode == "outer":
         return Stock(whole, root, "the outermost contour, as asked", sheets)
-    if is_sheet_layer(layer) and clues.on_layer[layer] == 1:
+    holes = plain_on_its_layer(whole, root) if any(map(whole.contours_in, whole.contours_in(root))) else []
+    if is_sheet_layer(layer) and clues.on_layer[layer] == 1 + len(holes):
         return Stock(whole, root, f"the contour on layer {layer}", sheets)
     if clues.frames_parts(root):
         return Stock(whole, root, "the outer rectangle, a guess", sheets, is_guess=True)
@@ -60,8 +82,16 @@ def _numbered(source: Source, whole: Survey, selection: Selection, edges: list[i
     keep[edge] = True
     own = survey([cut for cut, kept in zip(whole.cuts, keep.tolist(), strict=True) if kept], selection)
     own.notices.extend(notice for notice in whole.notices if notice.code == "duplicate")
-    own.notices.extend(_strays(whole, edges))
-    return Stock(own, int(keep[:edge].sum()), f"number {number} of {len(edges)}, as asked", sheets)
+    own.notices.extend(_strays(whole, [edge for edge in edges if edge != OUTSIDE]))
+    decision = f"number {number} of {len(edges)}, as asked"
+    return Stock(own, int(keep[:edge].sum()), decision, sheets, astride=_astride(whole, edge))
+
+
+def _astride(whole: Survey, edge: int) -> tuple[Cut, ...]:
+    inner = whole.found.regions[edge].buffer(-2 * whole.reach)
+    beside = [cut for cut in whole.contours_in(int(whole.found.parent[edge])) if cut != edge]
+    parts = [cut for cut in beside if whole.lines[cut].intersects(inner)]
+    return tuple(whole.cuts[cut] for part in parts for cut in (part, *np.flatnonzero(whole.descendants(part))))
 
 
 def _strays(whole: Survey, edges: list[int]) -> list[Notice]:

@@ -9,7 +9,7 @@ from cutroute.geometry.paths import is_ruled
 from cutroute.nesting.survey import OUTSIDE, Survey
 from cutroute.nesting.words import is_named_like_stock, is_outside_layer, is_sheet_layer
 
-_SCREW_HOLE_MM = 20.0
+SCREW_HOLE_MM = 20.0
 DISC_MM = 24.0  # a smaller disc in a round hole is a screw hole in its countersink
 _STOCK_SIZES_MM = np.array(
     [(2000, 1000), (2500, 1250), (3000, 1500), (4000, 2000), (6000, 2000), (2440, 1220), (2400, 1200), (2438.4, 1219.2)]
@@ -73,7 +73,7 @@ class Clues:
     def _has_screw_holes(self, cut: int) -> bool:
         """Small plain circles are a part's own holes: nobody nests discs of that size."""
         survey = self._survey
-        small = _SCREW_HOLE_MM * survey.mm
+        small = SCREW_HOLE_MM * survey.mm
         return any(survey.circles[1][i] <= small and i not in survey.children for i in survey.contours_in(cut))
 
     def _looks_like_a_part(self, cut: int) -> bool:
@@ -101,7 +101,8 @@ class Clues:
             return bool(survey.is_rectangle[cut] and is_nearly_alone and not self._has_screw_holes(cut))
         if self._has_screw_holes(cut):
             return len(parts) > max(len(inside) / 2, 2)
-        return not survey.is_round(cut) and (len(parts) > 1 or survey.is_rectangle[cut] or not self._neighbours(cut))
+        is_alone = not self._neighbours(cut) and not survey.is_round(cut)
+        return bool(len(parts) > 1 or survey.is_rectangle[cut] or is_alone)
 
     def _is_mostly_covered(self, cut: int) -> bool:
         """A plate with one window in its middle is a part, and so is a rectangle among parts of other kinds."""
@@ -110,6 +111,9 @@ class Clues:
         is_centred = abs(survey.circles[0][inside[0]] - survey.circles[0][cut]) < 0.02 * survey.sizes[cut].min()
         if survey.areas[inside].sum() <= survey.areas[cut] / 2 or (len(inside) == 1 and is_centred):
             return False
+        likeness = Counter((survey.areas[inside] / survey.mm**2).round().tolist()).most_common(1)[0][1]
+        if likeness >= max(6, len(inside) / 2) and not is_ruled(self._cuts[cut].path, survey.reach):
+            return False  # stock has square corners
         others = self._neighbours(cut)
         return all(survey.is_rectangle[i] and (i in survey.children or self._is_like(i, cut)) for i in others)
 

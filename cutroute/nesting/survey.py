@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Floats, Mask, Pairs, Points, Shapes
-from cutroute.choosing.selection import DEFAULT_TOLERANCE_MM, Selection
+from cutroute.choosing.placing import DEFAULT_TOLERANCE_MM
+from cutroute.choosing.selection import Selection
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.rounds import circles

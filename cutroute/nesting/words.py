@@ -3,7 +3,9 @@
 import re
 
 _SHEET_LAYER = re.compile(r"sheet(?![ _-]?metal)|stock", re.IGNORECASE)
-_FRAME_LAYER = re.compile(r"(?<![a-z])(board|frame|border|material|bed|page|canvas|workarea)s?(?![a-z])", re.IGNORECASE)
+_FRAME_LAYER = re.compile(
+    r"(?<![a-z])(board|remnant|offcut|frame|border|material|bed|page|canvas|workarea)s?(?![a-z])", re.IGNORECASE
+)
 _OUTSIDE_LAYER = re.compile(r"outside|outer|exterior|external", re.IGNORECASE)
 
 

@@ -22,7 +22,9 @@ from cutroute.units import BY_NAME
 Point = tuple[float, float]
 
 MACHINE = "The machine"
-WHAT_IS_CUT = "What is cut (a selector is a layer, or colour:, linetype:, block:, diameter: or handle: and a value)"
+WHAT_IS_CUT = (
+    "What is cut (a selector is a layer, or colour:, linetype:, block:, diameter:, within: or handle: and a value)"
+)
 SIZE, TOOL, ROUTE, SEARCH = "Size and repairs", "The tool", "The route", "The search"
 HEADINGS = (MACHINE, WHAT_IS_CUT, SIZE, TOOL, ROUTE, SEARCH)
 _REFUSED, _FIRST, _FOLDED = Needs.DRAWING_OR_FAILS, Place.FIRST, Place.FOLDED
@@ -38,8 +40,11 @@ def _point_or(*words: str) -> Kind:
     return Kind(values.point_or(*words), expected, "|".join([*words, "X,Y"]), "Sequence[float | str]")
 
 
-def _dxf_styles(value: Any) -> tuple[str, ...]:
-    return tuple(map(values.choice("r12", "by-depth"), values.names(value)))
+def _some_of(*words: str) -> Kind:
+    def parse(value: Any) -> tuple[str, ...]:
+        return tuple(map(values.choice(*words), values.names(value)))
+
+    return Kind(parse, f"one or more of {', '.join(words)}", ",".join(words), "Iterable[str]")
 
 
 _SHEET = Kind(_sheet, "auto, outer, none, each or a sheet's number", "auto|outer|none|N|each", "int | str")
@@ -57,7 +62,8 @@ _POWER = Kind(partial(values.within, low=0, high=1e6), "a number of 0 or more", 
 _TIME = Kind(values.seconds, "a time above 0, such as 30, 90s or 2m", "SECONDS", "float | str")
 _SHARE = Kind(values.share, "a share, such as 1% or 0.01", "G", "float | str")
 _MEMORY = Kind(values.size, "a size with its unit, such as 800M or 4G", "SIZE", "int | str")
-_DXF_STYLES = Kind(_dxf_styles, "r12, by-depth or both", "r12,by-depth", "Iterable[str]")
+_DXF_STYLES = _some_of("r12", "by-depth")._replace(expected="r12, by-depth or both")
+_RESHAPINGS = _some_of("crop", "weld", "midline")._replace(adds_up=True)
 
 _choosing, _sizing = partial(option, heading=WHAT_IS_CUT), partial(option, heading=SIZE)
 _tooling, _routing = partial(option, heading=TOOL), partial(option, heading=ROUTE)
@@ -81,6 +87,10 @@ class ReadingOptions:
     outermost: str | None = _choosing(None, one_of("part", "hole"), "What the outermost cuts are.", "part")
     units: str | None = _sizing(None, _UNIT, "The drawing's unit.", "the file's")
     scale: float | None = _sizing(None, _FACTOR, "Multiply the drawing.")
+    width: float | None = _sizing(None, POSITIVE_LENGTH, "Or scale it so that all its visible lines span this width.")
+    reshape: tuple[str, ...] = _sizing(
+        (), _RESHAPINGS, "Crop to clips, weld overlapping fills, or take thin fills for their middle lines."
+    )
     tolerance: float | None = _sizing(None, LENGTH, "Largest gap that is closed.", "0.05 mm")
     merge: float = _sizing(0.0, LENGTH, "Contours this close all the way round are one.")
     pierce_layer: str | None = _routing(

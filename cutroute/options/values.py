@@ -53,6 +53,9 @@ def point_or(*words: str) -> Callable[[Any], Any]:
 
 
 def names(value: Any) -> tuple[str, ...]:
+    """Commas part the names, except between the corners of a rectangle, where they become colons."""
+    if isinstance(value, str):
+        value = re.sub(r"(?i)within:([^,:]+,){3}", lambda corners: corners[0].replace(",", ":"), value)
     found = tuple(str(name).strip() for name in (value.split(",") if isinstance(value, str) else value))
     if isinstance(value, str) and not any(found):
         raise ValueError

@@ -33,6 +33,14 @@ class Style(NamedTuple):
     hidden_on: tuple[str, ...] = ()  # the layers that hide it
     plots: bool = True
     is_fill: bool = False  # shown as an area, with no line around it
+    fill: int | None = None  # the colour of its area, with or without a line
+    is_even_odd: bool = True  # its fill rule
+    also_on: tuple[str, ...] = ()  # the layers around its own, outermost first
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether its area is painted. White is how a hole is shown."""
+        return self.fill not in (None, 0xFFFFFF)
 
 
 class Entity(NamedTuple):
@@ -74,6 +82,13 @@ class Dimension(NamedTuple):
     stated: float
 
 
+class Maker(Enum):
+    """A program whose habits are evidence."""
+
+    BOXES_PY = auto()  # its colours have fixed meanings
+    INKSCAPE_R12 = auto()  # this export of Inkscape's may be in pixels
+
+
 @dataclass
 class Drawing:
     entities: list[Entity] = field(default_factory=list)
@@ -85,5 +100,7 @@ class Drawing:
     unit_is_certain: bool = False  # the format leaves no doubt, whatever the drawing's size
     size_doubt: str = ""  # why the size is a guess, though the unit is not
     tells_places: bool = False  # each thing that cannot be cut gets a warning of its own
+    maker: Maker | None = None
+    page: complex = 0j  # the size of the page, if it has one
     layout: str | None = None  # the paper space that was read in place of model space
     notices: list[Notice] = field(default_factory=list)

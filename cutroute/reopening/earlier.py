@@ -7,16 +7,19 @@ says by which `edition` of the reader it was made. Each later correction that ch
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cutroute import pipeline
+from cutroute.choosing.selectors import spelt
 from cutroute.errors import Notice
+from cutroute.geometry import segments as sg
 from cutroute.nesting.nest import Nest
-from cutroute.reading.drawing import Drawing, Nature
+from cutroute.reading.drawing import Drawing, Nature, Style
 from cutroute.reading.instance import Instance
-from cutroute.reading.source import INSTANCE_SUFFIXES, Source
+from cutroute.reading.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source
 from cutroute.reopening.saved import SavedRoute
 
 if TYPE_CHECKING:
@@ -30,8 +33,10 @@ def as_it_was_read(source: Source, saved: SavedRoute) -> tuple[Nest | Instance, 
     """Return what a saved route was made for, and as warnings the questions that were not asked of it then."""
     if source.suffix in INSTANCE_SUFFIXES:
         return pipeline.parse(source, saved.options), []
-    drawing = _first_drawing(source) if saved.edition == 1 else pipeline.read_drawing(source)
-    nest = pipeline.nest_of(source, drawing, saved.options)
+    if saved.edition > 2:
+        nest = pipeline.nest_of(source, pipeline.read_drawing(source), saved.options)
+    else:
+        nest = _second_nest(source, (_first_drawing if saved.edition == 1 else _second_drawing)(source), saved)
     with saved.reading():
         return _with_its_questions(_first_nest(nest, saved.data) if saved.edition == 1 else nest, saved.data)
 
@@ -44,6 +49,44 @@ def _with_its_questions(nest: Nest, report: dict[str, Any]) -> tuple[Nest, list[
     still, about_sides = ([q for q in kind if q.code in asked] for kind in (nest.questions, nest.side_questions))
     doubts = [question.notice for question in nest.questions if question.code not in asked]
     return replace(nest, questions=still, side_questions=about_sides), doubts
+
+
+def _second_nest(source: Source, drawing: Drawing, saved: SavedRoute) -> Nest:
+    """It numbered only the sheets that the chosen lines suggested, and cut the holes of a remnant again."""
+    options = saved.options
+    if isinstance(options.reading.sheet, int):
+        sheets = pipeline.nest_of(source, drawing, options.updated(sheet="each")).sheets
+        with saved.reading():
+            is_it = [np.allclose(sg.extent(sheet.edge.path), saved.data["sheet"]) for sheet in sheets]
+        options = options.updated(sheet=is_it.index(True) + 1) if any(is_it) else options
+    nest = pipeline.nest_of(source, drawing, options)
+    if nest.voids and nest.sheet_edge:
+        nest = pipeline.nest_of(source, drawing, options.answered(["--confirm", spelt(nest.sheet_edge.layer)]))
+    if nest.sheet_edge and saved.data.get("sheet") is None:
+        nest = pipeline.nest_of(source, drawing, options.updated(sheet="none"))
+    return nest
+
+
+def _second_drawing(source: Source) -> Drawing:
+    """It left escapes in text. In SVG it missed a late signature, the root's transform, and layers around layers."""
+    if source.suffix not in SVG_SUFFIXES:
+        from cutroute.reading import dxf
+
+        return dxf.drawing_of(source, *dxf.open_document(source))
+    from cutroute.reading import svg
+    from cutroute.reading.svg.walking import NUMBERED
+
+    @cache
+    def as_then(style: Style) -> Style:
+        is_wrapped = style.also_on and (style.also_on[-1] == "0" or NUMBERED.fullmatch(style.also_on[-1]))
+        return style._replace(layer=style.also_on[-1] if is_wrapped else style.layer, also_on=())
+
+    document = svg.open_document(source)._replace(later_comments="")
+    document.root.set("style", document.root.get("style", "") + ";transform:none!important")
+    drawing = svg.drawing_of(source, document)
+    drawing.entities = [entity._replace(style=as_then(entity.style)) for entity in drawing.entities]
+    drawing.extras = [extra._replace(style=as_then(extra.style)) for extra in drawing.extras]
+    return drawing
 
 
 def _first_drawing(source: Source) -> Drawing:

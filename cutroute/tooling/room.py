@@ -13,7 +13,7 @@ class Room:
     """The drawn edges, the sheet's among them, and the parts between them."""
 
     def __init__(self, nest: Nest) -> None:
-        edges = Paths([cut.path for cut in [*nest.cuts, nest.sheet_edge] if cut and not cut.mark])
+        edges = Paths([cut.path for cut in [*nest.cuts, nest.sheet_edge] if cut and not cut.mark] + nest.voids)
         self._webs = nest.webs
         self.sag = edges.affordable_sag(nest.tolerance / 10)
         points, source = edges.flatten(self.sag)

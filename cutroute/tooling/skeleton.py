@@ -47,5 +47,4 @@ class Skeleton:
 
     @cached_property
     def _sheet(self) -> shapely.Geometry | None:
-        edge = self._nest.sheet_edge
-        return edge and shapely.make_valid(Paths([edge.path]).regions(self._sag)[0])
+        return self._nest.stock_region(self._sag)

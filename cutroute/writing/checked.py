@@ -9,6 +9,7 @@ from cutroute.errors import Notice, Question
 from cutroute.machining.laying import make_program
 from cutroute.machining.machine import Machine
 from cutroute.machining.program import Program
+from cutroute.machining.travel import implausible_size
 from cutroute.solving.route import Route, with_findings
 
 
@@ -33,10 +34,14 @@ def checked(route: Route, machine: Machine | None = None, for_gcode: bool = Fals
     crossings = program.path.crossings.tolist() if verified is None else verified.crossings
     warnings = route.warnings + [notice for notice in program.notices if notice not in route.warnings]
     is_stopped = route.stops_at_faults and not route.job.options.reading.as_drawn
+    of_size = implausible_size(program.nest, machine) if machine and is_stopped else []
+    warnings += [question.notice for question in of_size]
     return Checked(
         program,
         verified,
         [move for move in crossings if move not in program.lifted],
         with_findings(warnings, verified),
-        route.job.questions + (questions_about(program, verified, job.options) if verified and is_stopped else []),
+        route.job.questions
+        + of_size
+        + (questions_about(program, verified, job.options) if verified and is_stopped else []),
     )

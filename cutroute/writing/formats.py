@@ -8,7 +8,7 @@ from cutroute.counting.forecast import Forecast
 from cutroute.errors import InputError, OptionError, QuestionError
 from cutroute.machining.machine import Machine
 from cutroute.machining.profile import BUILT_IN
-from cutroute.machining.travel import require_room_for
+from cutroute.machining.travel import implausible_size, require_room_for
 from cutroute.planning.job import Job
 from cutroute.solving.route import Route
 from cutroute.writing.checked import checked
@@ -44,6 +44,12 @@ def check_job(job: Job, names: Iterable[str], machine: Machine | None, of_route:
         if job.options.reading.mark and suffix_of(name) in GCODE and machine and not machine.can_mark:
             raise InputError(f"{source}: marks would be cut through, as the machine's profile has no [mark]; add one")
         if job.layout and machine and suffix_of(name) in GCODE:
+            if (
+                not job.options.reading.as_drawn
+                and (of_size := implausible_size(job.layout.nest, machine))
+                and machine.travel
+            ):
+                raise QuestionError(source, of_size)
             require_room_for(job.layout, job.options.output.origin, machine.overridden(job.options.output))
 
 

@@ -27,6 +27,8 @@ def gcode(program: Program) -> bytes:
     page.comment(f"kerf {options.kerf:g} {nest.units}, lead-in {options.lead_in:g} {nest.units}")
     if nest.units_guessed:
         page.comment("WARNING the drawing's unit is a guess of mm - check the size")
+    if nest.size_guessed:
+        page.comment("WARNING the size is a guess of 96 pixels an inch - check the size")
     page.emit(["G21" if machine.units == "mm" else "G20", "G90"])
     page.emit(machine.header, blend=blend)
     for tool_off in dict.fromkeys(tuple((machine.mark if cut.mark else machine.cut).tool_off) for cut in nest.cuts):

@@ -1,11 +1,14 @@
 """The drawing again, one polyline a cut, in cutting order, each beginning at its pierce."""
 
 import io
+import math
 import re
+from functools import cache
 from typing import Any
 
 import ezdxf
 import numpy as np
+from ezdxf.colors import DXF_DEFAULT_COLORS
 
 from cutroute import text
 from cutroute.arrays import Segments
@@ -14,6 +17,7 @@ from cutroute.geometry.paths import first_point, last_point, restart
 from cutroute.nesting.nest import Cut, Nest
 from cutroute.nesting.words import is_sheet_layer
 from cutroute.reading.drawing import APPLICATION, BY_LAYER, Colour, Style
+from cutroute.reading.source import SVG_SUFFIXES
 from cutroute.solving.route import Route, Visit
 
 _DEPTH_COLOURS = (1, 3, 5, 6, 4, 2, 30, 140, 200, 60)
@@ -23,7 +27,7 @@ def ordered_dxf(route: Route) -> bytes:
     """The geometry is as drawn, without kerf or leads, which the CAM program that reads it adds itself."""
     nest, is_r12 = route.job.subject, "r12" in route.job.options.output.dxf
     assert isinstance(nest, Nest)
-    cuts, table = nest.cuts, nest.layer_colours
+    cuts, table = _marks_apart(nest), nest.layer_colours
     if "by-depth" in route.job.options.output.dxf:
         cuts, table = _by_depth(cuts, route.job.precedence.mirrored().levels)
     edge = nest.sheet_edge
@@ -54,6 +58,20 @@ def ordered_dxf(route: Route) -> bytes:
         attributes = {"layer": layers[cut.layer]} | _colour(cut.style.colour, BY_LAYER, is_r12)
         _add_polyline(document.modelspace(), path, cut.closed, attributes | _linetype(document, cut.style), is_r12)
     return _with_extents(document, sg.extent(np.vstack([path for _, path in drawn])))
+
+
+def _marks_apart(nest: Nest) -> list[Cut]:
+    """Marks that would look like cuts get a layer of their own. From an SVG, so do all that share one with cuts."""
+    is_svg = nest.source.suffix in SVG_SUFFIXES
+
+    def look(cut: Cut) -> object:
+        return cut.layer if is_svg else (cut.layer, cut.style.rgb, cut.style.linetype)
+
+    of_cuts = {look(cut) for cut in nest.cuts if not cut.mark}
+    return [
+        cut._replace(style=cut.style._replace(layer=f"MARK_{cut.layer}")) if cut.mark and look(cut) in of_cuts else cut
+        for cut in nest.cuts
+    ]
 
 
 def _by_depth(cuts: list[Cut], depths: list[int]) -> tuple[list[Cut], dict[str, Colour]]:
@@ -103,7 +121,16 @@ def _linetype(document: Any, style: Style) -> dict[str, str]:
 
 def _colour(colour: Colour, default: int, is_r12: bool) -> dict[str, Any]:
     index = {"color": colour.number if 1 <= colour.number <= 255 else default}
+    if colour.rgb and (is_r12 or colour.number == 7):
+        index = {"color": _nearest_index(colour.rgb)}
     return index if colour.rgb is None or is_r12 else index | {"true_color": colour.rgb}
+
+
+@cache
+def _nearest_index(rgb: int) -> int:
+    """Index 7 stands for black too."""
+    palette = {index: 0 if index == 7 else DXF_DEFAULT_COLORS[index] for index in range(1, 256)}
+    return min(palette, key=lambda index: math.dist(palette[index].to_bytes(3), rgb.to_bytes(3)))
 
 
 def _layer_name(name: str, taken: set[str]) -> str:

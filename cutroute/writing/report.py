@@ -15,7 +15,7 @@ from cutroute.solving.route import Route
 from cutroute.writing.checked import Checked
 
 SCHEMA = 1
-EDITION = 2  # of the reader, by which a report's drawing must be read again: see `reopening.earlier`
+EDITION = 3  # of the reader, by which a report's drawing must be read again: see `reopening.earlier`
 Report = dict[str, Any]
 
 

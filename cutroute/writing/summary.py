@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from cutroute import text
 from cutroute.checking import MOST_CUTS_UNASKED
+from cutroute.choosing.colours import hue_name
 from cutroute.choosing.inventory import LINES, Group
 from cutroute.counting.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
 from cutroute.counting.forecast import Forecast
@@ -61,7 +62,13 @@ def job_lines(job: Job, questions: Sequence[Question] = ()) -> list[Line]:
     size = f"{xmax - xmin:.6g} x {ymax - ymin:.6g} {nest.units}{' (unit guessed)' if nest.units_guessed else ''}"
     cuts = f"{_what_is_cut(nest)}; {_length(nest.paths.lengths.sum(), job.subject)} of cut in {size}"
     doubts = f"{text.counted(len(questions), 'question')} to answer before G-code is written"
-    return [("Cuts", cuts), ("To decide", doubts if questions else "nothing")]
+    return [("Cuts", cuts), *_colour_lines(nest), ("To decide", doubts if questions else "nothing")]
+
+
+def _colour_lines(nest: Nest) -> list[Line]:
+    *others, last = sorted({hue_name(cut.style.rgb) for cut in nest.cuts if not cut.mark}) or [""]
+    each = "both" if len(others) == 1 else "all"
+    return [("Colours", f"{', '.join(others)} and {last} are {each} cut through")] if others else []
 
 
 def _what_is_cut(nest: Nest) -> str:

@@ -27,7 +27,7 @@ from cutroute.writing.report import Report, question_rows
 
 VERSION = 1
 _OF_A_CUT = ("closed", "mark", "step", "parent", "level", "scrap_side", "sealed")
-_OF_A_STYLE = ("layer", "rgb", "linetype")
+_OF_A_STYLE = ("layer", "rgb", "linetype", "is_fill")
 
 
 def whole(route: Route) -> Report:
@@ -72,9 +72,11 @@ def _nest_rows(nest: Nest) -> Report:
     return {
         "units": nest.units,
         "units_guessed": nest.units_guessed,
+        "size_guessed": nest.size_guessed,
         "tolerance": nest.tolerance,
         "cuts": [cut_row(cut) for cut in nest.cuts],
         "sheet_edge": nest.sheet_edge and cut_row(nest.sheet_edge),
+        "voids": [void.tolist() for void in nest.voids],
         "sheet_decision": nest.sheet_decision,
         "styles": [{key: getattr(s, key) for key in (*_OF_A_STYLE, "colour", "dashes", "blocks")} for s in styles],
         "layers": nest.layer_colours,
@@ -120,6 +122,7 @@ def nest_of(rows: Report, inventory: list[Report], source: Source, options: Opti
         defaults=options,
         unit=BY_NAME[rows["units"]],
         units_guessed=bool(rows["units_guessed"]),
+        size_guessed=bool(rows["size_guessed"]),
         cuts=cuts,
         pairs=_indices(rows["pairs"], len(cuts)).reshape(-1, 2),
         outlines=[Outline(loop_of(loop), tuple(own), tabs and _segments(tabs)) for loop, own, tabs in rows["outlines"]],
@@ -127,6 +130,7 @@ def nest_of(rows: Report, inventory: list[Report], source: Source, options: Opti
         webs=[_web_of(web) for web in rows["webs"]],
         unsure_regions=list(shapely.from_wkt(rows["unsure_regions"], on_invalid="ignore")),
         sheet_edge=rows["sheet_edge"] and cut_of(rows["sheet_edge"]),
+        voids=[_segments(void) for void in rows["voids"]],
         sheet_decision=str(rows["sheet_decision"]),
         pierce_points={int(cut): _points(points) for cut, points in rows["pierce_points"]},
         tolerance=float(rows["tolerance"]),

@@ -1,5 +1,6 @@
 """DXF → Drawing."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from cutroute.errors import CutrouteError, Notice
 from cutroute.geometry.shapes import IDENTITY, Shape
-from cutroute.reading.drawing import APPLICATION, Drawing, Entity, Extra, Nature
+from cutroute.reading.drawing import APPLICATION, Drawing, Entity, Extra, Maker, Nature
 from cutroute.reading.dxf.blocks import Placed, check_expansion, expand
 from cutroute.reading.dxf.document import open_document
 from cutroute.reading.dxf.extras import dimension_of, extra_of
@@ -16,11 +17,26 @@ from cutroute.reading.dxf.styles import Styles
 from cutroute.reading.source import Source
 from cutroute.units import UNITS
 
+_INKSCAPE_R12 = b'"DXF R12 Output" (www.mydxf.blogspot.com)'
+_ESCAPE = re.compile(r"(?i)\\U\+(?!D[89A-F])([0-9A-F]{4})")
+
 Expander = Callable[[Iterable[Any], Styles], Iterator[Placed]]
 
 
 def read_dxf(source: Source) -> Drawing:
-    return drawing_of(source, *open_document(source))
+    document, notices = open_document(source)
+    _decode_text(document)
+    drawing = drawing_of(source, document, notices)
+    drawing.maker = Maker.INKSCAPE_R12 if _INKSCAPE_R12 in source.data[:500] else None
+    return drawing
+
+
+def _decode_text(document: Any) -> None:
+    """Files before R2007 write a letter that their code page lacks as an escape, such as \\U+0141."""
+    for entity in document.entitydb.values():
+        if entity.is_alive and entity.dxftype() in ("TEXT", "MTEXT", "ATTRIB", "ATTDEF"):
+            holder = entity if entity.dxftype() == "MTEXT" else entity.dxf
+            holder.text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), holder.text or "")
 
 
 def drawing_of(source: Source, document: Any, notices: list[Notice], expander: Expander = expand) -> Drawing:

@@ -7,7 +7,7 @@ from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.shapes import Placement, moved
-from cutroute.reading.drawing import Drawing
+from cutroute.reading.drawing import Drawing, Maker
 from cutroute.reading.source import Source
 from cutroute.reading.svg.document import Document, open_document
 from cutroute.reading.svg.page import Page, page_of
@@ -16,9 +16,12 @@ from cutroute.reading.svg.walking import Walker
 from cutroute.units import MM
 
 
-@np.errstate(all="ignore")
 def read_svg(source: Source) -> Drawing:
-    document = open_document(source)
+    return drawing_of(source, open_document(source))
+
+
+@np.errstate(all="ignore")
+def drawing_of(source: Source, document: Document) -> Drawing:
     try:
         return _read(source, document)
     except RecursionError:
@@ -26,7 +29,8 @@ def read_svg(source: Source) -> Drawing:
 
 
 def _read(source: Source, document: Document) -> Drawing:
-    cascade, page = Cascade(document.root), page_of(source, document)
+    cascade = Cascade(document.root)
+    page = page_of(source, document, cascade.values(document.root, {}))
     drawing = Walker(document, cascade, page).drawing()
     if not page.size and drawing.entities:  # with no page, the lowest line stands for its edge
         lowest = np.nan_to_num(_boxes(drawing)[:, 1].min(), posinf=0, neginf=0)
@@ -34,6 +38,7 @@ def _read(source: Source, document: Document) -> Drawing:
         drawing = Walker(document, cascade, page).drawing()
     drawing.unit, drawing.unit_is_certain, drawing.size_doubt = MM, True, page.doubt
     drawing.layers_have_colours, drawing.tells_places = False, True
+    drawing.page, drawing.maker = page.size, Maker.BOXES_PY if "boxes.py" in document.comments.lower() else None
     drawing.notices += cascade.notices + _off_the_page(drawing, page)
     return drawing
 

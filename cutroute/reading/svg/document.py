@@ -23,7 +23,8 @@ class Document(NamedTuple):
     root: Element
     by_id: dict[str, Element]
     handles: dict[Element, str]
-    comments: str  # those before the root, where programs sign their work
+    comments: str  # those before the root's first child, where programs sign their work
+    later_comments: str  # the others at the top level
 
     def target(self, element: Element) -> Element | None:
         link = link_of(element)
@@ -38,7 +39,7 @@ def open_document(source: Source) -> Document:
     content = _unpacked(source)
     if is_own_picture(content.data):
         raise source.error("this is a picture that cutroute drew, not a drawing; name the drawing itself")
-    root, comments = _parsed(source, _decoded(content))
+    root, comments, later_comments = _parsed(source, _decoded(content))
     if root.tag != "svg":
         raise source.error("this is XML, but not SVG; export the drawing as plain SVG")
     by_id, handles, taken = dict[str, Element](), dict[Element, str](), set[str]()
@@ -49,7 +50,7 @@ def open_document(source: Source) -> Document:
         handles[element] = name if is_usable else str(number)
         taken.add(name.casefold())
     by_id.pop("", None)
-    document = Document(root, by_id, handles, comments)
+    document = Document(root, by_id, handles, comments, later_comments)
     _check_expansion(source, document)
     return document
 
@@ -79,8 +80,8 @@ def _decoded(source: Source) -> str:
             return data.decode(errors="replace")
 
 
-def _parsed(source: Source, content: str) -> tuple[Element, str]:
-    parser, builder, comments = expat.ParserCreate("utf-8", "}"), TreeBuilder(), list[str]()
+def _parsed(source: Source, content: str) -> tuple[Element, str, str]:
+    parser, builder, comments, later = expat.ParserCreate("utf-8", "}"), TreeBuilder(), list[str](), list[str]()
     depth = count = from_entities = declared = 0
 
     def named(name: str) -> str:
@@ -111,14 +112,14 @@ def _parsed(source: Source, content: str) -> tuple[Element, str]:
 
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
     parser.EntityDeclHandler, parser.ExternalEntityRefHandler = declare, refuse_to_fetch
-    parser.CommentHandler = lambda comment: comments.append(comment) if count <= 1 else None
+    parser.CommentHandler = lambda comment: (comments if count <= 1 else later).append(comment) if depth <= 1 else None
     try:
         parser.Parse(content.encode(errors="replace"), True)
     except expat.ExpatError as fault:
         is_cut_off = count and "</svg" not in content[-200:]
         cause = "is cut off" if is_cut_off else f"is not sound XML ({expat.ErrorString(fault.code)})"
         raise source.error(f"the SVG {cause} at line {fault.lineno}; save or export it again") from None
-    return builder.close(), " ".join(comments)
+    return builder.close(), " ".join(comments), " ".join(later)
 
 
 def _too_large(limit: str) -> str:

@@ -103,3 +103,15 @@ def fitted_into(size: complex, values: dict[str, str]) -> Placement:
         (size.real - own.real * x) * _ALIGNED[str(aligned[1])], (size.imag - own.imag * y) * _ALIGNED[str(aligned[2])]
     )
     return Placement.of_axes(x, 1j * y, spare - complex(corner.real * x, corner.imag * y))
+
+
+def placed_by(values: dict[str, str], viewport: Viewport) -> Placement:
+    """Return an element's transform, about its origin."""
+    own = transform(values.get("transform", ""), viewport)
+    if "transform" not in values or not {"transform-origin", "transform-box"} & values.keys():
+        return own
+    if values.get("transform-box", "view-box").strip() != "view-box":
+        raise ValueError
+    x, y, *_ = (*values.get("transform-origin", "0 0").replace("center", "50%").split(), "50%")
+    origin = complex(viewport.length(x, "x"), viewport.length(y, "y"))
+    return Placement(shift=origin).after(own).after(Placement(shift=-origin))

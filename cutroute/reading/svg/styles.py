@@ -15,8 +15,8 @@ from cutroute.reading.svg.measures import quantities
 
 Values = dict[str, str]
 _INHERITED = (
-    "fill", "fill-opacity", "stroke", "stroke-opacity", "stroke-width", "stroke-dasharray", "color", "visibility",
-    "font-size", "text-anchor", "marker", "marker-start", "marker-mid", "marker-end",
+    "fill", "fill-opacity", "fill-rule", "stroke", "stroke-opacity", "stroke-width", "stroke-dasharray", "color",
+    "visibility", "font-size", "text-anchor", "marker", "marker-start", "marker-mid", "marker-end",
 )  # fmt: skip
 _SOME_COLOUR = 0x808080  # for a gradient or a pattern
 

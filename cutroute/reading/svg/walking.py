@@ -13,7 +13,7 @@ from cutroute.geometry.shapes import Placement, Shape, chain_shape
 from cutroute.reading.drawing import Colour, Drawing, Entity, Extra, Nature, Style
 from cutroute.reading.svg import lettering
 from cutroute.reading.svg.document import INKSCAPE, Document, link_of
-from cutroute.reading.svg.measures import Viewport, fitted_into, transform, view_box
+from cutroute.reading.svg.measures import Viewport, fitted_into, placed_by, view_box
 from cutroute.reading.svg.outlines import SHAPES, shapes_of
 from cutroute.reading.svg.page import Page
 from cutroute.reading.svg.styles import Cascade, Values, is_zero, paint
@@ -23,6 +23,7 @@ _RENDERED = frozenset((*_GROUPS, *_PICTURES, *_TEXTS, *SHAPES, "use", "svg"))
 _HIDDEN_ITSELF = "\0"  # stands for a layer that no option can name
 _WIDE_STROKE_MM = 2.0
 _WHITE = 0xFFFFFF
+NUMBERED = re.compile(r"g[\d-]+")  # the id that a program gives a group
 
 
 class _Context(NamedTuple):
@@ -31,6 +32,7 @@ class _Context(NamedTuple):
     values: Values
     style: Style
     handles: tuple[str, ...]  # of the references and clipped elements around
+    is_wrapped: bool = False  # in a group
 
 
 class Walker:
@@ -53,10 +55,10 @@ class Walker:
         if element.tag not in _RENDERED and not (element.tag == "symbol" and sized is not None):
             return
         values = self._cascade.values(element, around.values)
-        here = around._replace(values=values, style=self._grouped(element, values, around.style, is_top_level))
+        here = around._replace(values=values, style=self._grouped(element, values, around, is_top_level))
         try:
             here = self._clipped(
-                element, here._replace(placement=around.placement.after(_transform(values, around.viewport)))
+                element, here._replace(placement=around.placement.after(placed_by(values, around.viewport)))
             )
             if element.tag in ("svg", "symbol"):
                 here = self._in_viewport(element, here, sized or {})
@@ -68,19 +70,32 @@ class Walker:
             self._extra(element, here, Nature.DAMAGED)
             return
         if element.tag in (*_GROUPS, "svg", "symbol"):
+            is_a_wrapper = element.tag == "switch" or (element.tag == "g" and not _own_name(element))
             for child in _chosen(element) if element.tag == "switch" else element:
-                self._visit(child, here, is_top_level and element.tag == "switch")
+                self._visit(
+                    child,
+                    here._replace(is_wrapped=here.is_wrapped or element.tag == "g"),
+                    is_top_level and is_a_wrapper,
+                )
 
-    def _grouped(self, element: Element, values: Values, style: Style, is_top_level: bool) -> Style:
+    def _grouped(self, element: Element, values: Values, around: _Context, is_top_level: bool) -> Style:
+        """A group at the top level is a layer, and so is a named one that only nameless groups surround."""
+        style = around.style
         is_hidden = values.get("display", "").strip() == "none" and element.tag != "symbol"
         is_hidden, hider = is_hidden or is_zero(values.get("opacity")), _HIDDEN_ITSELF
         if element.tag == "g":
             label, name = element.get(f"{INKSCAPE}label") or element.get("data-name"), _unescaped(element.get("id", ""))
-            is_layer = (label or name) and (is_top_level or element.get(f"{INKSCAPE}groupmode") == "layer")
+            is_declared = element.get(f"{INKSCAPE}groupmode") == "layer"
+            is_layer = (label or name) and (
+                is_declared or (is_top_level and (not around.is_wrapped or _own_name(element)))
+            )
             if is_layer:
-                style = style._replace(layer=(hider := label or name))
+                is_within = style.layer != "0" or (around.is_wrapped and not is_declared)
+                style = style._replace(
+                    layer=(hider := label or name), also_on=style.also_on + (style.layer,) * is_within
+                )
                 self._drawing.layers.setdefault(hider, Colour(7))
-            if label or (name and (is_layer or not re.fullmatch(r"g[\d-]+", name))):
+            if is_layer or _own_name(element):
                 style = _in_block(style, label or name)
         return style._replace(hidden_on=(*style.hidden_on, hider)) if is_hidden else style
 
@@ -135,11 +150,11 @@ class Walker:
         shapes, viewport = [], here.viewport
         for child in clip:
             values = self._cascade.values(child, {})
-            plane = here.placement.after(_transform(clip.attrib, viewport)).after(_transform(values, viewport))
+            plane = here.placement.after(placed_by(clip.attrib, viewport)).after(placed_by(values, viewport))
             if child.tag == "use" and (target := self._document.target(child)) is not None:
                 plane = plane.after(Placement(shift=viewport.point(values, "x", "y")))
                 child, values = target, self._cascade.values(target, {})
-                plane = plane.after(_transform(values, viewport))
+                plane = plane.after(placed_by(values, viewport))
             if child.tag in SHAPES:
                 shapes += [shape._replace(plane=plane) for shape in self._shapes_of(child, values, viewport, True)]
         return shapes
@@ -160,8 +175,9 @@ class Walker:
         fill = None if element.tag == "line" else fill
         is_unseen = values.get("visibility", "").strip() in ("hidden", "collapse") or not here.placement.stretch
         is_unseen |= stroke is None and fill is None and element.tag not in _PICTURES
+        is_even_odd = fill is None or values.get("fill-rule", "").strip() == "evenodd"
         dashes = "" if stroke is None else values.get("stroke-dasharray", "")
-        here = here._replace(style=self._looks(here.style, stroke, fill, dashes, is_unseen))
+        here = here._replace(style=self._looks(here.style, stroke, fill, dashes, is_unseen, is_even_odd))
         if element.tag in _PICTURES:
             self._extra(element, here, Nature.NOTE, here.viewport.point(values, "x", "y"))
         elif element.tag in _TEXTS:
@@ -208,7 +224,7 @@ class Walker:
         )
 
 
-def _look(style: Style, stroke: int | None, fill: int | None, dashes: str, is_unseen: bool) -> Style:
+def _look(style: Style, stroke: int | None, fill: int | None, dashes: str, is_unseen: bool, is_even_odd: bool) -> Style:
     rgb = (fill if stroke is None else stroke) or 0
     gaps = re.findall(r"[\d.]+", dashes)
     is_dashed = not all(map(is_zero, (gaps * 2)[1::2]))
@@ -218,24 +234,21 @@ def _look(style: Style, stroke: int | None, fill: int | None, dashes: str, is_un
         linetype="Dashed" if is_dashed else "Continuous",
         dashes=(6.0, -3.0) if is_dashed else (),
         is_fill=stroke is None,
+        fill=fill,
+        is_even_odd=is_even_odd,
         hidden_on=style.hidden_on + (_HIDDEN_ITSELF,) * is_unseen,
     )
-
-
-def _transform(values: Values, viewport: Viewport) -> Placement:
-    own = transform(values.get("transform", ""), viewport)
-    if "transform" not in values or not {"transform-origin", "transform-box"} & values.keys():
-        return own
-    if values.get("transform-box", "view-box").strip() != "view-box":
-        raise ValueError
-    x, y, *_ = (*values.get("transform-origin", "0 0").replace("center", "50%").split(), "50%")
-    origin = complex(viewport.length(x, "x"), viewport.length(y, "y"))
-    return Placement(shift=origin).after(own).after(Placement(shift=-origin))
 
 
 def _chosen(switch: Element) -> list[Element]:
     plain = (child for child in switch if child.tag in _RENDERED and "requiredExtensions" not in child.attrib)
     return [child for child in plain if "en" in child.get("systemLanguage", "en")][:1]
+
+
+def _own_name(group: Element) -> str:
+    """Return the name that its author gave a group, if any."""
+    name = "" if NUMBERED.fullmatch(group.get("id", "")) else group.get("id", "")
+    return group.get(f"{INKSCAPE}label") or group.get("data-name") or name
 
 
 def _in_block(style: Style, name: str) -> Style:

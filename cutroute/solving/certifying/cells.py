@@ -8,8 +8,9 @@ route.
 4. Round each pierce of a real route at random to an end of its cell, with the weights of its combination as the odds.
    The costs are linear, so the expected cost is at most the route's length, and some rounding costs no more than that.
 
-So every lower bound for the discrete problem holds for all real routes. What is lost shrinks with the square of a
-cell's length. The argument is this project's own; docs/method.md has it too.
+So every lower bound for the discrete problem holds for all real routes. For smooth cells that lie apart, the loss
+shrinks with the square of their length. The tracks' `slack` remains. The argument is this project's own; docs/method.md
+has it too.
 """
 
 from functools import cached_property, partial

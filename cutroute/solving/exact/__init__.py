@@ -4,7 +4,7 @@ A *cut* is always a contour to be cut, and plays the part of a city, with severa
 An inequality is always called a cutting plane. Read the modules in this order:
 
 - `full_dp`, with `forest_dp` and `general_dp`: Held and Karp's dynamic program over the *lists*, which are the sets of
-  cuts still to make that the precedence allows (the complements of its order ideals).
+  cuts already made that the precedence allows (its order ideals).
 - `multipliers`, `cutting_planes` and `relaxation`: a Lagrangian lower bound over ng-routes.
 - `ascent`, with `graph`, `circulation`, `separation` and `ng_sets`: the search for good Lagrange multipliers.
 - `bounded_dp`: the dynamic program again, pruned by that bound.

@@ -63,7 +63,7 @@ class DualAscent:
     estimate: float  # of the bound, from the multipliers alone
     _graph: StateGraph
     _best_estimate: float
-    _excess: float  # of the flow's cost over that
+    _excess: float  # of the flow's cost over `estimate`
     _round_work: float
 
     def __init__(self, feasible: FeasibleMoves, target: int, memory: int, effort: Effort) -> None:

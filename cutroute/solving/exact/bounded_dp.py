@@ -2,9 +2,10 @@
 
 It is the full dynamic program, run forwards on *labels*: a set of made cuts, a point, and the least cost of getting
 there. The relaxation's values bound the cost of completing a label. A label is dropped if its cost plus that completion
-bound exceeds the limit, so no route within the limit is lost. A run therefore either returns an optimal tour, or proves
-that every route costs more than the limit. This is fathoming in dynamic programming (Morin and Marsten, 1976), with the
-completion bounds of Baldacci, Mingozzi and Roberti (2012).
+bound exceeds the limit, so an optimal route within the limit survives (for branches that require a move, see
+`branching`). A run therefore either returns an optimal tour, or proves that every route costs more than the limit. This
+is fathoming in dynamic programming (Morin and Marsten, 1976), with the completion bounds of Baldacci, Mingozzi and
+Roberti (2012).
 
 The completion bound adds the multipliers of the cuts that the label has yet to visit, and of the cutting planes that it
 has yet to meet.

@@ -30,12 +30,13 @@ class Moves(NamedTuple):
 
 
 class CuttingPlanes(NamedTuple):
-    """Each row is a plane: the moves from its `tails` to its `heads`, all sets of points. Its `side` is the cluster that the
-    moves leave, or for a plane on entering a cluster all that is outside it. It is empty for a branching constraint.
+    """Each row is a plane: the moves from its `tails` to its `heads`, all sets of points. Its `side` is the cluster
+    that the moves leave, or for a plane on entering a cluster all that is outside it. It is empty for a branching
+    constraint.
 
-    The bounded DP uses the other two fields to tell that a partial route must still make one of a plane's moves. Where `on_entry`
-    is false, that is so while one of its `cuts` is unmade. Where it is true, that is so while all of its `cuts` are
-    unmade and the route stands on its `side`.
+    The bounded DP uses the other two fields to tell that a partial route must still make one of a plane's moves. Where
+    `on_entry` is false, that is so while one of its `cuts` is unmade. Where it is true, that is so while all of its
+    `cuts` are unmade and the route stands on its `side`.
     """
 
     tails: Mask
@@ -51,8 +52,8 @@ class CuttingPlanes(NamedTuple):
 
     @classmethod
     def between(cls, tails: Mask, heads: Mask, cuts: int) -> "CuttingPlanes":
-        """Return the plane that a branch imposes: at least one move from `tails` to `heads`. The bounded DP never assumes
-        that such a move is still to come.
+        """Return the plane that a branch imposes: at least one move from `tails` to `heads`. The bounded DP never
+        assumes that such a move is still to come.
         """
         return cls(tails[None], heads[None], np.zeros_like(tails[None]), np.zeros((1, cuts), bool), np.zeros(1, bool))
 

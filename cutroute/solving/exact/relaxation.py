@@ -55,7 +55,8 @@ class Layers(NamedTuple):
     """The values of the relaxation's dynamic program, which bound the cost of completing any partial route.
 
     `values[k]` holds, by state and point, the least Lagrangian cost of k more cuts and the way home. `floors[k]` is its
-    least over the memories of each point. To fit 32 bits, each layer is stored less a constant, `drops[k]`.
+    least over each point's memories, less that cut's multiplier. To fit 32 bits, `values[k]` is stored less `drops[k]`,
+    and `floors[k]` less `drops[k + 1]`.
     """
 
     values: Costs

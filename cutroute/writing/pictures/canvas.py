@@ -53,6 +53,9 @@ def draw_stock(ax: Axes, nest: Nest, box: Box) -> float:
         ax.add_collection(
             PolyCollection(flattened([nest.sheet_edge.path], box), facecolors=STOCK, edgecolors="#9a958a")
         )
+    ax.add_collection(
+        PolyCollection(flattened(nest.voids, box) if nest.voids else [], facecolors="white", edgecolors="#9a958a")
+    )
     if nest.options.outermost == "hole":
         ax.set_facecolor(PART)
     colours = [PART if fill.is_part else STOCK if nest.sheet_edge else "white" for fill in nest.fills]

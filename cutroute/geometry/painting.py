@@ -1,0 +1,22 @@
+"""The area that closed loops paint, by the fill rules of SVG and PostScript."""
+
+import numpy as np
+import shapely
+
+from cutroute.arrays import Integers, Points, Shapes
+from cutroute.geometry.paths import vertices_of
+
+
+def painted(loops: Shapes, is_even_odd: bool) -> shapely.Geometry:
+    """Return what closed lines wind round an odd number of times or, under the other rule, any number but zero."""
+    if len(loops) == 1 and len(loops[0].coords) > 3 and (simple := shapely.Polygon(loops[0])).is_valid:
+        return simple
+    faces = shapely.get_parts(shapely.polygonize([shapely.union_all(loops)]))
+    probes = vertices_of(shapely.point_on_surface(faces))
+    turns = sum(_windings(vertices_of(loop), probes) for loop in loops)
+    return shapely.union_all(faces[turns % 2 == 1 if is_even_odd else turns != 0])
+
+
+def _windings(loop: Points, probes: Points) -> Integers:
+    spokes = (np.append(loop, loop[0]) - probe for probe in probes)
+    return np.array([round(np.angle(own[1:] * own[:-1].conj()).sum() / (2 * np.pi)) for own in spokes], np.int64)
