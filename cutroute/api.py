@@ -13,6 +13,7 @@ from cutroute.counting.counts import Counts, held_karp_operations
 from cutroute.counting.forecast import Forecast, forecast
 from cutroute.errors import Answer, InputError, OptionError
 from cutroute.keywords import Keywords, OutputKeywords
+from cutroute.machining.machine import require_machine
 from cutroute.machining.profile import load_machine
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options, reads_alike
@@ -180,6 +181,7 @@ def _job(subject: Any, costs: Any, machine: PathLike | None, given: Keywords) ->
         raise OptionError(f"expected what cutroute.read returns, or a networkx DiGraph, not {type(subject).__name__}")
     options = subject.defaults.updated(**given)
     options = load_machine(os.fspath(machine)).fitted(options) if machine else options
+    require_machine(options, machine)
     if isinstance(subject, Nest) and not reads_alike(options.reading, subject.options, subject.unit):
         subject = pipeline.parse(subject.source, options)
     return plan(subject, options)

@@ -1,14 +1,18 @@
 """The options as typed keywords. scripts/make_keywords.py writes this file from their declarations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypedDict
 
 
 class OutputKeywords(TypedDict, total=False):
     """The options that need no new search."""
 
+    set: Mapping[str, Mapping[str, object]] | Iterable[str] | None
+    """Give these their own feed, power, passes, kerf, side or dashes."""
     as_drawn: bool | None
     """Ask no question at all; only warn."""
+    material: str | None
+    """Take this material's kerf, leads and feeds from the profile."""
     origin: Sequence[float | str] | None
     """The program's zero.  [drawing]"""
     feed: float | str | None
@@ -17,6 +21,14 @@ class OutputKeywords(TypedDict, total=False):
     """Override its power.  [the profile's]"""
     passes: int | str | None
     """Make each cut this many times.  [1]"""
+    fill_spacing: float | str | None
+    """Distance between the lines of a fill.  [0.1 mm]"""
+    dry_run: bool | None
+    """Make the same moves, and never turn the tool on."""
+    frame: bool | None
+    """Only trace where the job lies, with the tool off."""
+    from_cut: int | str | None
+    """Write the rest of a saved route, from this cut on."""
     dxf: Iterable[str] | None
     """Write the ordered DXF as R12, or with a layer for each depth."""
 
@@ -32,6 +44,8 @@ class Keywords(OutputKeywords, total=False):
     """Mark these first, without kerf or leads."""
     mark_layers: Iterable[str] | None
     """An older name of `mark`."""
+    fill: Iterable[str] | None
+    """Mark the area of these with parallel lines."""
     skip: Iterable[str] | None
     """Leave these out."""
     skip_layers: Iterable[str] | None

@@ -13,6 +13,7 @@ from cutroute.geometry.paths import first_point
 from cutroute.nesting.build import build_nest
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options, named
+from cutroute.options.rules import OF_THE_PATH, rule_of
 from cutroute.reading.drawing import Drawing
 from cutroute.reading.instance import Instance
 from cutroute.reading.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source
@@ -67,6 +68,11 @@ def with_output_options(route: Route, given: dict[str, Any]) -> Route:
     if others := sorted(name for name in given if not named(name).at_export):
         raise OptionError(f"{others[0]} changes the route; give it to cutroute.route")
     options, subject = route.job.options.updated(**given), route.job.subject
+    if given.get("set"):
+        added = [rule for rule in options.reading.set if rule not in route.job.options.reading.set]
+        if keys := [key for rule in added for key in rule_of(rule).settings if key in OF_THE_PATH]:
+            raise OptionError(f"--set with {keys[0]} changes the route; route the drawing again with it")
+        options = options.with_values({"set": route.job.options.reading.set + options.reading.set})
     options = options.measured_in(subject.unit) if isinstance(subject, Nest) else options
     return replace(route, job=replace(route.job, options=options))
 

@@ -1,6 +1,6 @@
 """Units of length."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Unit(NamedTuple):
@@ -29,5 +29,6 @@ class Millimetres(float):
     """A length that was typed with its unit. It becomes a plain number once the drawing's unit is known."""
 
 
-def in_unit(length: float, unit: Unit) -> float:
+def in_unit(length: Any, unit: Unit) -> Any:
+    """Any other value is returned as it is."""
     return float(length) / unit.mm if isinstance(length, Millimetres) else length

@@ -3,6 +3,7 @@
 import argparse
 import cmath
 import math
+import os
 import re
 import subprocess
 import sys
@@ -24,7 +25,9 @@ SAG_MM, RETRACE_MM = 0.002, 0.02
 
 def interpreted(program: Path) -> list[shapely.LineString]:
     """Return what rs274 cuts between each switching on and off of the tool, in mm."""
-    run = subprocess.run(["rs274", "-g", program], capture_output=True, text=True, cwd=program.parent, check=False)
+    folder, command = program.parent, ["rs274", "-g", str(program)]
+    own_home = os.environ | {"HOME": str(folder)}  # runs that share a home share a tool table, and can spoil it
+    run = subprocess.run(command, capture_output=True, text=True, cwd=folder, env=own_home, check=False)
     if run.returncode or "PROGRAM_END" not in run.stdout:
         raise ValueError(f"rs274 refuses the program: {run.stderr.strip()[-200:]}")
     strokes: list[list[complex]] = []

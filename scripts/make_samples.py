@@ -176,12 +176,26 @@ def save(path: Path, parts: list[Part], sheet: complex | None, bends: Sequence[t
     document.saveas(path)
 
 
+def coaster() -> str:
+    """A laser's job as SVG: a red outline and hole, blue lines to score, and a black star to fill."""
+    star = (50 + 50j + (18 if k % 2 else 8) * cmath.exp(1j * math.pi * (k / 5 + 0.5)) for k in range(10))
+    shapes = [
+        '<rect x="5" y="5" width="90" height="90" rx="8" stroke="red"/><circle cx="15" cy="15" r="3" stroke="red"/>',
+        '<path d="M25 78h50M30 83h40" stroke="blue"/>',
+        f'<polygon points="{" ".join(f"{z.real:.3f},{z.imag:.3f}" for z in star)}" fill="black"/>',
+    ]
+    page = 'width="100mm" height="100mm" viewBox="0 0 100 100" fill="none" stroke-width="0.2"'
+    return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" {page}>', *shapes, "</svg>\n"])
+
+
 if __name__ == "__main__":
     ezdxf.options.write_fixed_meta_data_for_testing = True  # the same bytes on every run
     folder = Path(__file__).resolve().parent.parent / "dxf_samples"
     save(folder / "brackets.dxf", brackets(), 420 + 325j)
     save(folder / "paper_example.dxf", paper_example(), None)
     save(folder / "full_sheet.dxf", full_sheet(1300, 900), 1300 + 900j)
+    (folder / "laser").mkdir(exist_ok=True)
+    (folder / "laser" / "coaster.svg").write_text(coaster(), "utf-8", newline="\n")
     on_the_page, (trays, folds) = folder.parent / "cutroute" / "serving" / "samples", folded_trays()
     save(on_the_page / "gears_and_flanges.dxf", full_sheet(620, 420), 620 + 420j)
     save(on_the_page / "trays_with_bends.dxf", trays, 525 + 290j, folds)

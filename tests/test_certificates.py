@@ -53,5 +53,5 @@ def test_a_large_grid_is_bounded_below_a_known_route(read):
 def test_a_weak_bound_stays_in_the_json(cli, brackets):
     route = cutroute.route(brackets)
     cutroute.save(replace(route, certificate=replace(route.certificate, lower_bound=route.idle / 3, gap=2)), "a.json")
-    assert "too weak; --time 30 may tighten" in cli("export", "a.json", "-o", "b.json").out
+    assert "too weak\n  Note        --time 30 may tighten" in cli("export", "a.json", "-o", "b.json").out
     assert cutroute.load("b.json").certificate.gap == 2

@@ -1,6 +1,7 @@
 """The check of a program against its parts: each finding, and the planner's ways of avoiding them."""
 
 import json
+import random
 from dataclasses import replace
 from itertools import permutations, product
 
@@ -20,6 +21,11 @@ from cutroute.solving.outcome import Bound, Scope
 from cutroute.writing.checked import checked
 
 PLASMA = {"machine": "linuxcnc", "kerf": 1.5, "lead_in": 4}
+
+
+def claiming(program, **tool):
+    """Return the same path, as if it had been laid for other options."""
+    return replace(program, options=program.options.with_values(tool))
 
 
 def grid(columns, rows):
@@ -85,7 +91,7 @@ def test_a_right_program_has_no_findings(read):
 @pytest.mark.parametrize(("kerf", "code"), [(1.3, "part-bitten"), (0.6, "edge-uncut")])
 def test_a_part_of_the_wrong_size_is_found(program, kerf, code):
     right = program(plate, kerf=1)
-    verified = verify(replace(right, tool=replace(right.tool, kerf=kerf)))
+    verified = verify(claiming(right, kerf=kerf))
     assert (verified.parts, {finding.code for finding in verified.findings}) == (0, {code})
 
 
@@ -123,7 +129,7 @@ def test_a_tab_that_hangs_on_nothing_is_found(program):
 
 def test_a_tab_that_is_too_thin_is_found(program):
     right = program(plate, kerf=1, tabs=1)
-    assert found(replace(right, tool=replace(right.tool, tabs=1.4))) == {"no-tab"}
+    assert found(claiming(right, tabs=1.4)) == {"no-tab"}
 
 
 def test_a_tab_that_points_off_the_sheet_is_avoided_and_found(read, monkeypatch):
@@ -157,7 +163,7 @@ def test_a_close_pierce_is_avoided_and_found(read):
     nest = read(lambda space: (box(space, 10, 10, 60, 60), box(space, 72, 10, 122, 60)))
     assert cutroute.route(nest, kerf=1.5, lead_in=5).verified.findings == []
     close = checked(cutroute.route(nest, kerf=1.5, lead_in=5, pierce_gap=0)).program
-    assert (found(close), found(replace(close, tool=replace(close.tool, pierce_gap=3)))) == (
+    assert (found(close), found(claiming(close, pierce_gap=3))) == (
         set(),
         {"close-pierce"},
     )
@@ -288,3 +294,18 @@ def test_a_bound_above_the_route_is_dropped_and_reported(read, monkeypatch, inte
 def test_the_check_agrees_with_a_judge_of_the_gcode(seed, tmp_path):
     result, why = outcome(seed, tmp_path)
     assert result != "wrong", why
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_specks_that_cross_each_other_are_each_cut_once(read, seed):
+    chance = random.Random(seed)
+
+    def draw(space):
+        space.add_lwpolyline([(0, 0), (20, 0), (20, 20), (0, 20)], close=True)
+        for _ in range(12):
+            space.add_circle(
+                (20 + chance.uniform(0, 0.002), 10 + chance.uniform(0, 0.002)), chance.uniform(0.001, 0.04)
+            )
+
+    nest = read(draw, tolerance=0.0001)
+    assert sorted(cutroute.route(nest, time=0.3).order) == list(range(len(nest.cuts)))

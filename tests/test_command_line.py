@@ -44,7 +44,7 @@ def test_the_summary(cli):
     result = cli("route", SAMPLES / "brackets.dxf")
     for words in "23 contours", "layer SHEET", "% less than", "full dynamic program", "no route is more than 0.01%":
         assert words in result.out
-    assert [line[2:14].strip() for line in result.out.splitlines()[1:5]] == ["Cuts", "To decide", "Check", "Verdict"]
+    assert [line[2:14].strip() for line in result.out.splitlines()[1:4]] == ["Cuts", "To decide", "Check"]
 
 
 def test_warnings_are_grouped_in_the_terminal_and_whole_in_json(cli, dxf):

@@ -66,7 +66,7 @@ def test_feed_power_and_passes(program, cli, tmp_path):
     assert (twice.text.count("F900 M3 S700"), twice.text.count("G1 X")) == (2, 2 * once.text.count("G1 X"))
     assert program(plate, "grbl", "--passes=3", "--lead-in=2").text.count("M3") == 6
     assert "F900\nM3 $0" in program(plate, "qtplasmac", "--feed=900").text
-    assert "--power would change nothing" in program(plate, "qtplasmac", "--power=5").err
+    assert "a power changes nothing" in program(plate, "qtplasmac", "--power=5").err
     assert cli("export", "a.json", "--machine=grbl", "--feed=111", "-o", "b.nc").status == 0
     assert "F111 M3 S700" in (tmp_path / "b.nc").read_text()
 
@@ -101,7 +101,7 @@ def test_a_program_off_the_table_is_refused_with_an_origin_that_fits(program, dr
 
 
 def test_a_job_larger_than_the_table_and_one_far_from_zero(program):
-    assert re.search(r"by 50 mm beyond X.*--window", program(plate, "grbl", own="travel = [50, 150]").err)
+    assert re.search(r"by 50 mm beyond X.*fewer parts", program(plate, "grbl", own="travel = [50, 150]").err)
     far = [
         program(lambda space: plate(space, 80_000), *case).err
         for case in (["grbl"], ["linuxcnc"], ["grbl", "--origin=corner"])

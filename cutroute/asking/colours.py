@@ -20,6 +20,7 @@ _MARK, _SKIP, _CUT = "--mark", "--skip", "--confirm"
 _VERBS = {_MARK: "mark", _SKIP: "leave out", _CUT: "cut"}
 _OF_BOXES_PY = {"black": _CUT, "blue": _CUT, "green": _MARK, "cyan": _MARK, "red": _SKIP}
 _CUT_LAYER = re.compile(r"cut|hole|slit|slot|hinge|inner|inside|interior|outline|profile|contour|schn", re.IGNORECASE)
+_FILLED = "is filled"
 _SHORT_OF_AN_EDGE_MM = 2.0
 _COVERED_LIKE_STOCK = 0.15  # lettering covers less of its part than parts do of their sheet
 
@@ -59,6 +60,10 @@ def colours(evidence: Evidence, about_stock: Sequence[Question]) -> Questions:
         plans += [tuple(_MARK if j == k else _CUT for j in range(len(asked))) for k in range(len(asked))]
     plans += [(_SKIP,) * len(asked)] * (_MARK not in first) + [(_CUT,) * len(asked)]
     answers = [_answer(plan, asked, names) for plan in dict.fromkeys(plans)]
+    solid = {colour.name: own for colour, own in zip(asked, names, strict=True) if colour.sign == _FILLED}
+    if solid and all(likely.get(name) == _MARK for name in solid):
+        filling = ["--fill", ",".join(selector for own in solid.values() for selector in own)]
+        answers.insert(1, Answer(f"{answers[0].meaning}; fill the {' and '.join(solid)}", answers[0].options + filling))
     if about_stock and not frames:
         answers += [
             answer._replace(meaning=f"the {main} outline: {answer.meaning}") for answer in about_stock[0].answers[:1]
@@ -121,7 +126,7 @@ def _sign_of_engraving(evidence: Evidence, cuts: list[int]) -> str:
     ]
     shapes = [cut for cut in inside if survey.areas[cut]]
     if any(survey.cuts[cut].style.is_solid for cut in shapes):
-        return "is filled"
+        return _FILLED
     if strokes := [cut for cut in inside if not survey.areas[cut] and cut not in survey.directions]:
         ends = np.concatenate([shapely.get_point(survey.lines[strokes], k) for k in (0, -1)])
         edges = shapely.STRtree(survey.lines[survey.areas > 0])

@@ -17,7 +17,7 @@ from cutroute.nesting.sheet import Stock
 from cutroute.reading.drawing import Extra, Nature, Style
 
 Questions = Iterator[Question]
-MEANINGS = {"--skip": "leave out", "--mark": "mark instead", "--confirm": "cut after all"}
+MEANINGS = {"--skip": "leave out", "--mark": "mark instead", "--confirm": "cut after all", "--fill": "mark it solid"}
 
 
 class Evidence:
@@ -33,7 +33,10 @@ class Evidence:
         self.is_cut = self.selection.roles == Role.CUT
         self.is_outside = self.selection.roles == Role.OUTSIDE
         self.is_size_in_doubt = False  # an answer may then move everything, so no other may name a place
-        self._settled = self.matcher.any_of(self.options.confirm)
+        self._settled = self.matcher.any_of(self.options.confirm + self.options.usual_confirm)
+        for rule in (rule for rule in self.options.rules if "power" in rule.settings):
+            if not (named := self.matcher.any_of([rule.selector]))[self.is_cut].all():
+                self._settled |= named  # whoever gives some lines a power of their own knows what they are for
         self.asked_about = np.zeros_like(self._settled)
 
     @cached_property
@@ -112,7 +115,7 @@ class Evidence:
         message: str,
         suspects: Mask,
         preferred: Sequence[str] = (),
-        flags: Sequence[str] = tuple(MEANINGS),
+        flags: Sequence[str] = ("--skip", "--mark", "--confirm"),
         first: Sequence[Answer] = (),
         meanings: Mapping[str, str] = MEANINGS,
     ) -> Questions:

@@ -38,7 +38,7 @@ def _engraved(evidence: Evidence) -> Questions:
             filled |= set() if is_like_its_part else {i, *survey.children.get(i, ())}
     message = "filled shapes inside another outline usually mean engraving, but would be cut out"
     suspects = evidence.items_of(i for i in filled if is_engraved[i])
-    yield from evidence.ask("filled-shape", message, suspects, flags=("--mark", "--skip", "--confirm"))
+    yield from evidence.ask("filled-shape", message, suspects, flags=("--mark", "--skip", "--confirm", "--fill"))
 
 
 def _strips(evidence: Evidence) -> Questions:

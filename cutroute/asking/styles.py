@@ -11,6 +11,7 @@ _NOT_A_CUT = re.compile(
     r"(?<![a-z])(bend|fold|etch|mark|cent(re|er)|engrav|scor(e|ing)|scribe|pocket|construction|dimension|title"
     r"|no[ _-]?(print|cut)|do[ _-]?not[ _-]?cut)|\d ?mm[ _-]?deep"
 )
+_DASHES = "3mm:2mm"
 _LETTERING = re.compile(r"(?<![a-z])(text[eo]?|label|annotation|note|schrift)s?(?![a-z])")
 
 
@@ -65,7 +66,11 @@ def broken_lines(evidence: Evidence) -> Questions:
         suspects = evidence.is_cut & evidence.matcher.by_style(lambda style: style.dashes)
         message = f"broken lines ({text.listing(names)}) usually show bends or centres, but would be cut right through"
         if not all(style.dashes for style in styles):
-            yield from evidence.ask("broken-line", message, suspects, [f"linetype:{spelt(name)}" for name in names])
+            for question in evidence.ask("broken-line", message, suspects, [f"linetype:{spelt(n)}" for n in names]):
+                rules = ",".join(
+                    f"{selector}@dashes={_DASHES}" for selector in question.answers[0].options[1].split(",")
+                )
+                yield question._replace(answers=[*question.answers, Answer("perforate", ["--set", rules])])
 
 
 def unplotted(evidence: Evidence) -> Questions:

@@ -8,7 +8,7 @@ from cutroute import pipeline
 from cutroute.counting.cost import Limits
 from cutroute.counting.forecast import Forecast, forecast
 from cutroute.errors import CutrouteError, Notice, OptionError, Question, QuestionError, TooLargeError
-from cutroute.machining.machine import Machine
+from cutroute.machining.machine import Machine, require_machine
 from cutroute.options import Options
 from cutroute.planning.job import plan
 from cutroute.reading.source import Source
@@ -77,6 +77,7 @@ def perform(
         if progress:
             progress("reading", 0)
         options = task.machine.fitted(task.options) if task.machine else task.options
+        require_machine(options, task.machine)
         job = plan(pipeline.parse(source, options), options)
         formats.check_job(job, task.outputs, task.machine, task.routes)
         if warn:

@@ -22,16 +22,22 @@ _MOST_PROBES = 60  # along one stretch
 def bites(tool: Tool, drawn: DrawnParts) -> Iterator[Fault]:
     """Report where a kerf enters a part.
 
-    A line with no scrap side is meant to. So is an edge that two parts share, where each loses half the kerf.
+    A line with no scrap side is meant to. So is an edge that two parts share, where each loses half the kerf,
+    and a contour whose side the user has set against its nesting.
     """
-    distance = max(tool.half + HAIR - SLACK, 0.0)
-    parts, strokes = tool.cuts_near(drawn.cores, distance)
+    parts, strokes = tool.kerfs_near(drawn.cores, 1, HAIR - SLACK)
+    cuts = tool.program.path.cut[strokes]
+    is_meant = np.array([bool(tool.program.nest.cuts[cut].side) for cut in cuts.tolist()], bool)
+    edges = drawn.lines[np.searchsorted(drawn.cuts, cuts[is_meant])]
+    is_meant[is_meant] = shapely.dwithin(edges, drawn.cores[parts[is_meant]], 2 * HAIR)
+    parts, strokes = parts[~is_meant], strokes[~is_meant]
     if not len(parts):
         return
     excuses = np.append(widened(drawn.unsided, _SAME_LINE), widened(drawn.junctions, _BESIDE * tool.half + _SAME_LINE))
     tree = shapely.STRtree(excuses)
-    for part in np.unique(parts).tolist():
-        zone, own = widened(drawn.cores[part], distance), strokes[parts == part]
+    for part, half in sorted({*zip(parts.tolist(), tool.halves[strokes].tolist(), strict=True)}):
+        zone = widened(drawn.cores[part], max(half + HAIR - SLACK, 0.0))
+        own = strokes[(parts == part) & (tool.halves[strokes] == half)]
         zone -= shapely.union_all(excuses[tree.query(zone, "intersects")])
         for stroke, inside in zip(own.tolist(), shapely.intersection(tool.lines[own], zone), strict=True):
             if inside.length > SAG:
@@ -62,11 +68,11 @@ def uncut(tool: Tool, stock: Stock, drawn: DrawnParts) -> Iterator[Fault]:
         return
     probes, headings, stretch = _probes(stretches)
     points = as_points(probes)
-    is_left = ~_has(tool.cuts_near(points, tool.half + _SAME_LINE)[0], len(probes))
+    is_left = ~_has(tool.kerfs_near(points, 1, _SAME_LINE)[0], len(probes))
     is_left &= ~_has(shapely.STRtree(drawn.tabs).query(points, "dwithin", 3 * tool.half + SLACK)[0], len(probes))
     probes, headings, stretch = probes[is_left], headings[is_left], stretch[is_left]
     is_reachable = _is_reachable(tool, drawn, probes, headings)
-    is_deep = ~_has(tool.cuts_near(points[is_left], _CORNER * tool.half + _SAME_LINE)[0], len(probes))
+    is_deep = ~_has(tool.kerfs_near(points[is_left], _CORNER, _SAME_LINE)[0], len(probes))
     tabbed = set[int]()
     for number in np.unique(stretch[is_reachable | is_deep]).tolist():
         own, line = stretch == number, stretches[number]

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from cutroute.arrays import Indices, Points, Shapes
+from cutroute.arrays import Floats, Indices, Points, Shapes
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import linked_groups
 
@@ -13,9 +13,11 @@ HAIR = 0.03  # half the width of a drawn line, so that ends within the reader's 
 MARGIN = 0.02  # added to each side of a kerf: a wall that is thinner than twice this holds nothing
 
 
-def widened(shapes: Shapes, distance: float) -> Shapes:
+def widened(shapes: Shapes, distance: Floats | float) -> Shapes:
     """Return all that lies within a distance of each shape."""
-    return shapely.buffer(shapes, distance, quad_segs=int(np.pi / 2 * np.sqrt(distance / (8 * SAG))) + 2)
+    return shapely.buffer(
+        shapes, distance, quad_segs=int(np.pi / 2 * np.sqrt(np.max(distance, initial=0) / (8 * SAG))) + 2
+    )
 
 
 def touching_groups(shapes: Shapes) -> tuple[Indices, list[list[int]]]:

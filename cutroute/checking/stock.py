@@ -37,7 +37,7 @@ class Stock:
     def __init__(self, tool: Tool) -> None:
         strokes, nest = tool.cutting, tool.program.nest
         self.kerfs = np.full(len(tool.lines), None)
-        self.kerfs[strokes] = kerfs = widened(tool.lines[strokes], tool.reach)
+        self.kerfs[strokes] = kerfs = widened(tool.lines[strokes], tool.reaches[strokes])
         is_knot = np.array([not nest.cuts[cut].closed or bool(nest.webs) for cut in tool.program.path.cut.tolist()])
         is_knot[is_knot] = ~shapely.is_simple(tool.lines[is_knot])
         alone, groups = touching_groups(kerfs)
@@ -61,7 +61,7 @@ def _pieces_of_group(tool: Tool, strokes: Indices, is_knot: Mask) -> Pieces:
     owner, k = sg.spread(counts)
     lengths = (tool.paths.lengths[strokes] / counts)[owner]
     legs, begins = tool.paths.stretches(strokes[owner], k * lengths, lengths).lines(SAG), tool.begins[strokes][owner]
-    kerfs = widened(legs, tool.reach)
+    kerfs = widened(legs, tool.reaches[strokes][owner])
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all(shapely.boundary(kerfs), grid_size=_GRID)]))
     leg, face = shapely.STRtree(shapely.point_on_surface(faces)).query(kerfs, "intersects")
     first_leg = np.full(len(faces), len(legs))

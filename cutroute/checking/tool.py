@@ -27,8 +27,11 @@ class Tool:
         self.lines = self.paths.lines(SAG)
         self.begins = np.append(0, np.cumsum(self.paths.lengths + _PAUSE))
         self.cutting = np.flatnonzero(~program.is_mark)
-        self.half = options.kerf * self.scale / 2
-        self.reach = max(self.half + MARGIN, HAIR + SAG)  # from the centre line to the metal that stays
+        kerfs = [options.kerf if cut.kerf is None else cut.kerf for cut in nest.cuts]
+        self.halves = np.array(kerfs)[program.path.cut] * self.scale / 2  # of each stroke's kerf
+        self.reaches = np.maximum(self.halves + MARGIN, HAIR + SAG)  # from its centre line to the metal that stays
+        self.half = options.widest_kerf * self.scale / 2
+        self.reach = max(self.half + MARGIN, HAIR + SAG)
         self.tab, self.pierce_gap = options.tabs * self.scale, options.least_pierce_gap * self.scale
 
     @property
@@ -43,6 +46,15 @@ class Tool:
     @cached_property
     def _tree(self) -> shapely.STRtree:
         return shapely.STRtree(self.lines[self.cutting])
+
+    def kerfs_near(self, shapes: Shapes, halves: float, beyond: float) -> tuple[Indices, Indices]:
+        """Return the pairs of a shape and a cutting stroke within some halves of its own kerf, and a little more."""
+        shape, stroke = self.cuts_near(shapes, max(halves * self.half + beyond, 0.0))
+        is_near = self.halves[stroke] == self.half
+        narrow = stroke[~is_near]
+        distances = np.maximum(halves * self.halves[narrow] + beyond, 0.0)
+        is_near[~is_near] = shapely.dwithin(shapes[shape[~is_near]], self.lines[narrow], distances)
+        return shape[is_near], stroke[is_near]
 
     def cuts_near(self, shapes: Shapes, distance: float) -> tuple[Indices, Indices]:
         """Return the pairs of a shape and a cutting stroke whose centre line comes within a distance of it."""

@@ -11,7 +11,7 @@ from cutroute.arrays import Indices, Integers, Points, Segments
 from cutroute.choosing import placing
 from cutroute.choosing.measures import Measures
 from cutroute.choosing.reshaping import reshaped
-from cutroute.choosing.roles import assign_roles, check_selectors, order_steps
+from cutroute.choosing.roles import assign_roles, check_selectors, filled_items, order_steps, perforated_items
 from cutroute.choosing.selection import Piece, Role, Selection
 from cutroute.choosing.selectors import Matcher, is_like
 from cutroute.errors import Notice, OptionError
@@ -47,11 +47,13 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
     # The unit is judged by the size of what is chosen, and a window or a diameter is chosen in the likely unit.
     likely = BY_NAME[options.units] if options.units else drawing.unit or MM
     measures = Measures(lambda: paths_in(likely), sound, drawing.extras, likely, scale)
-    matcher = Matcher(drawing, measures, options.cut + options.mark + options.skip)
+    matcher = Matcher(drawing, measures, options.cut + options.mark + options.fill + options.skip)
     check_selectors(source, matcher, options)
     roles = assign_roles(matcher, options)
     if window := measured_in(options, likely).window:
         roles[~measures.are_within(window, unplaced=True) & (roles != Role.HIDDEN)] = Role.OUTSIDE
+    filled, perforated = filled_items(matcher, options, roles), perforated_items(matcher, options, roles)
+    roles[perforated] = Role.MARK
     chosen = roles[: len(entities)] <= Role.MARK
     _check_damage(source, matcher, roles, np.flatnonzero(chosen & ~sound))
     unit, doubt = _choose_unit(options, drawing, sketches.segments[chosen[sketches.owner]])
@@ -78,8 +80,9 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
         notices.append(Notice("scaled", f"--width scales the drawing by {scale:.6g}, with any lines that are left out"))
     steps = order_steps(matcher, options.layer_order)
     selection = Selection(
-        drawing, measured_in(options, unit), matcher, pieces, roles, steps, pierce_points, unit, bool(doubt), notices
-    )
+        drawing, measured_in(options, unit), matcher, pieces, roles, steps, pierce_points, unit, bool(doubt), notices,
+        filled, perforated,
+    )  # fmt: skip
     selection = reshaped(selection)
     _check_chosen(source, selection, skipped)
     return selection

@@ -88,6 +88,7 @@ def with_role(matcher: Matcher, options: ReadingOptions, items: Mask, role: Role
             kept += selectors_for(matcher, rest, ~rest) if (matched & items).any() else [selector]
         return tuple(dict.fromkeys(kept))
 
+    options = replace(options, fill=without_items(options.fill))
     marks, skips, cuts = without_items(options.mark), without_items(options.skip), options.cut
     if role is Role.SKIPPED:
         skips += tuple(selectors_for(matcher, items, ~items & ~is_idle))

@@ -5,11 +5,12 @@ import re
 import numpy as np
 
 from cutroute import text
-from cutroute.arrays import Integers
+from cutroute.arrays import Integers, Mask
 from cutroute.choosing.colours import label
 from cutroute.choosing.selection import Role
 from cutroute.choosing.selectors import Matcher, is_like
 from cutroute.options import ReadingOptions
+from cutroute.options.rules import rule_of
 from cutroute.reading.drawing import Extra, Nature
 from cutroute.reading.source import Source
 
@@ -19,6 +20,8 @@ def check_selectors(source: Source, matcher: Matcher, options: ReadingOptions) -
     lists = {
         "--cut": options.cut,
         "--mark": options.mark,
+        "--fill": options.fill,
+        "--set": tuple(rule_of(rule).selector for rule in options.set),
         "--skip": options.skip,
         "--confirm": options.confirm,
         "--layer-order": options.layer_order,
@@ -49,8 +52,11 @@ def assign_roles(matcher: Matcher, options: ReadingOptions) -> Integers:
     roles = np.full(len(matcher.items), Role.CUT, np.int8)
     if options.cut:
         roles[~matcher.any_of(options.cut)] = Role.UNCHOSEN
-    roles[matcher.any_of(options.mark)] = Role.MARK
-    terms = (term for selector in options.cut + options.mark for term in matcher.terms(selector))
+    usual = _left_to_the_profile(matcher, options) & (roles == Role.CUT)
+    roles[usual & matcher.any_of(options.usual_mark + options.usual_fill)] = Role.MARK
+    roles[usual & matcher.any_of(options.usual_skip)] = Role.SKIPPED
+    roles[matcher.any_of(options.mark + options.fill)] = Role.MARK
+    terms = (term for selector in options.cut + options.mark + options.fill for term in matcher.terms(selector))
     named = {term.value.casefold() for term in terms if term.kind == "layer"}
     hidden = matcher.by_style(lambda style: any(layer.casefold() not in named for layer in style.hidden_on))
     roles[hidden] = Role.HIDDEN
@@ -64,6 +70,22 @@ def assign_roles(matcher: Matcher, options: ReadingOptions) -> Integers:
         if roles[number] <= Role.MARK and not _is_drawn(extra, roles[number], handles):
             roles[number] = Role.NO_LINE
     return roles
+
+
+def _left_to_the_profile(matcher: Matcher, options: ReadingOptions) -> Mask:
+    """A layer in --cut says where to look, and leaves the colours on it to the shop's convention."""
+    usual = {selector.casefold() for selector in options.usual_mark + options.usual_fill + options.usual_skip}
+    named = [one for one in options.cut if one.casefold() in usual or matcher.terms(one)[-1].kind != "layer"]
+    return ~matcher.any_of([*named, *options.confirm, *options.mark, *options.fill] if usual else ())
+
+
+def filled_items(matcher: Matcher, options: ReadingOptions, roles: Integers) -> Mask:
+    usual = matcher.any_of(options.usual_fill) & _left_to_the_profile(matcher, options)
+    return (usual | matcher.any_of(options.fill)) & (roles == Role.MARK)
+
+
+def perforated_items(matcher: Matcher, options: ReadingOptions, roles: Integers) -> Mask:
+    return matcher.any_of(rule.selector for rule in options.rules if "dashes" in rule.settings) & (roles == Role.CUT)
 
 
 def _is_drawn(extra: Extra, role: int, handles: set[str]) -> bool:

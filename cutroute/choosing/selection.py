@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from cutroute.arrays import Integers, Points, Segments
+from cutroute.arrays import Integers, Mask, Points, Segments
 from cutroute.choosing.placing import DEFAULT_TOLERANCE_MM
 from cutroute.choosing.selectors import Matcher
 from cutroute.errors import Notice
@@ -54,6 +54,8 @@ class Selection:
     unit: Unit
     unit_guessed: bool
     notices: list[Notice]
+    filled: Mask  # the marks whose area is marked
+    perforated: Mask  # cut through in dashes. They divide nothing, so they have the role of marks
 
     @property
     def tolerance(self) -> float:

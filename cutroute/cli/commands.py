@@ -20,17 +20,19 @@ _BATCHES = "Batches"
 class _Flag(click.Option):
     """A flag that knows under which heading --help lists it."""
 
-    def __init__(self, *names: Any, heading: str = "Options", **settings: Any) -> None:
+    def __init__(self, *names: Any, heading: str = "Options", is_rare: bool = False, **settings: Any) -> None:
         super().__init__(*names, **settings)
-        self.heading = heading
+        self.heading, self.is_rare = heading, is_rare
 
 
 class _Grouped(click.Command):
-    """Lists the options under their headings."""
+    """Lists the options under their headings. Where there are many, the rare ones wait for --help-all."""
 
     def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Options", *HEADINGS, _BATCHES)}
-        for flag in self.get_params(context):
+        flags = self.get_params(context)
+        is_brief = any(flag.name == "help_all" for flag in flags) and not context.meta.get("help_all")
+        for flag in (flag for flag in flags if not (is_brief and getattr(flag, "is_rare", False))):
             if isinstance(flag, click.Option) and (record := flag.get_help_record(context)):
                 sections[getattr(flag, "heading", "Options")].append(record)
         for heading, records in sections.items():
@@ -46,7 +48,11 @@ def _flag(name: str, value: str, purpose: str, **settings: Any) -> Decorator:
 
 
 def _flags_of(option: Option) -> list[Decorator]:
-    settings: dict[str, Any] = {"heading": option.heading, "callback": lambda _, __, value: value or None}
+    settings: dict[str, Any] = {
+        "heading": option.heading,
+        "is_rare": option.is_rare,
+        "callback": lambda _, __, value: value or None,
+    }
     if option.kind.adds_up:
         settings |= {"multiple": True, "callback": lambda _, __, lists: ",".join(lists) if lists else None}
     elif option.kind.shown:
@@ -70,6 +76,16 @@ def _outputs(purpose: str, **settings: Any) -> Decorator:
     return click.option("-o", "--output", "outputs", metavar="FILE", multiple=True, help=purpose, **settings)
 
 
+def _show_all(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if is_asked:
+        context.meta["help_all"] = True
+        click.echo(context.get_help())
+        context.exit()
+
+
+_HELP_ALL = _flag(
+    "--help-all", "", "Show the rarer options too.", callback=_show_all, is_eager=True, expose_value=False
+)
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a file.")
 _MACHINE = _flag(
     "--machine",
@@ -80,10 +96,18 @@ _MACHINE = _flag(
 _FILES = _all_of(
     click.argument("names", metavar="FILE...", nargs=-1, required=True),
     _JSON,
+    _HELP_ALL,
     _flag("--summary", "FILE.csv", "Write the table of results for a spreadsheet.", heading=_BATCHES),
-    _flag("--skip-existing", "", "Skip files whose outputs all exist.", heading=_BATCHES),
-    _flag("--workers", "N", "Files worked on at once.  [one a core]", heading=_BATCHES, type=click.IntRange(1, 1024)),
-    _flag("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler.", heading=_BATCHES),
+    _flag("--skip-existing", "", "Skip files whose outputs all exist.", is_rare=True, heading=_BATCHES),
+    _flag(
+        "--workers",
+        "N",
+        "Files worked on at once.  [one a core]",
+        is_rare=True,
+        heading=_BATCHES,
+        type=click.IntRange(1, 1024),
+    ),
+    _flag("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler.", is_rare=True, heading=_BATCHES),
 )
 
 
@@ -99,11 +123,12 @@ def cli() -> None:
 
 @cli.command(cls=_Grouped, short_help="Show what will be cut, and what exact DP costs.")
 @_outputs("Write a .png, .svg, .pdf or .json; {name} stands for the input's name.")
-@_declared(lambda option: GROUP_OF[option.name] != "output")
+@_MACHINE
+@_declared(lambda option: GROUP_OF[option.name] != "output" or option.name == "material")
 @_FILES
 def check(**values: Any) -> int:
     """Show what will be cut, and say whether exact dynamic programming is feasible, and at what cost."""
-    return _process(routes=False, machine=None, **values)
+    return _process(routes=False, **values)
 
 
 @cli.command(cls=_Grouped)
@@ -147,12 +172,10 @@ def open_page(**values: Any) -> None:
 @cli.command(short_help="List the built-in machine profiles, or print one.")
 @click.argument("name", required=False)
 def machines(name: str | None) -> None:
-    """List the built-in machine profiles, or print one to start your own from."""
-    from cutroute.machining.profile import BUILT_IN, built_in_text
+    """List the built-in machine profiles, or print one to start your own from. For a path, list its materials."""
+    from cutroute.writing.machines import listing
 
-    listing = [f"{one:10} {built_in_text(one).splitlines()[0].removeprefix('# ')}" for one in BUILT_IN]
-    listing += ["", "To start your own: cutroute machines grbl > my-table.toml"]
-    for line in listing if name is None else built_in_text(name).splitlines():
+    for line in listing(name):
         terminal.say(line)
 
 

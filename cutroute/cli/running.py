@@ -81,6 +81,8 @@ class Request:
             raise OptionError("--skip-existing looks for outputs; name them with -o")
         if self.summary and formats.suffix_of(self.summary) != ".csv":
             raise OptionError(f"{self.summary}: the name of the summary must end in .csv")
+        if self.options.output.from_cut:
+            raise OptionError("--from-cut needs the same route as before; save that with -o route.json, and export it")
         machine = load_machine(self.machine) if self.machine else None
         for template in self.outputs:
             formats.check_format(template, self.routes, machine)

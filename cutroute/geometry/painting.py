@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Integers, Points, Shapes
+from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import vertices_of
 
 
@@ -18,5 +19,8 @@ def painted(loops: Shapes, is_even_odd: bool) -> shapely.Geometry:
 
 
 def _windings(loop: Points, probes: Points) -> Integers:
-    spokes = (np.append(loop, loop[0]) - probe for probe in probes)
-    return np.array([round(np.angle(own[1:] * own[:-1].conj()).sum() / (2 * np.pi)) for own in spokes], np.int64)
+    turns, box = np.zeros(len(probes), np.int64), shapely.envelope(shapely.multipoints(sg.xy(loop)))
+    for probe in np.flatnonzero(shapely.intersects_xy(box, probes.real, probes.imag)):
+        spokes = np.append(loop, loop[0]) - probes[probe]
+        turns[probe] = round(np.angle(spokes[1:] * spokes[:-1].conj()).sum() / (2 * np.pi))
+    return turns

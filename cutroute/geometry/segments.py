@@ -96,6 +96,18 @@ def in_half_turns(segments: Segments) -> Segments:
     return between(segments[index], k / parts[index], (k + 1) / parts[index])
 
 
+def without_specks(path: Segments, least: float) -> Segments:
+    """Drop each stretch of tiny segments that is shorter than `least` in all. Its neighbour reaches on in its place."""
+    own = lengths(path)
+    is_tiny = own < least
+    if not is_tiny.any() or is_tiny.all():
+        return path
+    stretch = np.cumsum(~is_tiny)
+    kept = path[~is_tiny | (np.bincount(stretch, own * is_tiny)[stretch] >= least)]
+    kept[:-1, END], kept[0, START], kept[-1, END] = kept[1:, START], path[0, START], path[-1, END]
+    return kept
+
+
 def reverse(segments: Segments) -> Segments:
     backwards = segments[::-1]
     return np.column_stack([backwards[:, END], backwards[:, START], -bulges(backwards)])

@@ -10,10 +10,11 @@ from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.machining import travel
-from cutroute.machining.machine import Machine
+from cutroute.machining.machine import Machine, Process
+from cutroute.machining.runs import Runs, runs_of
 from cutroute.machining.timing import path_seconds, z_seconds
 from cutroute.nesting.nest import Nest
-from cutroute.options import ToolOptions
+from cutroute.options import Options, ToolOptions
 from cutroute.tooling.tool_path import ToolPath
 
 
@@ -23,20 +24,28 @@ class Program:
 
     nest: Nest
     path: ToolPath
-    tool: ToolOptions
     machine: Machine | None
     lifted: frozenset[int]  # the moves on which the Z axis lifts the head over a loose piece
     zero: complex
     notices: list[Notice]
+    options: Options
+    processes: list[Process]  # of each cut; empty without a machine
+    first: int  # the stroke at which the program begins
+
+    @property
+    def tool(self) -> ToolOptions:
+        return self.options.tool
 
     @cached_property
     def is_mark(self) -> Mask:
         return np.array([cut.mark for cut in self.nest.cuts])[self.path.cut]
 
+    def _of_each_stroke(self, key: str) -> Array:
+        return np.array([getattr(process, key) for process in self.processes])[self.path.cut]
+
     @cached_property
-    def is_lap(self) -> Mask:
-        """Whether each stroke ends where it began."""
-        return np.abs(self.path.strokes.ends - self.path.strokes.starts) <= self.nest.tolerance / 1000
+    def runs(self) -> Runs:
+        return runs_of(self.nest, self.path, self._of_each_stroke("passes"), self.options)
 
     @cached_property
     def is_small_hole(self) -> Mask:
@@ -55,21 +64,17 @@ class Program:
             return None
         scale, acceleration = self.nest.unit.mm, machine.acceleration and machine.acceleration * machine.mm
 
-        def of_each(key: str) -> Array:
-            return np.where(self.is_mark, getattr(machine.mark, key), getattr(machine.cut, key))
-
         def seconds(paths: Paths, feeds: Floats) -> Floats:
             return path_seconds(paths, scale, feeds * machine.mm / 60, acceleration)
 
         slowed = np.where(self.is_small_hole, machine.small_holes.percent / 100 if machine.small_holes else 1, 1)
-        pierces = np.where(self.is_lap, 1, of_each("passes"))
-        returns = Paths.of_rows(
-            sg.make(self.path.strokes.ends, self.path.strokes.starts), np.arange(len(self.path.cut))
-        )
-        idle = seconds(self.path.moves, np.full(len(self.path.moves), machine.rapid)).sum()
+        (paths, stroke, laps), moves = self.runs, self.path.moves
+        is_made, again = stroke >= self.first, np.flatnonzero((np.diff(stroke) == 0) & (stroke[1:] >= self.first))
+        hops = Paths.of_rows(sg.make(paths.ends[again], paths.starts[again + 1]), np.arange(len(again)))
+        idle = seconds(moves, np.full(len(moves), machine.rapid))[self.first :].sum()
         parts = {
-            "cutting": float(seconds(self.path.strokes, of_each("feed") * slowed) @ of_each("passes")),
-            "piercing": float((of_each("pierce_delay") + z_seconds(machine)) @ pierces),
-            "idle": float(idle + seconds(returns, np.full(len(returns), machine.rapid)) @ (pierces - 1)),
+            "cutting": float(seconds(paths, (self._of_each_stroke("feed") * slowed)[stroke]) @ (laps * is_made)),
+            "piercing": float((self._of_each_stroke("pierce_delay")[stroke] + z_seconds(machine)) @ is_made),
+            "idle": float(idle + (seconds(hops, np.full(len(again), machine.rapid)).sum() if len(again) else 0)),
         }
         return {name: round(value, 6) for name, value in (parts | {"total": sum(parts.values())}).items()}

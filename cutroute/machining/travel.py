@@ -46,7 +46,7 @@ def require_room(nest: Nest, machine: Machine, touched: Box, zero: complex, cuts
         way_out = f"it fits with --origin={x:.10g},{y:.10g}"
     else:
         width, height = high - low
-        way_out = f"it is {width:.6g} x {height:.6g} {nest.units}: cut some of it with --window, or change --machine"
+        way_out = f"it is {width:.6g} x {height:.6g} {nest.units}: lay out fewer parts on it, or change --machine"
     travel = f"{machine.travel[0]:g} x {machine.travel[1]:g} {machine.units}"
     raise InputError(f"{nest.source.name}: the program would leave the table of {travel}, by {over}; {way_out}")
 

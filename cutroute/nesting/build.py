@@ -18,6 +18,7 @@ from cutroute.nesting.lettering import text_off_its_part
 from cutroute.nesting.nest import Cut, Fill, Nest, Outline
 from cutroute.nesting.sheet import Stock, find_stock
 from cutroute.nesting.survey import OUTSIDE, Survey, among, fine_tolerance, survey
+from cutroute.nesting.treating import treated, with_areas
 from cutroute.nesting.webs import WebFinder, renumbered
 from cutroute.options import ReadingOptions
 from cutroute.reading.source import Source
@@ -28,7 +29,7 @@ NEAR_MISS_MM = 2.0
 def build_nest(source: Source, selection: Selection, options: ReadingOptions) -> tuple[Nest, Stock]:
     """The Stock is the evidence that questions are drawn from."""
     repairs = list[Notice]()
-    every = cuts_of(selection, (Role.CUT, Role.MARK), repairs)
+    every = with_areas(cuts_of(selection, (Role.CUT, Role.MARK), repairs), selection, repairs)
     if not every:
         raise source.error("nothing to cut, as no entity has any length; check the drawing and --tolerance")
     if selection.options.merge:
@@ -77,7 +78,7 @@ def build_nest(source: Source, selection: Selection, options: ReadingOptions) ->
         sheets=stock.sheets,
         warnings=notices,
     )
-    return nest, stock
+    return treated(nest, selection), stock
 
 
 def _on_the_sheet(notices: list[Notice], stock: Stock, options: ReadingOptions) -> list[Notice]:

@@ -20,12 +20,19 @@ Numbered = tuple[int, Cut]  # a cut, and the place in the file of its first piec
 
 
 def cuts_of(selection: Selection, roles: tuple[Role, ...], notices: list[Notice]) -> list[Cut]:
-    """Pieces join across layers, but not with marks, the sheet's edge, or another step of the layer order."""
+    """Pieces join across layers, but not with marks, the sheet's edge, or another step of the layer order.
+
+    Marks also join only those with the same settings.
+    """
     pieces = selection.with_role(*roles)
     if not pieces:
         return []
     on_sheet_layer = selection.matcher.by_style(lambda style: is_sheet_layer(style.layer))
-    kinds = list(zip(*(kind.tolist() for kind in (selection.roles, on_sheet_layer, selection.steps)), strict=True))
+    ruled = [
+        selection.matcher.any_of([rule.selector]) & (selection.roles == Role.MARK) for rule in selection.options.rules
+    ]
+    columns = selection.roles, on_sheet_layer, selection.steps, selection.filled, *ruled
+    kinds = list(zip(*(column.tolist() for column in columns), strict=True))
     groups: dict[tuple[int, ...], dict[int, Piece]] = defaultdict(dict)
     for number, piece in enumerate(pieces):
         groups[kinds[piece.item]][number] = piece
@@ -33,7 +40,7 @@ def cuts_of(selection: Selection, roles: tuple[Role, ...], notices: list[Notice]
     rounding = max(ROUNDING_MM / selection.unit.mm, farthest * 1e-14)
     numbered = [
         (number, cut._replace(mark=role == Role.MARK, step=step) if role == Role.MARK or step >= 0 else cut)
-        for (role, _, step), members in groups.items()
+        for (role, _, step, *_), members in groups.items()
         for number, cut in _join(members, rounding, selection.tolerance, notices)
     ]
     return [cut for _, cut in sorted(numbered, key=lambda item: item[0])]

@@ -37,6 +37,16 @@ class Cut(NamedTuple):
     level: int = 0  # outlines around it: even for the outline of a part, odd for a hole
     scrap_side: int = 0  # +1 to the left of the path, -1 to its right, 0 where there is none or it is unknown
     sealed: bool = False  # closed, and holds its children and nothing else, not even in part
+    kerf: float | None = None  # its own, if it has one
+    side: str = ""  # "inside", "outside" or "on", where --set overrules the nesting
+    dashes: tuple[float, ...] = ()  # the lengths of a dash and of a gap
+    is_perforation: bool = False  # nested and ordered as a mark, but cut through
+    holes: tuple[Segments, ...] | None = None  # those of a mark whose area is filled
+
+    @property
+    def is_shallow(self) -> bool:
+        """Whether it is made with the settings for marks."""
+        return self.mark and not self.is_perforation
 
     @property
     def layer(self) -> str:
@@ -115,6 +125,7 @@ class Nest:
     questions: list[Question] = field(default_factory=list, repr=False)
     side_questions: list[Question] = field(default_factory=list, repr=False)  # matter only with a kerf or a lead
     defaults: Options = field(default_factory=Options, repr=False)  # all that it was read with, for later calls
+    matches: dict[str, list[int]] = field(default_factory=dict, repr=False)  # the cuts of each selector of --set
     saved_inventory: list[Group] = field(default_factory=list, repr=False)
 
     @cached_property

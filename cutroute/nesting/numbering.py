@@ -22,9 +22,9 @@ def numbered_as_drawn(whole: Survey, edges: list[int], selection: Selection) -> 
     could_be_several = (
         isinstance(options.sheet, int) or options.sheet == "each" or (edges and len(whole.children[OUTSIDE]) > 1)
     )
-    if not (options.cut or options.mark or options.skip) or not could_be_several:
+    if not (options.cut or options.mark or options.fill or options.skip) or not could_be_several:
         return found
-    roles = assign_roles(selection.matcher, replace(options, cut=(), mark=(), skip=()))
+    roles = assign_roles(selection.matcher, replace(options, cut=(), mark=(), fill=(), skip=()))
     roles[selection.roles == Role.OUTSIDE] = Role.OUTSIDE
     cuts = cuts_of(replace(selection, roles=roles), (Role.CUT,), [])
     drawn = survey(cuts, selection) if cuts else whole

@@ -27,6 +27,7 @@ class Options:
     tool: ToolOptions = dataclasses.field(default_factory=ToolOptions)
     search: SearchOptions = dataclasses.field(default_factory=SearchOptions)
     output: OutputOptions = dataclasses.field(default_factory=OutputOptions)
+    given: frozenset[str] = frozenset()  # the options that the user has stated, which outrank a material's
 
     def __getitem__(self, name: str) -> Any:
         return getattr(getattr(self, GROUP_OF[name]), name)
@@ -49,12 +50,14 @@ class Options:
             if value is not None:
                 value = option.parsed(value, "--" + spelling.replace("_", "-"))
                 parsed[option.name] = parsed[option.name] + value if option.name in parsed else value
-        return self.with_values(parsed)
+        return dataclasses.replace(self.with_values(parsed), given=self.given.union(parsed))
 
     def with_values(self, parsed: dict[str, Any]) -> "Options":
         """Return a copy with some values that are already checked."""
         changes = {group: {name: parsed[name] for name in parsed if GROUP_OF[name] == group} for group in _GROUPS}
-        return Options(**{group: dataclasses.replace(getattr(self, group), **changes[group]) for group in _GROUPS})
+        return dataclasses.replace(
+            self, **{group: dataclasses.replace(getattr(self, group), **changes[group]) for group in _GROUPS}
+        )
 
     def answered(self, words: Sequence[str]) -> "Options":
         """Return these options as they would be with an answer's words at the end of the command."""
@@ -62,10 +65,10 @@ class Options:
         for option, typed in read_answer(words):
             value = option.parsed(typed)
             options = options.with_values({option.name: options[option.name] + value if option.kind.adds_up else value})
-        return options
+        return dataclasses.replace(options, given=self.given.union(option.name for option, _ in read_answer(words)))
 
     def measured_in(self, unit: Unit) -> "Options":
-        return Options(**{group: measured_in(getattr(self, group), unit) for group in _GROUPS})
+        return dataclasses.replace(self, **{group: measured_in(getattr(self, group), unit) for group in _GROUPS})
 
 
 def named(spelling: str) -> Option:

@@ -32,8 +32,13 @@ def whole_number(low: int, high: float, expected: str) -> Kind:
 
 
 SWITCH = Kind(values.switch, "True or False", "", "bool")
-LENGTH = Kind(values.length, "a length of 0 or more, such as 2 or 0.2mm", "L", "float | str")
-POSITIVE_LENGTH = LENGTH._replace(parse=lambda value: values.length(value, 1e-9), expected="a length above 0")
+LENGTH = Kind(values.short_length, "a length of 0 or more, such as 2, 0.2mm or 1/16in", "L", "float | str")
+POSITIVE_LENGTH = LENGTH._replace(
+    parse=lambda value: values.length(value, 1e-9), expected="a length above 0, with no comma for thousands"
+)
+FEED = Kind(values.feed, "a speed above 0, such as 1500, 20mm/s or 60in/min", "F", "float | str")
+POWER = Kind(values.power, "a number of 0 or more, or a share of full power such as 80%", "S", "float | str")
+PASSES = whole_number(1, 100, "a whole number from 1 to 100")
 SELECTORS = Kind(
     values.names, "layer names or other selectors, such as CUT,colour:red", "A,B", "Iterable[str]", adds_up=True
 )
@@ -67,6 +72,7 @@ class Option:
     needs: Needs = Needs.DRAWING
     older: str = ""  # an earlier name, which still works and under which reports hold it
     in_profile: bool = False
+    is_rare: bool = False  # only --help-all lists it
     at_export: bool = False  # it needs no new search, so it may be given when a route is written
     label: str = ""  # of its field on the page
     place: Place = Place.NOWHERE
@@ -84,6 +90,8 @@ class Option:
         """Return a checked value. An error names the option as it was `spelt`, or by its flag."""
         try:
             return self.kind.parse(value)
+        except OptionError:
+            raise
         except (ValueError, TypeError, KeyError, OverflowError, AttributeError, ZeroDivisionError):
             raise OptionError(f"{spelt or self.flag} needs {self.kind.expected}, not {value!r}") from None
 

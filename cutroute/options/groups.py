@@ -6,8 +6,11 @@ from typing import Any
 
 from cutroute.options import values
 from cutroute.options.declaring import (
+    FEED,
     LENGTH,
+    PASSES,
     POSITIVE_LENGTH,
+    POWER,
     SELECTORS,
     SWITCH,
     Kind,
@@ -17,6 +20,7 @@ from cutroute.options.declaring import (
     option,
     whole_number,
 )
+from cutroute.options.rules import RULES, Rule, rule_of
 from cutroute.units import BY_NAME
 
 Point = tuple[float, float]
@@ -47,6 +51,7 @@ def _some_of(*words: str) -> Kind:
     return Kind(parse, f"one or more of {', '.join(words)}", ",".join(words), "Iterable[str]")
 
 
+_ORIGINS = ("drawing", "corner", "centre")
 _SHEET = Kind(_sheet, "auto, outer, none, each or a sheet's number", "auto|outer|none|N|each", "int | str")
 _WINDOW = Kind(
     partial(values.coordinates, count=4), "two corners, such as 0,0,300,200", "X0,Y0,X1,Y1", "Sequence[float | str]"
@@ -55,10 +60,7 @@ _UNIT = one_of("mm", "cm", "m", "um", "in", "ft")._replace(
     parse=values.choice(**{word: unit.name for word, unit in BY_NAME.items()})
 )
 _FACTOR = Kind(partial(values.within, low=1e-9, high=1e9), "a factor above 0, such as 2", "K", "float | str")
-_FEED = Kind(
-    partial(values.within, low=0.01, high=1e6), "a speed above 0, in the profile's units a minute", "F", "float | str"
-)
-_POWER = Kind(partial(values.within, low=0, high=1e6), "a number of 0 or more", "S", "float | str")
+_NUMBERS = Kind(lambda value: tuple(map(int, value)), "whole numbers", "N,N", "Iterable[int]")
 _TIME = Kind(values.seconds, "a time above 0, such as 30, 90s or 2m", "SECONDS", "float | str")
 _SHARE = Kind(values.share, "a share, such as 1% or 0.01", "G", "float | str")
 _MEMORY = Kind(values.size, "a size with its unit, such as 800M or 4G", "SIZE", "int | str")
@@ -79,26 +81,50 @@ class ReadingOptions:
     mark: tuple[str, ...] = _choosing(
         (), SELECTORS, "Mark these first, without kerf or leads.", older="mark_layers", needs=_REFUSED
     )
+    fill: tuple[str, ...] = _choosing((), SELECTORS, "Mark the area of these with parallel lines.")
     skip: tuple[str, ...] = _choosing((), SELECTORS, "Leave these out.", older="skip_layers")
     confirm: tuple[str, ...] = _choosing((), SELECTORS, "Ask no question about these.")
+    set: tuple[str, ...] = _choosing(
+        (), RULES, "Give these their own feed, power, passes, kerf, side or dashes.", at_export=True
+    )
     as_drawn: bool = _choosing(False, SWITCH, "Ask no question at all; only warn.", at_export=True, needs=Needs.NOTHING)
     sheet: str | int = _choosing("auto", _SHEET, "Which contour is the stock's edge.", "auto")
-    window: tuple[float, float, float, float] | None = _choosing(None, _WINDOW, "Read only what lies wholly inside.")
-    outermost: str | None = _choosing(None, one_of("part", "hole"), "What the outermost cuts are.", "part")
+    window: tuple[float, float, float, float] | None = _choosing(
+        None, _WINDOW, "Read only what lies wholly inside.", is_rare=True
+    )
+    outermost: str | None = _choosing(
+        None, one_of("part", "hole"), "What the outermost cuts are.", "part", is_rare=True
+    )
     units: str | None = _sizing(None, _UNIT, "The drawing's unit.", "the file's")
-    scale: float | None = _sizing(None, _FACTOR, "Multiply the drawing.")
+    scale: float | None = _sizing(None, _FACTOR, "Multiply the drawing.", is_rare=True)
     width: float | None = _sizing(None, POSITIVE_LENGTH, "Or scale it so that all its visible lines span this width.")
     reshape: tuple[str, ...] = _sizing(
-        (), _RESHAPINGS, "Crop to clips, weld overlapping fills, or take thin fills for their middle lines."
+        (),
+        _RESHAPINGS,
+        "Crop to clips, weld overlapping fills, or take thin fills for their middle lines.",
+        is_rare=True,
     )
-    tolerance: float | None = _sizing(None, LENGTH, "Largest gap that is closed.", "0.05 mm")
-    merge: float = _sizing(0.0, LENGTH, "Contours this close all the way round are one.")
+    tolerance: float | None = _sizing(None, LENGTH, "Largest gap that is closed.", "0.05 mm", is_rare=True)
+    merge: float = _sizing(0.0, LENGTH, "Contours this close all the way round are one.", is_rare=True)
     pierce_layer: str | None = _routing(
-        None, Kind(str, "a layer name", "NAME", "str"), "POINTs on this layer are the only entries of their contours."
+        None,
+        Kind(str, "a layer name", "NAME", "str"),
+        "POINTs on this layer are the only entries of their contours.",
+        is_rare=True,
     )
     layer_order: tuple[str, ...] = _routing(
-        (), SELECTORS, "Cut these in this order; * stands for the rest.", needs=_REFUSED
+        (), SELECTORS, "Cut these in this order; * stands for the rest.", needs=_REFUSED, is_rare=True
     )
+    # The shop's convention, from a profile. It gives way to the options above, and need not match anything.
+    usual_mark: tuple[str, ...] = option((), SELECTORS, "")
+    usual_fill: tuple[str, ...] = option((), SELECTORS, "")
+    usual_skip: tuple[str, ...] = option((), SELECTORS, "")
+    usual_confirm: tuple[str, ...] = option((), SELECTORS, "")
+    usual_set: tuple[str, ...] = option((), RULES, "")
+
+    @property
+    def rules(self) -> list[Rule]:
+        return [rule_of(spelt) for spelt in self.usual_set + self.set]
 
 
 @dataclass(frozen=True)
@@ -117,13 +143,19 @@ class ToolOptions:
         0.0, LENGTH, "Pierce this far into the scrap.", needs=_REFUSED, label="Lead-in", place=_FIRST
     )
     lead_out: float = _tooling(
-        0.0, LENGTH, "Leave this far into the scrap.", needs=_REFUSED, label="Lead-out", place=_FOLDED
+        0.0, LENGTH, "Leave this far into the scrap.", needs=_REFUSED, label="Lead-out", place=_FOLDED, is_rare=True
     )
     lead_style: str = _tooling(
-        "line", one_of("line", "arc"), "The shape of leads.", "line", label="Lead shape", place=_FOLDED
+        "line", one_of("line", "arc"), "The shape of leads.", "line", label="Lead shape", place=_FOLDED, is_rare=True
     )
     overcut: float = _tooling(
-        0.0, LENGTH, "Run on past the start of each closed cut.", needs=_REFUSED, label="Overcut", place=_FOLDED
+        0.0,
+        LENGTH,
+        "Run on past the start of each closed cut.",
+        needs=_REFUSED,
+        label="Overcut",
+        place=_FOLDED,
+        is_rare=True,
     )
     tabs: float = _tooling(
         0.0, LENGTH, "Leave a bridge this wide in each part's outline.", needs=_REFUSED, label="Tab width", place=_FIRST
@@ -135,9 +167,12 @@ class ToolOptions:
         "two kerfs",
         label="Pierce gap",
         place=_FOLDED,
+        is_rare=True,
     )
-    keep_direction: bool = _tooling(False, SWITCH, "Cut open paths the way they are drawn.")
-    pierce: str = _routing("any", one_of("any", "corners", "start"), "Where a closed contour may be entered.", "any")
+    keep_direction: bool = _tooling(False, SWITCH, "Cut open paths the way they are drawn.", is_rare=True)
+    pierce: str = _routing(
+        "any", one_of("any", "corners", "start"), "Where a closed contour may be entered.", "any", is_rare=True
+    )
     avoid_loose: bool = _routing(
         False,
         SWITCH,
@@ -147,16 +182,28 @@ class ToolOptions:
         place=_FIRST,
     )
     clearance: float = _routing(
-        0.0, LENGTH, "With it, keep this far from them where there is room.", label="Clearance", place=_FOLDED
+        0.0,
+        LENGTH,
+        "With it, keep this far from them where there is room.",
+        label="Clearance",
+        place=_FOLDED,
+        is_rare=True,
     )
     direction: str = option(
         "as-drawn", one_of("clockwise", "counter-clockwise", "as-drawn"), "", in_profile=True
     )  # of outlines
     travel: Point | None = option(None, _point_or(), "")  # the table's size in mm
+    profile_passes: tuple[int, ...] = option((1, 1), _NUMBERS, "")  # of cuts and of marks
+    own_kerf: float = option(0.0, LENGTH, "")  # the widest that --set gives a line
+    there_and_back: tuple[int, ...] = option((), _NUMBERS, "")  # the open cuts whose stroke is two passes
+
+    @property
+    def widest_kerf(self) -> float:
+        return max(self.kerf, self.own_kerf)
 
     @property
     def least_pierce_gap(self) -> float:
-        return 2 * self.kerf if self.pierce_gap is None else self.pierce_gap
+        return 2 * self.widest_kerf if self.pierce_gap is None else self.pierce_gap
 
     @property
     def moves_the_ends(self) -> bool:
@@ -166,12 +213,12 @@ class ToolOptions:
     @property
     def leaves_the_lines(self) -> bool:
         """Whether the tool's path differs from the lines as drawn."""
-        return bool(self.kerf) or self.moves_the_ends
+        return bool(self.widest_kerf or self.there_and_back) or self.moves_the_ends
 
     @property
     def needs_the_side(self) -> bool:
         """Whether it matters on which side of a line the scrap lies."""
-        return bool(self.kerf or self.lead_in)
+        return bool(self.widest_kerf or self.lead_in)
 
 
 @dataclass(frozen=True)
@@ -179,9 +226,11 @@ class SearchOptions:
     """The options that change which order is found, and what is proved of it."""
 
     start: Point | None = _routing(
-        None, _point_or(), "Where the head starts.", "lower left of the sheet or drawing", needs=_REFUSED
+        None, _point_or(), "Where the head starts.", "lower left of the sheet or drawing", needs=_REFUSED, is_rare=True
     )
-    end: str | Point = _routing("home", _point_or("home", "free"), "Where it stops.", "home", needs=_REFUSED)
+    end: str | Point = _routing(
+        "home", _point_or("home", "free"), "Where it stops.", "home", needs=_REFUSED, is_rare=True
+    )
     part_by_part: bool = _routing(
         False,
         SWITCH,
@@ -189,49 +238,78 @@ class SearchOptions:
         needs=_REFUSED,
         label="Finish each part before the next",
         place=_FOLDED,
+        is_rare=True,
     )
     method: str = _searching(
-        "auto", one_of("auto", "dp", "heuristic"), "auto searches, then proves what it can.", "auto"
+        "auto", one_of("auto", "dp", "heuristic"), "auto searches, then proves what it can.", "auto", is_rare=True
     )
     time: float | None = _searching(
         None, _TIME, "Budget for a file, such as 30 or 2m.", "fixed effort", label="Search time", place=_FOLDED
     )
-    gap: float | None = _searching(None, _SHARE, "Stop once no route can be shorter by more than this, such as 1%.")
-    spacing: float | None = _searching(
-        None, POSITIVE_LENGTH, "Distance between candidate points.", "from the drawing", needs=Needs.DRAWING
+    gap: float | None = _searching(
+        None, _SHARE, "Stop once no route can be shorter by more than this, such as 1%.", is_rare=True
     )
-    memory: int | None = _searching(None, _MEMORY, "Cap on memory, such as 800M or 4G.", "half of what is free")
+    spacing: float | None = _searching(
+        None,
+        POSITIVE_LENGTH,
+        "Distance between candidate points.",
+        "from the drawing",
+        needs=Needs.DRAWING,
+        is_rare=True,
+    )
+    memory: int | None = _searching(
+        None, _MEMORY, "Cap on memory, such as 800M or 4G.", "half of what is free", is_rare=True
+    )
     threads: int | None = _searching(
         None,
         whole_number(1, 1024, "a whole number from 1 to 1024"),
         "Threads in all or, with --workers, for each.",
         "all cores",
+        is_rare=True,
     )
-    seed: int = _searching(0, whole_number(0, 2**53, "a whole number of 0 or more"), "Seed of the search.", "0")
+    seed: int = _searching(
+        0, whole_number(0, 2**53, "a whole number of 0 or more"), "Seed of the search.", "0", is_rare=True
+    )
 
 
 @dataclass(frozen=True)
 class OutputOptions:
     """The options that change only what is written."""
 
+    material: str | None = _writing(
+        None, Kind(str, "a name", "NAME", "str"), "Take this material's kerf, leads and feeds from the profile."
+    )
     origin: str | Point = _writing(
         "drawing",
-        _point_or("drawing", "corner")._replace(choices=("drawing", "corner")),
+        _point_or(*_ORIGINS)._replace(choices=_ORIGINS),
         "The program's zero.",
         "drawing",
         label="Zero at",
         place=_FIRST,
     )
     feed: float | None = _writing(
-        None, _FEED, "Override the profile's cutting speed.", "the profile's", label="Feed", place=_FIRST
+        None, FEED, "Override the profile's cutting speed.", "the profile's", label="Feed", place=_FIRST
     )
-    power: float | None = _writing(None, _POWER, "Override its power.", "the profile's", label="Power", place=_FIRST)
+    power: float | None = _writing(None, POWER, "Override its power.", "the profile's", label="Power", place=_FIRST)
     passes: int | None = _writing(
         None,
-        whole_number(1, 100, "a whole number from 1 to 100"),
+        PASSES,
         "Make each cut this many times.",
         "1",
         label="Passes",
         place=_FOLDED,
     )
-    dxf: tuple[str, ...] = _writing((), _DXF_STYLES, "Write the ordered DXF as R12, or with a layer for each depth.")
+    fill_spacing: float | None = _writing(
+        None, POSITIVE_LENGTH, "Distance between the lines of a fill.", "0.1 mm", is_rare=True
+    )
+    dry_run: bool = _writing(False, SWITCH, "Make the same moves, and never turn the tool on.")
+    frame: bool = _writing(False, SWITCH, "Only trace where the job lies, with the tool off.")
+    from_cut: int | None = _writing(
+        None,
+        whole_number(1, 10**9, "a cut's number, from 1"),
+        "Write the rest of a saved route, from this cut on.",
+        is_rare=True,
+    )
+    dxf: tuple[str, ...] = _writing(
+        (), _DXF_STYLES, "Write the ordered DXF as R12, or with a layer for each depth.", is_rare=True
+    )

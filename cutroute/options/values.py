@@ -10,8 +10,22 @@ from cutroute.units import BY_NAME, Millimetres
 LARGEST_LENGTH = 1e12
 
 
+_THOUSANDS = re.compile(r"\s*[1-9]\d{0,2}(,\d{3})+(\.\d*)?\s*")
+_FRACTION = re.compile(r"\s*(-?)(?:(\d+)[ -])?(\d+)/(\d+)\s*")
+_SECONDS = {"s": 1, "sec": 1, "min": 60, "m": 60}
+
+
+def _number(typed: str) -> float:
+    """A comma is a decimal point, unless it could as well part thousands: that is refused."""
+    if fraction := _FRACTION.fullmatch(typed):
+        return (-1 if fraction[1] else 1) * (int(fraction[2] or 0) + int(fraction[3]) / int(fraction[4]))
+    if _THOUSANDS.fullmatch(typed):
+        raise ValueError
+    return float(typed.replace(",", "."))
+
+
 def within(value: Any, low: float, high: float = LARGEST_LENGTH) -> float:
-    number = float(value.replace(",", ".") if isinstance(value, str) else value)
+    number = _number(value) if isinstance(value, str) else float(value)
     if not low <= number <= high:
         raise ValueError
     return number
@@ -41,6 +55,35 @@ def length(value: Any, low: float = 0) -> float:
     return Millimetres(within(within(number, low) * BY_NAME[unit].mm, low)) if unit else within(number, low)
 
 
+def short_length(value: Any) -> float:
+    """No kerf or lead is thousands long, so a comma in one is always a decimal point."""
+    return length(value.replace(",", ".") if isinstance(value, str) else value)
+
+
+def _in_thousands(value: Any) -> Any:
+    return value.replace(",", "") if isinstance(value, str) and _THOUSANDS.fullmatch(value) else value
+
+
+def feed(value: Any) -> float | str:
+    """Return a bare speed as a number, and one with a unit as text in mm/min. A feed of 1,500 is fifteen hundred."""
+    typed = (
+        re.sub(r"(ipm|ips)$", lambda short: f"in/{short[1][-1]}", value.strip().lower())
+        if isinstance(value, str)
+        else ""
+    )
+    if not (found := re.fullmatch(r'(.*?)\s*([a-z"]+)\s*/\s*([a-z]+)', typed)):
+        return within(_in_thousands(value), 0.01, 1e6)
+    speed = within(_in_thousands(found[1]), 0) * BY_NAME[found[2]].mm * 60 / _SECONDS[found[3]]
+    return f"{within(speed, 0.01, 1e6):.10g}mm/min"
+
+
+def power(value: Any) -> float | str:
+    """Return a bare power as a number, and a share of full power as text."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return f"{within(value.strip()[:-1], 0, 100):.10g}%"
+    return within(_in_thousands(value), 0, 1e6)
+
+
 def coordinates(value: Any, count: int) -> tuple[float, ...]:
     words = re.split(r"\s*[,;]\s*|\s+(?![a-zA-Z\s])", value.strip("()[] ")) if isinstance(value, str) else list(value)
     if len(words) != count:
@@ -49,13 +92,18 @@ def coordinates(value: Any, count: int) -> tuple[float, ...]:
 
 
 def point_or(*words: str) -> Callable[[Any], Any]:
-    return lambda value: word if (word := str(value).strip().lower()) in words else coordinates(value, 2)
+    return lambda value: (
+        word if (word := str(value).strip().lower().replace("center", "centre")) in words else coordinates(value, 2)
+    )
+
+
+def with_corners_joined(selectors: str) -> str:
+    """Commas part selectors, so those between the corners of a rectangle become colons."""
+    return re.sub(r"(?i)within:([^,:]+,){3}", lambda corners: corners[0].replace(",", ":"), selectors)
 
 
 def names(value: Any) -> tuple[str, ...]:
-    """Commas part the names, except between the corners of a rectangle, where they become colons."""
-    if isinstance(value, str):
-        value = re.sub(r"(?i)within:([^,:]+,){3}", lambda corners: corners[0].replace(",", ":"), value)
+    value = with_corners_joined(value) if isinstance(value, str) else value
     found = tuple(str(name).strip() for name in (value.split(",") if isinstance(value, str) else value))
     if isinstance(value, str) and not any(found):
         raise ValueError

@@ -20,6 +20,7 @@ from cutroute.planning.precedence import Precedence
 from cutroute.planning.problem import Problem
 from cutroute.reading.instance import Instance
 from cutroute.tooling.build import make_tooling
+from cutroute.tooling.by_line import tool_for
 from cutroute.tooling.paths import Stops, Tooling
 from cutroute.tooling.spacing import Permits
 from cutroute.tooling.tool_path import Origin
@@ -104,7 +105,8 @@ class Job:
 def plan(subject: Nest | Instance, options: Options, division: Sequence[int] = ()) -> Job:
     """Return the job of a nest or an instance. `division` says how shared edges are divided: see `make_tooling`."""
     if isinstance(subject, Nest):
-        return _plan_nest(subject, options.measured_in(subject.unit), division)
+        options = options.measured_in(subject.unit)
+        return _plan_nest(subject, replace(options, tool=tool_for(subject, options)), division)
     return _plan_instance(subject, options)
 
 
@@ -130,6 +132,7 @@ def _plan_nest(nest: Nest, options: Options, division: Sequence[int]) -> Job:
     end = {"home": start, "free": None}[search.end] if isinstance(search.end, str) else complex(*search.end)
     # A lead has a length of its own, and offsets that collide no longer lie inside each other.
     is_plain = not (tool.moves_the_ends or tool.avoid_loose or notices or nest.webs)
+    is_plain &= not any(cut.kerf is not None or cut.side for cut in nest.cuts)
     crossed = reduction.crossed_anyway(nest, tooling.loops, tooling.is_free & is_plain, precedence, end)
     is_kept = ~crossed & ~tooling.is_empty
     spaced = tooling.is_free & is_kept
@@ -142,12 +145,11 @@ def _plan_nest(nest: Nest, options: Options, division: Sequence[int]) -> Job:
 def restricted(job: Job, pairs: Pairs, permits: Permits, more: Stops) -> Job:
     """Return a drawing's job with more pairs (earlier, later), and only the stops that it `permits`.
 
-    `more` are added to its candidates, and must hold a permitted stop of every cut.
+    `more` are added to its candidates, and must hold a stop of every cut.
     """
     layout, nest = job.layout, job.subject
     assert layout is not None and isinstance(nest, Nest)
-    every = Stops(*map(np.append, more, layout.candidates))
-    every = every.only(permits(every))
+    every = Stops(*map(np.append, more, layout.candidates.only(permits(layout.candidates))))
     every = every.only(np.argsort(every.cut, kind="stable"))
     precedence = rules.nest_precedence(
         nest, job.options.search.part_by_part, np.unique(np.vstack([nest.pairs, pairs]), axis=0)

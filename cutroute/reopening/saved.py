@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -25,6 +26,8 @@ from cutroute.solving.route import Certificate, Point, Proof, Route, Visit, inst
 from cutroute.tooling.tool_path import ToolPath
 from cutroute.writing import whole
 from cutroute.writing.report import EDITION, SCHEMA
+
+_OF_ONE_RUN = ("dry_run", "frame", "from_cut")  # a saved route always stands for the whole job
 
 
 class _Flaw(ValueError):
@@ -55,7 +58,10 @@ class SavedRoute:
             self.edition, self.is_whole = int(given.pop("edition", 1)), "whole" in data
             if data["whole"]["version"] > whole.VERSION if self.is_whole else self.edition > EDITION:
                 raise source.error("it is from a newer cutroute; upgrade to open it")
-            self.options, self.division = Options().updated(**given), [int(cut) for cut in data.get("division", ())]
+            options = Options().updated(**{name: value for name, value in given.items() if name not in _OF_ONE_RUN})
+            stated = data["source"].get("given", [option.name for option in options.changed])
+            self.options = replace(options, given=frozenset(map(str, stated)))
+            self.division = [int(cut) for cut in data.get("division", ())]
 
     @property
     def is_of_a_graph(self) -> bool:
@@ -142,7 +148,7 @@ class SavedRoute:
         is_made, drawn = np.isin(order, path.cut), layout.nest.paths
         off_cut = np.max([drawn.nearest(order, points)[1] for points in (entries, exits, joins)], axis=0)
         allowed = max(4 * layout.nest.tolerance, job.options.reading.tolerance or 0) + max(tool.lead_in, tool.lead_out)
-        if (off_cut[is_made] > allowed + 4 * tool.kerf).any():
+        if (off_cut[is_made] > allowed + 4 * tool.widest_kerf).any():
             raise _Flaw("a pierce does not lie on its cut")
         if order[is_made].tolist() != path.cut[np.diff(path.place, prepend=-1) > 0].tolist():
             raise _Flaw("its cuts are not in the order of its path")

@@ -61,7 +61,7 @@ class Choices:
         return Choices.sent(values)
 
     def with_roles_of(self, options: ReadingOptions) -> "Choices":
-        lists: Values = {"cut": ",".join(options.cut), "mark": ",".join(options.mark), "skip": ",".join(options.skip)}
+        lists: Values = {name: ",".join(getattr(options, name)) for name in ("cut", "mark", "fill", "skip")}
         return Choices.sent(self.values | lists)
 
     def command(self, drawing: str, output: str) -> str:

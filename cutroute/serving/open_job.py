@@ -12,6 +12,7 @@ from cutroute.choosing.inventory import members
 from cutroute.choosing.selection import Role, Selection
 from cutroute.errors import CutrouteError, OptionError
 from cutroute.machining.machine import Machine
+from cutroute.machining.processes import processes_of
 from cutroute.nesting.nest import Nest
 from cutroute.options import reads_alike
 from cutroute.planning.job import Job, plan
@@ -72,11 +73,11 @@ class OpenJob:
         options = machine.fitted(choices.options) if machine else choices.options
         if options.reading.sheet == "each":
             raise OptionError("the page cuts one sheet at a time; choose its number")
-        if machine:
-            machine.overridden(options.output)
         nest = self._plan and self._plan.nest
         if not nest or not reads_alike(options.reading, nest.options, nest.unit):
             nest = pipeline.nest_of(self._source, self._drawing, options)
+        if machine:
+            processes_of(nest, machine.with_material(options), options)
         self._plan, self._outputs = Plan(choices, machine, nest, plan(nest, options)), None
         return self._plan
 

@@ -10,7 +10,8 @@ from typing import Any
 from cutroute import host
 from cutroute.errors import CutrouteError, OptionError
 from cutroute.machining.machine import Machine
-from cutroute.machining.profile import BUILT_IN, load_machine
+from cutroute.machining.profile import load_machine
+from cutroute.machining.schema import BUILT_IN
 from cutroute.serving.choices import OF_THE_MACHINE, Choices, Values
 from cutroute.writing import files
 

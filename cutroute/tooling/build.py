@@ -42,7 +42,8 @@ def make_tooling(nest: Nest, options: ToolOptions, division: Sequence[int] = ())
         tabs = WebTabs(skeleton, options.kerf, options.tabs, nest.tolerance)
         for cut, own in tabs.tabbed(web, {cut: of_cuts[cut] for cut in members}).items():
             of_cuts[cut] = own
-    ways = [_ways(nest, cut, strokes, options) for cut, strokes in enumerate(of_cuts)]
+    returning = set(options.there_and_back)
+    ways = [_ways(nest, cut, strokes, options, returning) for cut, strokes in enumerate(of_cuts)]
     if not any(of_cuts):
         raise nest.source.error("nothing to cut, as the tool fits in no contour; check --kerf and --units")
     courses = Courses(nest, ways, options.kerf)
@@ -82,23 +83,28 @@ def _offsets(nest: Nest, options: ToolOptions, division: Sequence[int]) -> _Offs
         if outline.tabs is not None and outline.cuts[0] not in together and nest.cuts[outline.cuts[0]].scrap_side:
             together |= sharing.tabbed_outline(outline)
     for number, cut in enumerate(nest.cuts):
+        kerf = options.kerf if cut.kerf is None else cut.kerf
         if number in together:
             found.strokes.append(together[number])
-        elif options.kerf and cut.closed and cut.scrap_side:
+        elif kerf and cut.closed and cut.scrap_side:
             path = smoothed(cut.path, (SMOOTHING_MM - SAG_MM) * mm)
-            found.strokes.append(offset_contour(cut, path, options.kerf / 2, SAG_MM * mm, notices))
+            found.strokes.append(offset_contour(cut, path, kerf / 2, SAG_MM * mm, notices))
         else:
             found.strokes.append([Stroke(cut.path, cut.closed, cut.scrap_side, cut.closed and cut.level % 2 == 0)])
+        if cut.kerf is not None:
+            found.strokes[-1] = [stroke._replace(kerf=kerf) for stroke in found.strokes[-1]]
     if options.kerf:
         notices += crowded_neighbours(nest, options.kerf)
     return found
 
 
-def _ways(nest: Nest, cut: int, strokes: list[Stroke], options: ToolOptions) -> list[list[Stroke]]:
+def _ways(nest: Nest, cut: int, strokes: list[Stroke], options: ToolOptions, returning: set[int]) -> list[list[Stroke]]:
     ways = ways_to_cut(strokes, options.direction, options.keep_direction and not nest.cuts[cut].closed)
     if len(ways) == 2 and cut in nest.pierce_points:  # a point on an end of an open path makes that its entry
         starts = np.array([complex(*way[0].path[0, sg.START]) for way in ways])
         ways = [ways[way] for way in np.unique(np.abs(nest.pierce_points[cut][:, None] - starts).argmin(axis=1))]
+    if cut in returning:
+        return [[one._replace(path=np.vstack([one.path, sg.reverse(one.path)])) for one in way] for way in ways]
     return ways
 
 

@@ -46,7 +46,8 @@ class Endings:
         for cut, placed in enumerate(along):
             edges = [edge for _, edge in placed]
             if tooling.is_loop[cut]:
-                keys += [cut, *(cut + share for share, _ in placed[1:])]
+                shares = np.clip([0, *(share for share, _ in placed[1:])], 0, 1 - 1e-9)
+                keys += (cut + np.maximum.accumulate(shares)).tolist()  # tiny edges can overlap, but keys must rise
                 self.endings += [Ending(edges[k::-1] + edges[:k:-1], 0.0, []) for k in range(max(len(edges), 1))]
             else:
                 keys += [cut, cut + 0.5]

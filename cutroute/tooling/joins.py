@@ -40,6 +40,7 @@ class Joins:
     ) -> None:  # fmt: skip
         self._courses, self._skeleton, self._preferences = courses, skeleton, list[tuple[Mask, Test]]()
         self._nest, self._options, self._half, count = nest, options, options.kerf / 2, len(strokes)
+        self._kerfs = np.array([options.kerf if stroke.kerf is None else stroke.kerf for stroke in strokes])
         closed, side = np.array([stroke.closed for stroke in strokes]), np.array([stroke.side for stroke in strokes])
         self.leads = Leads(paths, closed, side, paths.lengths.copy(), LeadShapes.none(count), LeadShapes.none(count))
         self.is_tabbed, self._shuns_corners = np.zeros(count, bool), np.zeros(count, bool)
@@ -146,7 +147,7 @@ class Joins:
 
         A tab hangs on the skeleton. A part in a hole has none beside it, and keeps a tab to the slug around it.
         """
-        lengths, chord = self.leads.paths.lengths, self._options.tabs + self._options.kerf
+        lengths, chord = self.leads.paths.lengths, self._options.tabs + self._kerfs
         levels = np.array([cut.level for cut in self._nest.cuts])[self._courses.cut]
         in_a_hole = np.append(levels > 0, False)[self._courses.of_stroke]
 
@@ -156,7 +157,10 @@ class Joins:
         for shuns_corners in True, False:
             for share in (1, 1.01, 1.05, 1.2):
                 trying = wanted & ~self.is_tabbed & (lengths > 4 * chord)
-                self.leads.run[trying], self._shuns_corners[trying] = lengths[trying] - share * chord, shuns_corners
+                self.leads.run[trying], self._shuns_corners[trying] = (
+                    lengths[trying] - share * chord[trying],
+                    shuns_corners,
+                )
                 self.is_tabbed |= self._passes_somewhere(trying, holds)
         self.leads.run[~self.is_tabbed] = lengths[~self.is_tabbed]
         self._preferences.append((self.is_tabbed & ~in_a_hole, self._tab_is_firm))
@@ -167,7 +171,8 @@ class Joins:
         return self._skeleton.holds(middles, 1j * leads.side[stroke] * headings)
 
     def _tab_fits(self, stroke: Indices, stations: Floats) -> Mask:
-        leads, width, chord = self.leads, self._options.tabs, self._options.tabs + self._options.kerf
+        leads, width, kerf = self.leads, self._options.tabs, self._kerfs[stroke]
+        chord = width + kerf
         gap = (leads.paths.lengths - leads.run)[stroke]
         start, end = leads.paths.points_at(stroke, stations), leads.paths.points_at(stroke, stations - gap)
         fits = np.abs(end - start) >= chord * (1 - 1e-4)
@@ -176,8 +181,8 @@ class Joins:
             bend = np.abs(np.angle(leads.frames(stroke, beyond)[1] / along))
             fits &= (bend < np.radians(30)) | ~self._shuns_corners[stroke]
         # Behind the tab there must be stock that the kerf of a neighbour leaves.
-        root = (start + end) / 2 + 1j * leads.side[stroke] * along * (self._options.kerf + width / 2)
-        return fits & (self._room.clearance(root) >= 0.9 * (self._options.kerf + width / 2))
+        root = (start + end) / 2 + 1j * leads.side[stroke] * along * (kerf + width / 2)
+        return fits & (self._room.clearance(root) >= 0.9 * (kerf + width / 2))
 
     def _choose_leads(self, shapes: LeadShapes, wanted: Mask, may_curve: Mask, length: float) -> None:
         """Try a quarter circle; then a line or a half circle, as deep as it can be up to the scrap's middle."""
@@ -215,13 +220,14 @@ class Joins:
             probes = tips - 0.004 * depth * inward  # short of the middle, where the far side is as near
             away = probes - self._room.nearest_edge(probes)
             needed = np.maximum(depth / 2, np.minimum(0.98 * depth, 0.26 * self._options.lead_in))
-            ok = (np.abs(away) >= self._half + needed) & ((away / inward).real >= 0.3 * np.abs(away))
+            half = self._kerfs[stroke] / 2
+            ok = (np.abs(away) >= half + needed) & ((away / inward).real >= 0.3 * np.abs(away))
             begin = np.where(sg.is_arc(leads), 0.25, 0.05)  # nearer than this, a lead hugs its own edge
             polylines = np.stack([sg.points_at(leads, begin + (1 - begin) * k / 3) for k in range(4)], 1)[ok]
-            ok[ok] = self._room.is_clear(polylines, self._half) & ~self._room.is_in_a_part(tips[ok])
+            ok[ok] = self._room.is_clear(polylines, half[ok]) & ~self._room.is_in_a_part(tips[ok])
             for t in (0.05, 0.11, 0.18):
                 curved = ok & (shapes.bulge[stroke] != 0)
-                ok[curved] = self._room.clearance(sg.points_at(leads[curved], t)) >= self._half - self._room.sag
+                ok[curved] = self._room.clearance(sg.points_at(leads[curved], t)) >= half[curved] - self._room.sag
             return ok
 
         return fits

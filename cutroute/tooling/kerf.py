@@ -107,7 +107,7 @@ def _offset_circle(cut: Cut, path: Segments, grown: float, sag: float) -> list[S
 
 def unknown_sides(nest: Nest) -> list[Notice]:
     message = "a contour that open paths enclose may be a hole or a part, so it has no kerf or lead-in; close the paths"
-    unsure = (cut for cut in nest.cuts if cut.closed and not cut.mark and not cut.scrap_side)
+    unsure = (cut for cut in nest.cuts if cut.closed and not (cut.mark or cut.scrap_side or cut.side))
     return [Notice("side-unknown", message, first_point(cut.path)) for cut in unsure]
 
 

@@ -34,10 +34,10 @@ class Room:
         """Return the distance to the nearest edge, which is negative inside a part."""
         return np.abs(self.nearest_edge(points) - points) * np.where(self.is_in_a_part(points), -1, 1)
 
-    def is_clear(self, polylines: Points, distance: float) -> Mask:
+    def is_clear(self, polylines: Points, distance: Floats | float) -> Mask:
         """Tell whether each row of points, as a polyline, keeps this far from every edge."""
         lines, clear = shapely.linestrings(sg.xy(polylines)), np.ones(len(polylines), bool)
-        clear[self._tree.query(lines, "dwithin", max(distance - self.sag, 0.0))[0]] = False
+        clear[self._tree.query(lines, "dwithin", np.maximum(distance - self.sag, 0.0))[0]] = False
         return clear
 
     def is_on_a_shared_edge(self, points: Points, distance: float) -> Mask:

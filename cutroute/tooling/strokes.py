@@ -16,6 +16,7 @@ class Stroke(NamedTuple):
     side: int = 0  # of the scrap: +1 to the left, -1 to the right, 0 for neither or both
     frees_a_part: bool = False  # and not a slug, and no drawn tab holds it
     is_shared: bool = False  # belongs to a web, so it may run between two parts
+    kerf: float | None = None  # if it is not the usual one
 
     @property
     def backwards(self) -> "Stroke":

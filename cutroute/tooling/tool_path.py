@@ -43,4 +43,6 @@ def zero_of(origin: Origin, nest: Nest, strokes: Paths) -> complex:
     """Return the point of the drawing at which the program has its zero."""
     if origin == "corner":
         return complex(*(nest.sheet or sg.extent(strokes.segments))[:2])
+    if origin == "centre":
+        return complex(*np.reshape(nest.sheet or sg.extent(strokes.segments), (2, 2)).mean(axis=0))
     return 0j if isinstance(origin, str) else complex(*origin)

@@ -53,7 +53,7 @@ class Trip:
     def strokes(self) -> Paths:
         """An offset path was smoothed before it was offset."""
         (_, stroke, stations), tooling = self._laid, self.tooling
-        as_drawn = (tooling.joins.leads.side[stroke] == 0) | (not tooling.options.kerf)
+        as_drawn = (tooling.joins.leads.side[stroke] == 0) | (not tooling.options.widest_kerf)
         bodies = smoothed_paths(self.bodies, as_drawn, SMOOTHING_MM / tooling.nest.unit.mm)
         return tooling.joins.leads.with_leads(bodies, stroke, stations)
 
@@ -89,7 +89,7 @@ class Trip:
     def loose(self) -> LoosePieces:
         """The pieces that fall. A lead counts only where it meets another stroke, as it cuts nothing off by itself."""
         tooling, leads, (_, stroke, stations) = self.tooling, self.tooling.joins.leads, self._laid
-        kerf, mm = tooling.options.kerf, 1 / tooling.nest.unit.mm
+        kerf, mm = tooling.options.widest_kerf, 1 / tooling.nest.unit.mm
         turns = np.flatnonzero(np.array([not cut.mark for cut in tooling.nest.cuts])[self.cut])
         stroke, stations = stroke[turns], stations[turns]
         once = leads.paths.stretches(stroke, stations, np.minimum(leads.run, leads.paths.lengths)[stroke])
@@ -117,6 +117,10 @@ class Trip:
         detours = Detours(self.loose, options.clearance, self._table)
         found = ((k, detours.corners(origins[k], targets[k], k)) for k in moves.tolist() if origins[k] != targets[k])
         return {move: corners for move, corners in found if corners is not None and len(corners)}
+
+    def way_round(self, origin: complex, target: complex, before: int) -> Points | None:
+        """Return the corners of any move that comes before a stroke, or None if it must pass over a loose piece."""
+        return Detours(self.loose, self.tooling.options.clearance, self._table).corners(origin, target, before)
 
     @cached_property
     def moves(self) -> Paths:

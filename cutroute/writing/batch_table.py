@@ -10,6 +10,7 @@ from cutroute.writing.report import Report
 
 Row = dict[str, Any]
 _COMMON = ("file", "status", "contours", "open_paths", "depth", "cut_length", "units")
+_OF_A_QUOTE = ("pierces", "part_area", "stock_area", "yield", "part_weight", "stock_weight", "cost")
 _OF_CHECK = (*_COMMON, "lists", "feasible", "memory_bytes", "dp_seconds", "warnings", "error", "sheet_number")
 _OF_ROUTE = (
     *_COMMON,
@@ -25,6 +26,7 @@ _OF_ROUTE = (
     "sheet_number",
     "certified_gap",
     "crossings",
+    *_OF_A_QUOTE,
 )
 
 
@@ -47,7 +49,7 @@ def row_of(report: Report, status: str) -> Row:
             "certified_gap": (report.get("certificate") or {}).get("gap"),
             "job_seconds": (report["job_seconds"] or {}).get("total"),
         }
-    return row
+    return row | {key: value for key, value in (report.get("quote") or {}).items() if key in _OF_A_QUOTE}
 
 
 def _cell(value: Any) -> Any:
@@ -67,13 +69,16 @@ def as_text(rows: list[Row], routes: bool) -> list[list[str]]:
     figures: dict[str, Callable[[Any], str]] = {"contours": "{:,}".format}
     if routes:
         figures |= {"idle": "{:,.1f}".format, "idle_as_drawn": "{:,.1f}".format, "units": str}
-        figures |= {"certified_gap": text.percent_above, "seconds": "{:.1f}".format}
+        quoted: dict[str, Callable[[Any], str]] = {"job_seconds": text.duration, "pierces": str}
+        quoted |= {"yield": "{:.0%}".format, "cost": "{:,.2f}".format}
+        figures |= {"certified_gap": text.percent_above}
+        figures |= {key: show for key, show in quoted.items() if any(row.get(key) is not None for row in rows)}
     else:
         figures |= {"lists": _short, "feasible": str, "memory_bytes": _short, "dp_seconds": _short}
     sheets = {"sheet_number": str} if any(row.get("sheet_number") for row in rows) else {}
     figures = {"file": str, **sheets, "status": str} | figures | {"warnings": str}
     cells = [["" if row.get(key) is None else show(row[key]) for key, show in figures.items()] for row in rows]
-    return [[key.replace("_", " ") for key in figures], *cells]
+    return [[key.replace("job_seconds", "job_time").replace("_", " ") for key in figures], *cells]
 
 
 def _short(figure: str) -> str:

@@ -1,14 +1,20 @@
 """A route as one machine runs it, with what the check says of that program. This is what the writers show."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import shapely
 
 from cutroute.checking import verify
 from cutroute.checking.findings import Verification
+from cutroute.checking.measures import HAIR
+from cutroute.checking.parts import DrawnParts
 from cutroute.checking.questions import questions_about
 from cutroute.errors import Notice, Question
 from cutroute.machining.laying import make_program
 from cutroute.machining.machine import Machine
 from cutroute.machining.program import Program
+from cutroute.machining.quoting import Quote, nested_area, quote
 from cutroute.machining.travel import implausible_size
 from cutroute.solving.route import Route, with_findings
 
@@ -22,6 +28,17 @@ class Checked:
     crossings: list[int]
     warnings: list[Notice]
     questions: list[Question]
+
+    @cached_property
+    def quote(self) -> Quote | None:
+        nest = self.program.nest
+        if self.program.machine is None:
+            return None
+        if not nest.webs:
+            return quote(self.program, nested_area(nest))
+        drawn = DrawnParts(nest, nest.unit.mm)
+        cores = drawn.cores[: len(drawn.cores) - drawn.has_blank]
+        return quote(self.program, float((shapely.area(cores) + HAIR * shapely.length(cores)).sum()) / nest.unit.mm**2)
 
 
 def checked(route: Route, machine: Machine | None = None, for_gcode: bool = False) -> Checked:
@@ -39,7 +56,7 @@ def checked(route: Route, machine: Machine | None = None, for_gcode: bool = Fals
     return Checked(
         program,
         verified,
-        [move for move in crossings if move not in program.lifted],
+        [move for move in crossings if move >= program.first and move not in program.lifted],
         with_findings(warnings, verified),
         route.job.questions
         + of_size

@@ -5,9 +5,10 @@ from functools import cached_property
 from pathlib import PurePath
 
 from cutroute.counting.forecast import Forecast
-from cutroute.errors import InputError, OptionError, QuestionError
+from cutroute.errors import InputError, Notice, OptionError, QuestionError
 from cutroute.machining.machine import Machine
-from cutroute.machining.profile import BUILT_IN
+from cutroute.machining.processes import processes_of
+from cutroute.machining.schema import BUILT_IN
 from cutroute.machining.travel import implausible_size, require_room_for
 from cutroute.planning.job import Job
 from cutroute.solving.route import Route
@@ -35,13 +36,16 @@ def check_format(name: str, of_route: bool, machine: Machine | None) -> None:
 
 def check_job(job: Job, names: Iterable[str], machine: Machine | None, of_route: bool = True) -> None:
     """Refuse outputs that this job cannot give, or must not until a doubt is settled."""
-    source = job.subject.source.name
+    source, machine = job.subject.source.name, machine and machine.with_material(job.options)
+    has_marks = bool(job.layout and any(cut.is_shallow for cut in job.layout.nest.cuts))
+    if machine and job.layout:
+        processes_of(job.layout.nest, machine, job.options)  # raises for a setting that this machine cannot take
     for name in names:
         if job.layout is None and of_route and suffix_of(name) != ".json":
             raise InputError(f"{source}: there is no geometry to write to {name}; save the route as .json")
         if job.questions and suffix_of(name) in GCODE:
             raise QuestionError(source, job.questions)
-        if job.options.reading.mark and suffix_of(name) in GCODE and machine and not machine.can_mark:
+        if has_marks and suffix_of(name) in GCODE and machine and not machine.can_mark:
             raise InputError(f"{source}: marks would be cut through, as the machine's profile has no [mark]; add one")
         if job.layout and machine and suffix_of(name) in GCODE:
             if (
@@ -50,7 +54,7 @@ def check_job(job: Job, names: Iterable[str], machine: Machine | None, of_route:
                 and machine.travel
             ):
                 raise QuestionError(source, of_size)
-            require_room_for(job.layout, job.options.output.origin, machine.overridden(job.options.output))
+            require_room_for(job.layout, job.options.output.origin, machine)
 
 
 class Outputs:
@@ -58,10 +62,15 @@ class Outputs:
 
     def __init__(self, result: Route | Forecast, machine: Machine | None, names: Iterable[str]) -> None:
         """`names` are those of the outputs that may be asked for."""
-        self._result, for_gcode = result, any(suffix_of(name) in GCODE for name in names)
+        programs = [name for name in names if suffix_of(name) in GCODE]
+        self._result, for_gcode = result, bool(programs)
         self.checked = checked(result, machine, for_gcode) if isinstance(result, Route) and result.path else None
         self.warnings = (self.checked or (result if isinstance(result, Route) else result.job)).warnings
         self.questions = (self.checked or result.job).questions
+        filtered = machine.filtered_suffixes if self.checked and machine else []
+        for name in (name for name in programs if filtered and suffix_of(name) not in filtered):
+            message = f"the controller does not filter a {suffix_of(name)} file on loading; name it {filtered[0]}"
+            self.warnings.append(Notice("unfiltered-suffix", message))
 
     @cached_property
     def report(self) -> Report:

@@ -52,7 +52,8 @@ def ordered_dxf(route: Route) -> bytes:
         if layers[name] not in document.layers:
             document.layers.add(layers[name])
         document.layers.get(layers[name]).update_dxf_attribs(_colour(colour, 7, is_r12))
-    drawn = [(cuts[visit.contour], _entered(cuts[visit.contour], visit)) for visit in route.cuts]
+    visited = ((cuts[visit.contour], visit) for visit in route.cuts)
+    drawn = [(cut, path) for cut, visit in visited for path in (_entered(cut, visit), *(cut.holes or ()))]
     drawn += [(edge, edge.path)] if edge else []
     for cut, path in drawn:
         attributes = {"layer": layers[cut.layer]} | _colour(cut.style.colour, BY_LAYER, is_r12)

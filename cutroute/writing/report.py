@@ -68,7 +68,7 @@ def _job(job: Job, warnings: list[Notice], questions: list[Question]) -> Report:
         "file": subject.source.name,
         "units": nest and nest.units,
         "units_guessed": bool(nest and nest.units_guessed),
-        "source": {"sha256": subject.source.sha256, "options": options},
+        "source": {"sha256": subject.source.sha256, "options": options, "given": sorted(job.options.given)},
         "warnings": _notice_rows(warnings),
         "contours": sum(closed),
         "open_paths": len(closed) - sum(closed),
@@ -135,9 +135,11 @@ def _route(route: Route, checked: Checked | None) -> Report:
         "reason": route.reason,
         "seconds": route.seconds,
         "proof": dataclasses.asdict(route.proof),
-        "certificate": route.certificate and dataclasses.asdict(route.certificate),
+        "certificate": route.certificate
+        and dataclasses.asdict(route.certificate) | {"saving": route.certificate.gap / (1 + route.certificate.gap)},
         "via": list(route.via),
         "crossings": checked and len(checked.crossings),
+        "quote": checked and checked.quote,
         "job_seconds": checked and checked.program.seconds,
         "verified": verified and {"parts": verified.parts, "findings": _notice_rows(verified.findings)},
     } | ({"division": layout.tooling.division} if layout and layout.tooling.division else {})

@@ -11,6 +11,7 @@ from cutroute.choosing.inventory import LINES, Group
 from cutroute.counting.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
 from cutroute.counting.forecast import Forecast
 from cutroute.errors import Notice, Question
+from cutroute.machining.quoting import Quote
 from cutroute.nesting.nest import Nest
 from cutroute.planning.job import Job
 from cutroute.reading.instance import Instance
@@ -21,7 +22,8 @@ from cutroute.writing.checked import Checked
 Line = tuple[str, str]
 _METHODS = {"dp": "full dynamic program", "bounded-dp": "search and bounded dynamic program", "heuristic": "search"}
 _BOUNDED_SIZE = f"{MOST_CUTS_BOUNDED} cuts and {MOST_POINTS_BOUNDED:,} points"
-_NARROWER = " along these paths, though shared edges or split contours could be divided into others"
+_NARROWER = " along these paths"
+_DIVIDED = "; shared edges or split contours could be divided into other paths"
 _CLOSE_GAP, _USEFUL_GAP = 0.02, 0.33  # above the first, advice is given; above the second, no figure
 
 
@@ -44,8 +46,14 @@ def route_summary(route: Route, checked: Checked | None) -> list[Line]:
 
 
 def result_lines(route: Route, checked: Checked | None) -> list[Line]:
-    lines = [("Verdict", verdict_words(route)), ("Idle", idle_words(route) + _as_drawn_caveats(route))]
-    return [("Check", check_words(checked)), *lines, *_program_lines(route.job, checked)] if checked else lines
+    verdict, _, advice = verdict_words(route).partition("; ")
+    verdict, advice = (f"{verdict}; {advice}", "") if route.certificate is None else (verdict, advice)
+    lines = [
+        ("Idle", idle_words(route) + _as_drawn_caveats(route)),
+        ("Verdict", verdict),
+        *[("Note", advice)] * bool(advice),
+    ]
+    return [("Check", check_words(checked)), *_program_lines(route.job, checked), *lines] if checked else lines
 
 
 def check_summary(forecast: Forecast) -> list[Line]:
@@ -60,9 +68,10 @@ def job_lines(job: Job, questions: Sequence[Question] = ()) -> list[Line]:
         return [("Cuts", f"{job.precedence.count:,}, with {text.counted(len(job.precedence.pairs), 'direct pair')}")]
     xmin, ymin, xmax, ymax = nest.extent
     size = f"{xmax - xmin:.6g} x {ymax - ymin:.6g} {nest.units}{' (unit guessed)' if nest.units_guessed else ''}"
-    cuts = f"{_what_is_cut(nest)}; {_length(nest.paths.lengths.sum(), job.subject)} of cut in {size}"
+    through = nest.paths.lengths[[not cut.is_shallow for cut in nest.cuts]].sum()
+    cuts = f"{_what_is_cut(nest)}; {_length(through, job.subject)} of cut in {size}"
     doubts = f"{text.counted(len(questions), 'question')} to answer before G-code is written"
-    return [("Cuts", cuts), *_colour_lines(nest), ("To decide", doubts if questions else "nothing")]
+    return [("Cuts", cuts), ("To decide", doubts if questions else "nothing"), *_colour_lines(nest)]
 
 
 def _colour_lines(nest: Nest) -> list[Line]:
@@ -74,7 +83,13 @@ def _colour_lines(nest: Nest) -> list[Line]:
 def _what_is_cut(nest: Nest) -> str:
     parts, marks = sum(fill.is_part for fill in nest.fills), sum(cut.mark for cut in nest.cuts)
     closed = sum(cut.closed and not cut.mark for cut in nest.cuts)
-    kinds = {"contour": closed, "open path": len(nest.cuts) - closed - marks, "mark": marks}
+    dashed = sum(cut.is_perforation for cut in nest.cuts)
+    kinds = {
+        "contour": closed,
+        "open path": len(nest.cuts) - closed - marks,
+        "perforation": dashed,
+        "mark": marks - dashed,
+    }
     listed = ", ".join(text.counted(number, kind) for kind, number in kinds.items() if number)
     return f"{text.counted(parts, 'part')}: {listed}" if parts else listed
 
@@ -159,7 +174,7 @@ def verdict_words(route: Route) -> str:
     """Say what the certificate proves or, after a semicolon, what would give a better one."""
     certificate, proof, job = route.certificate, route.proof, route.job
     narrower = _NARROWER if job.widest_scope == "paths" else ""
-    optimal = f"no route is shorter{narrower}" if narrower else "optimal: no route is shorter"
+    optimal = f"no route is shorter{narrower}{_DIVIDED}" if narrower else "optimal: no route is shorter"
     if proof.status == "optimal" and proof.scope == "all":
         return optimal
     if certificate is None:
@@ -171,7 +186,7 @@ def verdict_words(route: Route) -> str:
     shorter = 1 - certificate.lower_bound / route.idle
     anywhere = ", wherever it pierces" if proof.scope != "all" else ""
     could_gain = certificate.gap > max(_CLOSE_GAP, job.options.search.gap or 0)
-    advice = f"; {_way_to_tighten(route)}" if could_gain else ""
+    advice = f"; {_way_to_tighten(route)}" if could_gain else _DIVIDED * bool(narrower)
     return f"no route is more than {text.percent_above(shorter)} shorter{narrower or anywhere}{advice}"
 
 
@@ -196,7 +211,7 @@ def _way_to_tighten(route: Route) -> str:
     if route.job.options.tool.avoid_loose and route.path and route.path.detours:
         return "the bound does not count detours; more --time may tighten it"
     if route.job.problem.count > MOST_CUTS_BOUNDED:
-        return f"the tight bound takes up to {MOST_CUTS_BOUNDED} cuts, so a smaller --window would get it"
+        return f"the tight bound takes up to {MOST_CUTS_BOUNDED} cuts, and this route may well be near the best"
     return f"--time {max(30, 10 * math.ceil(0.4 * route.seconds))} may tighten the bound"
 
 
@@ -240,6 +255,7 @@ def _program_lines(job: Job, checked: Checked) -> list[Line]:
         seconds = {name: text.duration(value) if value else "none" for name, value in program.seconds.items()}
         parts = f"cutting {seconds['cutting']}, piercing {seconds['piercing']}, idle {seconds['idle']}"
         lines.append(("Job time", f"about {seconds['total']} on {program.machine.name}: {parts}"))
+    lines += [("Quote", _quote_words(checked.quote, program.nest))] if checked.quote else []
     if saved := job.layout and job.layout.tooling.saved_length:
         lines.append(("Shared", f"cutting shared edges once saves {_length(saved, job.subject)} of cut"))
     if len(checked.crossings):
@@ -251,6 +267,15 @@ def _program_lines(job: Job, checked: Checked) -> list[Line]:
         detours = text.counted(program.path.detours, "detour")
         lines.append(("Loose", f"no idle move passes over a loose piece ({detours}{lifts})"))
     return lines
+
+
+def _quote_words(quote: Quote, nest: Nest) -> str:
+    words = [text.counted(int(quote["pierces"]), "pierce"), f"{_length(quote['cut_length'], nest)} of cut"]
+    words += [f"parts take {quote['yield']:.0%} of {'the sheet' if nest.sheet else 'their box'}"] * bool(
+        quote["part_area"]
+    )
+    words += [f"{quote['part_weight']:.3g} of {quote['stock_weight']:.3g} kg"] if "part_weight" in quote else []
+    return ", ".join(words + ([f"cost {quote['cost']:,.2f}"] if "cost" in quote else []))
 
 
 def thinned(notices: list[Notice], most: int) -> list[Notice]:

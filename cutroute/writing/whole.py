@@ -26,7 +26,7 @@ from cutroute.units import BY_NAME
 from cutroute.writing.report import Report, question_rows
 
 VERSION = 1
-_OF_A_CUT = ("closed", "mark", "step", "parent", "level", "scrap_side", "sealed")
+_OF_A_CUT = ("closed", "mark", "step", "parent", "level", "scrap_side", "sealed", "kerf", "side", "is_perforation")
 _OF_A_STYLE = ("layer", "rgb", "linetype", "is_fill")
 
 
@@ -63,6 +63,7 @@ def _nest_rows(nest: Nest) -> Report:
 
     def cut_row(cut: Cut) -> Report:
         row = {"path": cut.path.tolist(), "style": styles.setdefault(cut.style, len(styles)), "handles": cut.handles}
+        row |= {"dashes": cut.dashes, "holes": cut.holes and [hole.tolist() for hole in cut.holes]}
         return row | {name: getattr(cut, name) for name in _OF_A_CUT}
 
     def loop_row(loop: Segments) -> Any:
@@ -78,7 +79,9 @@ def _nest_rows(nest: Nest) -> Report:
         "sheet_edge": nest.sheet_edge and cut_row(nest.sheet_edge),
         "voids": [void.tolist() for void in nest.voids],
         "sheet_decision": nest.sheet_decision,
-        "styles": [{key: getattr(s, key) for key in (*_OF_A_STYLE, "colour", "dashes", "blocks")} for s in styles],
+        "styles": [
+            {key: getattr(s, key) for key in (*_OF_A_STYLE, "colour", "dashes", "blocks", "also_on")} for s in styles
+        ],
         "layers": nest.layer_colours,
         "pairs": nest.pairs.tolist(),
         "outlines": [[loop_row(o.loop), o.cuts, None if o.tabs is None else o.tabs.tolist()] for o in nest.outlines],
@@ -86,6 +89,7 @@ def _nest_rows(nest: Nest) -> Report:
         "webs": [_web_rows(web) for web in nest.webs],
         "unsure_regions": [shapely.to_wkt(region, rounding_precision=-1) for region in nest.unsure_regions],
         "pierce_points": [[cut, sg.xy(points).tolist()] for cut, points in nest.pierce_points.items()],
+        "matches": nest.matches,
         "questions": question_rows(nest.questions),
         "side_questions": question_rows(nest.side_questions),
     }
@@ -103,13 +107,15 @@ def nest_of(rows: Report, inventory: list[Report], source: Source, options: Opti
             colour=Colour(*s["colour"]),
             dashes=tuple(s["dashes"]),
             blocks=tuple(s["blocks"]),
+            also_on=tuple(s["also_on"]),
             **{k: s[k] for k in _OF_A_STYLE},
         )
         for s in rows["styles"]
     ]
 
     def cut_of(row: Report) -> Cut:
-        own = {name: row[name] for name in _OF_A_CUT}
+        own: Report = {name: row[name] for name in _OF_A_CUT} | {"dashes": tuple(map(float, row["dashes"]))}
+        own["holes"] = None if row["holes"] is None else tuple(map(_segments, row["holes"]))
         return Cut(_segments(row["path"]), style=styles[row["style"]], handles=tuple(row["handles"]), items=(), **own)
 
     def loop_of(row: Any) -> Segments:
@@ -137,6 +143,7 @@ def nest_of(rows: Report, inventory: list[Report], source: Source, options: Opti
         layer_colours={name: Colour(*colour) for name, colour in rows["layers"].items()},
         selection=None,
         saved_inventory=[Group(**{key.replace("count", "number"): row[key] for key in row}) for row in inventory],
+        matches={name: _indices(own, len(cuts)).tolist() for name, own in rows["matches"].items()},
         sheets=[],
         warnings=[],
         questions=_questions(rows["questions"]),

@@ -140,6 +140,18 @@ def svg() -> None:
         row(report["contours"], wall, peak >> 20)
 
 
+def fills() -> None:
+    """G-code for 200 letters, 10 mm high, filled at 0.1 mm."""
+    heading("Marked areas", "Lines of G-code", "Seconds", "Peak, MB")
+    rows = "".join(f'<text x="10" y="{20 + 18 * k}">ABDEGMOPQRSWabdegopq</text>' for k in range(10))
+    body = f'<rect width="240" height="200" fill="none" stroke="red"/><g font-size="14">{rows}</g>'
+    with tempfile.TemporaryDirectory() as folder:
+        page, program = 'width="240mm" height="200mm" viewBox="0 0 240 200"', Path(folder, "letters.nc")
+        (path := Path(folder, "letters.svg")).write_text(f'<svg xmlns="{_SVG}" {page}>{body}</svg>')
+        (report,), wall, peak = command_line("route", path, "--fill=colour:black", "--machine=grbl", "-o", program)
+        row(report["contours"] - 1, len(program.read_text().splitlines()), wall, peak >> 20)
+
+
 def batch(files: list[Path]) -> None:
     """One route command with pictures, on one single-threaded worker and on two."""
     heading("Workers", "Files routed", "Seconds")

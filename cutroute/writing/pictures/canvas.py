@@ -3,15 +3,19 @@
 from collections import defaultdict
 from itertools import cycle
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from cutroute import text
 from cutroute.arrays import Floats, Segments
 from cutroute.errors import Notice
-from cutroute.geometry.paths import Paths
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths, area
 from cutroute.nesting.nest import Box, Nest
 from cutroute.reading.instance import Instance
 
@@ -63,8 +67,18 @@ def draw_stock(ax: Axes, nest: Nest, box: Box) -> float:
         PolyCollection(flattened([fill.loop for fill in nest.fills], box), facecolors=colours, linewidths=0)
     )
     width = float(np.clip(12 / np.sqrt(len(nest.cuts)), 0.15, 0.9))
-    inks = [MARK if cut.mark else INK if cut.closed else OPEN for cut in nest.cuts]
-    ax.add_collection(LineCollection(flattened([cut.path for cut in nest.cuts], box), colors=inks, linewidths=width))
+    for cut in (cut for cut in nest.cuts if cut.holes is not None):
+        loops = [cut.path, *(cut.holes or ())]
+        turned = [loop if (area(loop) > 0) == (loop is cut.path) else sg.reverse(loop) for loop in loops]
+        outline = Path.make_compound_path(*map(Path, flattened(turned, box)))
+        ax.add_artist(PathPatch(outline, facecolor=MARK, alpha=0.6, linewidth=0))
+    inks = [MARK if cut.is_shallow else INK if cut.closed else OPEN for cut in nest.cuts]
+    dashes: Any = ["--" if cut.dashes else "-" for cut in nest.cuts] if any(cut.dashes for cut in nest.cuts) else "-"
+    ax.add_collection(
+        LineCollection(
+            flattened([cut.path for cut in nest.cuts], box), colors=inks, linewidths=width, linestyles=dashes
+        )
+    )
     return width
 
 
