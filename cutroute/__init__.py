@@ -22,18 +22,20 @@ from cutroute.errors import (
 )
 
 if TYPE_CHECKING:
-    from cutroute.api import answer, check, count, load, plot, read, route, save
+    from cutroute.api import answer, check, count, layout, load, model, plot, read, route, save
     from cutroute.counting.counts import Counts, held_karp_operations
     from cutroute.counting.forecast import Forecast
     from cutroute.nesting.nest import Nest
+    from cutroute.packing.laying import Packing
+    from cutroute.planning.model import Model
     from cutroute.reading.instance import Instance
     from cutroute.solving.route import Interrupted, Route
 
 __version__ = "0.1.0"
 __all__ = [
-    "Counts", "CutrouteError", "CycleError", "Forecast", "InputError", "Instance", "Interrupted", "Nest", "OptionError",
-    "OutputError", "QuestionError", "Route", "TooLargeError", "answer", "check", "count", "held_karp_operations",
-    "load", "plot", "read", "route", "save",
+    "Counts", "CutrouteError", "CycleError", "Forecast", "InputError", "Instance", "Interrupted", "Model", "Nest",
+    "OptionError", "OutputError", "Packing", "QuestionError", "Route", "TooLargeError", "answer", "check",
+    "count", "held_karp_operations", "layout", "load", "model", "plot", "read", "route", "save",
 ]  # fmt: skip
 
 

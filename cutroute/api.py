@@ -1,6 +1,8 @@
 """The Python interface. Keyword arguments mirror the command line's options."""
 
 import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -13,12 +15,17 @@ from cutroute.counting.counts import Counts, held_karp_operations
 from cutroute.counting.forecast import Forecast, forecast
 from cutroute.errors import Answer, InputError, OptionError
 from cutroute.keywords import Keywords, OutputKeywords
+from cutroute.machining.laying import make_program
 from cutroute.machining.machine import require_machine
 from cutroute.machining.profile import load_machine
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options, reads_alike
 from cutroute.options.describing import listing_options
+from cutroute.options.layout import layout_options
+from cutroute.packing.laying import Packing, lay_out
+from cutroute.planning.criterion import Criterion, Step
 from cutroute.planning.job import Job, plan
+from cutroute.planning.model import Model, model_of
 from cutroute.reading import source
 from cutroute.reading.instance import Instance, from_graph
 from cutroute.reopening import reopen
@@ -31,9 +38,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from networkx import DiGraph
 
-__all__ = ["Counts", "Forecast", "Instance", "Interrupted", "Nest", "Route", "held_karp_operations"]
+__all__ = ["Counts", "Forecast", "Instance", "Interrupted", "Model", "Nest", "Packing", "Route", "held_karp_operations"]
 
 PathLike = str | os.PathLike[str]
+Pairs = Iterable[Sequence[int]]
 
 
 @listing_options()
@@ -74,17 +82,25 @@ def _read(content: source.Source, options: Options) -> Nest | Instance | list[Ne
 
 @listing_options()
 def check(
-    subject: "Nest | Instance | DiGraph", *, machine: PathLike | None = None, **options: Unpack[Keywords]
+    subject: "Nest | Instance | DiGraph",
+    costs: ArrayLike | None = None,
+    points: ArrayLike = 1,
+    *,
+    step: Step | None = None,
+    pairs: Pairs = (),
+    machine: PathLike | None = None,
+    **options: Unpack[Keywords],
 ) -> Forecast:
     """Count what the full dynamic program would cost, and say whether that is feasible on this computer.
 
-    `subject` is what `read` returns, or a networkx DiGraph whose edges lead from a cut to one that must follow it.
+    `subject` is what `read` returns, or a networkx DiGraph whose edges lead from a cut to one that must follow it. The
+    other arguments are those of `route`, whose run this forecasts. With `costs`, it times `step` on a sample.
 
     >>> forecast = cutroute.check(cutroute.read("dxf_samples/paper_example.dxf"))
     >>> forecast.lists, forecast.dp.feasible
     (92, True)
     """
-    return forecast(_job(subject, None, machine, options))
+    return forecast(_job(_subject(subject, costs, points, pairs), machine, options, step))
 
 
 def count(graph: "DiGraph", points: ArrayLike = 1) -> Counts:
@@ -96,39 +112,85 @@ def count(graph: "DiGraph", points: ArrayLike = 1) -> Counts:
     >>> cutroute.count(nx.DiGraph([("hole", "outline")])).lists
     3
     """
-    precedence, widths = _job(graph, None, None, {}).precedence, np.asarray(points)
-    if widths.shape not in ((), (precedence.count,)) or widths.dtype.kind not in "iu" or (widths < 1).any():
-        raise OptionError("points needs a whole number of 1 or more, or one such number for each node")
-    return counts.count(precedence, np.broadcast_to(widths, precedence.count))
+    job = _job(_subject(graph, None, points, ()), None, {})
+    return counts.count(job.precedence, job.widths)
+
+
+@listing_options()
+def model(nest: Nest, *, pairs: Pairs = (), machine: PathLike | None = None, **options: Unpack[Keywords]) -> Model:
+    """Return a nest as a graph with candidate points and a cost matrix. `save` writes that as a .pcglns file.
+
+    >>> model = cutroute.model(cutroute.read("dxf_samples/paper_example.dxf"), spacing=100)
+    >>> cutroute.save(model, "plate.pcglns")
+    """
+    return model_of(_job(_subject(nest, None, 1, pairs), machine, options))
 
 
 @listing_options()
 def route(
     subject: "Nest | Instance | DiGraph",
     costs: ArrayLike | None = None,
+    points: ArrayLike = 1,
     *,
+    step: Step | None = None,
+    pairs: Pairs = (),
     machine: PathLike | None = None,
     progress: Progress | None = None,
     **options: Unpack[Keywords],
 ) -> Route:
     """Find the cutting order with the least idle travel, and check the program that it gives.
 
-    A graph of N cuts needs `costs`: N by N, or N + 1 by N + 1 with the depot last. `machine` is a built-in name or the
-    path of a profile. `progress(stage, share)` is called now and then. Ctrl-C raises Interrupted, which carries the
-    best route so far.
+    A graph needs `costs`, with a row for each of its cuts' `points`, and perhaps a last one for the depot; `inf`
+    forbids a move. `step(cost, origin, target, left)` may give each move's real cost. `pairs` are further address pairs
+    (earlier, later) of a nest. `machine` is a built-in name or the path of a profile. `progress(stage, share)` is
+    called now and then. Ctrl-C raises Interrupted, which carries the best route so far.
 
     >>> route = cutroute.route(cutroute.read("dxf_samples/brackets.dxf"), kerf="0.2mm", machine="grbl")
     >>> route.verified.parts, route.certificate.gap < 0.001
     (7, True)
     """
-    job = _job(subject, costs, machine, options)
+    job = _job(_subject(subject, costs, points, pairs), machine, options, step)
     if job.layout is None and job.problem.matrix is None:
         raise InputError("graph: routing needs a cost matrix; pass it as costs")
-    return solve(job, progress)
+    found = solve(job, progress)
+    if not machine or found.path is None or job.layout is None:
+        return found
+    program = make_program(job.layout.nest, found.path, found.job.options, load_machine(os.fspath(machine)))
+    return replace(found, job_seconds=program.seconds)
 
 
-def plot(result: Route | Nest, ax: "Axes | None" = None) -> "Axes":
-    """Draw a route, or a nest as it was understood, and return the axes. Showing and saving are left to the caller.
+def layout(
+    parts: Mapping[PathLike, int] | Iterable[PathLike],
+    stock: Sequence[float | str] | str,
+    *,
+    part_gap: float | str | None = None,
+    margin: float | str | None = None,
+    turns: int | str | None = None,
+    machine: PathLike | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[Keywords],
+) -> Packing:
+    """Lay parts out on sheets of the size `stock`, in mm. `parts` maps files to counts, or lists FILE[:COUNT] words.
+
+    Raises QuestionError while a file has a question. Ctrl-C returns the best layout so far.
+
+    >>> packing = cutroute.layout(["dxf_samples/parts/bracket.dxf:4"], "600x400", part_gap=8, time=1)
+    >>> len(packing.sheets)
+    1
+    """
+    listed = [parts] if isinstance(parts, str | os.PathLike) else parts
+    words = [f"{os.fspath(one)}:{parts[one]}" if isinstance(parts, Mapping) else os.fspath(one) for one in listed]
+    given, own = (
+        Options().updated(**options),
+        layout_options(stock=stock, part_gap=part_gap, margin=margin, turns=turns),
+    )
+    require_machine(given, machine)
+    given = load_machine(os.fspath(machine)).fitted(given) if machine else given
+    return lay_out(words, own, given, progress or (lambda _stage, _share: None))
+
+
+def plot(result: Route | Nest | Forecast, ax: "Axes | None" = None) -> "Axes":
+    """Draw a route, a nest as it was understood, or a forecast's layers, and return the axes to show or save.
 
     >>> from matplotlib.figure import Figure
     >>> cutroute.plot(cutroute.read("dxf_samples/brackets.dxf"), Figure().subplots()).get_xlabel()
@@ -141,7 +203,11 @@ def plot(result: Route | Nest, ax: "Axes | None" = None) -> "Axes":
 
 @listing_options(attrgetter("at_export"))
 def save(
-    result: Route | Forecast, path: PathLike, *, machine: PathLike | None = None, **options: Unpack[OutputKeywords]
+    result: Route | Forecast | Model | Packing,
+    path: PathLike,
+    *,
+    machine: PathLike | None = None,
+    **options: Unpack[OutputKeywords],
 ) -> None:
     """Write a result in the format that the suffix names. G-code needs a `machine`: a built-in name or a profile.
 
@@ -150,6 +216,12 @@ def save(
     >>> route = cutroute.route(cutroute.read("dxf_samples/paper_example.dxf"))
     >>> cutroute.save(route, "plate.nc", machine="grbl", feed=900)
     """
+    if isinstance(result, Packing):
+        from cutroute.packing import outputs
+
+        return outputs.save(result, os.fspath(path))
+    if isinstance(result, Model):
+        return _save_model(result, os.fspath(path))
     if not isinstance(result, Route | Forecast):
         raise OptionError(f"expected what cutroute.route or cutroute.check returns, not {type(result).__name__}")
     name, profile = os.fspath(path), None if machine is None else load_machine(os.fspath(machine))
@@ -158,6 +230,16 @@ def save(
     formats.check_job(result.job, [name], profile, isinstance(result, Route))
     files.check_target(name, pipeline.inputs_of(result, os.fspath(machine or "")))
     files.write_atomically(name, formats.Outputs(result, profile, [name]).render(name))
+    return None
+
+
+def _save_model(model: Model, name: str) -> None:
+    from cutroute.writing.pcglns import pcglns
+
+    if formats.suffix_of(name) != ".pcglns":
+        raise OptionError(f"{name}: the name of a model must end in .pcglns")
+    files.check_target(name, files.identities([model.job.subject.source.name]))
+    files.write_atomically(name, pcglns(model))
 
 
 def load(path: PathLike, drawing: PathLike | None = None) -> Route:
@@ -171,17 +253,34 @@ def load(path: PathLike, drawing: PathLike | None = None) -> Route:
     return reopen(source.load(path), None if drawing is None else os.fspath(drawing))
 
 
-def _job(subject: Any, costs: Any, machine: PathLike | None, given: Keywords) -> Job:
-    if isinstance(subject, Nest | Instance):
-        if costs is not None:
-            raise OptionError("costs go with a graph; a nest or instance has its own")
-    elif hasattr(subject, "is_directed"):
-        subject = from_graph(subject, costs)
-    else:
+def _subject(subject: Any, costs: Any, points: Any, pairs: Pairs) -> Nest | Instance:
+    if hasattr(subject, "is_directed"):
+        subject = from_graph(subject, costs, points)
+    elif not isinstance(subject, Nest | Instance):
         raise OptionError(f"expected what cutroute.read returns, or a networkx DiGraph, not {type(subject).__name__}")
+    elif costs is not None or not np.array_equal(points, 1):
+        raise OptionError("costs go with a graph, and so do points; a nest or instance has its own")
+    if not (more := np.array(list(pairs))).size:
+        return subject
+    is_of_cuts = isinstance(subject, Nest) and more.dtype.kind in "iu" and more.shape[1:] == (2,)
+    if not is_of_cuts or more.min() < 0 or more.max() >= len(subject.cuts):
+        raise OptionError("pairs needs a nest, and pairs (earlier, later) of the numbers of its cuts")
+    return replace(subject, extra_pairs=np.vstack([subject.extra_pairs, more]))
+
+
+def _job(subject: Nest | Instance, machine: PathLike | None, given: Keywords, step: Step | None = None) -> Job:
     options = subject.defaults.updated(**given)
     options = load_machine(os.fspath(machine)).fitted(options) if machine else options
     require_machine(options, machine)
     if isinstance(subject, Nest) and not reads_alike(options.reading, subject.options, subject.unit):
+        if len(subject.extra_pairs):
+            raise OptionError("these options renumber the cuts that pairs name; give them to cutroute.read")
         subject = pipeline.parse(subject.source, options)
-    return plan(subject, options)
+    job = plan(subject, options)
+    if step is None:
+        return job
+    if job.layout is not None:
+        raise OptionError("step goes with a graph; cutroute.model(nest) gives one, with its costs")
+    from cutroute.solving.listed.steps import with_step
+
+    return replace(job, criterion=with_step(job.criterion or Criterion(), step, job.problem))

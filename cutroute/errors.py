@@ -78,6 +78,7 @@ class QuestionError(InputError):
     """G-code was asked for while `questions` are open. `cutroute.answer` takes one of their answers."""
 
     def __init__(self, name: str, questions: Sequence[Question]) -> None:
+        self.name = name
         super().__init__(name, list(questions))
         self.questions = list(questions)
         self.heading = f"{name}: no G-code until {'this is' if len(questions) == 1 else 'these are'} settled"

@@ -102,6 +102,10 @@ class Keywords(OutputKeywords, total=False):
     """Where it stops.  [home]"""
     part_by_part: bool | None
     """Finish each part before starting the next."""
+    firm_finish: bool | None
+    """End each outline beside solid metal, where that can be."""
+    objective: str | None
+    """Minimise all idle travel, or the longest move.  [sum]"""
     method: str | None
     """auto searches, then proves what it can.  [auto]"""
     time: float | str | None

@@ -35,6 +35,9 @@ _NOWHERE = np.array([[0.0, 0, 0, 0, 0]])
 @np.errstate(all="ignore")
 def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selection:
     options = _at_its_width(source, drawing, options) if options.width else options
+    for name in {name for name, _ in drawing.stored}:
+        stored = tuple(one for own, one in drawing.stored if own == name)
+        options = replace(options, **{name: stored + getattr(options, name)})
     scale, entities = options.scale or 1.0, drawing.entities
     sketches = placing.sketches(entities, scale)
     sound = placing.are_sound(sketches)

@@ -11,10 +11,12 @@ from cutroute.cli import terminal
 from cutroute.errors import CutrouteError, OptionError
 from cutroute.options import GROUP_OF, OPTIONS, Options
 from cutroute.options.declaring import Option
-from cutroute.options.groups import HEADINGS, MACHINE
+from cutroute.options.groups import HEADINGS, MACHINE, ROUTE
+from cutroute.options.layout import HEADING, LAYOUT_OPTIONS
 
 Decorator = Callable[[Any], Any]
 _BATCHES = "Batches"
+_OF_A_LAYOUT = ("material", "kerf", "lead_in", "time", "seed")
 
 
 class _Flag(click.Option):
@@ -29,7 +31,9 @@ class _Grouped(click.Command):
     """Lists the options under their headings. Where there are many, the rare ones wait for --help-all."""
 
     def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Options", *HEADINGS, _BATCHES)}
+        sections: dict[str, list[tuple[str, str]]] = {
+            heading: [] for heading in ("Options", HEADING, *HEADINGS, _BATCHES)
+        }
         flags = self.get_params(context)
         is_brief = any(flag.name == "help_all" for flag in flags) and not context.meta.get("help_all")
         for flag in (flag for flag in flags if not (is_brief and getattr(flag, "is_rare", False))):
@@ -155,6 +159,23 @@ def export(**values: Any) -> int:
     from cutroute.cli import running
 
     return running.export(**values)
+
+
+@cli.command(cls=_Grouped, short_help="Lay parts out on the stock.")
+@click.argument("words", metavar="FILE[:COUNT]...", nargs=-1, required=True)
+@_outputs("Write a .dxf for route, or a .png, .svg, .pdf or .json.")
+@_all_of(*(flag for option in LAYOUT_OPTIONS.values() for flag in _flags_of(option)))
+@_flag("--machine", "NAME", "Leave room for this profile's kerf and leads, and use its convention.", heading=MACHINE)
+@_declared(
+    lambda option: option.name in _OF_A_LAYOUT or (GROUP_OF[option.name] == "reading" and option.heading != ROUTE)
+)
+@_JSON
+@_HELP_ALL
+def layout(**values: Any) -> int:
+    """Lay every part of each file out COUNT times. A FILE may also be a .csv of files and quantities."""
+    from cutroute.cli import laying_out
+
+    return laying_out.run(**values)
 
 
 @cli.command("open")

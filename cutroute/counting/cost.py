@@ -9,6 +9,7 @@ from cutroute.counting.counts import Counts, count
 from cutroute.counting.tally import Tally
 from cutroute.nesting.nest import Nest
 from cutroute.options import SearchOptions
+from cutroute.planning.criterion import Criterion
 from cutroute.planning.job import Job
 from cutroute.planning.problem import Problem
 
@@ -84,10 +85,30 @@ def dp_cost(problem: Problem, size: Tally, widest_layer: int, held: int) -> Cost
     return Cost(held + memory, work)
 
 
+def listed_cost(problem: Problem, counts: Counts, criterion: Criterion, held: int, is_least: bool = False) -> Cost:
+    """Return the cost of `solving.listed.dp`. It keeps 8 bytes a state, and far more for the layer in work."""
+    size = counts.least if is_least else counts.most
+    widest = max(counts.layers or [size.lists]) if not counts.bounds else 0 if is_least else size.lists
+    in_work = widest * (2 * problem.count + 90 * size.subproblems // size.lists + 90 * size.states // size.lists)
+    each = round(1000 * criterion.nanoseconds * (1 if criterion.is_compiled else host.cores()))
+    work = size.transitions * each // 1000 + 300 * size.subproblems + 70 * size.states + 12 * problem.count * size.lists
+    return Cost(
+        held + 60 * _MB + 8 * size.states + in_work + 24 * (problem.depot + 1) ** 2, work + 400_000 * problem.count
+    )
+
+
 def cost_range(job: Job, counts: Counts | None = None) -> tuple[Counts, Cost, Cost]:
     """Return the counts of the job's problem, and its least and greatest cost. Exact counts make those equal."""
     problem = job.problem
-    counts = counts or count(problem.precedence, problem.widths, by_layer=not problem.precedence.is_plain_forest)
+    counts = counts or count(
+        problem.precedence, problem.widths, by_layer=bool(job.criterion) or not problem.precedence.is_plain_forest
+    )
     widest, held = max(counts.layers or [counts.most.lists]), process_memory(job)
+    if job.criterion:
+        return (
+            counts,
+            listed_cost(problem, counts, job.criterion, held, True),
+            listed_cost(problem, counts, job.criterion, held),
+        )
     least = dp_cost(problem, counts.least, 0 if counts.bounds else widest, held)
     return counts, least, dp_cost(problem, counts.most, widest, held)

@@ -28,7 +28,7 @@ class Verdict:
     milliseconds: int = field(repr=False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Counts):
     """The counts of all cuts, as in `Counts`, and the verdict `dp` on the dynamic program that would really run.
 
@@ -42,6 +42,14 @@ class Forecast(Counts):
     dp: Verdict
     job: Job = field(repr=False)
     reduced: Counts = field(repr=False)
+
+    @property
+    def transitions(self) -> int | None:
+        return None if self.bounds else self.most.transitions
+
+    def __repr__(self) -> str:
+        lists = f"{'up to ' if self.bounds else ''}{text.count(self.most.lists)} lists"
+        return f"Forecast({text.counted(self.cuts, 'cut')}, {lists}; the full DP {self.dp.reason})"
 
 
 def forecast(job: Job) -> Forecast:

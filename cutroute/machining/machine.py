@@ -9,6 +9,7 @@ from cutroute.options import GROUP_OF, OPTIONS, Options
 
 PLACEHOLDER = re.compile(r"\{(\w*)\}")
 OF_A_MATERIAL = [name for name, option in OPTIONS.items() if GROUP_OF[name] == "tool" and option.purpose]
+OF_A_MATERIAL += ["firm_finish", "finish_length", "finish_width", "finish_void"]
 
 Lines = list[str]
 
@@ -135,7 +136,9 @@ class Machine(NamedTuple):
             plain = {name: own.get(name, OPTIONS[name].default) for name in OF_A_MATERIAL}
             own |= {name: value for name, value in (plain | material.options).items() if name not in options.given}
             own["usual_set"] = own.get("usual_set", ()) + material.rules
-        return options.with_values(own | {"avoid_loose": options.tool.avoid_loose or own.get("avoid_loose", False)})
+        return options.with_values(
+            own | {name: options[name] or own.get(name, False) for name in ("avoid_loose", "firm_finish")}
+        )
 
 
 def require_machine(options: Options, machine: object) -> None:

@@ -2,13 +2,14 @@
 
 import configparser
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from cutroute.machining.machine import OF_A_MATERIAL, Material, Process
 from cutroute.machining.schema import FACTS, MATERIAL, check
 from cutroute.options import OPTIONS
-from cutroute.options.declaring import LENGTH
+from cutroute.options.declaring import LENGTH, POSITIVE_LENGTH
 from cutroute.options.rules import RULES
 from cutroute.reading.source import Source, load
 from cutroute.units import Millimetres
@@ -32,19 +33,23 @@ def materials_of(source: Source, values: dict[str, Any]) -> dict[str, Material]:
 
 
 def _material(name: str, table: dict[str, Any], mm: float) -> Material:
-    """A bare length is in the profile's unit, and not the drawing's."""
-    options = {key: OPTIONS[key].parsed(value) for key, value in table.items() if key in OF_A_MATERIAL}
-    bare = [key for key in options if OPTIONS[key].kind is LENGTH and not isinstance(options[key], Millimetres)]
     changes: dict[str, Any] = {key: table[key] for key in ("z", "small_holes") if key in table}
     changes |= {"mark": _process(table["mark"])} if "mark" in table else {}
     return Material(
         name=name,
         number=table.get("number"),
-        options=options | {key: Millimetres(options[key] * mm) for key in bare},
+        options=options_in(table, OF_A_MATERIAL, mm),
         changes=changes | {"cut": _process(table)},
         facts={key: value for key, value in table.items() if key in FACTS},
         rules=RULES.parse(table.get("set", ())),
     )
+
+
+def options_in(table: dict[str, Any], names: Iterable[str], mm: float) -> dict[str, Any]:
+    """A bare length is in the profile's unit, and not the drawing's."""
+    options = {name: OPTIONS[name].parsed(table[name]) for name in names if name in table}
+    lengths = (name for name in options if OPTIONS[name].kind in (LENGTH, POSITIVE_LENGTH))
+    return options | {name: Millimetres(options[name] * mm) for name in lengths if type(options[name]) is float}
 
 
 def _process(table: dict[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from cutroute.errors import InputError, OptionError
 from cutroute.machining.machine import Heights, Machine, Process, SmallHoles
-from cutroute.machining.materials import materials_of
+from cutroute.machining.materials import materials_of, options_in
 from cutroute.machining.migrating import from_version_1
 from cutroute.machining.schema import BUILT_IN, CONVENTION, KEYS, OF_A_PROFILE, VERSION, check
 from cutroute.options import OPTIONS
@@ -34,7 +34,7 @@ def load_machine(name: str) -> Machine:
     if values["version"] == 1:
         values = from_version_1(values, own)
     values = _DEFAULTS | values | {"can_mark": "mark" in values}
-    values["options"] = {name: option.parsed(values[name]) for name, option in OF_A_PROFILE.items() if name in values}
+    values["options"] = options_in(values, OF_A_PROFILE, 25.4 if values["units"] == "in" else 1.0)
     usual = values.get("convention", {})
     values["options"] |= {f"usual_{name}": OPTIONS[name].parsed(usual.get(name, ())) for name in CONVENTION}
     values |= {"materials": materials_of(source, values), "material": None}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 import shapely
 
 from cutroute.arrays import Indices, Mask, Pairs, Points, Segments
@@ -126,6 +127,7 @@ class Nest:
     side_questions: list[Question] = field(default_factory=list, repr=False)  # matter only with a kerf or a lead
     defaults: Options = field(default_factory=Options, repr=False)  # all that it was read with, for later calls
     matches: dict[str, list[int]] = field(default_factory=dict, repr=False)  # the cuts of each selector of --set
+    extra_pairs: Pairs = field(default_factory=lambda: np.empty((0, 2), np.int64), repr=False)  # that a caller adds
     saved_inventory: list[Group] = field(default_factory=list, repr=False)
 
     @cached_property

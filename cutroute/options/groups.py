@@ -240,6 +240,16 @@ class SearchOptions:
         place=_FOLDED,
         is_rare=True,
     )
+    firm_finish: bool = _routing(
+        False, SWITCH, "End each outline beside solid metal, where that can be.", in_profile=True,
+        label="End outlines beside solid metal", place=_FOLDED,
+    )  # fmt: skip
+    finish_length: float | None = option(None, POSITIVE_LENGTH, "", in_profile=True)
+    finish_width: float | None = option(None, POSITIVE_LENGTH, "", in_profile=True)
+    finish_void: float = option(0.25, _SHARE, "", in_profile=True)
+    objective: str = _searching(
+        "sum", one_of("sum", "bottleneck"), "Minimise all idle travel, or the longest move.", "sum", is_rare=True
+    )
     method: str = _searching(
         "auto", one_of("auto", "dp", "heuristic"), "auto searches, then proves what it can.", "auto", is_rare=True
     )

@@ -16,6 +16,7 @@ from cutroute.options import Options, ToolOptions
 from cutroute.options.declaring import Needs
 from cutroute.planning import reduction, rules
 from cutroute.planning.candidates import candidates, default_spacing
+from cutroute.planning.criterion import Criterion
 from cutroute.planning.precedence import Precedence
 from cutroute.planning.problem import Problem
 from cutroute.reading.instance import Instance
@@ -82,6 +83,7 @@ class Job:
     problem: Problem = field(repr=False)
     layout: Layout | None = field(repr=False)
     warnings: list[Notice] = field(repr=False)
+    criterion: Criterion | None = None  # unless it is the plain sum of finite costs
 
     @property
     def questions(self) -> list[Question]:
@@ -121,17 +123,22 @@ def _plan_instance(instance: Instance, options: Options) -> Job:
     ]
     precedence, nowhere = rules.instance_precedence(instance), np.empty(0, complex)
     problem = Problem(instance.first, precedence, nowhere, nowhere, instance.costs)
-    return Job(instance, options, precedence, problem.widths, np.arange(problem.count), problem, None, warnings)
+    forbids = instance.costs is not None and bool(np.isinf(instance.costs).any())
+    criterion = _criterion(options) or (Criterion() if forbids else None)
+    return Job(
+        instance, options, precedence, problem.widths, np.arange(problem.count), problem, None, warnings, criterion
+    )
 
 
 def _plan_nest(nest: Nest, options: Options, division: Sequence[int]) -> Job:
     tool, search, tooling = options.tool, options.search, make_tooling(nest, options.tool, division)
     notices = tooling.notices + [question.notice for question in _about_sides(nest, tool)]
-    precedence = rules.nest_precedence(nest, search.part_by_part, nest.pairs)
+    precedence = rules.nest_precedence(nest, search.part_by_part, _with_extra(nest, nest.pairs))
     start = complex(*search.start) if search.start else _default_start(tooling)
     end = {"home": start, "free": None}[search.end] if isinstance(search.end, str) else complex(*search.end)
     # A lead has a length of its own, and offsets that collide no longer lie inside each other.
     is_plain = not (tool.moves_the_ends or tool.avoid_loose or notices or nest.webs)
+    is_plain &= search.objective == "sum" and not len(nest.extra_pairs)
     is_plain &= not any(cut.kerf is not None or cut.side for cut in nest.cuts)
     crossed = reduction.crossed_anyway(nest, tooling.loops, tooling.is_free & is_plain, precedence, end)
     is_kept = ~crossed & ~tooling.is_empty
@@ -152,7 +159,7 @@ def restricted(job: Job, pairs: Pairs, permits: Permits, more: Stops) -> Job:
     every = Stops(*map(np.append, more, layout.candidates.only(permits(layout.candidates))))
     every = every.only(np.argsort(every.cut, kind="stable"))
     precedence = rules.nest_precedence(
-        nest, job.options.search.part_by_part, np.unique(np.vstack([nest.pairs, pairs]), axis=0)
+        nest, job.options.search.part_by_part, _with_extra(nest, np.unique(np.vstack([nest.pairs, pairs]), axis=0))
     )
     layout = replace(layout, candidates=every, crossed=np.empty(0, np.int64), permits=permits)
     return _job_of(layout, job.options, precedence, job.warnings)
@@ -167,7 +174,19 @@ def _job_of(layout: Layout, options: Options, precedence: Precedence, warnings: 
         entries=np.append(points.entry, np.nan if layout.end is None else layout.end),
         exits=np.append(points.exit, layout.start),
     )
-    return Job(layout.nest, options, precedence, widths, kept, problem, layout, warnings)
+    return Job(layout.nest, options, precedence, widths, kept, problem, layout, warnings, _criterion(options))
+
+
+def _with_extra(nest: Nest, pairs: Pairs) -> Pairs:
+    return np.unique(np.vstack([pairs, nest.extra_pairs]), axis=0) if len(nest.extra_pairs) else pairs
+
+
+def _criterion(options: Options) -> Criterion | None:
+    if options.search.objective == "sum":
+        return None
+    if options.search.firm_finish:
+        raise OptionError("--firm-finish seeks the least idle travel, and --objective bottleneck does not; give one")
+    return Criterion(is_bottleneck=True)
 
 
 def _default_start(tooling: Tooling) -> complex:

@@ -29,6 +29,7 @@ def nest_precedence(nest: Nest, part_by_part: bool, nesting: Pairs) -> Precedenc
         pairs += [as_pairs((cut, gate) for cut in earlier), as_pairs((gate, cut) for cut in later)]
     precedence = Precedence(count, np.vstack(pairs), len(barriers))
     complaint = "the layer order contradicts the nesting: {cycle}; change --layer-order or --mark"
+    complaint = "the added pairs make a cycle: {cycle}; remove one of them" if len(nest.extra_pairs) else complaint
     precedence.require_acyclic(f"{nest.source.name}: {complaint}", name)
     if not part_by_part:
         return precedence

@@ -100,6 +100,7 @@ class Drawing:
     unit_is_certain: bool = False  # the format leaves no doubt, whatever the drawing's size
     size_doubt: str = ""  # why the size is a guess, though the unit is not
     tells_places: bool = False  # each thing that cannot be cut gets a warning of its own
+    stored: list[tuple[str, str]] = field(default_factory=list)  # options, with a selector or rule, that a layout left
     maker: Maker | None = None
     page: complex = 0j  # the size of the page, if it has one
     layout: str | None = None  # the paper space that was read in place of model space

@@ -123,13 +123,20 @@ class SavedRoute:
                 via=_points(data.get("via", ())),
                 certificate=data.get("certificate") and _certificate(data["certificate"], job),
                 verified=verified,
+                own_value=_number(data["value"]) if data.get("value", data["idle"]) != data["idle"] else None,
                 stops_at_faults=bool(data.get("whole", {}).get("stops_at_faults", "verified" in data)),
             )
 
     def _in_instance(self, job: Job) -> tuple[list[Visit], float, None]:
         assert isinstance(job.subject, Instance)
         nodes = job.subject.nodes
-        tour = np.array([nodes.index(whole.label_of(cut["node"])) for cut in self.data["cuts"]], np.int64)
+        has_rows = job.subject.costs is not None
+        rows = (
+            cut["row"] if has_rows and "row" in cut and nodes[cut["row"]] == label else nodes.index(label)
+            for cut in self.data["cuts"]
+            for label in [whole.label_of(cut["node"])]
+        )
+        tour = np.array(list(rows), np.int64)
         _check_order(job, job.problem.cut_of[tour])
         return (
             instance_visits(job, tour),

@@ -1,5 +1,6 @@
 """Run the solvers on a job, and put what they found and proved into a Route."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,17 @@ from cutroute.checking import MOST_CUTS_UNASKED
 from cutroute.counting.cost import Cost, Limits, process_memory
 from cutroute.counting.forecast import affordable_cost
 from cutroute.errors import Notice
+from cutroute.planning.criterion import Criterion
 from cutroute.planning.drawn import AsDrawn, as_drawn
 from cutroute.planning.job import Job, Layout
 from cutroute.solving.claims import claims_of
 from cutroute.solving.clock import Clock, Effort
 from cutroute.solving.dividing import with_best_division
+from cutroute.solving.listed.firming import firmed
+from cutroute.solving.listed.solver import solve_listed, without_forbidden_moves
 from cutroute.solving.mending import mended
 from cutroute.solving.outcome import Outcome, Reason
-from cutroute.solving.route import Route, Visit, instance_visits, last_via, visits, with_findings
+from cutroute.solving.route import Proof, Route, Visit, instance_visits, last_via, visits, with_findings
 from cutroute.solving.routing import Routing
 from cutroute.solving.search.piercing import best_points
 from cutroute.solving.search.search import default_work
@@ -27,6 +31,8 @@ _MENDING_SHARE = 0.25  # of the time, where kerfs meet
 
 
 def find_route(job: Job, cost: Cost, limits: Limits, clock: Clock) -> Route:
+    if job.criterion:
+        return _listed_route(job, job.criterion, cost, limits, clock)
     if (divided := with_best_division(job, clock)) is not job:
         job, cost = divided, affordable_cost(divided, limits)
     search, drawn = job.options.search, as_drawn(job)
@@ -43,13 +49,43 @@ def find_route(job: Job, cost: Cost, limits: Limits, clock: Clock) -> Route:
 def _route_of_a_drawing(job: Job, layout: Layout, strategy: Strategy, drawn: AsDrawn) -> Route:
     clock, work = strategy.clock, default_work(job.problem) / 2
     reserve = min(_MENDING_SHARE * clock.left, work / 1e9) if clock.timed and layout.tooling.courses.faces else 0.0
+    is_firm, permits = job.options.search.firm_finish, None
     with clock.holding_back(reserve):
-        stops, outcome = Routing(job, layout, job.options.search, strategy, drawn).run()
+        with clock.holding_back(0.6 * clock.left if is_firm and clock.timed else 0.0):
+            stops, outcome = Routing(job, layout, job.options.search, strategy, drawn).run()
+        if is_firm:
+            stops, permits = firmed(job, layout, stops, Effort(clock, clock.left, 4 * work), strategy.limits)
     seconds = clock.elapsed
-    trip, verified = mended(job, layout, stops, Effort(clock, reserve, work))
+    trip, verified = mended(job, layout, stops, Effort(clock, reserve, work), permits)
     path = trip.path(foresees_crossings=job.precedence.count > MOST_CUTS_UNASKED)
     found = {"path": path, "via": last_via(trip), "verified": verified}
     return _route(job, strategy, drawn, outcome, visits(job, trip), trip.idle, seconds, trip.notices, **found)
+
+
+def _listed_route(job: Job, criterion: Criterion, cost: Cost, limits: Limits, clock: Clock) -> Route:
+    """Only the full DP proves anything under such a criterion, and only for the candidate points."""
+    found, problem, layout = solve_listed(job, criterion, cost, limits, clock), job.problem, job.layout
+    assert found.tour is not None
+    drawn = as_drawn(replace(job, problem=without_forbidden_moves(problem)))
+    value, more = found.value, dict[str, Any](path=None, warnings=job.warnings)
+    if layout is None:
+        cuts, idle = instance_visits(job, found.tour), problem.length(found.tour)
+    else:
+        trip, verified = mended(
+            job, layout, layout.points.only(found.tour), Effort(clock, 0.0, default_work(problem) / 2)
+        )
+        cuts, idle, value = visits(job, trip), trip.idle, float(trip.moves.lengths.max())
+        warnings = with_findings(job.warnings + trip.notices, verified)
+        more = {"path": trip.path(), "via": last_via(trip), "verified": verified, "warnings": warnings}
+    is_proved = found.is_exact and value <= found.value + 1e-9 * abs(found.value)
+    bound, gap = (found.value, 0.0) if is_proved else (None, None)
+    scope = "candidates" if job.has_free_pierces or job.widest_scope != "all" else "all"
+    reason = Reason.INTERRUPTED if clock.interrupted else Reason.DP_FITS if found.is_exact else Reason.NO_PROOF
+    proof = Proof("optimal" if is_proved else "none", scope, value, bound, gap, problem.depot)
+    return Route(
+        cuts, idle, drawn.idle, drawn.valid, "dp" if found.is_exact else "heuristic", reason.value, clock.elapsed,
+        proof, job=job, own_value=value, **more,
+    )  # fmt: skip
 
 
 def _route(

@@ -36,9 +36,12 @@ class SafeRoute(NamedTuple):
     flaws: Flaws = Flaws()
 
 
-def mended(job: Job, layout: Layout, stops: Stops, effort: Effort) -> tuple[Trip, Verification | None]:
+def mended(
+    job: Job, layout: Layout, stops: Stops, effort: Effort, wished: Permits | None = None
+) -> tuple[Trip, Verification | None]:
     """Return the trip of a route after mending it, and what the check says of that, unless the job is too large."""
     stops, permits, _ = made_safe(job, layout, stops, effort)
+    permits = permits or wished  # safety outranks any other wish
     trip = spaced(layout.trip(stops), permits)
     if job.precedence.count > MOST_CUTS_UNASKED:
         return trip, None

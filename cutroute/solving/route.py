@@ -30,6 +30,7 @@ class Visit(NamedTuple):
     join: Point | None = None  # where the lead-in meets the cut
     via: Sequence[Point] = ()  # corners of the idle move that leads here
     hops: Sequence[Sequence[Point]] = ()  # idle moves within the cut
+    row: int | None = None  # of an instance's costs
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,12 @@ class Route:
     drawings: Sequence[str] = field(default=(), repr=False)  # the files that a saved route names
     verified: Verification | None = field(default=None, repr=False)
     stops_at_faults: bool = field(default=True, repr=False)  # one saved before programs were checked only warns
+    own_value: float | None = field(default=None, repr=False)  # under a criterion other than the plain sum
+    job_seconds: dict[str, float] | None = field(default=None, repr=False)  # if it was routed for a machine
+
+    @property
+    def value(self) -> float:
+        return self.idle if self.own_value is None else self.own_value
 
     @property
     def crossings(self) -> int | None:
@@ -173,4 +180,6 @@ def last_via(trip: Trip) -> list[Point]:
 def instance_visits(job: Job, tour: Tour) -> list[Visit]:
     instance = job.subject
     assert isinstance(instance, Instance)
-    return [Visit(instance.labels[job.problem.cut_of[point]], node=instance.nodes[point]) for point in tour]
+    return [
+        Visit(instance.labels[job.problem.cut_of[point]], node=instance.nodes[point], row=int(point)) for point in tour
+    ]

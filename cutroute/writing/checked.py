@@ -7,6 +7,7 @@ import shapely
 
 from cutroute.checking import verify
 from cutroute.checking.findings import Verification
+from cutroute.checking.finishes import weak_finishes
 from cutroute.checking.measures import HAIR
 from cutroute.checking.parts import DrawnParts
 from cutroute.checking.questions import questions_about
@@ -28,6 +29,11 @@ class Checked:
     crossings: list[int]
     warnings: list[Notice]
     questions: list[Question]
+
+    @property
+    def weak_finishes(self) -> int | None:
+        is_judged = self.program.options.search.firm_finish
+        return sum(notice.code == "weak-finish" for notice in self.warnings) if is_judged else None
 
     @cached_property
     def quote(self) -> Quote | None:
@@ -53,6 +59,8 @@ def checked(route: Route, machine: Machine | None = None, for_gcode: bool = Fals
     is_stopped = route.stops_at_faults and not route.job.options.reading.as_drawn
     of_size = implausible_size(program.nest, machine) if machine and is_stopped else []
     warnings += [question.notice for question in of_size]
+    weak = weak_finishes(program) if program.options.search.firm_finish else []
+    warnings = [notice for notice in warnings if notice.code != "weak-finish"] + weak
     return Checked(
         program,
         verified,

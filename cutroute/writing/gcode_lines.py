@@ -31,7 +31,7 @@ class Listing:
         self._decimals, self._width = 4 if machine.units == "mm" else 5, min(int(machine.line_length), 79)
         self._at, self._whole_circles = 0j, machine.whole_circles and machine.arcs
         self._selected: Process | None = None
-        self._known: dict[tuple[str | float, ...], Lines] = {}
+        self._known: dict[tuple[object, ...], Lines] = {}
 
     def select(self, process: Process | None) -> None:
         if self._choice(process) != self._choice(self._selected):

@@ -34,7 +34,7 @@ def ordered_dxf(route: Route) -> bytes:
     colours = {cut.layer: table.get(cut.layer, Colour(7)) for cut in [*cuts, *([edge] if edge else [])]}
     if edge and (not is_sheet_layer(edge.layer) or any(cut.layer == edge.layer for cut in cuts)):
         edge = edge._replace(
-            style=edge.style._replace(layer=_layer_name("SHEET", {name.casefold() for name in colours}))
+            style=edge.style._replace(layer=layer_name("SHEET", {name.casefold() for name in colours}))
         )
         colours[edge.layer] = Colour(8)
     document = (
@@ -45,20 +45,20 @@ def ordered_dxf(route: Route) -> bytes:
     document.appids.add(APPLICATION)
     layers: dict[str, str] = {}
     for name, colour in sorted(colours.items()) if "by-depth" in route.job.options.output.dxf else colours.items():
-        layers[name] = _layer_name(
+        layers[name] = layer_name(
             re.sub(r"[^A-Za-z0-9$_-]", "_", name)[:28] if is_r12 else name,
             {taken.casefold() for taken in layers.values()},
         )
         if layers[name] not in document.layers:
             document.layers.add(layers[name])
-        document.layers.get(layers[name]).update_dxf_attribs(_colour(colour, 7, is_r12))
+        document.layers.get(layers[name]).update_dxf_attribs(colour_of(colour, 7, is_r12))
     visited = ((cuts[visit.contour], visit) for visit in route.cuts)
     drawn = [(cut, path) for cut, visit in visited for path in (_entered(cut, visit), *(cut.holes or ()))]
     drawn += [(edge, edge.path)] if edge else []
     for cut, path in drawn:
-        attributes = {"layer": layers[cut.layer]} | _colour(cut.style.colour, BY_LAYER, is_r12)
-        _add_polyline(document.modelspace(), path, cut.closed, attributes | _linetype(document, cut.style), is_r12)
-    return _with_extents(document, sg.extent(np.vstack([path for _, path in drawn])))
+        attributes = {"layer": layers[cut.layer]} | colour_of(cut.style.colour, BY_LAYER, is_r12)
+        add_polyline(document.modelspace(), path, cut.closed, attributes | linetype(document, cut.style), is_r12)
+    return with_extents(document, sg.extent(np.vstack([path for _, path in drawn])))
 
 
 def _marks_apart(nest: Nest) -> list[Cut]:
@@ -92,7 +92,7 @@ def _entered(cut: Cut, visit: Visit) -> Segments:
     return sg.reverse(cut.path) if abs(last_point(cut.path) - join) < abs(first_point(cut.path) - join) else cut.path
 
 
-def _add_polyline(space: Any, path: Segments, closed: bool, attributes: dict[str, Any], is_r12: bool) -> None:
+def add_polyline(space: Any, path: Segments, closed: bool, attributes: dict[str, Any], is_r12: bool) -> Any:
     vertices = np.column_stack([path[:, sg.START], sg.bulges(path)])
     vertices = vertices if closed else np.vstack([vertices, [*path[-1, sg.END], 0]])
     if is_r12:
@@ -102,9 +102,10 @@ def _add_polyline(space: Any, path: Segments, closed: bool, attributes: dict[str
         entity.lwpoints.set(np.insert(vertices, (2, 2), 0, axis=1))
     if not closed:
         entity.set_xdata(APPLICATION, [(1000, "one cut")])
+    return entity
 
 
-def _with_extents(document: Any, box: tuple[float, float, float, float]) -> bytes:
+def with_extents(document: Any, box: tuple[float, float, float, float]) -> bytes:
     low, high, space = (*box[:2], 0), (*box[2:], 0), document.modelspace()
     space.dxf.extmin, space.dxf.extmax = document.header["$EXTMIN"], document.header["$EXTMAX"] = low, high
     document.set_modelspace_vport(1.1 * max(box[3] - box[1], (box[2] - box[0]) / 1.5), np.add(low, high)[:2] / 2)
@@ -113,14 +114,14 @@ def _with_extents(document: Any, box: tuple[float, float, float, float]) -> byte
     return document.encode(stream.getvalue())
 
 
-def _linetype(document: Any, style: Style) -> dict[str, str]:
-    name = _layer_name(style.linetype, set())
+def linetype(document: Any, style: Style) -> dict[str, str]:
+    name = layer_name(style.linetype, set())
     if name not in document.linetypes:
         document.linetypes.add(name, [sum(map(abs, style.dashes)), *style.dashes])
     return {} if name == "Continuous" else {"linetype": name}
 
 
-def _colour(colour: Colour, default: int, is_r12: bool) -> dict[str, Any]:
+def colour_of(colour: Colour, default: int, is_r12: bool) -> dict[str, Any]:
     index = {"color": colour.number if 1 <= colour.number <= 255 else default}
     if colour.rgb and (is_r12 or colour.number == 7):
         index = {"color": _nearest_index(colour.rgb)}
@@ -134,7 +135,7 @@ def _nearest_index(rgb: int) -> int:
     return min(palette, key=lambda index: math.dist(palette[index].to_bytes(3), rgb.to_bytes(3)))
 
 
-def _layer_name(name: str, taken: set[str]) -> str:
+def layer_name(name: str, taken: set[str]) -> str:
     """Replace what DXF forbids in a name, keeping different layers apart."""
     safe = re.sub(r'[<>/\\":;?*|=`,]', "_", text.printable(name)).strip()[:240] or "_"
     while safe.casefold() in taken:

@@ -93,6 +93,7 @@ def _address_pairs(job: Job) -> list[list[Any]]:
 def _forecast(forecast: Forecast) -> Report:
     dp, bounds = forecast.dp, forecast.bounds
     counts = {name: getattr(forecast, name) for name in ("lists", "subproblems", "states")}
+    counts["transitions"] = forecast.transitions
     return {name: None if value is None else text.digits(value) for name, value in counts.items()} | {
         "layers": [text.digits(lists) for lists in forecast.layers] if forecast.layers else None,
         "bounds": {name: [text.digits(end) for end in ends] for name, ends in bounds.items()} if bounds else None,
@@ -113,7 +114,7 @@ def _route(route: Route, checked: Checked | None) -> Report:
     start: Any
     if layout is None:
         start, end = getattr(subject, "terminals", None) or (None, None)
-        cuts = [{"contour": visit.contour, "node": visit.node} for visit in route.cuts]
+        cuts = [{"contour": visit.contour, "node": visit.node, "row": visit.row} for visit in route.cuts]
     else:
         start, end = _xy(layout.start), list(route.cuts[-1].exit or ()) if layout.end is None else _xy(layout.end)
         cuts = [
@@ -128,6 +129,8 @@ def _route(route: Route, checked: Checked | None) -> Report:
         "start": start,
         "end": end,
         "idle": route.idle,
+        "value": route.value,
+        "weak_finishes": checked and checked.weak_finishes,
         "idle_as_drawn": route.idle_as_drawn,
         "as_drawn_valid": route.as_drawn_valid,
         "cuts": cuts,

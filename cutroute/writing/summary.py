@@ -153,6 +153,7 @@ def count_lines(forecast: Forecast) -> list[Line]:
             ("Lists", f"{text.count(size.lists)}, {text.share(size.lists, all_lists)} of the number without pairs"),
             ("Subproblems", text.count(size.subproblems)),
             ("States", f"{text.count(size.states)}, over {points}"),
+            ("Transitions", text.count(size.transitions)),
         ]
     if len(job.kept) < cuts:
         left = f"{text.counted(len(job.kept), 'cut')} and {text.count(forecast.reduced.most.states)} states"
@@ -162,7 +163,9 @@ def count_lines(forecast: Forecast) -> list[Line]:
 
 def _outlook_lines(forecast: Forecast) -> list[Line]:
     job, instead = forecast.job, "route will search instead"
-    if job.layout is not None or can_bound(job.problem):
+    if job.criterion:
+        instead += ", and claim no bound"
+    elif job.layout is not None or can_bound(job.problem):
         instead += ", and say how much shorter any route could be"
     else:
         instead += f"; a lower bound takes up to {_BOUNDED_SIZE}"
@@ -173,6 +176,10 @@ def _outlook_lines(forecast: Forecast) -> list[Line]:
 def verdict_words(route: Route) -> str:
     """Say what the certificate proves or, after a semicolon, what would give a better one."""
     certificate, proof, job = route.certificate, route.proof, route.job
+    if job.criterion:
+        among = f" through the {proof.points:,} candidate points" if proof.scope != "all" else ""
+        claim = f"no route{among} does better" if proof.status == "optimal" else "not proved, as only the full DP can"
+        return f"the longest move is {_length(route.value, job.subject)}: {claim}"
     narrower = _NARROWER if job.widest_scope == "paths" else ""
     optimal = f"no route is shorter{narrower}{_DIVIDED}" if narrower else "optimal: no route is shorter"
     if proof.status == "optimal" and proof.scope == "all":
@@ -256,6 +263,8 @@ def _program_lines(job: Job, checked: Checked) -> list[Line]:
         parts = f"cutting {seconds['cutting']}, piercing {seconds['piercing']}, idle {seconds['idle']}"
         lines.append(("Job time", f"about {seconds['total']} on {program.machine.name}: {parts}"))
     lines += [("Quote", _quote_words(checked.quote, program.nest))] if checked.quote else []
+    if checked.weak_finishes is not None:
+        lines.append(("Finishes", f"{text.counted(checked.weak_finishes, 'outline')} left to end beside a void"))
     if saved := job.layout and job.layout.tooling.saved_length:
         lines.append(("Shared", f"cutting shared edges once saves {_length(saved, job.subject)} of cut"))
     if len(checked.crossings):

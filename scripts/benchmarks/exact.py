@@ -2,6 +2,10 @@
 
 import math
 from pathlib import Path
+from typing import Any
+
+import networkx
+import numpy as np
 
 import cutroute
 from benchmarks.measure import command_line, heading, row
@@ -35,3 +39,25 @@ def forecast_under_cap(files: list[Path], pierce_layer: str | None) -> None:
                 (routed.peak / int(forecast["memory_bytes"]), routed.peak / memory),
             )
             row(file.name, seconds, seconds / float(forecast["seconds"]), routed.peak >> 20, *shares)
+
+
+def criteria(files: list[Path]) -> None:
+    """The full DP under other criteria, on TSPLIB files. Each runs twice, and the second counts."""
+    heading("File", "Criterion", "Value", "Seconds", "Forecast, s", "Forecast, MB")
+
+    def tiring(cost: float, origin: int, target: int, left: Any) -> float:
+        return cost * (2 if left[0] else 1)
+
+    def in_python(cost: float, origin: int, target: int, left: Any) -> float:
+        return tiring(cost, origin, target, left)  # numba cannot call a plain function
+
+    for path in files:
+        instance: Any = cutroute.read(path)
+        graph = networkx.empty_graph(len(instance.labels), networkx.DiGraph)
+        graph.add_edges_from(instance.pairs.tolist())
+        problem = graph, np.maximum(instance.costs, 0), np.diff(instance.first)
+        cases: dict[str, Any] = {"sum": {}, "bottleneck": {"objective": "bottleneck"}, "step": {"step": tiring}}
+        for name, options in (cases | {"step in Python": {"step": in_python}}).items():
+            if (forecast := cutroute.check(*problem, **options).dp).seconds < 30:
+                route = [cutroute.route(*problem, method="dp", **options) for _ in range(2)][1]
+                row(path.name, name, route.value, route.seconds, forecast.seconds, forecast.memory_bytes >> 20)

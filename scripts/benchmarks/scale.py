@@ -8,6 +8,7 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 from timeit import repeat
+from typing import Any
 
 from ezdxf.addons import r12writer
 
@@ -150,6 +151,18 @@ def fills() -> None:
         (path := Path(folder, "letters.svg")).write_text(f'<svg xmlns="{_SVG}" {page}>{body}</svg>')
         (report,), wall, peak = command_line("route", path, "--fill=colour:black", "--machine=grbl", "-o", program)
         row(report["contours"] - 1, len(program.read_text().splitlines()), wall, peak >> 20)
+
+
+def layout(files: list[Path]) -> None:
+    """The parts of a nest, repeated to about 500, on sheets of 2000 by 1000 mm."""
+    heading("File", "Shapes", "Parts", "Sheets", "Yield of the full ones", "Seconds", "Peak, MB")
+    for path in files:
+        nest: Any = cutroute.read(path)
+        shapes = sum(fill.is_part for fill in nest.fills)
+        (report,), wall, peak = command_line("layout", f"{path}:{-(-500 // shapes)}", "--stock=2000x1000")
+        sheets = report["sheets"]
+        full = sum(sheet["yield"] for sheet in sheets[:-1]) / max(len(sheets) - 1, 1)
+        row(path.name, shapes, sum(sheet["parts"] for sheet in sheets), len(sheets), f"{full:.1%}", wall, peak >> 20)
 
 
 def batch(files: list[Path]) -> None:

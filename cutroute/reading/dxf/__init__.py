@@ -85,9 +85,19 @@ def _collect(source: Source, entities: Iterable[Any], styles: Styles, expander: 
                 drawing.dimensions.append(dimension)
         if isinstance(found, Entity):
             drawing.entities.append(found)
+            drawing.stored += _stored(placed) if placed.entity.xdata else ()
         elif found is not None:
             drawing.extras.append(found)
     return drawing
+
+
+def _stored(placed: Placed) -> list[tuple[str, str]]:
+    """Return the options that `cutroute layout` stored with an entity, as "role mark" or "set KEY=VALUE"."""
+    tags = placed.entity.get_xdata(APPLICATION) if placed.entity.has_xdata(APPLICATION) else ()
+    notes, selector = [str(value).partition(" ") for _, value in tags], "handle:" + "/".join(placed.handles)
+    roles = [(value, selector) for word, _, value in notes if word == "role" and value in ("mark", "fill", "confirm")]
+    settings = ",".join(value for word, _, value in notes if word == "set")
+    return roles + ([("set", f"{selector}@{settings}")] if settings else [])
 
 
 def _entity(placed: Placed, in_blocks: dict[int, Shape]) -> Entity | Extra:

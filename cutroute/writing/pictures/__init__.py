@@ -12,7 +12,7 @@ from cutroute.errors import InputError
 from cutroute.nesting.nest import Nest
 from cutroute.solving.route import Route
 from cutroute.writing.checked import Checked, checked
-from cutroute.writing.pictures.forecast import forecast_figure
+from cutroute.writing.pictures.forecast import draw_lists, forecast_figure
 from cutroute.writing.pictures.nest import draw_nest
 from cutroute.writing.pictures.route import draw_route, route_figure
 
@@ -20,14 +20,16 @@ _SETTINGS: dict[str, dict[str, Any]] = {".png": {"pil_kwargs": {"compress_level"
 _ONE_AT_A_TIME = threading.Lock()  # matplotlib is not safe on the threads of a cluster's worker
 
 
-def draw(result: Route | Nest, ax: Axes | None) -> Axes:
-    if not isinstance(result, Nest) and not (isinstance(result, Route) and result.path):
+def draw(result: Route | Nest | Forecast, ax: Axes | None) -> Axes:
+    if not isinstance(result, Nest | Forecast) and not (isinstance(result, Route) and result.path):
         raise InputError("only a nest, or the route of one, has geometry to plot")
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=(11, 8), layout="constrained")[1]
-    if isinstance(result, Nest):
+    if isinstance(result, Forecast):
+        draw_lists(ax, result)
+    elif isinstance(result, Nest):
         draw_nest(ax, result, result.warnings)
     else:
         draw_route(ax, result, checked(result))

@@ -92,3 +92,8 @@ def _draw_layers(lists_ax: Axes, memory_ax: Axes, counts: Counts, per_list: int,
         ax.spines[["top", "right"]].set_visible(False)
         canvas.set_title(ax, title)
     lists_ax.legend(frameon=False, loc="lower center")
+
+
+def draw_lists(ax: Axes, forecast: Forecast) -> None:
+    """Draw only the lists of each layer. The bytes go to axes that are never shown."""
+    _draw_layers(ax, Figure().subplots(), forecast, 1, int(forecast.job.widths.sum()))

@@ -1,0 +1,73 @@
+"""The steps from part files to their Packing."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from cutroute.errors import CutrouteError, Notice, OptionError
+from cutroute.options import Options
+from cutroute.options.layout import LayoutOptions
+from cutroute.packing.checking import faults_of
+from cutroute.packing.holes import groups_of
+from cutroute.packing.orders import orders_of, wanted_parts
+from cutroute.packing.parts import Placed, Stock
+from cutroute.units import MM
+
+_ANGLES = {"none": (0.0,), "180": (0.0, 180.0), "90": (0.0, 90.0, 180.0, 270.0), "free": None}
+_USUAL_GAP = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Packing:
+    """Parts laid out on sheets of the size `stock`, in mm. `sheets` has the `parts`, `length` and `yield` of each.
+
+    >>> packing = cutroute.layout({"dxf_samples/parts/bracket.dxf": 4}, stock=(600, 400), time=1)
+    >>> [sheet["parts"] for sheet in packing.sheets]
+    [4]
+    >>> cutroute.save(packing, "nest.dxf")
+    """
+
+    sheets: list[dict[str, Any]]
+    stock: tuple[float, float]
+    part_gap: float
+    margin: float
+    interrupted: bool
+    warnings: list[Notice] = field(repr=False)
+    placed: list[list[Placed]] = field(repr=False)
+    files: list[str] = field(repr=False)
+
+
+def lay_out(
+    words: Iterable[str], own: LayoutOptions, options: Options, report: Callable[[str, float], None]
+) -> Packing:
+    from cutroute.packing.sheets import Packer  # loads the engine
+
+    if own.stock is None:
+        raise OptionError("a layout needs --stock, the size of a sheet, such as 3000x1500")
+    started, words = time.monotonic(), list(words)
+    orders = orders_of(words)
+    wanted, notices = wanted_parts(orders, options)
+    gap = _usual_gap(options) if own.part_gap is None else float(own.part_gap)
+    stock = Stock(own.stock, gap, gap if own.margin is None else float(own.margin), _ANGLES[own.turns])
+    report("filling holes", 0)
+    groups = groups_of(wanted, gap, stock.angles or range(0, 360, 30))
+    seconds = options.search.time and max(options.search.time - (time.monotonic() - started), 0.01)
+    sheets = (packer := Packer(groups, stock, seconds, options.search.seed, report)).sheets()
+    for fault in faults_of(sheets, wanted, stock):
+        raise CutrouteError(f"the layout failed its check, as {fault}; try another --seed, and please report it")
+    rows = [_figures(sheet, own.stock) for sheet in sheets]
+    files = [*words, *(word.rpartition(":")[0] for word in words), *(order.file for order in orders)]
+    return Packing(rows, own.stock, gap, stock.margin, packer.is_interrupted, notices, sheets, files)
+
+
+def _usual_gap(options: Options) -> float:
+    """Leave room for two kerfs, and between them for a lead, a tab and the pierce's distance from the next cut."""
+    tool = options.measured_in(MM).tool
+    room = tool.kerf + max(tool.lead_in, tool.lead_out) + tool.tabs + max(tool.least_pierce_gap, tool.kerf)
+    return max(room, 1.0) if room else _USUAL_GAP
+
+
+def _figures(sheet: list[Placed], size: tuple[float, float]) -> dict[str, Any]:
+    area, length = sum(placed.part.metal.area for placed in sheet), max(placed.metal.bounds[2] for placed in sheet)
+    return {"parts": len(sheet), "length": length, "yield": area / (size[0] * size[1])}

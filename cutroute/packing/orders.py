@@ -1,0 +1,108 @@
+"""FILE[:COUNT] words and CSV lists → the parts that are wanted, each with its count."""
+
+import csv
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from cutroute import pipeline
+from cutroute.choosing.choose import choose
+from cutroute.errors import Notice, OptionError, QuestionError
+from cutroute.options import Options
+from cutroute.options.rules import rule_of
+from cutroute.packing.parts import Part, parts_of
+from cutroute.reading.drawing import Drawing
+from cutroute.reading.source import INSTANCE_SUFFIXES, Source, load
+
+MOST_PARTS = 10_000
+_LISTS = ("cut", "mark", "fill", "skip", "confirm", "set")
+
+
+class Order(NamedTuple):
+    file: str
+    quantity: int
+
+
+def orders_of(words: Iterable[str]) -> list[Order]:
+    orders = list[Order]()
+    for word in words:
+        name, _, count = word.rpartition(":")
+        if os.path.exists(word) or not name or re.search(r"[\\/]", count):
+            name, count = word, "1"
+        listed = _listed(load(name)) if name.lower().endswith(".csv") else [Order(name, 1)]
+        orders += [Order(file, quantity * _quantity(count, word)) for file, quantity in listed]
+    _check_total(sum(order.quantity for order in orders))
+    return [order for order in orders if order.quantity]
+
+
+def _quantity(typed: str, where: str) -> int:
+    if not re.fullmatch(r"\s*\d{1,9}([.,]0{1,2})?\s*", typed):
+        raise OptionError(f"{where}: a count must be a whole number, not {typed!r}; write it like part.dxf:12")
+    return int(re.split("[.,]", typed)[0])
+
+
+def _check_total(parts: int) -> None:
+    if not 0 < parts <= MOST_PARTS:
+        raise OptionError(f"a layout takes 1 to {MOST_PARTS:,} parts, not {parts:,}; change the counts, or divide them")
+
+
+def _listed(source: Source) -> Iterator[Order]:
+    """Each row names a file and then a quantity. The first may be a heading, which then says where the quantity is."""
+    try:
+        content = source.unmarked().decode()
+    except UnicodeDecodeError:
+        content = source.data.decode("cp1252", "replace")
+    delimiter, column = max(",;\t", key=content.count), None
+    for number, row in enumerate(csv.reader(content.replace("\0", "").splitlines(), delimiter=delimiter), 1):
+        cells, where = [cell.strip() for cell in row], f"{source.name}, row {number}"
+        files = [cell for cell in cells if re.search(r"(?i)\.(dxf|svgz?)$", cell)]
+        if not files and number == 1:
+            column = next((k for k, cell in enumerate(cells) if re.match(r"(?i)q|count|amount|pcs", cell)), None)
+        elif any(cells) and not files:
+            raise OptionError(f"{where}: it names no .dxf or .svg file; give a file and a quantity in each row")
+        elif files:
+            place = cells.index(files[0]) + 1 if column is None else column
+            yield Order(
+                str(Path(source.name).parent / files[0]), _quantity([*cells, *[""] * (place + 1)][place], where)
+            )
+
+
+def wanted_parts(orders: list[Order], options: Options) -> tuple[dict[Part, int], list[Notice]]:
+    """A selector need match in only one of the files. Raises QuestionError at the first file with a question."""
+    sources = [load(name) for name in dict.fromkeys(order.file for order in orders)]
+    for source in (source for source in sources if source.suffix in INSTANCE_SUFFIXES):
+        raise source.error("this has no geometry to lay out; name a .dxf or an .svg")
+    drawings, wanted, notices = [pipeline.read_drawing(source) for source in sources], dict[Part, int](), []
+    for source, drawing, own in zip(sources, drawings, _shared_out(sources, drawings, options), strict=True):
+        quantity = sum(order.quantity for order in orders if order.file == source.name)
+        for job in pipeline.sheet_jobs(source, own)[0] if own.reading.sheet == "each" else [own]:
+            nest = pipeline.nest_of(source, drawing, job)
+            if questions := nest.questions + ([] if job.reading.as_drawn else nest.side_questions):
+                raise QuestionError(source.name, questions)
+            if job.reading.outermost == "hole":
+                raise source.error("holes in a finished blank cannot be laid out; leave out --outermost hole")
+            wanted |= dict.fromkeys(parts_of(nest), quantity)
+            notices += [notice._replace(message=f"{source.name}: {notice.message}") for notice in nest.warnings]
+            _check_total(sum(wanted.values()))
+    return wanted, notices
+
+
+def _shared_out(sources: list[Source], drawings: list[Drawing], options: Options) -> list[Options]:
+    given = [(name, one) for name in _LISTS for one in options[name]]
+    if len(sources) == 1 or not given:
+        return [options] * len(sources)
+    plain = replace(options.reading, cut=(), mark=(), fill=(), skip=(), confirm=(), set=(), usual_skip=())
+    matchers = [choose(source, drawing, plain).matcher for source, drawing in zip(sources, drawings, strict=True)]
+    lists = [dict.fromkeys(_LISTS, tuple[str, ...]()) for _ in sources]
+    for name, one in given:
+        selector = rule_of(one).selector if name == "set" else one
+        found = [own for own, matcher in zip(lists, matchers, strict=True) if matcher.any_of([selector]).any()]
+        if not found or (len(found) > 1 and re.search("(?i)handle:|within:", selector)):
+            cause = "matches in several files, whose handles and places differ" if found else "matches in no file"
+            raise OptionError(f"--{name} {selector!r} {cause}; lay out that file alone first, and use the result")
+        for own in found:
+            own[name] += (one,)
+    return [options.with_values(own) for own in lists]
