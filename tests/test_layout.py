@@ -64,8 +64,8 @@ def test_counts_gaps_and_turns_hold_on_several_sheets(cli, dxf, tmp_path, turns)
 
 def test_roles_and_answers_travel_with_the_parts(cli, dxf, tmp_path):
     def folded(space):
-        plate(space)
-        space.add_line((60, 0), (60, 60), dxfattribs={"layer": "BEND"})
+        plate(space, color=1)
+        space.add_line((60, 0), (60, 60), dxfattribs={"layer": "BEND", "color": 1})
 
     words = "layout", SAMPLES / "laser" / "coaster.svg:2", dxf(folded), "--stock=300x250", "--time=0.3", "-o", "a.dxf"
     assert "--mark colour:black,colour:blue" in cli(*words).err

@@ -123,7 +123,7 @@ def _owners(nest: Nest) -> list[int]:
 
 def _outline_under(nest: Nest, cut: Cut) -> int:
     line, loops = Paths([cut.path]).lines(nest.tolerance)[0], Paths([outline.loop for outline in nest.outlines])
-    met = np.flatnonzero(shapely.intersects(loops.regions(nest.tolerance), line)) if nest.outlines else []
+    met = np.flatnonzero(shapely.intersects(loops.regions(nest.tolerance), line) if nest.outlines else ())
     if not len(met):
         cause = f"the line at {text.place(first_point(cut.path))} lies on no part, so it has no place in a layout"
         raise nest.source.error(f"{cause}; close it, or leave it out with --skip handle:{cut.handles[0]}")
