@@ -10,8 +10,10 @@ from random_jobs import STRUCTURES, random_precedence
 from sketches import SAMPLES, SMALL, holes
 
 import cutroute
+from cutroute.counting import speed
 from cutroute.counting.counts import count
 from cutroute.planning.precedence import Precedence, as_pairs
+from cutroute.solving import warming
 
 JOBS = {"seed": st.integers(0, 10**6), "cuts": st.integers(1, 10), "structure": st.sampled_from(STRUCTURES)}
 
@@ -126,3 +128,15 @@ def test_no_bound_is_promised_where_none_is_tried(cli, tmp_path):
     (tmp_path / "large.sop").write_text(f"{head}\n403\n{rows}\nEOF\n")
     assert "a lower bound takes up to 400 cuts" in cli("check", "large.sop").out
     assert "not proved; a lower bound takes up to 400 cuts" in cli("route", "large.sop", "--time", 0.2).out
+
+
+def test_one_route_corrects_a_speed_that_was_measured_under_load(monkeypatch, tmp_path):
+    nest = cutroute.read(SMALL)
+    monkeypatch.setattr(speed, "_file", lambda: tmp_path / "speed.json")
+    forecasts = []
+    for measured in 4000.0, 1000.0, 3000.0:
+        monkeypatch.setattr(warming, "_measured_slowness", lambda _, measured=measured: measured)
+        warming._keep_speed_true.cache_clear()
+        cutroute.route(nest, method="heuristic")
+        forecasts.append(cutroute.check(nest).dp.seconds)
+    assert forecasts == pytest.approx([4 * forecasts[1], forecasts[1], forecasts[1]], rel=0.01)

@@ -1,6 +1,7 @@
 """`cutroute open` in a browser."""
 
 import shlex
+import urllib.request
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from playwright.sync_api import expect
 from sketches import SMALL, holes, plate
 
 from cutroute.reading.source import load
+from cutroute.serving.choices import Choices
+from cutroute.serving.saved_settings import SavedSettings
 
 DROP = """([name, bytes]) => {
   const dataTransfer = new DataTransfer();
@@ -104,8 +107,8 @@ def test_a_bad_file_or_value_keeps_the_job_and_names_stay_text(visit, dxf, tmp_p
     expect(page.get_by_role("alert")).to_contain_text("<u>bad.dxf: this is a PDF")
     page.get_by_label("Kerf").fill("wide")
     page.keyboard.press("Enter")
-    expect(page.get_by_role("alert")).to_contain_text("--kerf needs a length")
-    expect(page.get_by_label("Kerf")).to_have_value("")
+    expect(page.get_by_role("alert")).to_contain_text("Kerf needs a length")
+    expect(page.get_by_label("Kerf")).to_have_value("wide")
     assert (page.locator("h1").inner_text(), page.locator("b, i, u").count()) == ("<b>x.dxf", 0)
 
 
@@ -133,3 +136,80 @@ def test_5000_contours_on_a_tablet_can_be_stopped_and_played(visit, dxf):
     press(page, "Previous cut")
     expect(page.locator("#status")).to_contain_text("Cut 5001 of 5001")
     assert page.evaluate("document.documentElement.scrollWidth") <= 768
+
+
+def saved_program(page):
+    with page.expect_download() as download:
+        press(page, "Save G-code")
+    return Path(download.value.path()).read_text()
+
+
+def test_a_refused_value_blocks_route_and_save_until_it_is_corrected(visit, dxf):
+    page, downloads = visit(load(dxf(plate)), "grbl"), []
+    page.on("download", lambda download: downloads.append(download))
+    press(page, "Route")
+    page.get_by_label("Kerf").fill("2 mm wide")
+    page.get_by_role("button", name="Save G-code").click(force=True)
+    settle(page)
+    expect(page.get_by_role("button", name="Save G-code")).to_be_disabled()
+    assert (page.get_by_label("Kerf").input_value(), downloads) == ("2 mm wide", [])
+    page.get_by_label("Kerf").fill("2")
+    page.keyboard.press("Enter")
+    press(page, "Route")
+    assert "kerf 2 mm" in saved_program(page)
+
+
+def test_a_reload_and_the_same_file_keep_the_choices_undo_and_route(visit, dxf):
+    page, file = visit(None, "grbl"), dxf(bent)
+    drop(page, file)
+    page.get_by_role("button", name="mark instead").dblclick()
+    settle(page)
+    page.get_by_role("button", name="Route", exact=True).dblclick()
+    settle(page)
+    expect(page.locator("#same")).to_contain_text("does the same")
+    program = saved_program(page)
+    page.reload()
+    settle(page)
+    drop(page, file)
+    assert saved_program(page) == program
+    press(page, "Undo")
+    assert page.locator("#questions li").count() == 1
+
+
+def test_the_fields_follow_the_profile_and_an_edit_of_it_needs_a_new_route(visit, dxf, tmp_path):
+    (profile := tmp_path / "m.toml").write_text(
+        'version = 2\nbase = "grbl"\nname = "Ours"\navoid_loose = true\n[material.ply]\nkerf = 0.3\n'
+    )
+    page = visit(load(dxf(plate)), str(profile))
+    page.get_by_label("Material").select_option("ply")
+    expect(page.get_by_label("Kerf")).to_have_attribute("placeholder", "0.3 mm")
+    expect(page.get_by_label("Keep the head off")).to_be_checked()
+    expect(page.get_by_label("Machine", exact=True)).to_contain_text("Ours")
+    press(page, "Route")
+    profile.write_text(profile.read_text() + "feed = 123\n")
+    press(page, "Save G-code")
+    expect(page.get_by_role("alert")).to_contain_text("have changed")
+    press(page, "Route")
+    assert "F123 " in saved_program(page)
+    page.get_by_label("Kerf").fill("1")
+    page.keyboard.press("Enter")
+    settle(page)
+    page.get_by_label("Kerf").focus()
+    page.evaluate("""() => {
+      const machine = document.querySelector("[name=machine]");
+      machine.value = "plasma";
+      machine.dispatchEvent(new Event("change", { bubbles: true }));
+    }""")
+    expect(page.get_by_label("Kerf")).to_have_value("")
+
+
+def test_the_address_needs_no_last_slash_and_two_servers_share_their_profiles(serve, tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.toml").write_text('version = 2\nbase = "grbl"\n')
+    address = serve(None, "grbl").address
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(address.removesuffix("/")) as response:
+        assert response.url == address
+    first = SavedSettings(str(tmp_path / "a.toml"))
+    SavedSettings(str(tmp_path / "b.toml"))
+    first.remember(Choices.sent({"machine": "grbl", "kerf": "1"}))
+    assert {"a.toml", "b.toml"} <= {row["label"] for row in SavedSettings(None).listing()["machines"]}

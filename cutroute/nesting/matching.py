@@ -9,7 +9,7 @@ from cutroute.choosing.measures import Measures
 from cutroute.choosing.selectors import Matcher
 from cutroute.geometry.shapes import Shape
 from cutroute.nesting.nest import Nest
-from cutroute.options.rules import Rule
+from cutroute.options.rules import Rule, rule_of
 from cutroute.reading.drawing import Drawing, Entity
 
 
@@ -25,7 +25,7 @@ def cuts_matching(nest: Nest, selector: str) -> list[int]:
 def settings_by_cut(nest: Nest, rules: Iterable[Rule]) -> dict[int, dict[str, Any]]:
     """A later rule wins. A cut that no rule matches has no entry."""
     found: dict[int, dict[str, Any]] = {}
-    for selector, settings in rules:
+    for selector, settings in (*map(rule_of, nest.stored_rules), *rules):
         for cut in cuts_matching(nest, selector):
             found[cut] = found.get(cut, {}) | settings
     return found

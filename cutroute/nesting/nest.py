@@ -128,6 +128,7 @@ class Nest:
     defaults: Options = field(default_factory=Options, repr=False)  # all that it was read with, for later calls
     matches: dict[str, list[int]] = field(default_factory=dict, repr=False)  # the cuts of each selector of --set
     extra_pairs: Pairs = field(default_factory=lambda: np.empty((0, 2), np.int64), repr=False)  # that a caller adds
+    stored_rules: list[str] = field(default_factory=list, repr=False)  # of --set, that the drawing itself holds
     saved_inventory: list[Group] = field(default_factory=list, repr=False)
 
     @cached_property

@@ -78,7 +78,8 @@ def treated(nest: Nest, selection: Selection) -> Nest:
             cuts[number] = _sided(cut, settings.get("side", ""))._replace(kerf=in_unit(settings.get("kerf"), nest.unit))
             turned |= {id(cut.path)} if cuts[number].level != cut.level else set()
     fills = [Fill(fill.loop, fill.is_part != (id(fill.loop) in turned)) for fill in nest.fills]
-    return replace(nest, cuts=cuts, fills=fills, matches=matches)
+    stored = [rule for name, rule in selection.drawing.stored if name == "set"]
+    return replace(nest, cuts=cuts, fills=fills, matches=matches, stored_rules=stored)
 
 
 def _matched(nest: Nest, selection: Selection, selector: str) -> list[int]:

@@ -58,6 +58,7 @@ class Place(Enum):
     NOWHERE = auto()
     FIRST = auto()  # on the first screen
     FOLDED = auto()
+    DRAWING = auto()  # folded away too. It belongs to one job, so no machine remembers it
 
 
 @dataclasses.dataclass(frozen=True)

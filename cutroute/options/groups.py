@@ -81,11 +81,18 @@ class ReadingOptions:
     mark: tuple[str, ...] = _choosing(
         (), SELECTORS, "Mark these first, without kerf or leads.", older="mark_layers", needs=_REFUSED
     )
-    fill: tuple[str, ...] = _choosing((), SELECTORS, "Mark the area of these with parallel lines.")
+    fill: tuple[str, ...] = _choosing(
+        (), SELECTORS, "Mark the area of these with parallel lines.", label="Fill these", place=Place.DRAWING
+    )
     skip: tuple[str, ...] = _choosing((), SELECTORS, "Leave these out.", older="skip_layers")
     confirm: tuple[str, ...] = _choosing((), SELECTORS, "Ask no question about these.")
     set: tuple[str, ...] = _choosing(
-        (), RULES, "Give these their own feed, power, passes, kerf, side or dashes.", at_export=True
+        (),
+        RULES,
+        "Give these their own feed, power, passes, kerf, side or dashes.",
+        at_export=True,
+        label="Settings by line",
+        place=Place.DRAWING,
     )
     as_drawn: bool = _choosing(False, SWITCH, "Ask no question at all; only warn.", at_export=True, needs=Needs.NOTHING)
     sheet: str | int = _choosing("auto", _SHEET, "Which contour is the stock's edge.", "auto")
@@ -93,18 +100,38 @@ class ReadingOptions:
         None, _WINDOW, "Read only what lies wholly inside.", is_rare=True
     )
     outermost: str | None = _choosing(
-        None, one_of("part", "hole"), "What the outermost cuts are.", "part", is_rare=True
+        None,
+        one_of("part", "hole"),
+        "What the outermost cuts are.",
+        "part",
+        is_rare=True,
+        label="Outermost cuts",
+        place=Place.DRAWING,
     )
     units: str | None = _sizing(None, _UNIT, "The drawing's unit.", "the file's")
     scale: float | None = _sizing(None, _FACTOR, "Multiply the drawing.", is_rare=True)
-    width: float | None = _sizing(None, POSITIVE_LENGTH, "Or scale it so that all its visible lines span this width.")
+    width: float | None = _sizing(
+        None,
+        POSITIVE_LENGTH,
+        "Or scale it so that all its visible lines span this width.",
+        label="True width",
+        place=Place.DRAWING,
+    )
     reshape: tuple[str, ...] = _sizing(
         (),
         _RESHAPINGS,
         "Crop to clips, weld overlapping fills, or take thin fills for their middle lines.",
         is_rare=True,
     )
-    tolerance: float | None = _sizing(None, LENGTH, "Largest gap that is closed.", "0.05 mm", is_rare=True)
+    tolerance: float | None = _sizing(
+        None,
+        LENGTH,
+        "Largest gap that is closed.",
+        "0.05 mm",
+        is_rare=True,
+        label="Close gaps up to",
+        place=Place.DRAWING,
+    )
     merge: float = _sizing(0.0, LENGTH, "Contours this close all the way round are one.", is_rare=True)
     pierce_layer: str | None = _routing(
         None,
@@ -226,10 +253,24 @@ class SearchOptions:
     """The options that change which order is found, and what is proved of it."""
 
     start: Point | None = _routing(
-        None, _point_or(), "Where the head starts.", "lower left of the sheet or drawing", needs=_REFUSED, is_rare=True
+        None,
+        _point_or(),
+        "Where the head starts.",
+        "lower left of the sheet or drawing",
+        needs=_REFUSED,
+        is_rare=True,
+        label="Start at",
+        place=Place.DRAWING,
     )
     end: str | Point = _routing(
-        "home", _point_or("home", "free"), "Where it stops.", "home", needs=_REFUSED, is_rare=True
+        "home",
+        _point_or("home", "free"),
+        "Where it stops.",
+        "home",
+        needs=_REFUSED,
+        is_rare=True,
+        label="End at",
+        place=Place.DRAWING,
     )
     part_by_part: bool = _routing(
         False,
@@ -287,7 +328,11 @@ class OutputOptions:
     """The options that change only what is written."""
 
     material: str | None = _writing(
-        None, Kind(str, "a name", "NAME", "str"), "Take this material's kerf, leads and feeds from the profile."
+        None,
+        Kind(str, "a name", "NAME", "str"),
+        "Take this material's kerf, leads and feeds from the profile.",
+        label="Material",
+        place=Place.FIRST,
     )
     origin: str | Point = _writing(
         "drawing",
@@ -310,10 +355,28 @@ class OutputOptions:
         place=_FOLDED,
     )
     fill_spacing: float | None = _writing(
-        None, POSITIVE_LENGTH, "Distance between the lines of a fill.", "0.1 mm", is_rare=True
+        None,
+        POSITIVE_LENGTH,
+        "Distance between the lines of a fill.",
+        "0.1 mm",
+        is_rare=True,
+        label="Fill spacing",
+        place=Place.FOLDED,
     )
-    dry_run: bool = _writing(False, SWITCH, "Make the same moves, and never turn the tool on.")
-    frame: bool = _writing(False, SWITCH, "Only trace where the job lies, with the tool off.")
+    dry_run: bool = _writing(
+        False,
+        SWITCH,
+        "Make the same moves, and never turn the tool on.",
+        label="Dry run: the tool stays off",
+        place=Place.DRAWING,
+    )
+    frame: bool = _writing(
+        False,
+        SWITCH,
+        "Only trace where the job lies, with the tool off.",
+        label="Only trace the frame",
+        place=Place.DRAWING,
+    )
     from_cut: int | None = _writing(
         None,
         whole_number(1, 10**9, "a cut's number, from 1"),

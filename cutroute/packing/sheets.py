@@ -39,7 +39,7 @@ class Packer:
         self._shapes = {group: self._widened(group) for group in groups}
         self._alone = {group: self._alone_on_a_sheet(group) for group in groups}
         self._ends, self._density = seconds and time.monotonic() + seconds, _FIRST_DENSITY
-        self._total, self.is_interrupted = groups.total(), False
+        self._total, self._seconds, self.is_interrupted = groups.total(), seconds or 0.0, False
 
     def _widened(self, group: Group) -> shapely.Polygon:
         """Return a polygon that holds the true curves and half the gap, despite the engine's single precision."""
@@ -99,7 +99,14 @@ class Packer:
             best = max(best, kept, key=lambda own: self._area(Counter(group for group, _ in own)))
             if len(kept) == self._left.total() or self.is_interrupted:
                 break
+        if self._ends and len(best) == self._left.total() > 1 and not self.is_interrupted:
+            return self._shortened(best)
         return best
+
+    def _shortened(self, last: Strip) -> Strip:
+        """Spend whatever time is left on the last sheet's remnant."""
+        is_worth_it = self._ends and self._ends - time.monotonic() > 0.3 * self._seconds
+        return min(last, (self._packed(self._left, 0.95) if is_worth_it else None) or last, key=self._length)
 
     def _chosen(self, area: float) -> Counter[Group]:
         """Return an even share of every group, so that small ones fill the gaps, topped up from the largest down."""

@@ -19,8 +19,14 @@ _OF_A_GROUP = {
 }
 _FLAGS = (*_OF_A_GROUP["reading"], "machine", *_OF_A_GROUP["tool"], *_OF_A_GROUP["output"], *_OF_A_GROUP["search"])
 OF_THE_DRAWING = tuple(name for name in _OF_A_GROUP["reading"] if name != "as_drawn")
-OF_THE_MACHINE = tuple(name for name, option in OPTIONS.items() if option.place is not Place.NOWHERE and name != "time")
-_LENGTHS = [name for name in _OF_A_GROUP["tool"] if OPTIONS[name].kind is LENGTH]
+OF_THE_MACHINE = tuple(
+    name for name, option in OPTIONS.items() if option.place in (Place.FIRST, Place.FOLDED) and name != "time"
+)
+_LENGTHS = [name for name in _OF_A_GROUP["tool"] if OPTIONS[name].kind is LENGTH] + [
+    "width",
+    "tolerance",
+    "fill_spacing",
+]
 _SWITCHES = [name for name, option in OPTIONS.items() if option.kind is SWITCH]
 
 Values = dict[str, str | bool]
@@ -75,7 +81,7 @@ class Choices:
 
 def _in_mm(length: Any) -> str:
     with suppress(ValueError):
-        float(length.replace(",", "."))
+        float(length.replace(",", ".").replace("/", ""))
         return f"{length}mm"
     return length
 

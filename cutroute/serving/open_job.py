@@ -41,7 +41,10 @@ class Plan(NamedTuple):
     def output(self, kind: str) -> str:
         """Return the name of a download."""
         gcode = self.machine.suffix if self.machine else ".nc"
-        return PurePath(self.nest.source.name).stem + (_SUFFIXES | {"gcode": gcode})[kind]
+        sheet, output = self.job.options.reading.sheet, self.job.options.output
+        purpose = "-frame" if output.frame else "-dry-run" if output.dry_run else ""
+        notes = (f"-{sheet}" if isinstance(sheet, int) else "") + (purpose if kind == "gcode" else "")
+        return PurePath(self.nest.source.name).stem + notes + (_SUFFIXES | {"gcode": gcode})[kind]
 
     @property
     def command(self) -> str:
@@ -57,7 +60,7 @@ class OpenJob:
         self.lock, self.stop = threading.Lock(), threading.Event()
         self._source, self._drawing = source, pipeline.read_drawing(source)
         self._plan: Plan | None = None
-        self._outputs: formats.Outputs | None = None
+        self.routed: tuple[Route, formats.Outputs] | None = None
 
     @property
     def name(self) -> str:
@@ -78,7 +81,7 @@ class OpenJob:
             nest = pipeline.nest_of(self._source, self._drawing, options)
         if machine:
             processes_of(nest, machine.with_material(options), options)
-        self._plan, self._outputs = Plan(choices, machine, nest, plan(nest, options)), None
+        self._plan, self.routed = Plan(choices, machine, nest, plan(nest, options)), None
         return self._plan
 
     def changed(self, choices: Choices, change: dict[str, Any]) -> Choices:
@@ -97,15 +100,23 @@ class OpenJob:
             route = solve(self.plan.job, progress, stop=self.stop)
         except Interrupted as interruption:
             route = interruption.route
-        self._outputs = formats.Outputs(
-            route, self.plan.machine, [self.plan.output("gcode")] if self.plan.machine else []
-        )
-        return route, self._outputs
+        outputs = formats.Outputs(route, self.plan.machine, [self.plan.output("gcode")] if self.plan.machine else [])
+        if self.routed is None or _rank(route, outputs) <= _rank(*self.routed):
+            self.routed = route, outputs
+        return self.routed
+
+    def is_current(self, choices: Choices, machine: Machine | None) -> bool:
+        """Tell whether the plan is still that of these choices, and of the profile as its file now is."""
+        return (self.plan.choices, self.plan.machine) == (choices, machine)
 
     def download(self, kind: str) -> bytes:
         name, (_, machine, _, job) = self.plan.output(kind), self.plan
         formats.check_format(name, True, machine)
         formats.check_job(job, [name], machine)
-        if self._outputs is None:
+        if self.routed is None:
             raise CutrouteError(f"{self.name}: there is no route yet; press Route")
-        return self._outputs.render(name)
+        return self.routed[1].render(name)
+
+
+def _rank(route: Route, outputs: formats.Outputs) -> tuple[int, int, float]:
+    return len(outputs.questions), (outputs.checked and outputs.checked.weak_finishes) or 0, route.idle

@@ -14,6 +14,7 @@ from urllib.parse import parse_qs, urlsplit
 from cutroute import text
 from cutroute.batch.task import failed
 from cutroute.errors import CutrouteError
+from cutroute.machining.machine import Machine
 from cutroute.reading.source import filled
 from cutroute.serving import guard, views
 from cutroute.serving.choices import Choices
@@ -59,6 +60,8 @@ class Handler(BaseHTTPRequestHandler):
     def _answer(self, steps: list[str]) -> None:
         store = self._store
         match self.command, *steps:
+            case ("GET",):
+                self._begin(HTTPStatus.FOUND, "text/plain", 0, Location=urlsplit(self._gate.address).path)
             case "GET", name if name in _FILES:
                 self._send(_FILES[name][0].read_bytes(), f"{_FILES[name][1]}; charset=utf-8")
             case "GET", "start":
@@ -81,11 +84,12 @@ class Handler(BaseHTTPRequestHandler):
             case "POST", "jobs", key, "stop":
                 store.job(key).stop.set()
                 self._send_json({})
-            case "POST", "jobs", key, "choose" | "route" | "download" as action:
+            case "POST", "jobs", key, "choose" | "route" | "download" | "state" as action:
                 message, job = self._message(), store.job(key)
                 with job.lock:
                     self._subject = job.name
-                    {"choose": self._choose, "route": self._route, "download": self._download}[action](job, message)
+                    actions = {"choose": self._choose, "route": self._route, "download": self._download}
+                    actions.get(action, self._state)(job, message)
             case _:
                 raise Refusal(HTTPStatus.NOT_FOUND, "there is no such page; use the whole address that was printed")
 
@@ -114,7 +118,20 @@ class Handler(BaseHTTPRequestHandler):
         self._store.settings.remember(choices)
         self._send_json(views.plan_view(plan))
 
-    def _route(self, job: OpenJob, _: dict[str, Any]) -> None:
+    def _state(self, job: OpenJob, _: dict[str, Any]) -> None:
+        self._send_json(
+            {"view": views.plan_view(job.plan), "route": job.routed and views.route_view(job.plan, *job.routed)}
+        )
+
+    def _shown(self, job: OpenJob, message: dict[str, Any]) -> tuple[Choices, Machine | None]:
+        """Return the choices that the page shows.
+
+        A copy of its tab, or an edited profile, may have outdated the plan.
+        """
+        choices = Choices.sent(message["choices"]) if "choices" in message else job.plan.choices
+        return choices, self._store.settings.machine(choices.machine)
+
+    def _route(self, job: OpenJob, message: dict[str, Any]) -> None:
         """Send a line of progress now and then, and the result last. A line that nobody takes stops the search."""
         result, pulse = Future[views.View](), {"stage": "starting", "share": 0.0}
 
@@ -125,6 +142,8 @@ class Handler(BaseHTTPRequestHandler):
             except Exception as fault:
                 result.set_result(self._error(fault))
 
+        if not job.is_current(*(shown := self._shown(job, message))):
+            job.choose(*shown)
         job.stop.clear()
         self._begin(HTTPStatus.OK, "application/x-ndjson")
         threading.Thread(target=work, daemon=True).start()
@@ -139,15 +158,17 @@ class Handler(BaseHTTPRequestHandler):
     def _download(self, job: OpenJob, message: dict[str, Any]) -> None:
         if message.get("kind") not in ("gcode", "dxf", "picture", "json"):
             raise Refusal(HTTPStatus.BAD_REQUEST, "there is no such download")
+        if not job.is_current(*self._shown(job, message)):
+            raise Refusal(HTTPStatus.CONFLICT, "The profile or the choices have changed since this route. Route again.")
         self._send(job.download(message["kind"]), _BYTES)
 
     def _error(self, fault: Exception) -> views.View:
         return {"error": text.printable(failed(self._subject, fault).report["error"])}
 
-    def _begin(self, status: HTTPStatus, kind: str, length: int | None = None) -> None:
+    def _begin(self, status: HTTPStatus, kind: str, length: int | None = None, **more: str) -> None:
         self.send_response(status)
         sized = {} if length is None else {"Content-Length": str(length)}
-        for name, value in (guard.HEADERS | sized | {"Content-Type": kind}).items():
+        for name, value in (guard.HEADERS | sized | more | {"Content-Type": kind}).items():
             self.send_header(name, value)
         self.end_headers()
 

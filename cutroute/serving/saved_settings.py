@@ -43,8 +43,7 @@ class SavedSettings:
         offered = []
         for name in dict.fromkeys([*self._settings, *BUILT_IN]):
             if name in BUILT_IN or os.path.isfile(name):
-                label = load_machine(name).name if name in BUILT_IN else Path(name).name
-                offered.append({"name": name, "label": label, "settings": self._settings.get(name, {})})
+                offered.append({"name": name, "settings": self._settings.get(name, {})} | _described(name))
         return {"machines": offered, "machine": self._last if any(o["name"] == self._last for o in offered) else ""}
 
     def machine(self, name: str) -> Machine | None:
@@ -61,11 +60,24 @@ class SavedSettings:
 
     def _save(self) -> None:
         """Where that fails, or the file is a newer cutroute's, the settings last only while the server runs."""
-        stored = {"version": VERSION, "last": self._last, "machines": self._settings}
+        machines = self._settings
+        with suppress(OSError, ValueError, TypeError, KeyError):  # another server may have saved its own since
+            machines = machines | json.loads(self._file.read_bytes())["machines"] | {self._last: machines[self._last]}
+        stored = {"version": VERSION, "last": self._last, "machines": machines}
         with suppress(CutrouteError):
             if self._may_save:
                 files.make_folder_for(str(self._file))
                 files.write_atomically(str(self._file), json.dumps(stored, indent=1).encode())
+
+
+def _described(name: str) -> dict[str, Any]:
+    """A profile that is broken, or has no name of its own, goes by its file's."""
+    label, materials = Path(name).name, list[str]()
+    with suppress(CutrouteError):
+        machine = load_machine(name)
+        is_named = name in BUILT_IN or machine.name not in ("custom", *(load_machine(one).name for one in BUILT_IN))
+        label, materials = machine.name if is_named else label, list(machine.materials)
+    return {"label": label, "materials": materials}
 
 
 def _of_the_machine(choices: Choices) -> Values:

@@ -13,7 +13,7 @@ from cutroute.nesting.nest import Nest
 from cutroute.options import OPTIONS
 from cutroute.options.declaring import LENGTH, SWITCH, Place
 from cutroute.reading.drawing import Nature
-from cutroute.serving.choices import OF_THE_DRAWING
+from cutroute.serving.choices import OF_THE_DRAWING, OF_THE_MACHINE
 from cutroute.serving.open_job import Plan
 from cutroute.solving.outcome import Reason
 from cutroute.solving.route import Route
@@ -45,7 +45,8 @@ def plan_view(plan: Plan) -> View:
         "choices": plan.choices.values,
         "reading": str([plan.choices.values.get(name) for name in OF_THE_DRAWING]),
         "command": plan.command,
-        "summary": summary.job_lines(job)[:1] + summary.sheet_lines(job),
+        "fromMachine": _from_the_machine(plan),
+        "summary": [line for line in summary.job_lines(job) if line[0] != "To decide"] + summary.sheet_lines(job),
         "forecast": summary.feasibility_words(forecast(job)),
         "questions": [_question(question, flat) for question in job.questions],
         "warnings": _warnings(warnings, flat),
@@ -53,6 +54,14 @@ def plan_view(plan: Plan) -> View:
         "noGcode": _why_no_gcode(plan, job.questions),
         "scene": stock_scene(nest, warnings) | _drawing_scene(nest, plan.selection, flat),
     }
+
+
+def _from_the_machine(plan: Plan) -> View:
+    """Return the switches that the profile or the material has turned on, and the lengths that it gives."""
+    options = plan.job.options
+    own = {name: options[name] for name in OF_THE_MACHINE if name not in plan.choices.values and options[name]}
+    lengths = {name: f"{own[name] * plan.nest.unit.mm:.4g} mm" for name in own if OPTIONS[name].kind is LENGTH}
+    return lengths | {name: True for name in own if OPTIONS[name].kind is SWITCH}
 
 
 def route_view(plan: Plan, route: Route, outputs: formats.Outputs) -> View:

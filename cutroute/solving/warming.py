@@ -1,4 +1,4 @@
-"""Load or compile every kernel before the clock starts, and measure the machine once."""
+"""Load or compile every kernel before the clock starts, and keep the machine's measured speed true."""
 
 from contextlib import suppress
 from functools import cache
@@ -40,8 +40,22 @@ def warm_up(job: Job, progress: Progress | None) -> None:
     if first_run and folder:
         with suppress(OSError):
             (folder / "complete").touch()
-    if folder and speed.slowness() is None:
-        speed.remember(_measured_slowness())
+    if folder:
+        _keep_speed_true()
+
+
+def compile_ahead() -> None:
+    """Do a first run's compiling now, for a caller that has time to spare."""
+    _load_solvers()
+    _load_rare_solvers()
+
+
+@cache
+def _keep_speed_true() -> None:
+    """Load only ever slows a measurement. So one quick trial that beats the stored speed shows that to be wrong."""
+    known = speed.slowness()
+    if known is None or _measured_slowness(2) < 0.8 * known:
+        speed.remember(min(_measured_slowness(12), known or np.inf))
 
 
 def _random_problem(cuts: int, width: int, pairs: list[tuple[int, int]]) -> Problem:
@@ -70,11 +84,11 @@ def _load_rare_solvers() -> None:
     guarded(problem, Guards.none(20))
 
 
-def _measured_slowness() -> float:
+def _measured_slowness(runs: int) -> float:
     """Time a program shaped like a small nest. The best of several runs is the least disturbed."""
     problem = _random_problem(16, 28, [(hole, hole + 1) for hole in range(0, 12, 2)])
     size, times = count(problem.precedence, problem.widths).most, []
-    for _ in range(12):
+    for _ in range(runs):
         clock = Clock()
         solve_fully(problem, problem.length(nearest_first(problem)), clock)
         times.append(clock.elapsed)

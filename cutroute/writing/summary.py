@@ -136,7 +136,7 @@ def feasibility_words(forecast: Forecast) -> str:
     if forecast.dp.feasible:
         memory, time = text.size(forecast.dp.memory_bytes), text.duration(forecast.dp.seconds)
         return f"The exact DP is feasible: it needs {memory} and {time}."
-    return "The exact DP is not feasible here. Route will search instead, and say how much shorter any route could be."
+    return "Route will search, and say how much shorter any route could be. The exact DP is not feasible at this size."
 
 
 def count_lines(forecast: Forecast) -> list[Line]:

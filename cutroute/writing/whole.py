@@ -17,6 +17,7 @@ from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.nesting.nest import Cut, Fill, Nest, Outline, Web
 from cutroute.options import Options
+from cutroute.options.rules import RULES
 from cutroute.reading.drawing import Colour, Style
 from cutroute.reading.instance import Instance
 from cutroute.reading.source import Source
@@ -90,6 +91,7 @@ def _nest_rows(nest: Nest) -> Report:
         "unsure_regions": [shapely.to_wkt(region, rounding_precision=-1) for region in nest.unsure_regions],
         "pierce_points": [[cut, sg.xy(points).tolist()] for cut, points in nest.pierce_points.items()],
         "matches": nest.matches,
+        "stored_rules": nest.stored_rules,
         "questions": question_rows(nest.questions),
         "side_questions": question_rows(nest.side_questions),
     }
@@ -144,6 +146,7 @@ def nest_of(rows: Report, inventory: list[Report], source: Source, options: Opti
         selection=None,
         saved_inventory=[Group(**{key.replace("count", "number"): row[key] for key in row}) for row in inventory],
         matches={name: _indices(own, len(cuts)).tolist() for name, own in rows["matches"].items()},
+        stored_rules=list(RULES.parse(rows["stored_rules"])),
         sheets=[],
         warnings=[],
         questions=_questions(rows["questions"]),

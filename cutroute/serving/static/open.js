@@ -3,10 +3,13 @@ import { Viewer, byId } from "./viewer.js";
 import { Player } from "./player.js";
 import { Job, request } from "./server.js";
 import { Chooser } from "./chooser.js";
-import { element, field, fields, setFields, showError, showFields, showGroups, showLines, showQuestions, showSheets, showWarnings, valueOf } from "./panel.js";
+import {
+  element, field, fields, isBeingEdited, isRefused, once, setFields, setRefusal, showError, showFields, showGroups, showLines,
+  showMachineValues, showMaterials, showQuestions, showSheets, showWarnings, valueOf,
+} from "./panel.js";
 
 export const viewer = new Viewer();
-const tab = { start: null, job: null, view: null, route: null, chooser: null, player: null, history: [], isRouting: false };
+const tab = { start: null, job: null, view: null, route: null, chooser: null, player: null, history: [], digest: "", isRouting: false, isStopping: false };
 const HINTS = {
   drawing: "Click a line to cut, mark or skip it. Drag to pan; scroll or pinch to zoom. Keys: arrows pan, + and − zoom, 0 fits, Enter picks the line in the middle.",
   route: "Orange lines are idle moves, and yellow ones pass over a loose piece. Keys: space plays, comma and full stop step.",
@@ -34,9 +37,18 @@ function inTurn(words, work) {
   });
 }
 
+async function digestOf(file) {
+  const bytes = await file.arrayBuffer().catch(() => {
+    throw new Error(`${file.name}: this cannot be read as a file. If it is a folder, drop a drawing from inside it.`);
+  });
+  return file.name + new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)).join();
+}
+
 function openDrawing(file) {
   inTurn("Reading…", async () => {
     if (file?.size > tab.start.mostBytes) throw new Error(`${file.name}: the page takes up to ${tab.start.mostBytes >> 20} MB; use the command line`);
+    const digest = file ? await digestOf(file) : "";
+    if (digest && digest === tab.digest) return void (tab.job.file = file);
     const job = new Job(file);
     const choices = Object.fromEntries([field("machine"), ...fields("settings")].map((input) => [input.name, valueOf(input)]));
     try {
@@ -48,7 +60,8 @@ function openDrawing(file) {
         return plain;
       });
       tab.job?.close();
-      Object.assign(tab, { job, history: [] });
+      Object.assign(tab, { job, digest, history: [] });
+      for (const input of fields()) setRefusal(input, "");
       showPlan(view, true);
       byId("steps").scrollTop = 0;
     } catch (error) {
@@ -58,20 +71,35 @@ function openDrawing(file) {
   });
 }
 
-// `change` makes the request from the choices as they then are. One that fails leaves the fields as they were.
-function choose(change, remembers = true) {
+// `change` makes the request from the choices as they then are. `typed` is the field whose text it carries, if any.
+function choose(change, { remembers = true, typed = null } = {}) {
+  const text = typed?.value;
   inTurn("Working…", async () => {
     const before = tab.view.choices;
+    if (typed) setRefusal(typed, "");
     try {
       const view = await tab.job.choose({ choices: before, ...change(before) });
       if (remembers) tab.history.push(before);
-      showPlan(view, ["sheet", "units", "scale"].some((name) => view.choices[name] !== before[name]));
+      if (typed && typed.value === text) typed.dataset.shown = text;
+      showPlan(view, ["sheet", "units", "scale", "width"].some((name) => view.choices[name] !== before[name]));
     } catch (error) {
-      setFields(fields(), before);
-      throw error;
+      if (typed) setRefusal(typed, error.message);
+      showValues(false);
+      showOutcome();
+      if (!typed) throw error;
     }
   });
 }
+
+function showValues(refit) {
+  const { choices, fromMachine } = tab.view;
+  showMaterials(tab.start.machines.find(({ name }) => name === choices.machine)?.materials);
+  setFields(fields().filter((input) => !isRefused(input) && (refit || !isBeingEdited(input))), choices);
+  showMachineValues(fromMachine, tab.start.fields);
+}
+
+const REFUSED = "Correct the value that is marked in red first.";
+const hasRefusal = () => fields().some(isRefused);
 
 // An answer, a group's number and a line's belong to the view that showed them.
 const fromView = (view, message) => choose(() => {
@@ -95,7 +123,8 @@ function showPlan(view, refit) {
   showLines("summary", view.summary);
   showGroups(view.groups, change);
   showSheets(view.scene.sheets);
-  setFields(fields().filter((input) => refit || input !== document.activeElement || input.tagName === "SELECT"), view.choices);
+  showValues(refit);
+  sessionStorage.job = JSON.stringify({ key: tab.job.key, history: tab.history, digest: tab.digest });
   const machine = tab.start.machines.find(({ name }) => name === view.choices.machine);
   if (machine) machine.settings = view.choices;
   showOutcome();
@@ -131,8 +160,9 @@ function showOutcome() {
   showWarnings(warnings, showPlace);
   byId("working").hidden = !isRouting;
   byId("downloads").hidden = !route || isRouting;
-  byId("downloads").querySelector("[data-kind=gcode]").disabled = Boolean(noGcode);
-  byId("waiting").textContent = noGcode;
+  for (const button of byId("downloads").children) button.disabled = hasRefusal() || (button.dataset.kind === "gcode" && Boolean(noGcode));
+  byId("route").disabled = hasRefusal();
+  byId("waiting").textContent = hasRefusal() ? REFUSED : noGcode;
   byId("route").textContent = isRouting ? "Stop, and keep the best so far" : "Route";
   byId("route").hidden = Boolean(route) && !route.stopped && !isRouting;
   byId("route").classList.toggle("main", !route && !view.questions.length);
@@ -141,10 +171,15 @@ function showOutcome() {
 }
 
 function findRoute() {
-  if (tab.isRouting) return tab.job.stop().catch((error) => showError(error.message));
+  if (tab.isRouting) {
+    tab.isStopping = true;
+    return tab.job.stop().catch((error) => showError(error.message));
+  }
   inTurn("", async () => {
+    if (hasRefusal()) return;
+    tab.isStopping = false;
     const showProgress = ({ stage, share = 0 }) => {
-      byId("stage-name").textContent = stage;
+      byId("stage-name").textContent = tab.isStopping ? `stopping after ${stage}` : stage;
       if (share) byId("progress").value = share;
       else byId("progress").removeAttribute("value");
     };
@@ -162,16 +197,17 @@ function findRoute() {
     showPicture(tab.player, true);
     if (byId("steps").scrollHeight > byId("steps").clientHeight) byId("outcome").scrollIntoView({ block: "nearest" });
     if (document.activeElement === document.body || document.activeElement === byId("route")) {
-      byId("downloads").querySelector("button:enabled").focus({ preventScroll: true });
+      byId("view").focus({ preventScroll: true });
     }
   });
 }
 
 function download(kind) {
   inTurn("Writing…", async () => {
+    if (hasRefusal()) return;
     if (!tab.route) throw new Error("The job has changed, so it needs a new route.");
-    const response = await tab.job.ask("download", { kind }).catch((error) => {
-      if (error.needsRoute) showPlan(tab.view, false);
+    const response = await tab.job.ask("download", { kind, choices: tab.view.choices }).catch(async (error) => {
+      if (error.needsRoute) showPlan(await tab.job.choose({ choices: tab.view.choices }), false);
       throw error;
     });
     const href = URL.createObjectURL(await response.blob());
@@ -182,12 +218,13 @@ function download(kind) {
 
 function changeField({ target }) {
   const value = valueOf(target);
-  if (target.name !== "machine") return choose((before) => ({ choices: { ...before, [target.name]: value } }));
+  if (target.name !== "machine") return choose((before) => ({ choices: { ...before, [target.name]: value } }), { typed: target.type === "text" ? target : null });
   // A machine brings back its own settings. What was typed before any machine was chosen is kept.
   choose((before) => {
     const settings = tab.start.machines.find(({ name }) => name === value)?.settings ?? {};
     const own = fields("settings").map(({ name }) => [name, (before.machine ? settings[name] : before[name] ?? settings[name]) ?? (field(name).type === "checkbox" ? false : "")]);
-    return { choices: { ...before, ...Object.fromEntries(own), machine: value } };
+    const material = tab.start.machines.find(({ name }) => name === value)?.materials.includes(settings.material) ? settings.material : "";
+    return { choices: { ...before, ...Object.fromEntries(own), material, machine: value } };
   });
 }
 
@@ -216,13 +253,28 @@ function listen() {
     if (event.dataTransfer.files.length) openDrawing(event.dataTransfer.files[0]);
   };
   byId("panel").onchange = changeField;
-  byId("undo").onclick = () => choose((before) => ({ choices: tab.history.pop() ?? before }), false);
-  byId("route").onclick = findRoute;
+  byId("undo").onclick = () => choose((before) => ({ choices: tab.history.pop() ?? before }), { remembers: false });
+  byId("route").onclick = once(findRoute);
   byId("flip").onclick = () => showPicture(viewer.picture === tab.player ? tab.chooser : tab.player, false);
   byId("copy").onclick = () => navigator.clipboard.writeText(tab.view.command);
   byId("view").onfocus = byId("view").onblur = () => viewer.redraw();
   for (const button of byId("downloads").children) button.onclick = () => download(button.dataset.kind);
-  window.onpagehide = () => tab.job?.close();
+}
+
+// After a reload, the server still has the job of this tab.
+async function resume() {
+  if (!sessionStorage.job) return false;
+  const { key, history, digest } = JSON.parse(sessionStorage.job);
+  const state = await request(`jobs/${key}/state`, "{}").then((response) => response.json(), () => null);
+  if (!state) return false;
+  Object.assign(tab, { job: Job.resumed(key, state.view.choices), history, digest });
+  showPlan(state.view, true);
+  if (state.route) {
+    Object.assign(tab, { route: state.route, player: new Player(viewer, state.route.scene) });
+    showOutcome();
+    showPicture(tab.player, true);
+  }
+  return true;
 }
 
 inTurn("", async () => {
@@ -230,10 +282,12 @@ inTurn("", async () => {
   const title = (name) => name.replace(/\.dxf$/, "").replaceAll("_", " ");
   byId("sample").append(...start.samples.map((name) => element("option", title(name), { value: name })));
   byId("samples").append(...start.samples.map((name) => element("button", title(name), { onclick: () => openSample(name) })));
-  for (const place of ["first", "folded"]) showFields(place, start.fields);
+  for (const place of ["first", "folded", "drawing"]) showFields(place, start.fields);
   field("machine").append(...start.machines.map(({ name, label }) => element("option", label, { value: name })));
   field("machine").value = start.machine;
-  setFields(fields("settings"), start.machines.find(({ name }) => name === start.machine)?.settings ?? {});
+  const machine = start.machines.find(({ name }) => name === start.machine);
+  showMaterials(machine?.materials);
+  setFields(fields("settings"), machine?.settings ?? {});
   listen();
-  if (start.given) openDrawing(null);
+  if (!(await resume()) && start.given) openDrawing(null);
 });

@@ -8,6 +8,9 @@ export function element(tag, content = [], properties = {}) {
   return made;
 }
 
+// The second click of a double click would land on whatever has taken the button's place.
+export const once = (act) => (event) => event.detail > 1 || act();
+
 export function roleSwitch(name, current, onPick) {
   const buttons = ["cut", "mark", "skip"].map((role) =>
     element("button", role, { ariaPressed: String(role === current), onclick: () => role !== current && onPick(role) }));
@@ -22,7 +25,7 @@ export function showQuestions(questions, onAnswer, onPlace) {
   byId("asking").hidden = !questions.length;
   byId("questions").replaceChildren(...questions.map(({ message, at, answers }, k) => {
     const pin = element("button", String(k + 1), { className: "pin", title: "Show its place", disabled: !at, onclick: () => onPlace(at) });
-    const buttons = answers.map(({ meaning, options }) => element("button", meaning, { onclick: () => onAnswer(options) }));
+    const buttons = answers.map(({ meaning, options }) => element("button", meaning, { onclick: once(() => onAnswer(options)) }));
     return element("li", [pin, element("p", message), element("div", buttons, { className: "row" })]);
   }));
 }
@@ -52,13 +55,40 @@ export function showSheets(sheets) {
 
 export const field = (name) => byId("panel").querySelector(`[name=${name}]`);
 export const fields = (within = "panel") => [...byId(within).querySelectorAll("[name]")];
-export const valueOf = (input) => (input.type === "checkbox" ? input.checked : input.value);
+export const valueOf = (input) => (input.type === "checkbox" ? input.checked && !input.disabled : input.value);
 
 export function setFields(inputs, values) {
   for (const input of inputs) {
     if (input.type === "checkbox") input.checked = Boolean(values[input.name]);
-    else input.value = values[input.name] ?? "";
+    else input.value = input.dataset.shown = values[input.name] ?? "";
   }
+}
+
+export const isBeingEdited = (input) => input === document.activeElement && input.type === "text" && input.value !== (input.dataset.shown ?? "");
+export const isRefused = (input) => input.ariaInvalid === "true";
+
+// A refused value stays in its field, with the reason beside it. An empty message takes that away.
+export function setRefusal(input, message) {
+  const label = input.closest("label");
+  if (label?.nextElementSibling?.className === "refusal") label.nextElementSibling.remove();
+  input.ariaInvalid = message ? "true" : null;
+  if (!message) return;
+  const words = message.replace(`--${input.name.replaceAll("_", "-")}`, label.firstChild.textContent.trim());
+  label.after(element("p", words, { className: "refusal", role: "alert" }));
+  label.closest("details")?.setAttribute("open", "");
+}
+
+// What the profile or the material gives shows as a hint, or as a tick that cannot be taken off.
+export function showMachineValues(given, declared) {
+  for (const { name, isSwitch, hint } of declared) {
+    if (!isSwitch) field(name).placeholder = given[name] ?? hint;
+    else if ((field(name).disabled = Boolean(given[name]))) field(name).checked = true;
+  }
+}
+
+export function showMaterials(names = []) {
+  field("material").replaceChildren(element("option", "none", { value: "" }), ...names.map((name) => element("option", name, { value: name })));
+  field("material").closest("label").hidden = !names.length;
 }
 
 export function showError(message) {
@@ -73,7 +103,7 @@ export function showFields(place, declared) {
     element("label", [element("input", [], { type: "checkbox", name }), ` ${label}`], { className: "tick", title: help }));
   const others = own.filter((option) => !option.isSwitch).map(({ name, label, help, choices, hint }) => {
     const listed = choices.map((choice) => element("option", choice, { value: choice === hint ? "" : choice }));
-    const input = choices.length ? element("select", listed, { name }) : element("input", [], { name, placeholder: hint });
+    const input = choices.length || name === "material" ? element("select", listed, { name }) : element("input", [], { name, placeholder: hint });
     return element("label", [`${label} `, input], { title: help });
   });
   byId(place).replaceChildren(element("div", others, { className: "fields three" }), ...ticks);

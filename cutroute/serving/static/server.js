@@ -4,7 +4,7 @@ export async function request(path, body) {
     throw new Error("cutroute no longer answers. Start it again with: cutroute open");
   });
   if (response.ok) return response;
-  throw Object.assign(new Error((await response.json()).error), { isGone: response.status === 410 });
+  throw Object.assign(new Error((await response.json()).error), { isGone: response.status === 410, needsRoute: response.status === 409 });
 }
 
 export class Job {
@@ -15,7 +15,13 @@ export class Job {
     this.choices = null;
   }
 
+  // The job of this tab before it was reloaded, which only the server still has.
+  static resumed(key, choices) {
+    return Object.assign(new Job(undefined), { key, choices });
+  }
+
   async upload() {
+    if (this.file === undefined) throw new Error("This job was put away to make room for other tabs. Open the drawing again.");
     const path = this.file ? `jobs?name=${encodeURIComponent(this.file.name)}` : "given";
     this.key = (await (await request(path, this.file || "")).json()).job;
   }
@@ -41,7 +47,7 @@ export class Job {
   }
 
   async route(onProgress) {
-    const reader = (await this.ask("route")).body.pipeThrough(new TextDecoderStream()).getReader();
+    const reader = (await this.ask("route", { choices: this.choices })).body.pipeThrough(new TextDecoderStream()).getReader();
     for (let rest = ""; ; ) {
       const { value, done } = await reader.read().catch(() => ({ value: "", done: true }));
       if (done) throw new Error("cutroute stopped before the route was done. Start it again with: cutroute open");
