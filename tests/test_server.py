@@ -17,7 +17,10 @@ from sketches import COMMAND, SAMPLES, SMALL, box, hear_ctrl_c, plate, wait_for
 from cutroute.choosing.describing import with_role
 from cutroute.choosing.roles import assign_roles
 from cutroute.choosing.selection import Role
+from cutroute.machining.profile import load_machine
+from cutroute.reading.source import load
 from cutroute.serving.choices import Choices
+from cutroute.serving.open_job import OpenJob
 
 
 def begin(address, path, body=None, **headers):
@@ -203,3 +206,21 @@ def test_a_change_of_role_changes_those_lines_alone(read):
         items[chance.sample(range(13), chance.choice([1, 1, 4]))] = True
         wanted[items], choices = role, choices.with_roles_of(with_role(matcher, choices.options.reading, items, role))
         assert assign_roles(matcher, choices.options.reading).clip(max=Role.SKIPPED).tolist() == wanted.tolist()
+
+
+def test_a_choice_reaches_a_twin_but_not_the_rest_of_an_array_and_overrules_the_convention(dxf, tmp_path):
+    def draw(space):
+        space.add_lwpolyline([(0, 0), (100, 0), (100, 60), (0, 60)], close=True)
+        for _ in range(2):
+            space.add_circle((80, 30), 5)
+        space.add_circle((60, 30), 3, dxfattribs={"color": 5})
+        space.doc.blocks.new("HOLE").add_circle((0, 0), 2)
+        space.add_blockref("HOLE", (10, 30)).grid((1, 3), (10, 10))
+
+    (tmp_path / "m.toml").write_text('version = 2\nbase = "grbl"\n[convention]\nmark = ["colour:blue"]\n')
+    job, machine, choices, through = OpenJob(load(dxf(draw))), load_machine(str(tmp_path / "m.toml")), Choices({}), []
+    job.choose(choices, machine)
+    for item, role in (1, "skip"), (5, "skip"), (3, "cut"):
+        choices = job.changed(choices, {"items": [item], "role": role})
+        through.append(sum(not cut.mark for cut in job.choose(choices, machine).nest.cuts))
+    assert through == [4, 3, 4]

@@ -35,14 +35,29 @@ def selectors_for(
         if (matched & left).any() and not (matched & spared).any():
             chosen.append(selector)
             left &= ~matched
-    return chosen + (_by_place(matcher, left, spared) if by_place else handles_of(matcher, left))
+    if by_place:
+        return chosen + _by_place(matcher, left, spared)
+    return chosen + _by_handle(matcher, left, spared)
+
+
+def _by_handle(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
+    """The copies in an array share one handle, so each is named by its place too."""
+    found = []
+    for handle in handles_of(matcher, wanted):
+        matched = matcher.any_of([handle])
+        boxes = matcher.measures.boxes[matched & wanted] if (matched & spared).any() else np.empty((0, 4))
+        corners = (
+            boxes[np.isfinite(boxes).all(axis=1)] + np.array([-1, -1, 1, 1]) * 0.01 / matcher.measures.unit.mm
+        ).tolist()
+        found += [f"{handle}+within:" + ":".join(f"{number:.9g}" for number in box) for box in corners] or [handle]
+    return found
 
 
 def _by_place(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
     """Return the rectangle around some items or, if that holds too much, divide them at their widest gap."""
     handles, boxes = handles_of(matcher, wanted), matcher.measures.boxes[wanted] if wanted.sum() > _FEW else None
     if boxes is None or len(handles) <= _FEW or not np.isfinite(boxes).all():
-        return handles
+        return _by_handle(matcher, wanted, spared)
     for decimals in range(round(np.log10(matcher.measures.unit.mm)), 5, 2):
         low, high = (
             np.floor(boxes[:, :2].min(axis=0) * 10.0**decimals),
@@ -97,6 +112,11 @@ def with_role(matcher: Matcher, options: ReadingOptions, items: Mask, role: Role
     else:
         cuts = _cuts_with(matcher, cuts, items)
     options = replace(options, cut=cuts, mark=marks, skip=skips)
+    if (
+        role is Role.CUT
+        and (is_usual := items & np.isin(assign_roles(matcher, options), (Role.MARK, Role.SKIPPED))).any()
+    ):
+        options = replace(options, confirm=options.confirm + tuple(selectors_for(matcher, is_usual, ~items)))
     is_wanted = np.where(items, role is not Role.SKIPPED, ~is_idle)
     if hidden := _hiding_layers(matcher, is_wanted & (assign_roles(matcher, options) == Role.HIDDEN)):
         options = replace(options, cut=(*(cuts or ["*"]), *hidden))  # a hidden layer shows once it is named

@@ -93,7 +93,8 @@ def listed_cost(problem: Problem, counts: Counts, criterion: Criterion, held: in
     each = round(1000 * criterion.nanoseconds * (1 if criterion.is_compiled else host.cores()))
     work = size.transitions * each // 1000 + 300 * size.subproblems + 70 * size.states + 12 * problem.count * size.lists
     return Cost(
-        held + 60 * _MB + 8 * size.states + in_work + 24 * (problem.depot + 1) ** 2, work + 400_000 * problem.count
+        held + 60 * _MB + 8 * size.states + in_work + 24 * (problem.depot + 1) ** 2,
+        work + (400_000 + 6000 * problem.count) * problem.count,
     )
 
 

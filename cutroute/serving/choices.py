@@ -67,7 +67,7 @@ class Choices:
         return Choices.sent(values)
 
     def with_roles_of(self, options: ReadingOptions) -> "Choices":
-        lists: Values = {name: ",".join(getattr(options, name)) for name in ("cut", "mark", "fill", "skip")}
+        lists: Values = {name: ",".join(getattr(options, name)) for name in ("cut", "mark", "fill", "skip", "confirm")}
         return Choices.sent(self.values | lists)
 
     def command(self, drawing: str, output: str) -> str:

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cutroute import pipeline
+from cutroute.arrays import Mask
+from cutroute.choosing.areas import lines_of
 from cutroute.choosing.describing import with_role
 from cutroute.choosing.inventory import members
 from cutroute.choosing.selection import Role, Selection
@@ -91,9 +93,9 @@ class OpenJob:
             items = members(selection, nest.inventory[change["group"]])
         else:
             items = np.isin(np.arange(len(selection.roles)), change["items"])
-        return choices.with_roles_of(
-            with_role(selection.matcher, choices.options.reading, items, _ROLES[change["role"]])
-        )
+            items |= _twins(nest, selection, items)
+        options = self.plan.machine.fitted(choices.options) if self.plan.machine else choices.options
+        return choices.with_roles_of(with_role(selection.matcher, options.reading, items, _ROLES[change["role"]]))
 
     def route(self, progress: Progress) -> tuple[Route, formats.Outputs]:
         try:
@@ -120,3 +122,15 @@ class OpenJob:
 
 def _rank(route: Route, outputs: formats.Outputs) -> tuple[int, int, float]:
     return len(outputs.questions), (outputs.checked and outputs.checked.weak_finishes) or 0, route.idle
+
+
+def _twins(nest: Nest, selection: Selection, items: Mask) -> Mask:
+    """Return the lines of the same role that are drawn on top of these, and look like one line with them."""
+    own = [piece for piece in selection.pieces if items[piece.item]]
+    twins, boxes = np.zeros_like(items), selection.matcher.measures.boxes
+    for piece, line in zip(own, lines_of([piece.path for piece in own], selection), strict=True):
+        is_like = (np.abs(boxes - boxes[piece.item]) <= nest.tolerance).all(axis=1) & ~items
+        is_like &= selection.roles == selection.roles[piece.item]
+        for other in (other for other in selection.pieces if is_like[other.item]) if is_like.any() else ():
+            twins[other.item] |= line.buffer(nest.tolerance).covers(lines_of([other.path], selection)[0])
+    return twins

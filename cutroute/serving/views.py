@@ -133,11 +133,13 @@ def _drawing_scene(nest: Nest, selection: Selection, flat: Flattener) -> View:
     """`cuts` are what the tool will follow, and `lines` all that the drawing holds."""
     edges = Paths([sheet.edge.path for sheet in nest.sheets])
     pieces = [piece for piece in selection.pieces if selection.roles[piece.item] != Role.HIDDEN]
+    is_about_colours = any(question.code == "engraving-colour" for question in nest.questions)
     cut_of = {item: number for number, cut in enumerate(nest.cuts) for item in cut.items}
     return {
         "corner": flat.corner.tolist(),
         "cuts": [
-            {"points": points, "isMark": cut.mark, "items": [int(item) for item in cut.items]}
+            {"points": points, "isMark": cut.is_shallow, "items": [int(item) for item in cut.items]}
+            | ({"colour": f"#{cut.style.rgb:06x}"} if is_about_colours and cut.style.rgb != 0xFFFFFF else {})
             for cut, points in zip(nest.cuts, flat.lines(nest.paths), strict=True)
         ],
         "lines": [

@@ -15,6 +15,8 @@ export class Chooser {
     this.paintStock = stockPainter(scene);
     this.unused = batches(scene.lines, (line) => line.cut === null);
     this.cuts = batches(scene.cuts, (cut) => !cut.isMark);
+    const coloured = scene.cuts.filter((cut) => cut.colour && !cut.isMark);
+    this.colours = [...new Set(coloured.map((cut) => cut.colour))].map((colour) => [colour, batches(coloured, (cut) => cut.colour === colour)]);
     this.marks = batches(scene.cuts, (cut) => cut.isMark);
     this.bounds = boxOf([...scene.cuts.map((cut) => cut.points), scene.sheet || []]);
     byId("menu").hidden = true;
@@ -32,6 +34,7 @@ export class Chooser {
     this.paintStock(viewer);
     viewer.stroke(this.unused, "#c3c8d0", weight);
     viewer.stroke(this.cuts, COLOUR.ink, weight);
+    for (const [colour, lines] of this.colours) viewer.stroke(lines, colour, 1.5 * weight);
     viewer.stroke(this.marks, COLOUR.mark, 1.5 * weight);
     for (const place of this.scene.warnings) viewer.dot(place, 6, COLOUR.warning, true);
     if (this.scene.sheets.length > 1) this.scene.sheets.forEach(({ at }, k) => viewer.label(at, k + 1, COLOUR.focus, [8, -10]));

@@ -12,7 +12,7 @@ export const viewer = new Viewer();
 const tab = { start: null, job: null, view: null, route: null, chooser: null, player: null, history: [], digest: "", isRouting: false, isStopping: false };
 const HINTS = {
   drawing: "Click a line to cut, mark or skip it. Drag to pan; scroll or pinch to zoom. Keys: arrows pan, + and − zoom, 0 fits, Enter picks the line in the middle.",
-  route: "Orange lines are idle moves, and yellow ones pass over a loose piece. Keys: space plays, comma and full stop step.",
+  route: "Dark lines are cuts, green ones marks, orange ones idle moves, and yellow ones pass over a loose piece. Keys: space plays, comma and full stop step.",
 };
 
 // Requests run one after another, so that each builds on the last. A new one ends a search that it would outdate.

@@ -61,6 +61,7 @@ export function setFields(inputs, values) {
   for (const input of inputs) {
     if (input.type === "checkbox") input.checked = Boolean(values[input.name]);
     else input.value = input.dataset.shown = values[input.name] ?? "";
+    if (input.selectedIndex < 0) input.value = ""; // the default, spelt out
   }
 }
 

@@ -47,6 +47,9 @@ def solve_listed(job: Job, criterion: Criterion, cost: Cost, limits: Limits, clo
     ]
     best = Found(value_of(tour, problem, costs, criterion), tour, False)
     if is_full:
+        if criterion.is_bottleneck and criterion.step is None:  # a move dearer than a known route's cannot help
+            best = _searched(dp, best, problem, criterion, clock, cost.work / 20)
+            dp = ListedDP(problem, np.where(costs <= best.value, costs, np.inf), criterion, clock)
         with suppress(Stopped):
             best = dp.run(order)
     else:

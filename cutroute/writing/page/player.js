@@ -8,6 +8,21 @@ function lengthOf(points) {
   return length;
 }
 
+const MOST_NUMBERED = 300;
+
+// An arrowhead of a fixed size on the screen, in the middle of a line's longest step.
+function arrowOn(points, size) {
+  let best = { length: 0, i: 0 };
+  for (let i = 2; i < points.length; i += 2) {
+    const length = lengthOf(points.slice(i - 2, i + 2));
+    if (length > best.length) best = { length, i };
+  }
+  if (!best.length || lengthOf(points) < 5 * size) return [];
+  const [x0, y0, x1, y1] = points.slice(best.i - 2, best.i + 2);
+  const [x, y, dx, dy] = [(x0 + x1) / 2, (y0 + y1) / 2, ((x1 - x0) * size) / best.length, ((y1 - y0) * size) / best.length];
+  return [[x - dx + dy / 2, y - dy - dx / 2, x, y, x - dx - dy / 2, y - dy + dx / 2]];
+}
+
 export class Player {
   constructor(viewer, scene) {
     const { strokes, moves } = scene;
@@ -24,6 +39,7 @@ export class Player {
     this.end = moves.at(-1).slice(-2);
     this.count = strokes.at(-1).place + 1;
     this.paintStock = stockPainter(scene);
+    this.markCount = strokes.findLastIndex((stroke) => stroke.isMark) + 1; // marks come first
     this.cutBatches = batchesOf(lines);
     this.moveBatches = batchesOf(moves);
     this.weight = strokes.length > 1000 ? 0.6 : 1.3;
@@ -57,6 +73,8 @@ export class Player {
   drawDone(viewer, first, end, cuts, moves) {
     const crossings = this.scene.crossings.filter((k) => first <= k && k < end).map((k) => this.moves[k]);
     viewer.stroke(cuts, COLOUR.ink, this.weight);
+    const marks = this.strokes.slice(first, Math.min(end, this.markCount)).filter((stroke) => stroke.isMark);
+    viewer.stroke([pathOf(marks.map((mark) => mark.points))], COLOUR.mark, 1.8 * this.weight);
     viewer.stroke([pathOf(crossings)], COLOUR.crossing, 6);
     viewer.stroke(moves, COLOUR.idle, 1.2 * this.weight);
     if (this.strokes.length <= 1000) for (const points of this.lines.slice(first, end)) viewer.dot(points, 2.5, COLOUR.idle);
@@ -68,6 +86,11 @@ export class Player {
     viewer.stroke(this.cutBatches.slice(done), COLOUR.ahead, this.weight);
     this.drawDone(viewer, 0, done * BATCH, this.cutBatches.slice(0, done), this.moveBatches.slice(0, done));
     for (const place of this.scene.warnings) viewer.dot(place, 6, COLOUR.warning, true);
+    if (this.strokes.length > MOST_NUMBERED) return;
+    viewer.stroke([pathOf(this.lines.flatMap((points) => arrowOn(points, 7 / viewer.scale)))], COLOUR.ink, 1.3);
+    this.strokes.forEach(({ place, points }, k) => {
+      if (place !== this.strokes[k - 1]?.place) viewer.label(points, place + 1, COLOUR.ink, [11, -9]);
+    });
   }
 
   drawMoving(viewer) {
@@ -84,7 +107,7 @@ export class Player {
     let head = trace(move, this.moves[done], travelled);
     if (travelled > idle) head = trace(cut, points, travelled - idle);
     viewer.stroke([move], COLOUR.idle, 2);
-    viewer.stroke([cut], COLOUR.ink, 2.5);
+    viewer.stroke([cut], this.strokes[done]?.isMark ? COLOUR.mark : COLOUR.ink, 2.5);
     viewer.dot(head, 5, COLOUR.focus);
   }
 

@@ -37,6 +37,8 @@ def stock_scene(nest: Nest, warnings: list[Notice]) -> Scene:
         "sheet": nest.sheet_edge and flat.lines(Paths([nest.sheet_edge.path]))[0],
         "inBlank": nest.options.outermost == "hole",
         "fills": [{"isPart": fill.is_part, "points": points} for fill, points in fills],
+        "areas": [flat.lines(Paths([cut.path, *cut.holes])) for cut in nest.cuts if cut.holes is not None],
+        "voids": flat.lines(Paths(nest.voids)),
         "warnings": [flat.point(notice.at) for notice in warnings if notice.at is not None],
     }
 
@@ -48,7 +50,7 @@ def route_scene(checked: Checked, warnings: list[Notice]) -> Scene:
     return stock_scene(nest, warnings) | {
         "strokes": [
             {"place": place, "contour": cut, "layer": text.printable(nest.cuts[cut].layer), "points": points}
-            | {"closed": nest.cuts[cut].closed}
+            | {"closed": nest.cuts[cut].closed, "isMark": nest.cuts[cut].is_shallow}
             for place, cut, points in zip(
                 program.path.place.tolist(), program.path.cut.tolist(), flat.lines(program.path.strokes), strict=True
             )

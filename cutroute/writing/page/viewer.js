@@ -59,6 +59,8 @@ export function stockPainter(scene) {
       viewer.stroke([pathOf([scene.sheet])], "#9a958a", 1);
     }
     for (const { isPart, path } of runs) viewer.fill(path, isPart ? COLOUR.part : scrap);
+    viewer.fill(pathOf(scene.voids), "#fff");
+    for (const loops of scene.areas) viewer.fill(pathOf(loops), `${COLOUR.mark}88`, "evenodd");
   };
 }
 
@@ -91,9 +93,9 @@ export class Viewer {
     for (const path of paths) this.pen.stroke(path);
   }
 
-  fill(path, colour) {
+  fill(path, colour, rule = "nonzero") {
     this.pen.fillStyle = colour;
-    this.pen.fill(path);
+    this.pen.fill(path, rule);
   }
 
   wash(colour) {
