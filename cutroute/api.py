@@ -184,9 +184,9 @@ def layout(
         Options().updated(**options),
         layout_options(stock=stock, part_gap=part_gap, margin=margin, turns=turns),
     )
-    require_machine(given, machine)
-    given = load_machine(os.fspath(machine)).fitted(given) if machine else given
-    return lay_out(words, own, given, progress or (lambda _stage, _share: None))
+    return lay_out(
+        words, own, given, os.fspath(machine) if machine else None, progress or (lambda _stage, _share: None)
+    )
 
 
 def plot(result: Route | Nest | Forecast, ax: "Axes | None" = None) -> "Axes":

@@ -119,3 +119,13 @@ def test_ctrl_c_keeps_the_best_layout(dxf):
         progress=lambda *_: next(calls) == 3 and signal.raise_signal(signal.SIGINT),
     )
     assert (packing.interrupted, packing.sheets[0]["parts"]) == (True, 20)
+
+
+def test_settings_by_line_keep_their_part_their_unit_and_their_room(cli, dxf, tmp_path):
+    (tmp_path / "inch.toml").write_text('version = 2\nbase = "grbl"\nunits = "in"\n')
+    rules = "--set=0@kerf=3", "--set=diameter:20@feed=10,side=outside"
+    words = "layout", f"{dxf(plate)}:2", "--stock=300x100", "--machine=inch.toml", "--time=0.2", "-o", "a.dxf", "--json"
+    (report,) = cli(*words, *rules).reports
+    assert (report["part_gap"], report["sheets"][0]["parts"]) == (9, 2)
+    assert cli("route", "a.dxf", "--machine=grbl", "-o", "a.nc").status == 0
+    assert (tmp_path / "a.nc").read_text().count("F254 ") == 2

@@ -97,8 +97,10 @@ def test_a_cut_has_one_setting(program):
 def test_a_line_has_its_own_kerf_and_side(program, usual, more, rule, radius):
     job = program(plate, f"--kerf={usual}", f"--set=diameter:20@{rule}", *more)
     hole, outline = job.strokes
-    assert hole.interpolate(0.6, True).distance(Point(30, 30)) == pytest.approx(radius, abs=0.01)
-    assert outline.interpolate(0.6, True).distance(shapely.box(0, 0, 100, 60)) == pytest.approx(usual / 2, abs=0.01)
+    assert hole.interpolate(0.6, normalized=True).distance(Point(30, 30)) == pytest.approx(radius, abs=0.01)
+    assert outline.interpolate(0.6, normalized=True).distance(shapely.box(0, 0, 100, 60)) == pytest.approx(
+        usual / 2, abs=0.01
+    )
     assert program(None).text == job.text
 
 
@@ -154,7 +156,7 @@ def test_a_fill_is_one_stop_and_leaves_its_holes_out(program):
 def test_a_material_and_the_shops_convention_need_no_options(program, cli):
     job = program(scored, "--material=Steel", machine="shop.toml")
     assert (job.used, job.text.count("G4 P0.8")) == ([(3000, 50), (600, 1000), (1200, 1000)], 2)
-    assert job.strokes[2].interpolate(0.5, True).distance(shapely.box(0, 0, 100, 60)) == pytest.approx(1)
+    assert job.strokes[2].interpolate(0.5, normalized=True).distance(shapely.box(0, 0, 100, 60)) == pytest.approx(1)
     area = 6000 - 100 * math.pi
     wanted = {"pierces": 2, "part_area": area, "part_weight": area * 8e-5, "stock_weight": 0.48, "cost": 2.96}
     assert {key: job.report["quote"][key] for key in wanted} == pytest.approx(wanted)
@@ -251,3 +253,18 @@ def test_a_kerf_leaves_no_specks_at_rounded_corners(program):
         complex(float(x), float(y)) for x, y in re.findall(r"G[123] X(\S+) Y(\S+)", program(rounded, "--kerf=1.5").text)
     ]
     assert min(abs(b - a) for a, b in zip(points, points[1:], strict=False)) > 0.005  # noqa: RUF007
+
+
+def test_a_restart_never_moves_the_zero_and_a_material_can_be_dropped(program):
+    whole = program(plate, "--material=steel", "--origin=corner", machine="shop.toml")
+    refusal = program(None, "--material=foil", "--from-cut=2", machine="shop.toml").err
+    rest = program(
+        None, "--material=foil", "--from-cut=2", re.search(r"--origin=[^;]+", refusal)[0], machine="shop.toml"
+    )
+    assert whole.strokes[1].distance(rest.strokes[0].interpolate(0.5, normalized=True)) == pytest.approx(0.8, abs=0.01)
+    assert program(None, "--material=none").strokes == whole.strokes
+
+
+def test_an_outline_can_be_cut_on_its_inside(program):
+    job = program(lambda space: box(space, 0, 0, 100, 60), "--kerf=1", "--set=0@side=inside")
+    assert job.strokes[0].bounds == (0.5, 0.5, 99.5, 59.5)

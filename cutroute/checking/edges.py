@@ -73,6 +73,8 @@ def uncut(tool: Tool, stock: Stock, drawn: DrawnParts) -> Iterator[Fault]:
     probes, headings, stretch = probes[is_left], headings[is_left], stretch[is_left]
     is_reachable = _is_reachable(tool, drawn, probes, headings)
     is_deep = ~_has(tool.kerfs_near(points[is_left], _CORNER, _SAME_LINE)[0], len(probes))
+    turned = drawn.lines[[tool.program.nest.cuts[cut].side in ("inside", "outside") for cut in drawn.cuts.tolist()]]
+    is_reachable &= is_deep | ~_has(shapely.STRtree(turned).query(points[is_left], "dwithin", SLACK)[0], len(probes))
     tabbed = set[int]()
     for number in np.unique(stretch[is_reachable | is_deep]).tolist():
         own, line = stretch == number, stretches[number]

@@ -5,8 +5,6 @@ from typing import Any
 
 from cutroute.cli import questions, terminal
 from cutroute.errors import OptionError, QuestionError
-from cutroute.machining.machine import require_machine
-from cutroute.machining.profile import load_machine
 from cutroute.options import Options
 from cutroute.options.layout import LAYOUT_OPTIONS, layout_options
 from cutroute.packing import outputs as writers
@@ -18,8 +16,6 @@ from cutroute.writing.summary import warning_lines
 
 def run(words: tuple[str, ...], outputs: tuple[str, ...], machine: str | None, as_json: bool, **given: Any) -> int:
     own, options = layout_options(**{name: given.pop(name) for name in LAYOUT_OPTIONS}), Options().updated(**given)
-    require_machine(options, machine)
-    options = load_machine(machine).fitted(options) if machine else options
     if len(set(outputs)) < len(outputs):
         raise OptionError("an output is named twice; give each once")
     for name in outputs:
@@ -27,7 +23,7 @@ def run(words: tuple[str, ...], outputs: tuple[str, ...], machine: str | None, a
     while True:
         try:
             with terminal.progress_bar() as progress:
-                return _tell(lay_out(words, own, options, progress), outputs, as_json)
+                return _tell(lay_out(words, own, options, machine, progress), outputs, as_json)
         except QuestionError as stop:
             if as_json or not questions.can_prompt():
                 return _ask(stop, as_json)

@@ -10,7 +10,7 @@ from cutroute.machining import travel
 from cutroute.machining.machine import Machine, Process
 from cutroute.machining.processes import processes_of
 from cutroute.machining.program import Program
-from cutroute.machining.restarting import restarted
+from cutroute.machining.restarting import require_same_zero, restarted
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options, ToolOptions
 from cutroute.tooling.build import make_tooling
@@ -36,6 +36,12 @@ def make_program(nest: Nest, planned: ToolPath, options: Options, machine: Machi
         path, first, more = restarted(path, _laid_again(nest, path, tool, origin, False), options.output.from_cut or 1)
         notices, lifted = notices + more, lifted - {first} | {first for _ in more}
     zero, processes = zero_of(origin, nest, path.strokes), list[Process]()
+    if first and (planned.tool.kerf, planned.tool.lead_in, planned.tool.lead_out) != (
+        tool.kerf,
+        tool.lead_in,
+        tool.lead_out,
+    ):
+        require_same_zero(zero_of(origin, nest, planned.strokes), zero)
     if machine:
         machine = machine.with_material(options)
         processes, doubts = processes_of(nest, machine, options)

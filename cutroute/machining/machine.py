@@ -112,10 +112,14 @@ class Machine(NamedTuple):
         known = {str(one.number): one for one in self.materials.values() if one.number is not None}
         known |= {name.casefold(): one for name, one in self.materials.items()}
         if (material := known.get(wanted.strip().casefold())) is None:
+            if wanted == "none":
+                return self
             way_out = (
                 f"its materials are {text.listing(self.materials, 50)}" if known else "add a [material.NAME] to it"
             )
-            raise OptionError(f"--material {wanted!r} is not in the profile {self.name!r}; {way_out}")
+            raise OptionError(
+                f"--material {wanted!r} is not in the profile {self.name!r}; {way_out}, or give --material none"
+            )
         tables: dict[str, Any] = self._asdict() | {"small_holes": self.small_holes or SmallHoles(0, 100, [], [])}
         changed = {name: tables[name]._replace(**own) for name, own in material.changes.items() if tables[name]}
         for name in changed.keys() & {"cut", "mark"}:

@@ -25,3 +25,11 @@ def restarted(path: ToolPath, trip: Trip, number: int) -> tuple[ToolPath, int, l
     message = "the first move finds no way round a loose piece; only a head with a Z axis lifts over it"
     notices = [Notice("no-way-round", message, target)] * (corners is None)
     return replace(path, moves=Paths(moves), crossings=crossings), first, notices
+
+
+def require_same_zero(as_routed: complex, now: complex) -> None:
+    """Without a sheet, `--origin corner` follows the kerf and leads, and nothing tells which the first program had."""
+    if abs(as_routed - now) > 1e-9:
+        one, other = (f"--origin={zero.real:.10g},{zero.imag:.10g}" for zero in (as_routed, now))
+        way_out = f"if the sheet was begun as it was routed, give {one}; if with this material, {other}"
+        raise OptionError(f"this kerf and these leads would move the zero of the restart; {way_out}")

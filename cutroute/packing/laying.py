@@ -1,11 +1,14 @@
 """The steps from part files to their Packing."""
 
+import re
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cutroute.errors import CutrouteError, Notice, OptionError
+from cutroute.machining.machine import require_machine
+from cutroute.machining.profile import load_machine
 from cutroute.options import Options
 from cutroute.options.layout import LayoutOptions
 from cutroute.packing.checking import faults_of
@@ -39,7 +42,11 @@ class Packing:
 
 
 def lay_out(
-    words: Iterable[str], own: LayoutOptions, options: Options, report: Callable[[str, float], None]
+    words: Iterable[str],
+    own: LayoutOptions,
+    options: Options,
+    machine: str | None,
+    report: Callable[[str, float], None],
 ) -> Packing:
     from cutroute.packing.sheets import Packer  # loads the engine
 
@@ -47,8 +54,21 @@ def lay_out(
         raise OptionError("a layout needs --stock, the size of a sheet, such as 3000x1500")
     started, words = time.monotonic(), list(words)
     orders = orders_of(words)
+    require_machine(options, machine)
+    if machine:
+        options = (profile := load_machine(machine)).fitted(options)
+        if profile.units == "in":  # the layout may go to another machine, so a feed takes its unit along
+            rules = (
+                re.sub(r"(?<=[@,])\s*(feed\s*=[\s\d.,]*\d)\s*(?=,\s*[a-z]|$)", r"\1in/min", one)
+                for one in options.reading.set
+            )
+            options = options.with_values({"set": tuple(rules)})
     wanted, notices = wanted_parts(orders, options)
-    gap = _usual_gap(options) if own.part_gap is None else float(own.part_gap)
+    gap = (
+        _usual_gap(options, max(cut.kerf or 0.0 for part in wanted for cut in part.cuts))
+        if own.part_gap is None
+        else float(own.part_gap)
+    )
     stock = Stock(own.stock, gap, gap if own.margin is None else float(own.margin), _ANGLES[own.turns])
     report("filling holes", 0)
     groups = groups_of(wanted, gap, stock.angles or range(0, 360, 30))
@@ -61,10 +81,12 @@ def lay_out(
     return Packing(rows, own.stock, gap, stock.margin, packer.is_interrupted, notices, sheets, files)
 
 
-def _usual_gap(options: Options) -> float:
+def _usual_gap(options: Options, own_kerf: float) -> float:
     """Leave room for two kerfs, and between them for a lead, a tab and the pierce's distance from the next cut."""
-    tool = options.measured_in(MM).tool
-    room = tool.kerf + max(tool.lead_in, tool.lead_out) + tool.tabs + max(tool.least_pierce_gap, tool.kerf)
+    tool = replace(options.measured_in(MM).tool, own_kerf=own_kerf)
+    room = (
+        tool.widest_kerf + max(tool.lead_in, tool.lead_out) + tool.tabs + max(tool.least_pierce_gap, tool.widest_kerf)
+    )
     return max(room, 1.0) if room else _USUAL_GAP
 
 

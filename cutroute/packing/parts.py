@@ -16,6 +16,7 @@ from cutroute.geometry.paths import Paths, first_point
 from cutroute.geometry.shapes import IDENTITY, Placement, moved
 from cutroute.nesting.matching import settings_by_cut
 from cutroute.nesting.nest import TAB, Cut, Nest
+from cutroute.options.rules import OF_THE_PATH, Rule, rule_of
 
 SAG = 0.002
 
@@ -74,13 +75,15 @@ def filled(shape: shapely.Geometry) -> shapely.Geometry:
 
 def parts_of(nest: Nest) -> list[Part]:
     """Parts that share edges stay together, as one."""
-    mm, own = nest.unit.mm, settings_by_cut(nest, nest.options.rules)
+    usual = (rule_of(rule) for rule in nest.options.usual_set)  # of these, feeds and powers stay the profile's
+    of_paths = [Rule(name, {key: given[key] for key in given if key in OF_THE_PATH}) for name, given in usual]
+    mm, own = nest.unit.mm, settings_by_cut(nest, [*of_paths, *map(rule_of, nest.options.set)])
     owners, found = _owners(nest), dict[int, Part]()
     members, loops = defaultdict(list), defaultdict(list)
     for number, owner in enumerate(owners):
         members[owner].append(number)
     for outline in nest.outlines:
-        loops[owners[outline.cuts[0]]].append((nest.cuts[outline.cuts[0]].level, outline.loop))
+        loops[owners[outline.cuts[0]]].append((_drawn_level(nest.cuts[outline.cuts[0]]), outline.loop))
     for owner, numbers in members.items():
         cuts = [_in_mm(nest.cuts[number], mm) for number in numbers]
         metal = _metal([cut.path for cut in cuts if not cut.mark], loops[owner], mm, bool(nest.webs))
@@ -91,9 +94,14 @@ def parts_of(nest: Nest) -> list[Part]:
     return list(found.values())
 
 
+def _drawn_level(cut: Cut) -> int:
+    """A hole stays in its part, on whichever side it is cut."""
+    return cut.level - (cut.side in ("inside", "outside"))
+
+
 def _in_mm(cut: Cut, mm: float) -> Cut:
     holes = cut.holes and tuple(moved(hole, Placement(mm)) for hole in cut.holes)
-    return cut._replace(path=moved(cut.path, Placement(mm)), holes=holes)
+    return cut._replace(path=moved(cut.path, Placement(mm)), holes=holes, kerf=cut.kerf and cut.kerf * mm)
 
 
 def _spelt(settings: dict, mm: float) -> dict:
@@ -114,7 +122,7 @@ def _owners(nest: Nest) -> list[int]:
         links += [(shared[0], cut) for cut in shared]
     is_edge = np.isin(np.arange(len(nest.cuts)), links)
     for number, cut in enumerate(nest.cuts):
-        if cut.parent is not None and not (is_edge[number] and cut.level % 2 == 0):
+        if cut.parent is not None and not (is_edge[number] and _drawn_level(cut) % 2 == 0):
             links.append((number, cut.parent))
         elif not is_edge[number]:
             links.append((number, _outline_under(nest, cut)))

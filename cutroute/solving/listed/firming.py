@@ -28,7 +28,7 @@ from cutroute.solving.search.search import search
 from cutroute.tooling.paths import Stops
 from cutroute.tooling.spacing import Permits
 
-_ROUNDS, _MORE_STOPS = 6, 32
+_ROUNDS, _MORE_STOPS = 7, 32
 _QUICK_DP, _MOST_CUTS_BY_DP = 4e9, 60
 
 
@@ -43,11 +43,13 @@ def firmed(job: Job, layout: Layout, stops: Stops, effort: Effort, limits: Limit
     def score(route: Stops) -> tuple[int, float]:
         return supports.weak_count(route), layout.idle(route.entry, route.exit)
 
-    route = tried[-1]
+    backwards = stops.only(np.arange(len(stops.cut))[::-1])  # as short, but with other outlines in each other's way
+    tried += firming.searched(backwards, effort.part(1 / (_ROUNDS + 1)), 0)
+    route = tried[-3]
     for turn in range(_ROUNDS):
         share = 1 / (_ROUNDS - turn) if effort.clock.timed else 1 / _ROUNDS
         tried += firming.searched(route, Effort(effort.clock, share * effort.clock.left, effort.work / _ROUNDS), turn)
-        route = min(tried[1:], key=score)
+        route = tried[-1] if turn % 2 else min(tried[1:], key=score)
         if not effort.clock.left:
             break
     best = min(tried, key=score)
@@ -85,7 +87,7 @@ class _Firming:
         more = tooling.allowed(free[owner], k / _MORE_STOPS * tooling.loops.lengths[free[owner]], exactly=True)
         self._offers = Stops(*(np.concatenate(columns) for columns in zip(known, more, layout.candidates, strict=True)))
         self._places = {cut: supports.places(cut, self._offers.station[self._offers.cut == cut]) for cut in supports.of}
-        self._known = known
+        self._known, self._more = known, more.only(k % 4 == 0)
 
     def by_full_dp(self, effort: Effort, limits: Limits) -> list[Stops]:
         """Return the best route through the candidate points, if the DP fits. A weak finish outweighs any travel."""
@@ -116,17 +118,24 @@ class _Firming:
     def searched(self, route: Stops, effort: Effort, turn: int) -> list[Stops]:
         """Return the nearest firm route, and what the search makes of it.
 
-        Even turns let outlines end in more places.
+        Odd turns drop a third of the pairs, so that the next turn starts from another order.
         """
         near = self._with_firm_joins(self._backwards(route), route)
-        pairs, firm = self._needs(near, keeps_choices=turn % 2 == 0)
-        job = restricted(self._job, as_pairs(pairs), _permits(self._supports, firm), near)
+        pairs, firm = self._needs(near)
+        chance = np.random.default_rng([self._job.options.search.seed, turn])
+        pairs = [pair for pair in pairs if turn % 2 == 0 or chance.random() > 1 / 3]
+        job = restricted(
+            self._job,
+            as_pairs(pairs),
+            permits := _permits(self._supports, firm),
+            Stops(*map(np.append, near, self._more.only(permits(self._more)))),
+        )
         layout, problem, seed = job.layout, job.problem, job.options.search.seed + turn
         assert layout is not None
         tours = [problem.first[np.searchsorted(job.kept, near.cut)]]  # each cut's known stop is its first candidate
         if effort.clock.left:
             tours = sorted(tours + search(problem, effort.part(0.7), seed), key=problem.length)
-        return [near, refine(job, layout, tours, effort.part(0.2), seed)]
+        return [near, layout.points.only(tours[0]) if turn % 2 else refine(job, layout, tours, effort.part(0.2), seed)]
 
     def _backwards(self, route: Stops) -> Indices:
         """Return the order nearest to the route's in which the fewest outlines have no firm end."""
@@ -164,7 +173,7 @@ class _Firming:
         assert job.layout is not None
         return job.layout.points.only(best_points(job.problem, np.searchsorted(job.kept, order)))
 
-    def _needs(self, route: Stops, keeps_choices: bool) -> tuple[list[tuple[int, int]], dict[int, Mask]]:
+    def _needs(self, route: Stops) -> tuple[list[tuple[int, int]], dict[int, Mask]]:
         """Return pairs (outline, later neighbour) that keep the route's ends firm, and the places then firm."""
         supports, pairs, firm = self._supports, [], {}
         rank = np.full(supports.count, -1)
@@ -177,7 +186,7 @@ class _Firming:
                 continue
             for k in np.argsort(-own.shares[place]).tolist():
                 is_needed = own.off_sheet[place] + own.shares[place] @ is_gone > supports.limit
-                if is_later[k] and is_gone[k] and (is_needed or (keeps_choices and own.shares[place, k] > 0.05)):
+                if is_later[k] and is_gone[k] and is_needed:
                     is_gone[k] = False
                     pairs.append((cut, int(own.neighbours[k])))
             firm[cut] = own.off_sheet + own.shares @ is_gone <= supports.limit
