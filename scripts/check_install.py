@@ -73,6 +73,8 @@ def main(folder: Path, shares: bool) -> None:
     if os.listdir(home):
         sys.exit("the home folder was not read-only, so this check proves nothing")
     check_page(installed / "bin" / "cutroute", folder)
+    layout = ["layout", "brackets.dxf:2", "--stock=900x500", "--time=1", "-o", "nest.dxf"]
+    subprocess.run([str(installed / "bin" / "cutroute"), *layout], cwd=folder, check=True)
     subprocess.run([*pip, "uninstall", "--yes", "cutroute"], cwd=folder, check=True)
     subprocess.run([*pip, "install", *alone, f"git+{ROOT.as_uri()}"], check=True)
     finish({"from-git": start("from-git")})

@@ -85,7 +85,9 @@ def test_roles_and_answers_travel_with_the_parts(cli, dxf, tmp_path):
 
 def test_a_spreadsheets_list_gives_one_layout_every_time(dxf, tmp_path):
     dxf(wedge, "wedge, ø5.dxf")
-    (tmp_path / "order.csv").write_bytes('Pos;File;Price;Qty\r\n1;"wedge, ø5.dxf";2,50;3\r\n;;;\r\n'.encode("cp1252"))
+    (tmp_path / "order.csv").write_bytes(
+        'sep=;\r\nOur order\r\nPos;File;Price;Qty\r\n1;"wedge, ø5.dxf";2,50;3\r\n;;;\r\n'.encode("cp1252")
+    )
     first, second = (cutroute.layout([tmp_path / "order.csv"], "4x3in").sheets for _ in range(2))
     assert (first == second, first[0]["parts"]) == (True, 3)
 

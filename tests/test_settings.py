@@ -268,3 +268,10 @@ def test_a_restart_never_moves_the_zero_and_a_material_can_be_dropped(program):
 def test_an_outline_can_be_cut_on_its_inside(program):
     job = program(lambda space: box(space, 0, 0, 100, 60), "--kerf=1", "--set=0@side=inside")
     assert job.strokes[0].bounds == (0.5, 0.5, 99.5, 59.5)
+
+
+def test_a_route_that_is_saved_again_with_more_passes_makes_them_all(program, cli):
+    program(hinge)
+    assert cli("export", "a.json", "--passes=2", "-o", "b.json").status == 0
+    shutil.copy("b.json", "a.json")
+    assert [stroke.length for stroke in program(None).strokes[:20]] == pytest.approx([80] * 20, abs=0.05)

@@ -50,21 +50,21 @@ def _check_total(parts: int) -> None:
 
 
 def _listed(source: Source) -> Iterator[Order]:
-    """Each row names a file and then a quantity. The first may be a heading, which then says where the quantity is."""
+    """Each row names a file and then a quantity. Headings may come first, and say where the quantity is."""
     try:
         content = source.unmarked().decode()
     except UnicodeDecodeError:
         content = source.data.decode("cp1252", "replace")
-    delimiter, column = max(",;\t", key=content.count), None
+    delimiter, column, has_begun = max(",;\t", key=content.count), None, False
     for number, row in enumerate(csv.reader(content.replace("\0", "").splitlines(), delimiter=delimiter), 1):
         cells, where = [cell.strip() for cell in row], f"{source.name}, row {number}"
         files = [cell for cell in cells if re.search(r"(?i)\.(dxf|svgz?)$", cell)]
-        if not files and number == 1:
-            column = next((k for k, cell in enumerate(cells) if re.match(r"(?i)q|count|amount|pcs", cell)), None)
+        if not files and not has_begun and not any(map(str.isdecimal, cells)):
+            column = next((k for k, cell in enumerate(cells) if re.match(r"(?i)q|count|amount|pcs", cell)), column)
         elif any(cells) and not files:
             raise OptionError(f"{where}: it names no .dxf or .svg file; give a file and a quantity in each row")
         elif files:
-            place = cells.index(files[0]) + 1 if column is None else column
+            place, has_begun = cells.index(files[0]) + 1 if column is None else column, True
             yield Order(
                 str(Path(source.name).parent / files[0]), _quantity([*cells, *[""] * (place + 1)][place], where)
             )

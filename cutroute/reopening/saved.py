@@ -170,7 +170,7 @@ class SavedRoute:
     def _path(self, job: Job, layout: Layout, order: Indices, joins: Points) -> ToolPath:
         """Without a saved path, one is laid at the saved joins, so a saved point can only choose among right ones."""
         if self.is_whole:
-            path = whole.path_of(self.data["whole"]["path"], layout.nest, job.options, self.division)
+            path = whole.path_of(self.data["whole"]["path"], layout.nest, self.options, self.division)
             steps = np.append(path.moves.ends[:-1] - path.strokes.starts, path.moves.starts[1:] - path.strokes.ends)
             if np.abs(steps).max() > max(4 * layout.nest.tolerance, job.options.reading.tolerance or 0):
                 raise _Flaw("its moves do not meet its strokes")
