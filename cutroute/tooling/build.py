@@ -134,6 +134,7 @@ def _freely_pierced(nest: Nest, options: ToolOptions) -> Mask:
     if options.pierce == "corners":
         free[nest.paths.corners()[0]] = False
     free[list(nest.pierce_points)] = False
+    free[[cut.holes is not None for cut in nest.cuts]] = False  # a fill begins at its lowest line, whatever the join
     return free
 
 
