@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import ezdxf
 import pytest
+from browsing import settle
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 from sketches import SAMPLES
@@ -97,3 +98,21 @@ def serve(tmp_path, monkeypatch):
     for server in servers:
         server.shutdown()
         server.server_close()
+
+
+@pytest.fixture
+def visit(browser, serve):
+    """Open the page. It must raise no error and ask no other server."""
+    page, trouble, own = browser.new_page(), [], ["blob:"]
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("request", lambda request: request.url.startswith(tuple(own)) or trouble.append(request.url))
+
+    def go(*given):
+        own.append(address := serve(*given).address)
+        page.goto(address)
+        settle(page)
+        return page
+
+    yield go
+    page.close()
+    assert trouble == []

@@ -122,3 +122,11 @@ def test_ctrl_c_writes_the_route_and_exits_130(cli, tmp_path, monkeypatch, inter
     result = cli("route", SAMPLES / "full_sheet.dxf", "--time", "100", "-o", "a.json")
     assert (result.status, "interrupted" in result.out) == (130, True)
     assert cutroute.load(tmp_path / "a.json").reason == "interrupted"
+
+
+def test_arguments_can_come_from_a_file(cli, tmp_path):
+    (tmp_path / "job.txt").write_bytes(b"\xef\xbb\xbf--units\r\nin\r\n\r\n--json\r\n")
+    assert '"units": "in"' in cli("check", SMALL, "--options-from", "job.txt").out
+    (tmp_path / "job.txt").write_text("--options-from=job.txt")
+    for name, words in ("job.txt", "cannot name another"), ("none.txt", "none.txt"):
+        assert words in cli("check", SMALL, f"--options-from={name}").err

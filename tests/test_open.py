@@ -4,52 +4,13 @@ import shlex
 import urllib.request
 from pathlib import Path
 
-import pytest
+from browsing import DROP, drop, press, saved_program, settle
 from playwright.sync_api import expect
 from sketches import SMALL, holes, plate
 
 from cutroute.reading.source import load
 from cutroute.serving.choices import Choices
 from cutroute.serving.saved_settings import SavedSettings
-
-DROP = """([name, bytes]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
-  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-}"""
-expect.set_options(timeout=20_000)  # `settle` waits for a route, which may have to compile
-
-
-@pytest.fixture
-def visit(browser, serve):
-    """Open the page. It must raise no error and ask no other server."""
-    page, trouble = browser.new_page(), []
-    page.on("pageerror", lambda error: trouble.append(error))
-
-    def go(*given):
-        address = serve(*given).address
-        page.on("request", lambda request: request.url.startswith((address, "blob:")) or trouble.append(request.url))
-        page.goto(address)
-        settle(page)
-        return page
-
-    yield go
-    page.close()
-    assert trouble == []
-
-
-def settle(page):
-    page.evaluate("import('./open.js').then((page) => page.settled())")
-
-
-def drop(page, file):
-    page.evaluate(DROP, [file.name, list(file.read_bytes())])
-    settle(page)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-    settle(page)
 
 
 def bent(space):
@@ -62,7 +23,7 @@ def test_from_a_drop_through_a_question_to_the_gcode_of_the_command(visit, dxf, 
     page = visit()
     drop(page, dxf(bent, "my part.dxf"))
     page.get_by_label("Machine", exact=True).select_option("grbl")
-    page.get_by_label("Kerf").fill("0.3")
+    page.get_by_label("Kerf", exact=True).fill("0.3")
     page.get_by_label("Lead-in").fill("2")
     page.get_by_label("Keep the head off").check()
     press(page, "Route")
@@ -90,7 +51,7 @@ def test_switches_clicks_keys_and_undo(visit, dxf):
         bend.get_by_role("button", name=role).click()
         expect(command).to_contain_text(words)
     press(page, "Undo")
-    x, y = page.evaluate("import('./open.js').then(({ viewer: v }) => [v.x + 40 * v.scale, v.y - 30 * v.scale])")
+    x, y = page.evaluate("import('./screen.js').then(({ viewer: v }) => [v.x + 40 * v.scale, v.y - 30 * v.scale])")
     page.locator("#view").click(position={"x": x, "y": y})
     page.locator("#menu").get_by_role("button", name="skip").click()
     expect(page.locator("#summary")).to_contain_text("2 parts: 3 contours, 1 mark")
@@ -101,20 +62,20 @@ def test_switches_clicks_keys_and_undo(visit, dxf):
 
 def test_a_bad_file_or_value_keeps_the_job_and_names_stay_text(visit, dxf, tmp_path):
     page, file = visit(), dxf(lambda space: plate(space, layer="LAYER1"))
-    page.evaluate(DROP, ["<b>x.dxf", list(file.read_bytes().replace(b"LAYER1", b"<i>y"))])
+    page.evaluate(DROP, [["<b>x.dxf", list(file.read_bytes().replace(b"LAYER1", b"<i>y"))]])
     expect(page.locator("#groups")).to_contain_text("<i>y")
-    page.evaluate(DROP, ["<u>bad.dxf", list(b"%PDF-1.4")])
+    page.evaluate(DROP, [["<u>bad.dxf", list(b"%PDF-1.4")]])
     expect(page.get_by_role("alert")).to_contain_text("<u>bad.dxf: this is a PDF")
-    page.get_by_label("Kerf").fill("wide")
+    page.get_by_label("Kerf", exact=True).fill("wide")
     page.keyboard.press("Enter")
-    expect(page.get_by_role("alert")).to_contain_text("Kerf needs a length")
-    expect(page.get_by_label("Kerf")).to_have_value("wide")
+    expect(page.get_by_role("alert")).to_contain_text("“Kerf” needs a length")
+    expect(page.get_by_label("Kerf", exact=True)).to_have_value("wide")
     assert (page.locator("h1").inner_text(), page.locator("b, i, u").count()) == ("<b>x.dxf", 0)
 
 
 def test_the_samples_open_and_the_machine_is_remembered(visit):
     page = visit(load(SMALL), "plasma")
-    page.get_by_label("Kerf").fill("1.5")
+    page.get_by_label("Kerf", exact=True).fill("1.5")
     page.keyboard.press("Enter")
     settle(page)
     page.reload()
@@ -138,22 +99,16 @@ def test_5000_contours_on_a_tablet_can_be_stopped_and_played(visit, dxf):
     assert page.evaluate("document.documentElement.scrollWidth") <= 768
 
 
-def saved_program(page):
-    with page.expect_download() as download:
-        press(page, "Save G-code")
-    return Path(download.value.path()).read_text()
-
-
 def test_a_refused_value_blocks_route_and_save_until_it_is_corrected(visit, dxf):
     page, downloads = visit(load(dxf(plate)), "grbl"), []
     page.on("download", lambda download: downloads.append(download))
     press(page, "Route")
-    page.get_by_label("Kerf").fill("2 mm wide")
+    page.get_by_label("Kerf", exact=True).fill("2 mm wide")
     page.get_by_role("button", name="Save G-code").click(force=True)
     settle(page)
     expect(page.get_by_role("button", name="Save G-code")).to_be_disabled()
-    assert (page.get_by_label("Kerf").input_value(), downloads) == ("2 mm wide", [])
-    page.get_by_label("Kerf").fill("2")
+    assert (page.get_by_label("Kerf", exact=True).input_value(), downloads) == ("2 mm wide", [])
+    page.get_by_label("Kerf", exact=True).fill("2")
     page.keyboard.press("Enter")
     press(page, "Route")
     assert "kerf 2 mm" in saved_program(page)
@@ -182,7 +137,7 @@ def test_the_fields_follow_the_profile_and_an_edit_of_it_needs_a_new_route(visit
     )
     page = visit(load(dxf(plate)), str(profile))
     page.get_by_label("Material").select_option("ply")
-    expect(page.get_by_label("Kerf")).to_have_attribute("placeholder", "0.3 mm")
+    expect(page.get_by_label("Kerf", exact=True)).to_have_attribute("placeholder", "0.3 mm")
     expect(page.get_by_label("Keep the head off")).to_be_checked()
     expect(page.get_by_label("Machine", exact=True)).to_contain_text("Ours")
     press(page, "Route")
@@ -191,16 +146,16 @@ def test_the_fields_follow_the_profile_and_an_edit_of_it_needs_a_new_route(visit
     expect(page.get_by_role("alert")).to_contain_text("have changed")
     press(page, "Route")
     assert "F123 " in saved_program(page)
-    page.get_by_label("Kerf").fill("1")
+    page.get_by_label("Kerf", exact=True).fill("1")
     page.keyboard.press("Enter")
     settle(page)
-    page.get_by_label("Kerf").focus()
+    page.get_by_label("Kerf", exact=True).focus()
     page.evaluate("""() => {
       const machine = document.querySelector("[name=machine]");
       machine.value = "plasma";
       machine.dispatchEvent(new Event("change", { bubbles: true }));
     }""")
-    expect(page.get_by_label("Kerf")).to_have_value("")
+    expect(page.get_by_label("Kerf", exact=True)).to_have_value("")
 
 
 def test_the_address_needs_no_last_slash_and_two_servers_share_their_profiles(serve, tmp_path):

@@ -19,6 +19,7 @@ from cutroute.choosing.roles import assign_roles
 from cutroute.choosing.selection import Role
 from cutroute.machining.profile import load_machine
 from cutroute.reading.source import load
+from cutroute.serving.changing import changed
 from cutroute.serving.choices import Choices
 from cutroute.serving.open_job import OpenJob
 
@@ -102,7 +103,7 @@ def test_uploads_have_a_limit(address, length, status):
 def test_nonsense_is_refused_and_changes_nothing(address, body):
     job = opened(address, SMALL)
     assert ask(address, f"{job}/choose", body)[0] in (400, 422)
-    assert "route" in ask(address, f"{job}/route", {})[1]
+    assert ask(address, f"{job}/route", {})[1]["result"]["route"]
 
 
 def test_a_bad_file_gets_the_usual_message(address, cli, tmp_path):
@@ -137,7 +138,7 @@ def searching(address):
 def test_stop_keeps_the_best_so_far(address):
     job, response = searching(address)
     ask(address, f"{job}/stop", b"")
-    assert json.loads(response.read().splitlines()[-1])["route"]["stopped"]
+    assert not json.loads(response.read().splitlines()[-1])["result"]["route"]["isFinished"]
     assert len(json.loads(ask(address, f"{job}/download", {"kind": "json"})[1])["cuts"]) == 238
 
 
@@ -221,6 +222,26 @@ def test_a_choice_reaches_a_twin_but_not_the_rest_of_an_array_and_overrules_the_
     job, machine, choices, through = OpenJob(load(dxf(draw))), load_machine(str(tmp_path / "m.toml")), Choices({}), []
     job.choose(choices, machine)
     for item, role in (1, "skip"), (5, "skip"), (3, "cut"):
-        choices = job.changed(choices, {"items": [item], "role": role})
+        choices = changed(job.plan, choices, {"items": [item], "role": role})
         through.append(sum(not cut.mark for cut in job.choose(choices, machine).nest.cuts))
     assert through == [4, 3, 4]
+
+
+def test_a_shorter_search_keeps_the_better_route(address):
+    job = opened(address, SAMPLES / "brackets.dxf")
+
+    def route(**choices):
+        ask(address, f"{job}/route", {"choices": choices})
+        return json.loads(ask(address, f"{job}/download", {"kind": "json"})[1])["idle"]
+
+    assert route() >= route(time="0.001")
+
+
+def test_a_layout_holds_more_files_than_the_last_few_and_names_a_bad_count(address, dxf):
+    keys = [ask(address, f"jobs?name={k}.dxf&part=1", dxf(plate).read_bytes())[1]["job"] for k in range(8)]
+    order = {"choices": {"time": "0.5"}, "stock": {"stock": "250x150"}}
+    parts = [{"job": key, "count": "1", "choices": {}} for key in keys]
+    result = ask(address, f"jobs/{keys[0]}/layout", order | {"parts": parts})[1]["result"]
+    assert (result["summary"][0][1][:7], result["hasSheets"]) == ("8 parts", True)
+    parts[3]["count"] = "two"
+    assert "3.dxf: a count must be" in ask(address, f"jobs/{keys[0]}/layout", order | {"parts": parts})[1]["error"]

@@ -21,16 +21,10 @@ def lines_of(paths: Sequence[Segments], selection: Selection) -> Shapes:
     return every.lines(every.affordable_sag(SAG_MM / selection.unit.mm)) if len(paths) else np.empty(0, object)
 
 
-def element_of(item: int, selection: Selection) -> tuple[str, ...]:
-    """Return the handles of the element that holds an item. In SVG, subpath 2 of element H has the handle H.2."""
-    *around, own = selection.matcher.items[item].handles
-    return tuple(around) if around and own.startswith(f"{around[-1]}.") else (*around, own)
-
-
 def by_element(pieces: Iterable[Piece], selection: Selection) -> list[list[Piece]]:
     groups = defaultdict(list)
     for piece in pieces:
-        groups[element_of(piece.item, selection)].append(piece)
+        groups[selection.matcher.element_of(piece.item)].append(piece)
     return list(groups.values())
 
 

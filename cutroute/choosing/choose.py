@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from cutroute import text
-from cutroute.arrays import Indices, Integers, Points, Segments
+from cutroute.arrays import Indices, Integers, Mask, Points, Segments
 from cutroute.choosing import placing
 from cutroute.choosing.measures import Measures
 from cutroute.choosing.reshaping import reshaped
@@ -75,8 +75,7 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
         if role == Role.NO_LINE and extra.at is not None and extra.nature in (Nature.NOTE, Nature.TEXT):
             way = f"; --mark handle:{extra.handles[-1]} marks it" if extra.nature is Nature.TEXT else ""
             notices.append(Notice("not-cut", f"this {extra.kind} is shown, but not cut{way}", extra.at * scale))
-    if skipped := _skipped(matcher, roles, options.pierce_layer):
-        notices.append(Notice("skipped", f"not cut: {skipped}"))
+    notices += skipped_notices(matcher, roles, options.pierce_layer)
     if doubt:
         notices.append(Notice("units-guessed", f"{doubt}, so mm is a guess; state the unit with --units"))
     if options.width:
@@ -87,7 +86,7 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
         filled, perforated,
     )  # fmt: skip
     selection = reshaped(selection)
-    _check_chosen(source, selection, skipped)
+    _check_chosen(source, selection, _skipped(matcher, roles, options.pierce_layer))
     return selection
 
 
@@ -160,6 +159,14 @@ def _pierce_points(source: Source, drawing: Drawing, roles: Integers, layer: str
     if not (np.abs(points) <= LARGEST_COORDINATE).all():
         raise source.error(f"a pierce point is not finite or lies beyond {LARGEST_COORDINATE:g}; mend it in CAD")
     return points
+
+
+def skipped_notices(
+    matcher: Matcher, roles: Integers, pierce_layer: str | None, among: Mask | bool = True
+) -> list[Notice]:
+    """Return the warning that counts what is not cut, of all items or `among` some, if there is anything."""
+    skipped = _skipped(matcher, np.where(among, roles, Role.CUT), pierce_layer)
+    return [Notice("skipped", f"not cut: {skipped}")] if skipped else []
 
 
 def _skipped(matcher: Matcher, roles: Integers, pierce_layer: str | None) -> str:

@@ -44,8 +44,8 @@ def _by_handle(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
     """The copies in an array share one handle, so each is named by its place too."""
     found = []
     for handle in handles_of(matcher, wanted):
-        matched = matcher.any_of([handle])
-        boxes = matcher.measures.boxes[matched & wanted] if (matched & spared).any() else np.empty((0, 4))
+        matched = np.array(matcher.with_handle(handle.removeprefix("handle:")), int)
+        boxes = matcher.measures.boxes[matched[wanted[matched]]] if spared[matched].any() else np.empty((0, 4))
         corners = (
             boxes[np.isfinite(boxes).all(axis=1)] + np.array([-1, -1, 1, 1]) * 0.01 / matcher.measures.unit.mm
         ).tolist()
@@ -82,13 +82,15 @@ def handles_of(matcher: Matcher, items: Mask) -> list[str]:
 
 def _shortest_handle(matcher: Matcher, item: int, among: Mask) -> str:
     """A path of several subpaths is named once, if all of them are meant."""
-    *around, own = handles = matcher.items[item].handles
-    is_a_subpath = len(around) == 1 and own.startswith(f"{around[0]}.")
-    return around[0] if is_a_subpath and among[matcher.with_handle(around[0])].all() else "/".join(handles)
+    handles, element = matcher.items[item].handles, matcher.element_of(item)
+    is_a_subpath = len(handles) == 2 and len(element) == 1
+    return element[0] if is_a_subpath and among[matcher.with_handle(element[0])].all() else "/".join(handles)
 
 
-def with_role(matcher: Matcher, options: ReadingOptions, items: Mask, role: Role) -> ReadingOptions:
-    """Return options that give some items a role, and leave all others theirs.
+def with_role(
+    matcher: Matcher, options: ReadingOptions, items: Mask, role: Role, fills: bool = False
+) -> ReadingOptions:
+    """Return options that give some items a role, and leave all others theirs. If it `fills`, a mark is of their area.
 
     No option undoes another, so a selector that names these items is rewritten without them.
     """
@@ -107,6 +109,8 @@ def with_role(matcher: Matcher, options: ReadingOptions, items: Mask, role: Role
     marks, skips, cuts = without_items(options.mark), without_items(options.skip), options.cut
     if role is Role.SKIPPED:
         skips += tuple(selectors_for(matcher, items, ~items & ~is_idle))
+    elif fills:
+        options = replace(options, fill=options.fill + tuple(selectors_for(matcher, items, ~items)))
     elif role is Role.MARK:
         marks += tuple(selectors_for(matcher, items, ~items))
     else:

@@ -24,16 +24,19 @@ class Group(NamedTuple):
     length: float
 
 
-def inventory(selection: Selection) -> list[Group]:
+def inventory(selection: Selection, among: Mask | None = None) -> list[Group]:
+    """Return the groups of all items, or `among` some."""
     matcher, lines = selection.matcher, len(selection.drawing.entities)
     lengths = Paths([piece.path for piece in selection.pieces]).lengths
     length_of = np.bincount([piece.item for piece in selection.pieces], lengths, len(matcher.items))
     kinds = {LINES: 0}
     kind_of = [0] * lines + [kinds.setdefault(extra.kind, len(kinds)) for extra in selection.drawing.extras]
     keys = (matcher.style_of * len(kinds) + kind_of) * len(Role) + selection.roles
-    _, firsts, group_of = np.unique(keys, return_index=True, return_inverse=True)
+    items = np.arange(len(keys)) if among is None else np.flatnonzero(among)
+    _, firsts, group_of = np.unique(keys[items], return_index=True, return_inverse=True)
     totals: dict[tuple[str, str, str, str, str], tuple[int, float]] = {}
-    for item, number, length in zip(firsts, np.bincount(group_of), np.bincount(group_of, length_of), strict=True):
+    sums = zip(items[firsts], np.bincount(group_of), np.bincount(group_of, length_of[items]), strict=True)
+    for item, number, length in sums:
         style, kind = matcher.items[item].style, LINES if item < lines else matcher.items[item].kind
         key = style.layer, label(style.rgb), style.linetype, kind, Role(selection.roles[item]).word
         before = totals.get(key, (0, 0.0))

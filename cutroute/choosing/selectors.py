@@ -107,6 +107,11 @@ class Matcher:
     def _layers_of(self, style: Style) -> tuple[str, ...]:
         return (style.layer,) if style.layer.casefold() in self._named else (style.layer, *style.also_on)
 
+    def element_of(self, item: int) -> tuple[str, ...]:
+        """Return the handles of the element that holds an item. In SVG, subpath 2 of element H has the handle H.2."""
+        *around, own = self.items[item].handles
+        return tuple(around) if around and own.startswith(f"{around[-1]}.") else (*around, own)
+
     def with_handle(self, handle: str) -> list[int]:
         if re.search(r"[*?]", handle):
             return [item for name, items in self._by_handle.items() if is_like(name, handle) for item in items]

@@ -15,7 +15,7 @@ from cutroute.options.groups import HEADINGS, MACHINE, ROUTE
 from cutroute.options.layout import HEADING, LAYOUT_OPTIONS
 
 Decorator = Callable[[Any], Any]
-_BATCHES = "Batches"
+_BATCHES, _OPTIONS_FROM = "Batches", "--options-from"
 _OF_A_LAYOUT = ("material", "kerf", "lead_in", "time", "seed")
 
 
@@ -101,6 +101,9 @@ _FILES = _all_of(
     click.argument("names", metavar="FILE...", nargs=-1, required=True),
     _JSON,
     _HELP_ALL,
+    _flag(
+        _OPTIONS_FROM, "FILE", "Read more arguments from a file, one on each line.", is_rare=True, expose_value=False
+    ),
     _flag("--summary", "FILE.csv", "Write the table of results for a spreadsheet.", heading=_BATCHES),
     _flag("--skip-existing", "", "Skip files whose outputs all exist.", is_rare=True, heading=_BATCHES),
     _flag(
@@ -210,6 +213,10 @@ def _process(**values: Any) -> int:
 
 def run(arguments: list[str]) -> int:
     try:
+        if any(word.startswith(_OPTIONS_FROM) for word in arguments):
+            from cutroute.cli.options_file import expanded
+
+            arguments = expanded(arguments, _OPTIONS_FROM)
         # On Windows, click would expand every word that looks like a pattern of files, selectors too.
         return cli.main(arguments, "cutroute", standalone_mode=False, windows_expand_args=False) or 0
     except click.ClickException as misuse:

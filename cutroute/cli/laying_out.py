@@ -5,6 +5,7 @@ from typing import Any
 
 from cutroute.cli import questions, terminal
 from cutroute.errors import OptionError, QuestionError
+from cutroute.machining.profile import load_machine
 from cutroute.options import Options
 from cutroute.options.layout import LAYOUT_OPTIONS, layout_options
 from cutroute.packing import outputs as writers
@@ -18,12 +19,13 @@ def run(words: tuple[str, ...], outputs: tuple[str, ...], machine: str | None, a
     own, options = layout_options(**{name: given.pop(name) for name in LAYOUT_OPTIONS}), Options().updated(**given)
     if len(set(outputs)) < len(outputs):
         raise OptionError("an output is named twice; give each once")
+    orders, profile = orders_of(words), load_machine(machine) if machine else None
     for name in outputs:
-        writers.check_output(name, [order.file for order in orders_of(words)])
+        writers.check_output(name, [order.file for order in orders])
     while True:
         try:
             with terminal.progress_bar() as progress:
-                return _tell(lay_out(words, own, options, machine, progress), outputs, as_json)
+                return _tell(lay_out(orders, own, options, profile, progress), outputs, as_json)
         except QuestionError as stop:
             if as_json or not questions.can_prompt():
                 return _ask(stop, as_json)

@@ -16,6 +16,7 @@ from cutroute.nesting.faces import FaceFinder
 from cutroute.nesting.joining import cuts_of
 from cutroute.nesting.lettering import text_off_its_part
 from cutroute.nesting.nest import Cut, Fill, Nest, Outline
+from cutroute.nesting.own_sheet import own_notices
 from cutroute.nesting.sheet import Stock, find_stock
 from cutroute.nesting.survey import OUTSIDE, Survey, among, fine_tolerance, survey
 from cutroute.nesting.treating import treated, with_areas
@@ -76,7 +77,7 @@ def build_nest(source: Source, selection: Selection, options: ReadingOptions) ->
         tolerance=fine_tolerance(selection),
         selection=selection if sheet is None else _without_the_stock(selection, every, stock),
         sheets=stock.sheets,
-        warnings=notices,
+        warnings=own_notices(notices, selection, stock.sheets),
     )
     return treated(nest, selection), stock
 

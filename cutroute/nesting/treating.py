@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from cutroute import text
-from cutroute.choosing.areas import element_of, lines_of
+from cutroute.choosing.areas import lines_of
 from cutroute.choosing.placing import FIT_TOLERANCE_MM
 from cutroute.choosing.selection import Selection
 from cutroute.errors import Notice
@@ -42,7 +42,7 @@ def _areas(loops: list[Cut], selection: Selection) -> Iterator[Cut]:
     for number, loop in enumerate(loops):
         item = loop.items[0]
         is_painted = loop.style.is_solid or item >= selection.matcher.lines
-        elements[element_of(item, selection) if is_painted else ()].append(number)
+        elements[selection.matcher.element_of(item) if is_painted else ()].append(number)
     regions = [painted(lines[own], not key or loops[own[0]].style.is_even_odd) for key, own in elements.items()]
     tree, tolerance = shapely.STRtree(lines), FIT_TOLERANCE_MM / selection.unit.mm
     for polygon in shapely.get_parts(shapely.union_all(regions)):

@@ -81,9 +81,7 @@ class ReadingOptions:
     mark: tuple[str, ...] = _choosing(
         (), SELECTORS, "Mark these first, without kerf or leads.", older="mark_layers", needs=_REFUSED
     )
-    fill: tuple[str, ...] = _choosing(
-        (), SELECTORS, "Mark the area of these with parallel lines.", label="Fill these", place=Place.DRAWING
-    )
+    fill: tuple[str, ...] = _choosing((), SELECTORS, "Mark the area of these with parallel lines.")
     skip: tuple[str, ...] = _choosing((), SELECTORS, "Leave these out.", older="skip_layers")
     confirm: tuple[str, ...] = _choosing((), SELECTORS, "Ask no question about these.")
     set: tuple[str, ...] = _choosing(
@@ -91,8 +89,6 @@ class ReadingOptions:
         RULES,
         "Give these their own feed, power, passes, kerf, side or dashes.",
         at_export=True,
-        label="Settings by line",
-        place=Place.DRAWING,
     )
     as_drawn: bool = _choosing(False, SWITCH, "Ask no question at all; only warn.", at_export=True, needs=Needs.NOTHING)
     sheet: str | int = _choosing("auto", _SHEET, "Which contour is the stock's edge.", "auto")

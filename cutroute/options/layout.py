@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from cutroute.options import values
-from cutroute.options.declaring import LENGTH, Kind, declared_in, one_of, option
+from cutroute.options.declaring import LENGTH, Kind, Place, declared_in, one_of, option
 
 HEADING = "The stock (a bare length is in mm)"
 
@@ -22,14 +22,19 @@ def _size(value: Any) -> tuple[float, float]:
 
 _SIZE = Kind(_size, "a length and a width, such as 3000x1500 or 96x48in", "WxH", "Sequence[float | str] | str")
 _laying = partial(option, heading=HEADING)
+_folded = partial(_laying, place=Place.FOLDED)
 
 
 @dataclass(frozen=True)
 class LayoutOptions:
-    stock: tuple[float, float] | None = _laying(None, _SIZE, "The size of a sheet. Parts gather at its left end.")
-    part_gap: float | None = _laying(None, LENGTH, "Least distance between parts.", "room for kerf and leads, or 5")
-    margin: float | None = _laying(None, LENGTH, "Least distance from the stock's edge.", "the gap")
-    turns: str = _laying("90", one_of("none", "180", "90", "free"), "How parts may be turned.", "90")
+    stock: tuple[float, float] | None = _laying(
+        None, _SIZE, "The size of a sheet. Parts gather at its left end.", label="Sheet size", place=Place.FIRST
+    )
+    part_gap: float | None = _folded(
+        None, LENGTH, "Least distance between parts.", "room for kerf and leads, or 5", label="Gap between parts"
+    )
+    margin: float | None = _folded(None, LENGTH, "Least distance from the stock's edge.", "the gap", label="Margin")
+    turns: str = _folded("90", one_of("none", "180", "90", "free"), "How parts may be turned.", "90", label="Turns")
 
 
 LAYOUT_OPTIONS = {declared.name: declared for declared in declared_in(LayoutOptions)}

@@ -21,7 +21,7 @@ OF_THE_PATH = {
     "side": one_of("inside", "outside", "on"),
     "dashes": Kind(_dashes, "the lengths of a dash and a gap, such as 2mm:1mm", "ON:OFF", "str"),
 }
-_KEYS = OF_THE_PROCESS | OF_THE_PATH
+KEYS = OF_THE_PROCESS | OF_THE_PATH
 
 
 class Rule(NamedTuple):
@@ -31,19 +31,24 @@ class Rule(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def rule_of(spelt: str) -> Rule:
+    (selector, as_typed), settings = typed_rule(spelt), {}
+    for key, typed in as_typed.items():
+        if key not in KEYS:
+            raise OptionError(f"--set {selector}: there is no key {key!r}; the keys are {', '.join(KEYS)}")
+        try:
+            settings[key] = KEYS[key].parse(typed)
+        except (ValueError, KeyError, ZeroDivisionError, OverflowError):
+            raise OptionError(f"--set {selector}: {key} needs {KEYS[key].expected}, not {typed!r}") from None
+    return Rule(selector, settings)
+
+
+def typed_rule(spelt: str) -> Rule:
+    """Return a rule whose settings are still the text that was typed."""
     selector, _, listed = spelt.rpartition("@")
     if not selector.strip():
         raise ValueError
-    settings = {}
-    for setting in re.split(r",(?=[^,=]*=)", listed):
-        key, _, typed = (word.strip() for word in setting.partition("="))
-        if key not in _KEYS:
-            raise OptionError(f"--set {selector}: there is no key {key!r}; the keys are {', '.join(_KEYS)}")
-        try:
-            settings[key] = _KEYS[key].parse(typed)
-        except (ValueError, KeyError, ZeroDivisionError, OverflowError):
-            raise OptionError(f"--set {selector}: {key} needs {_KEYS[key].expected}, not {typed!r}") from None
-    return Rule(selector.strip(), settings)
+    settings = (setting.partition("=") for setting in re.split(r",(?=[^,=]*=)", listed))
+    return Rule(selector.strip(), {key.strip(): typed.strip() for key, _, typed in settings})
 
 
 def _spelt_rules(value: Any) -> tuple[str, ...]:

@@ -2,23 +2,26 @@
 
 import re
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from threading import Event
 from typing import Any
 
 from cutroute.errors import CutrouteError, Notice, OptionError
-from cutroute.machining.machine import require_machine
-from cutroute.machining.profile import load_machine
+from cutroute.machining.machine import Machine, require_machine
 from cutroute.options import Options
 from cutroute.options.layout import LayoutOptions
 from cutroute.packing.checking import faults_of
 from cutroute.packing.holes import groups_of
-from cutroute.packing.orders import orders_of, wanted_parts
-from cutroute.packing.parts import Placed, Stock
+from cutroute.packing.orders import Order, check_total, wanted_parts
+from cutroute.packing.parts import Part, Placed, Stock
 from cutroute.units import MM
 
 _ANGLES = {"none": (0.0,), "180": (0.0, 180.0), "90": (0.0, 90.0, 180.0, 270.0), "free": None}
 _USUAL_GAP = 5.0
+_BARE_FEED = r"(?<=[@,])\s*(feed\s*=[\s\d.,]*\d)\s*(?=,\s*[a-z]|$)"
+
+Report = Callable[[str, float], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,43 +45,60 @@ class Packing:
 
 
 def lay_out(
-    words: Iterable[str],
-    own: LayoutOptions,
-    options: Options,
-    machine: str | None,
-    report: Callable[[str, float], None],
+    orders: list[Order], own: LayoutOptions, options: Options, machine: Machine | None, report: Report
 ) -> Packing:
-    from cutroute.packing.sheets import Packer  # loads the engine
+    """Read the files that some orders name, and pack their parts."""
+    require_stock(own)
+    started, options = time.monotonic(), options_for_parts(options, machine)
+    wanted, notices = wanted_parts(orders, options)
+    if seconds := options.search.time:
+        options = options.with_values({"time": max(seconds - (time.monotonic() - started), 0.01)})
+    files = [file for order in orders for file in (order.file, order.named_in)]
+    return replace(pack(wanted, own, options, report), warnings=notices, files=files)
 
+
+def require_stock(own: LayoutOptions) -> tuple[float, float]:
     if own.stock is None:
         raise OptionError("a layout needs --stock, the size of a sheet, such as 3000x1500")
-    started, words = time.monotonic(), list(words)
-    orders = orders_of(words)
+    return own.stock
+
+
+def options_for_parts(options: Options, machine: Machine | None) -> Options:
+    """Return the options under which parts are read.
+
+    A layout may go to another machine, so a feed takes its unit along.
+    """
     require_machine(options, machine)
-    if machine:
-        options = (profile := load_machine(machine)).fitted(options)
-        if profile.units == "in":  # the layout may go to another machine, so a feed takes its unit along
-            rules = (
-                re.sub(r"(?<=[@,])\s*(feed\s*=[\s\d.,]*\d)\s*(?=,\s*[a-z]|$)", r"\1in/min", one)
-                for one in options.reading.set
-            )
-            options = options.with_values({"set": tuple(rules)})
-    wanted, notices = wanted_parts(orders, options)
+    if machine is None:
+        return options
+    rules = options.reading.set
+    if machine.units == "in":
+        rules = tuple(re.sub(_BARE_FEED, r"\1in/min", rule) for rule in rules)
+    return machine.fitted(options).with_values({"set": rules})
+
+
+def pack(
+    wanted: dict[Part, int], own: LayoutOptions, options: Options, report: Report, stop: Event | None = None
+) -> Packing:
+    """Pack some parts, each as often as it is wanted, and check the result. Setting `stop` acts as Ctrl-C does."""
+    from cutroute.packing.sheets import Packer  # loads the engine
+
+    started, size = time.monotonic(), require_stock(own)
+    check_total(sum(wanted.values()))
     gap = (
         _usual_gap(options, max(cut.kerf or 0.0 for part in wanted for cut in part.cuts))
         if own.part_gap is None
         else float(own.part_gap)
     )
-    stock = Stock(own.stock, gap, gap if own.margin is None else float(own.margin), _ANGLES[own.turns])
+    stock = Stock(size, gap, gap if own.margin is None else float(own.margin), _ANGLES[own.turns])
     report("filling holes", 0)
     groups = groups_of(wanted, gap, stock.angles or range(0, 360, 30))
     seconds = options.search.time and max(options.search.time - (time.monotonic() - started), 0.01)
-    sheets = (packer := Packer(groups, stock, seconds, options.search.seed, report)).sheets()
+    sheets = (packer := Packer(groups, stock, seconds, options.search.seed, report, stop or Event())).sheets()
     for fault in faults_of(sheets, wanted, stock):
         raise CutrouteError(f"the layout failed its check, as {fault}; try another --seed, and please report it")
-    rows = [_figures(sheet, own.stock) for sheet in sheets]
-    files = [*words, *(word.rpartition(":")[0] for word in words), *(order.file for order in orders)]
-    return Packing(rows, own.stock, gap, stock.margin, packer.is_interrupted, notices, sheets, files)
+    rows = [_figures(sheet, size) for sheet in sheets]
+    return Packing(rows, size, gap, stock.margin, packer.is_interrupted, [], sheets, [])
 
 
 def _usual_gap(options: Options, own_kerf: float) -> float:

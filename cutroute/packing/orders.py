@@ -24,6 +24,7 @@ _LISTS = ("cut", "mark", "fill", "skip", "confirm", "set")
 class Order(NamedTuple):
     file: str
     quantity: int
+    named_in: str = ""  # the CSV list, or else the file itself
 
 
 def orders_of(words: Iterable[str]) -> list[Order]:
@@ -33,18 +34,18 @@ def orders_of(words: Iterable[str]) -> list[Order]:
         if os.path.exists(word) or not name or re.search(r"[\\/]", count):
             name, count = word, "1"
         listed = _listed(load(name)) if name.lower().endswith(".csv") else [Order(name, 1)]
-        orders += [Order(file, quantity * _quantity(count, word)) for file, quantity in listed]
-    _check_total(sum(order.quantity for order in orders))
+        orders += [Order(file, quantity * quantity_of(count, word), name) for file, quantity, _ in listed]
+    check_total(sum(order.quantity for order in orders))
     return [order for order in orders if order.quantity]
 
 
-def _quantity(typed: str, where: str) -> int:
+def quantity_of(typed: str, where: str) -> int:
     if not re.fullmatch(r"\s*\d{1,9}([.,]0{1,2})?\s*", typed):
         raise OptionError(f"{where}: a count must be a whole number, not {typed!r}; write it like part.dxf:12")
     return int(re.split("[.,]", typed)[0])
 
 
-def _check_total(parts: int) -> None:
+def check_total(parts: int) -> None:
     if not 0 < parts <= MOST_PARTS:
         raise OptionError(f"a layout takes 1 to {MOST_PARTS:,} parts, not {parts:,}; change the counts, or divide them")
 
@@ -66,7 +67,7 @@ def _listed(source: Source) -> Iterator[Order]:
         elif files:
             place, has_begun = cells.index(files[0]) + 1 if column is None else column, True
             yield Order(
-                str(Path(source.name).parent / files[0]), _quantity([*cells, *[""] * (place + 1)][place], where)
+                str(Path(source.name).parent / files[0]), quantity_of([*cells, *[""] * (place + 1)][place], where)
             )
 
 
@@ -75,19 +76,27 @@ def wanted_parts(orders: list[Order], options: Options) -> tuple[dict[Part, int]
     sources = [load(name) for name in dict.fromkeys(order.file for order in orders)]
     for source in (source for source in sources if source.suffix in INSTANCE_SUFFIXES):
         raise source.error("this has no geometry to lay out; name a .dxf or an .svg")
-    drawings, wanted, notices = [pipeline.read_drawing(source) for source in sources], dict[Part, int](), []
+    drawings, wanted, notices = [pipeline.read_drawing(source) for source in sources], dict[Part, int](), list[Notice]()
     for source, drawing, own in zip(sources, drawings, _shared_out(sources, drawings, options), strict=True):
         quantity = sum(order.quantity for order in orders if order.file == source.name)
-        for job in pipeline.sheet_jobs(source, own)[0] if own.reading.sheet == "each" else [own]:
-            nest = pipeline.nest_of(source, drawing, job)
-            if questions := nest.questions + ([] if job.reading.as_drawn else nest.side_questions):
-                raise QuestionError(source.name, questions)
-            if job.reading.outermost == "hole":
-                raise source.error("holes in a finished blank cannot be laid out; leave out --outermost hole")
-            wanted |= dict.fromkeys(parts_of(nest), quantity)
-            notices += [notice._replace(message=f"{source.name}: {notice.message}") for notice in nest.warnings]
-            _check_total(sum(wanted.values()))
+        parts, warnings = parts_in(source, drawing, own)
+        wanted, notices = wanted | dict.fromkeys(parts, quantity), notices + warnings
+        check_total(sum(wanted.values()))
     return wanted, notices
+
+
+def parts_in(source: Source, drawing: Drawing, options: Options) -> tuple[list[Part], list[Notice]]:
+    """Return the parts of one file, and its warnings. Raises QuestionError if it has a question."""
+    parts, notices = list[Part](), list[Notice]()
+    for job in pipeline.sheet_jobs(source, options)[0] if options.reading.sheet == "each" else [options]:
+        nest = pipeline.nest_of(source, drawing, job)
+        if questions := nest.questions + ([] if job.reading.as_drawn else nest.side_questions):
+            raise QuestionError(source.name, questions)
+        if job.reading.outermost == "hole":
+            raise source.error("holes in a finished blank cannot be laid out; leave out --outermost hole")
+        parts += parts_of(nest)
+        notices += [notice._replace(message=f"{source.name}: {notice.message}") for notice in nest.warnings]
+    return parts, notices
 
 
 def _shared_out(sources: list[Source], drawings: list[Drawing], options: Options) -> list[Options]:

@@ -32,7 +32,7 @@ def save(packing: Packing, name: str) -> None:
     check_output(name, packing.files)
     if (suffix := formats.suffix_of(name)) == ".json":
         return files.write_atomically(name, as_json(report(packing)).encode() + b"\n")
-    return files.write_atomically(name, _drawing(packing) if suffix == ".dxf" else _picture(packing, suffix))
+    return files.write_atomically(name, as_dxf(packing) if suffix == ".dxf" else _picture(packing, suffix))
 
 
 def report(packing: Packing) -> Report:
@@ -51,7 +51,7 @@ def _side_by_side(packing: Packing) -> list[tuple[np.ndarray, list[Placed]]]:
     ]
 
 
-def _drawing(packing: Packing) -> bytes:
+def as_dxf(packing: Packing) -> bytes:
     """Each cut's role and settings are stored with it, so that `route` asks nothing twice."""
     document, sheets = ezdxf.new("R2010", units=4), _side_by_side(packing)
     document.appids.add(APPLICATION)

@@ -33,7 +33,9 @@ class Packer:
         seconds: float | None,
         seed: int,
         report: Callable[[str, float], None],
+        stop: threading.Event,
     ) -> None:
+        self._stop = stop
         self._left, self._stock, self._seed, self._report = Counter(groups), stock, seed, report
         self._room = complex(*stock.size) + (stock.gap - 2 * stock.margin) * (1 + 1j)
         self._shapes = {group: self._widened(group) for group in groups}
@@ -158,6 +160,7 @@ class Packer:
             try:
                 time.sleep(0.02)
                 is_running = thread.is_alive()
+                self.is_interrupted |= self._stop.is_set()
                 self._report("laying out", 1 - self._left.total() / self._total)
             except KeyboardInterrupt:
                 self.is_interrupted = True

@@ -1,8 +1,5 @@
 """What a page has chosen. Its options and its command are made from the same words, so they cannot differ."""
 
-import os
-import shlex
-import subprocess
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,6 +8,7 @@ from typing import Any
 from cutroute.errors import OptionError
 from cutroute.options import GROUP_OF, OPTIONS, Options, ReadingOptions, read_answer
 from cutroute.options.declaring import LENGTH, SWITCH, Place
+from cutroute.options.rules import OF_THE_PATH, typed_rule
 
 # No option names a file. `machine` is looked up among those that the server was given.
 _OF_A_GROUP = {
@@ -28,6 +26,7 @@ _LENGTHS = [name for name in _OF_A_GROUP["tool"] if OPTIONS[name].kind is LENGTH
     "fill_spacing",
 ]
 _SWITCHES = [name for name, option in OPTIONS.items() if option.kind is SWITCH]
+_NEED_NO_SEARCH = {"time", "feed", "power", "fill_spacing", "dry_run", "frame"}
 
 Values = dict[str, str | bool]
 
@@ -44,7 +43,7 @@ class Choices:
         if not isinstance(values, dict):
             raise OptionError("the choices must be an object")
         for name, value in values.items():
-            if name not in _FLAGS or not isinstance(value, bool if name in _SWITCHES else str):
+            if name not in _FLAGS or name == "from_cut" or not isinstance(value, bool if name in _SWITCHES else str):
                 raise OptionError(f"the page has no such option as {name!r}")
         given = {name: value.strip() if isinstance(value, str) else value for name, value in values.items()}
         return cls(
@@ -70,13 +69,45 @@ class Choices:
         lists: Values = {name: ",".join(getattr(options, name)) for name in ("cut", "mark", "fill", "skip", "confirm")}
         return Choices.sent(self.values | lists)
 
-    def command(self, drawing: str, output: str) -> str:
-        words = ["cutroute", "route", _as_a_file(drawing)]
+    def with_values(self, **values: str) -> "Choices":
+        return Choices.sent(self.values | values)
+
+    @property
+    def rules(self) -> dict[str, dict[str, str]]:
+        """The settings by line, as they were typed, under their selectors."""
+        return {rule.selector: rule.settings for rule in map(typed_rule, self.options.reading.set)}
+
+    def with_setting(self, selector: str, key: str, typed: str) -> "Choices":
+        """Give the lines of a selector one setting of their own, or take it away if nothing is `typed`."""
+        lengths = ":".join(_in_mm(length.strip()) for length in typed.split(":"))
+        rules = self.rules
+        rules[selector] = rules.get(selector, {}) | {key: lengths if key in OF_THE_PATH else typed.strip()}
+        listed = {one: ",".join(f"{key}={own}" for key, own in rules[one].items() if own) for one in rules}
+        return self.with_values(set=",".join(f"{one}@{settings}" for one, settings in listed.items() if settings))
+
+    def for_a_part(self, own: "Choices") -> "Choices":
+        """Return these choices, but with those that belong to one drawing taken from a part's `own`."""
+        shared = {name: value for name, value in self.values.items() if name not in OF_THE_DRAWING}
+        return Choices.sent(shared | {name: value for name, value in own.values.items() if name in OF_THE_DRAWING})
+
+    @property
+    def of_the_output(self) -> "Choices":
+        """Those that a saved route is written with. It does not hold them all: a dry run, for one, is never saved."""
+        return Choices({name: self.values[name] for name in self.values if name in ("machine", *_OF_A_GROUP["output"])})
+
+    def routes_like(self, other: "Choices") -> bool:
+        """Tell whether a route that was found under other choices also serves these."""
+        names = set(_FLAGS) - _NEED_NO_SEARCH
+        return all(self.values.get(name) == other.values.get(name) for name in names)
+
+    @property
+    def words(self) -> list[str]:
+        """The choices as the arguments of a command."""
+        words = list[str]()
         for name, value in self.values.items():
-            flag = "--" + name.replace("_", "-")
+            flag = OPTIONS[name].flag if name in OPTIONS else f"--{name}"
             words += [flag] if isinstance(value, bool) else [f"{flag}={value}"] if value[0] == "-" else [flag, value]
-        words += ["-o", _as_a_file(output)]
-        return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        return words
 
 
 def _in_mm(length: Any) -> str:
@@ -84,7 +115,3 @@ def _in_mm(length: Any) -> str:
         float(length.replace(",", ".").replace("/", ""))
         return f"{length}mm"
     return length
-
-
-def _as_a_file(name: str) -> str:
-    return os.path.join(os.curdir, name) if name.startswith("-") else name

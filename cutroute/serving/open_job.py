@@ -1,136 +1,129 @@
-"""One tab's job: its drawing, what is chosen from it, and its route."""
+"""One drawing that is open in a tab: what is chosen from it, and its routes."""
 
+import io
 import threading
-from pathlib import PurePath
-from typing import Any, NamedTuple
-
-import numpy as np
+import zipfile
 
 from cutroute import pipeline
-from cutroute.arrays import Mask
-from cutroute.choosing.areas import lines_of
-from cutroute.choosing.describing import with_role
-from cutroute.choosing.inventory import members
-from cutroute.choosing.selection import Role, Selection
 from cutroute.errors import CutrouteError, OptionError
 from cutroute.machining.machine import Machine
-from cutroute.machining.processes import processes_of
-from cutroute.nesting.nest import Nest
 from cutroute.options import reads_alike
-from cutroute.planning.job import Job, plan
+from cutroute.planning.job import plan
 from cutroute.reading.source import INSTANCE_SUFFIXES, Source
 from cutroute.serving.choices import Choices
+from cutroute.serving.plans import Found, Plan, Routed
 from cutroute.solving.clock import Progress
-from cutroute.solving.route import Interrupted, Route
+from cutroute.solving.route import Interrupted
 from cutroute.solving.solve import solve
 from cutroute.writing import formats
 
-_ROLES = {"cut": Role.CUT, "mark": Role.MARK, "skip": Role.SKIPPED}
-_SUFFIXES = {"dxf": "-ordered.dxf", "picture": ".png", "json": ".json"}
-
-
-class Plan(NamedTuple):
-    choices: Choices
-    machine: Machine | None
-    nest: Nest
-    job: Job
-
-    @property
-    def selection(self) -> Selection:
-        assert self.nest.selection is not None
-        return self.nest.selection
-
-    def output(self, kind: str) -> str:
-        """Return the name of a download."""
-        gcode = self.machine.suffix if self.machine else ".nc"
-        sheet, output = self.job.options.reading.sheet, self.job.options.output
-        purpose = "-frame" if output.frame else "-dry-run" if output.dry_run else ""
-        notes = (f"-{sheet}" if isinstance(sheet, int) else "") + (purpose if kind == "gcode" else "")
-        return PurePath(self.nest.source.name).stem + notes + (_SUFFIXES | {"gcode": gcode})[kind]
-
-    @property
-    def command(self) -> str:
-        return self.choices.command(self.nest.source.name, self.output("gcode" if self.machine else "picture"))
+_MOST_ROUTES = 8  # that are kept for choices to which the user may return
 
 
 class OpenJob:
-    """Hold `lock` while calling any method. A choice that fails leaves everything as it was."""
+    """Hold `lock` while calling any method. A call that fails leaves everything as it was.
 
-    def __init__(self, source: Source) -> None:
+    `routed` is the route of the plan, if it has one, and `every_sheet` has those of all sheets once they are asked for.
+    """
+
+    def __init__(self, source: Source, is_made_here: bool = False) -> None:
         if source.suffix in INSTANCE_SUFFIXES:
             raise source.error("this is a cost matrix, with nothing to show; give it to `cutroute route`")
         self.lock, self.stop = threading.Lock(), threading.Event()
-        self._source, self._drawing = source, pipeline.read_drawing(source)
+        self.source, self.drawing, self.is_made_here = source, pipeline.read_drawing(source), is_made_here
         self._plan: Plan | None = None
-        self.routed: tuple[Route, formats.Outputs] | None = None
-
-    @property
-    def name(self) -> str:
-        return self._source.name
+        self._found: list[Found] = []  # the latest first
+        self.routed: Routed | None = None
+        self.every_sheet: list[Routed] = []
 
     @property
     def plan(self) -> Plan:
         if self._plan is None:
-            raise CutrouteError(f"{self.name}: nothing has been chosen from it yet; open it again")
+            raise CutrouteError(f"{self.source.name}: nothing has been chosen from it yet; open it again")
         return self._plan
 
     def choose(self, choices: Choices, machine: Machine | None) -> Plan:
-        options = machine.fitted(choices.options) if machine else choices.options
-        if options.reading.sheet == "each":
-            raise OptionError("the page cuts one sheet at a time; choose its number")
-        nest = self._plan and self._plan.nest
-        if not nest or not reads_alike(options.reading, nest.options, nest.unit):
-            nest = pipeline.nest_of(self._source, self._drawing, options)
-        if machine:
-            processes_of(nest, machine.with_material(options), options)
-        self._plan, self.routed = Plan(choices, machine, nest, plan(nest, options)), None
-        return self._plan
-
-    def changed(self, choices: Choices, change: dict[str, Any]) -> Choices:
-        """Give a role to a `group` of the inventory, or to some `items`."""
-        nest, selection = self.plan.nest, self.plan.selection
-        if "group" in change:
-            items = members(selection, nest.inventory[change["group"]])
-        else:
-            items = np.isin(np.arange(len(selection.roles)), change["items"])
-            items |= _twins(nest, selection, items)
-        options = self.plan.machine.fitted(choices.options) if self.plan.machine else choices.options
-        return choices.with_roles_of(with_role(selection.matcher, options.reading, items, _ROLES[change["role"]]))
-
-    def route(self, progress: Progress) -> tuple[Route, formats.Outputs]:
-        try:
-            route = solve(self.plan.job, progress, stop=self.stop)
-        except Interrupted as interruption:
-            route = interruption.route
-        outputs = formats.Outputs(route, self.plan.machine, [self.plan.output("gcode")] if self.plan.machine else [])
-        if self.routed is None or _rank(route, outputs) <= _rank(*self.routed):
-            self.routed = route, outputs
-        return self.routed
+        chosen = self._planned(choices, machine)
+        self.routed, self._plan = self._recalled(chosen), chosen
+        self.every_sheet = []
+        return chosen
 
     def is_current(self, choices: Choices, machine: Machine | None) -> bool:
         """Tell whether the plan is still that of these choices, and of the profile as its file now is."""
         return (self.plan.choices, self.plan.machine) == (choices, machine)
 
+    def route(self, progress: Progress) -> None:
+        """Search for a route. It replaces the one that the plan has only if it is no worse."""
+        whole = self.plan._replace(from_cut=0)
+        candidates = [self._searched(whole, progress), self._recalled(whole)]
+        self.routed = best = min(filter(None, candidates), key=lambda routed: routed.rank)
+        self._plan, self.every_sheet = whole, []
+        self._found = [best.found, *(found for found in self._found if not found.serves(whole))]
+        del self._found[_MOST_ROUTES + len(whole.sheets) :]
+
+    def route_every_sheet(self, progress: Progress) -> None:
+        """Give each sheet that has no route one. Raises CutrouteError at a sheet that can have no program yet."""
+        shown, done = self.plan, list[Routed]()
+        plans = [self._planned(shown.choices.with_values(sheet=str(number)), shown.machine) for number in shown.sheets]
+        for number, one in zip(shown.sheets, plans, strict=True):
+            self._require_no_question(number, len(one.job.questions))
+        for number, one in zip(shown.sheets, plans, strict=True):
+            progress(f"sheet {number}", len(done) / len(plans))
+            if not (routed := self._recalled(one)):
+                routed = self._searched(one, lambda _stage, _share: None)
+                if self.stop.is_set():
+                    return
+                self._found.insert(0, routed.found)
+            self._require_no_question(number, len(routed.outputs.questions))
+            done.append(routed)
+        self._plan = shown._replace(from_cut=0)
+        self.routed, self.every_sheet = self._recalled(self._plan), done
+
+    def restart(self, cut: int) -> None:
+        """Make the program begin at the cut of this number, or with 0 make it whole again."""
+        restarted = self.plan._replace(from_cut=cut)
+        self.routed, self._plan, self.every_sheet = Routed(restarted, self._routed().found), restarted, []
+
     def download(self, kind: str) -> bytes:
-        name, (_, machine, _, job) = self.plan.output(kind), self.plan
-        formats.check_format(name, True, machine)
-        formats.check_job(job, [name], machine)
+        if kind == "drawing":
+            return self.source.data
+        if kind == "options":
+            return "".join(word + "\n" for word in self.plan.choices.words).encode()
+        if kind != "sheets":
+            return self._routed().render(kind)
+        if not self.every_sheet:
+            raise CutrouteError(f"{self.source.name}: not every sheet has a route yet; route them all first")
+        with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+            for routed in self.every_sheet:
+                archive.writestr(routed.plan.output("gcode"), routed.render("gcode"))
+        return stream.getvalue()
+
+    def _planned(self, choices: Choices, machine: Machine | None) -> Plan:
+        options = machine.fitted(choices.options) if machine else choices.options
+        if options.reading.sheet == "each":
+            raise OptionError("the page shows one sheet at a time; choose its number")
+        nest = self._plan and self._plan.nest
+        if not nest or not reads_alike(options.reading, nest.options, nest.unit):
+            nest = pipeline.nest_of(self.source, self.drawing, options)
+        job = plan(nest, options)
+        formats.check_job(job, [], machine)
+        return Plan(choices, machine, nest, job)
+
+    def _recalled(self, chosen: Plan) -> Routed | None:
+        return next((Routed(chosen, found) for found in self._found if found.serves(chosen)), None)
+
+    def _searched(self, chosen: Plan, progress: Progress) -> Routed:
+        try:
+            route = solve(chosen.job, progress, stop=self.stop)
+        except Interrupted as interruption:
+            route = interruption.route
+        return Routed(chosen, Found(chosen, route))
+
+    def _routed(self) -> Routed:
         if self.routed is None:
-            raise CutrouteError(f"{self.name}: there is no route yet; press Route")
-        return self.routed[1].render(name)
+            raise CutrouteError(f"{self.source.name}: there is no route yet; press Route")
+        return self.routed
 
-
-def _rank(route: Route, outputs: formats.Outputs) -> tuple[int, int, float]:
-    return len(outputs.questions), (outputs.checked and outputs.checked.weak_finishes) or 0, route.idle
-
-
-def _twins(nest: Nest, selection: Selection, items: Mask) -> Mask:
-    """Return the lines of the same role that are drawn on top of these, and look like one line with them."""
-    own = [piece for piece in selection.pieces if items[piece.item]]
-    twins, boxes = np.zeros_like(items), selection.matcher.measures.boxes
-    for piece, line in zip(own, lines_of([piece.path for piece in own], selection), strict=True):
-        is_like = (np.abs(boxes - boxes[piece.item]) <= nest.tolerance).all(axis=1) & ~items
-        is_like &= selection.roles == selection.roles[piece.item]
-        for other in (other for other in selection.pieces if is_like[other.item]) if is_like.any() else ():
-            twins[other.item] |= line.buffer(nest.tolerance).covers(lines_of([other.path], selection)[0])
-    return twins
+    def _require_no_question(self, sheet: int, questions: int) -> None:
+        if questions:
+            raise CutrouteError(f"{self.source.name}: sheet {sheet} has a question; choose that sheet, and answer it")

@@ -13,13 +13,11 @@ from urllib.parse import parse_qs, urlsplit
 
 from cutroute import text
 from cutroute.batch.task import failed
-from cutroute.errors import CutrouteError
-from cutroute.machining.machine import Machine
-from cutroute.reading.source import filled
+from cutroute.reading.source import Source, filled
 from cutroute.serving import guard, views
-from cutroute.serving.choices import Choices
+from cutroute.serving.actions import Actions, Work
 from cutroute.serving.guard import Guard, Refusal
-from cutroute.serving.job_store import JobStore
+from cutroute.serving.job_store import MOST_PART_FILES, JobStore
 from cutroute.serving.open_job import OpenJob
 
 _OWN, _PLAYBACK = resources.files("cutroute.serving") / "static", resources.files("cutroute.writing.page")
@@ -28,9 +26,12 @@ _FILES = {
     "page.css": (_PLAYBACK / "page.css", "text/css"),
     "open.css": (_OWN / "open.css", "text/css"),
     **{name: (_PLAYBACK / name, "text/javascript") for name in ("viewer.js", "player.js")},
-    **{name: (_OWN / name, "text/javascript") for name in ("server.js", "chooser.js", "panel.js", "open.js")},
+    **{
+        name: (_OWN / name, "text/javascript")
+        for name in ("server.js", "chooser.js", "panel.js", "fields.js", "parts.js", "tab.js", "screen.js", "open.js")
+    },
 }
-_BYTES = "application/octet-stream"
+_ACTIONS = ("state", "choose", "remember", "forget", "restart", "download", "route", "layout")
 _PULSE_SECONDS = 0.2
 
 
@@ -66,16 +67,12 @@ class Handler(BaseHTTPRequestHandler):
                 self._send(_FILES[name][0].read_bytes(), f"{_FILES[name][1]}; charset=utf-8")
             case "GET", "start":
                 offered = {"samples": list(store.samples), "given": store.given and text.printable(store.given.name)}
-                self._send_json(
-                    store.settings.listing()
-                    | offered
-                    | {"mostBytes": guard.MOST_UPLOAD_BYTES, "fields": views.field_views()}
-                )
-            case "GET", "samples", name if name in store.samples:
-                self._send(store.samples[name], _BYTES)
+                limits = {"mostBytes": guard.MOST_UPLOAD_BYTES, "mostParts": MOST_PART_FILES}
+                self._send_json(store.settings.listing() | offered | limits | views.field_views())
+            case "POST", "samples", name if name in store.samples:
+                self._open(store.samples[name])
             case "POST", "given" if store.given:
-                self._subject = store.given.name
-                self._send_json({"job": store.open(store.given)})
+                self._open(store.given)
             case "POST", "jobs":
                 self._upload()
             case "POST", "jobs", key, "close":
@@ -84,20 +81,23 @@ class Handler(BaseHTTPRequestHandler):
             case "POST", "jobs", key, "stop":
                 store.job(key).stop.set()
                 self._send_json({})
-            case "POST", "jobs", key, "choose" | "route" | "download" | "state" as action:
+            case "POST", "jobs", key, action if action in _ACTIONS:
                 message, job = self._message(), store.job(key)
                 with job.lock:
-                    self._subject = job.name
-                    actions = {"choose": self._choose, "route": self._route, "download": self._download}
-                    actions.get(action, self._state)(job, message)
+                    self._subject = job.source.name
+                    self._reply(getattr(Actions(store, job, message), action)(), job)
             case _:
                 raise Refusal(HTTPStatus.NOT_FOUND, "there is no such page; use the whole address that was printed")
 
     def _upload(self) -> None:
-        name = parse_qs(urlsplit(self.path).query).get("name", [""])[0]
-        self._subject = text.printable(PureWindowsPath(name).name)[-200:] or "drawing.dxf"
+        query = parse_qs(urlsplit(self.path).query)
+        self._subject = text.printable(PureWindowsPath(query.get("name", [""])[0]).name)[-200:] or "drawing.dxf"
         data = self.rfile.read(guard.stated_length(self.headers, guard.MOST_UPLOAD_BYTES))
-        self._send_json({"job": self._store.open(filled(self._subject, data))})
+        self._open(filled(self._subject, data), is_part="part" in query)
+
+    def _open(self, source: Source, is_part: bool = False) -> None:
+        self._subject = source.name
+        self._send_json({"job": self._store.add(OpenJob(source), is_part)})
 
     def _message(self) -> dict[str, Any]:
         with suppress(ValueError, RecursionError):
@@ -106,61 +106,34 @@ class Handler(BaseHTTPRequestHandler):
                 return message
         raise Refusal(HTTPStatus.BAD_REQUEST, "the request is not a JSON object")
 
-    def _choose(self, job: OpenJob, message: dict[str, Any]) -> None:
-        try:
-            choices = Choices.sent(message.get("choices", {})).answered(message.get("answer", ()))
-            choices = job.changed(choices, message["change"]) if "change" in message else choices
-        except CutrouteError:
-            raise
-        except (LookupError, TypeError, ValueError, AttributeError):
-            raise Refusal(HTTPStatus.BAD_REQUEST, "this is no choice that the page offers") from None
-        plan = job.choose(choices, self._store.settings.machine(choices.machine))
-        self._store.settings.remember(choices)
-        self._send_json(views.plan_view(plan))
+    def _reply(self, result: views.View | bytes | Work, job: OpenJob) -> None:
+        if isinstance(result, bytes):
+            self._send(result, "application/octet-stream")
+        elif isinstance(result, dict):
+            self._send_json(result)
+        else:
+            self._stream(result, job.stop)
 
-    def _state(self, job: OpenJob, _: dict[str, Any]) -> None:
-        self._send_json(
-            {"view": views.plan_view(job.plan), "route": job.routed and views.route_view(job.plan, *job.routed)}
-        )
-
-    def _shown(self, job: OpenJob, message: dict[str, Any]) -> tuple[Choices, Machine | None]:
-        """Return the choices that the page shows.
-
-        A copy of its tab, or an edited profile, may have outdated the plan.
-        """
-        choices = Choices.sent(message["choices"]) if "choices" in message else job.plan.choices
-        return choices, self._store.settings.machine(choices.machine)
-
-    def _route(self, job: OpenJob, message: dict[str, Any]) -> None:
-        """Send a line of progress now and then, and the result last. A line that nobody takes stops the search."""
+    def _stream(self, work: Work, stop: threading.Event) -> None:
+        """Send a line of progress now and then, and the result last. A line that nobody takes stops the work."""
         result, pulse = Future[views.View](), {"stage": "starting", "share": 0.0}
 
-        def work() -> None:
+        def run() -> None:
             try:
-                route, outputs = job.route(lambda stage, share: pulse.update(stage=stage, share=share))
-                result.set_result({"route": views.route_view(job.plan, route, outputs)})
+                result.set_result({"result": work(lambda stage, share: pulse.update(stage=stage, share=share))})
             except Exception as fault:
                 result.set_result(self._error(fault))
 
-        if not job.is_current(*(shown := self._shown(job, message))):
-            job.choose(*shown)
-        job.stop.clear()
+        stop.clear()
         self._begin(HTTPStatus.OK, "application/x-ndjson")
-        threading.Thread(target=work, daemon=True).start()
+        threading.Thread(target=run, daemon=True).start()
         try:
             while not wait([result], _PULSE_SECONDS).done:
                 self.wfile.write(_encoded(pulse))
             self.wfile.write(_encoded(result.result()))
         finally:
-            job.stop.set()
+            stop.set()
             wait([result])
-
-    def _download(self, job: OpenJob, message: dict[str, Any]) -> None:
-        if message.get("kind") not in ("gcode", "dxf", "picture", "json"):
-            raise Refusal(HTTPStatus.BAD_REQUEST, "there is no such download")
-        if not job.is_current(*self._shown(job, message)):
-            raise Refusal(HTTPStatus.CONFLICT, "The profile or the choices have changed since this route. Route again.")
-        self._send(job.download(message["kind"]), _BYTES)
 
     def _error(self, fault: Exception) -> views.View:
         return {"error": text.printable(failed(self._subject, fault).report["error"])}

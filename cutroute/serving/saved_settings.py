@@ -13,6 +13,7 @@ from cutroute.machining.machine import Machine
 from cutroute.machining.profile import load_machine
 from cutroute.machining.schema import BUILT_IN
 from cutroute.serving.choices import OF_THE_MACHINE, Choices, Values
+from cutroute.serving.convention import MEANINGS, Convention
 from cutroute.writing import files
 
 VERSION = 1
@@ -24,6 +25,7 @@ class SavedSettings:
     def __init__(self, machine: str | None) -> None:
         self._file, self._lock = host.settings_folder() / "page.json", threading.Lock()
         self._last, self._settings, self._may_save = "", dict[str, Values](), True
+        self.convention = Convention()
         with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):  # a damaged file is begun anew
             self._recall(json.loads(self._file.read_bytes()))
         if machine:
@@ -37,7 +39,7 @@ class SavedSettings:
             self._may_save = False
             return
         self._settings = {name: _of_the_machine(Choices.sent(values)) for name, values in stored["machines"].items()}
-        self._last = str(stored["last"])
+        self._last, self.convention = str(stored["last"]), _checked(stored.get("convention", {}))
 
     def listing(self) -> dict[str, Any]:
         offered = []
@@ -51,19 +53,32 @@ class SavedSettings:
             raise OptionError("this machine is not on the list; add a profile with: cutroute open --machine FILE")
         return load_machine(name) if name else None
 
-    def remember(self, choices: Choices) -> None:
-        name, settings = choices.machine, _of_the_machine(choices)
+    def remember(self, choices: Choices, but_the_zero: bool = False) -> None:
+        """Keep a machine's settings. The zero is left out for a layout, where the page has chosen it."""
+        name = choices.machine
         with self._lock:
+            if but_the_zero:
+                choices = choices.with_values(origin=str(self._settings.get(name, {}).get("origin", "")))
+            settings = _of_the_machine(choices)
             if name and (self._last, self._settings.get(name)) != (name, settings):
                 self._last, self._settings = name, self._settings | {name: settings}
                 self._save()
 
-    def _save(self) -> None:
+    def remember_convention(self, convention: Convention) -> None:
+        with self._lock:
+            self.convention = convention
+            self._save(has_new_convention=True)
+
+    def _save(self, has_new_convention: bool = False) -> None:
         """Where that fails, or the file is a newer cutroute's, the settings last only while the server runs."""
-        machines = self._settings
+        machines, convention = self._settings, self.convention
         with suppress(OSError, ValueError, TypeError, KeyError):  # another server may have saved its own since
-            machines = machines | json.loads(self._file.read_bytes())["machines"] | {self._last: machines[self._last]}
+            theirs = json.loads(self._file.read_bytes())
+            own = {} if has_new_convention else {self._last: machines[self._last]}
+            machines = machines | theirs["machines"] | own
+            convention = convention if has_new_convention else theirs.get("convention", {})
         stored = {"version": VERSION, "last": self._last, "machines": machines}
+        stored |= {"convention": convention} if convention else {}
         with suppress(CutrouteError):
             if self._may_save:
                 files.make_folder_for(str(self._file))
@@ -82,3 +97,7 @@ def _described(name: str) -> dict[str, Any]:
 
 def _of_the_machine(choices: Choices) -> Values:
     return {name: value for name, value in choices.values.items() if name in OF_THE_MACHINE}
+
+
+def _checked(stored: Any) -> Convention:
+    return {colour: option for colour, option in stored.items() if option in MEANINGS}

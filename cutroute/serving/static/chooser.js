@@ -1,5 +1,5 @@
-// The drawing before it has a route: what will be cut, where the questions are, and a menu to change one line.
-import { COLOUR, batchesOf, boxOf, byId, stockPainter } from "./viewer.js";
+// The drawing before it has a route: what will be cut, where the questions are, and a menu to change some lines.
+import { COLOUR, batchesOf, boxOf, byId, pathOf, stockPainter } from "./viewer.js";
 import { element, roleSwitch } from "./panel.js";
 
 export class Chooser {
@@ -11,7 +11,7 @@ export class Chooser {
     this.scene = scene;
     this.onChange = onChange;
     this.hovered = null;
-    this.picked = null;
+    this.picked = [];
     this.paintStock = stockPainter(scene);
     this.unused = batches(scene.lines, (line) => line.cut === null);
     this.cuts = batches(scene.cuts, (cut) => !cut.isMark);
@@ -47,14 +47,14 @@ export class Chooser {
   }
 
   drawMoving(viewer) {
-    for (const line of [this.hovered, this.picked]) if (line) viewer.stroke([line.path], COLOUR.focus, 3);
+    viewer.stroke([this.hovered, ...this.picked].filter(Boolean).map((line) => (line.path ??= pathOf([line.points]))), COLOUR.focus, 3);
     const centre = viewer.placeOf(viewer.canvas.clientWidth / 2, viewer.canvas.clientHeight / 2);
     if (viewer.canvas.matches(":focus-visible")) viewer.label(centre, "+", COLOUR.focus);
   }
 
   hover(x, y) {
     const line = this.viewer.thingAt(this.scene.lines, x, y, 8);
-    this.viewer.tell(line && !this.picked && `Layer ${line.layer}: ${line.fixed ?? "click to change"}`, x, y);
+    this.viewer.tell(line && !this.picked.length && `Layer ${line.layer}: ${line.fixed ?? "click to change"}`, x, y);
     if (line !== this.hovered) this.viewer.redraw();
     this.hovered = line;
   }
@@ -64,25 +64,42 @@ export class Chooser {
     this.closeMenu();
     if (!line || line.fixed) return;
     const whole = this.scene.cuts[line.cut]?.items ?? [];
-    const row = (words, items) => [
-      element("p", words),
-      roleSwitch(words, line.role, (role) => {
-        this.closeMenu();
-        this.onChange({ items, role });
-      }),
-    ];
-    const rest = whole.length > 1 ? row(`All ${whole.length} lines of its path`, whole) : [];
-    byId("menu").replaceChildren(...row(`This line, on layer ${line.layer}`, [line.item]), ...rest);
-    this.picked = line;
+    const rest = whole.length > 1 ? this.row(`All ${whole.length} lines of its path`, whole, line.role) : [];
+    this.openMenu([line], [...this.row(`This line, on layer ${line.layer}`, [line.item], line.role), ...rest], x, y);
+  }
+
+  // Choose what lies wholly in a rectangle. Letters are one item, so all of them must.
+  select([xmin, ymin, xmax, ymax], x, y) {
+    const isInside = ({ points }) => points.every((value, i) => (i % 2 ? ymin <= value && value <= ymax : xmin <= value && value <= xmax));
+    const outside = new Set(this.scene.lines.filter((line) => line.fixed || !isInside(line)).map(({ item }) => item));
+    const lines = this.scene.lines.filter(({ item }) => !outside.has(item));
+    const [items, roles] = ["item", "role"].map((key) => [...new Set(lines.map((line) => line[key]))]);
+    this.closeMenu();
+    if (!items.length) return this.viewer.tell("No line lies wholly in the rectangle", x, y);
+    const words = `${items.length === 1 ? "The line" : `All ${items.length} lines`} in the rectangle`;
+    this.openMenu(lines, this.row(words, items, roles.length === 1 ? roles[0] : ""), x, y);
+  }
+
+  row(words, items, current) {
+    const pick = (role) => {
+      this.closeMenu();
+      this.onChange({ items, role });
+    };
+    return [element("p", words), roleSwitch(words, current, pick)];
+  }
+
+  openMenu(lines, rows, x, y) {
+    byId("menu").replaceChildren(...rows);
+    this.picked = lines;
     this.viewer.tell(null);
     this.viewer.place(byId("menu"), x, y);
-    byId("menu").querySelector("[aria-pressed=true]").focus();
+    (byId("menu").querySelector("[aria-pressed=true]") ?? byId("menu").querySelector("button")).focus();
   }
 
   closeMenu() {
-    if (this.picked) this.viewer.canvas.focus();
+    if (this.picked.length) this.viewer.canvas.focus();
     byId("menu").hidden = true;
-    this.picked = null;
+    this.picked = [];
     this.viewer.redraw();
   }
 }

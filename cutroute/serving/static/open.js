@@ -1,245 +1,254 @@
-// The way through the page: open a drawing, choose, route and save.
-import { Viewer, byId } from "./viewer.js";
-import { Player } from "./player.js";
+// The way through the page: open drawings, choose, lay out, route and save.
+import { byId } from "./viewer.js";
 import { Job, request } from "./server.js";
-import { Chooser } from "./chooser.js";
-import {
-  element, field, fields, isBeingEdited, isRefused, once, setFields, setRefusal, showError, showFields, showGroups, showLines,
-  showMachineValues, showMaterials, showQuestions, showSheets, showWarnings, valueOf,
-} from "./panel.js";
+import { element, once, showError } from "./panel.js";
+import { field, fields, setFields, setRefusal, showFields, showMaterials, valueOf, waiting } from "./fields.js";
+import { noteStock, order, refuseStock } from "./parts.js";
+import { inTurn, isPartShown, resume, tab } from "./tab.js";
+import { Screen, hasRefusal, viewer } from "./screen.js";
 
-export const viewer = new Viewer();
-const tab = { start: null, job: null, view: null, route: null, chooser: null, player: null, history: [], digest: "", isRouting: false, isStopping: false };
-const HINTS = {
-  drawing: "Click a line to cut, mark or skip it. Drag to pan; scroll or pinch to zoom. Keys: arrows pan, + and − zoom, 0 fits, Enter picks the line in the middle.",
-  route: "Dark lines are cuts, green ones marks, orange ones idle moves, and yellow ones pass over a loose piece. Keys: space plays, comma and full stop step.",
-};
+const screen = new Screen({ change, restart, download, pickPart, removePart });
 
-// Requests run one after another, so that each builds on the last. A new one ends a search that it would outdate.
-let queue = Promise.resolve();
-export async function settled() {
-  for (let seen; seen !== queue; ) await (seen = queue);
+// The machine and its settings go from one drawing to the next. A layout's zero is its own.
+function machineChoices() {
+  const choices = Object.fromEntries([field("machine"), ...fields("settings")].map((input) => [input.name, valueOf(input)]));
+  return tab.job && tab.job === tab.layout ? { ...choices, origin: tab.parts[0].choices.origin ?? "" } : choices;
 }
 
-function inTurn(words, work) {
-  if (tab.isRouting) tab.job.stop().catch(() => {});
-  queue = queue.then(async () => {
-    byId("busy").textContent = words;
-    document.body.ariaBusy = "true";
-    showError("");
-    try {
-      await work();
-    } catch (error) {
-      showError(error.message);
-    }
-    byId("busy").textContent = "";
-    document.body.ariaBusy = "false";
-  });
+function showJob(job, view) {
+  tab.job = job;
+  for (const input of fields()) setRefusal(input, "");
+  screen.show(view, { refit: true, showsRoute: true });
 }
 
-async function digestOf(file) {
+// Make some jobs the only ones of this tab, and let the server forget the others.
+function keepOnly(parts, shown) {
+  for (const job of [tab.job, tab.layout, ...tab.parts]) if (job !== shown && !parts.includes(job)) job?.close();
+  Object.assign(tab, { parts, layout: null });
+}
+
+async function jobOf(file, isPart) {
+  if (file.size > tab.start.mostBytes) throw new Error(`${file.name}: the page takes up to ${tab.start.mostBytes >> 20} MB; use the command line`);
   const bytes = await file.arrayBuffer().catch(() => {
-    throw new Error(`${file.name}: this cannot be read as a file. If it is a folder, drop a drawing from inside it.`);
+    throw new Error(`${file.name}: this cannot be read as a file. If it is a folder, drop the drawings from inside it.`);
   });
-  return file.name + new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)).join();
+  const digest = file.name + new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)).join();
+  return Object.assign(Job.ofFile(file, isPart), { digest });
 }
 
-function openDrawing(file) {
-  inTurn("Reading…", async () => {
-    if (file?.size > tab.start.mostBytes) throw new Error(`${file.name}: the page takes up to ${tab.start.mostBytes >> 20} MB; use the command line`);
-    const digest = file ? await digestOf(file) : "";
-    if (digest && digest === tab.digest) return void (tab.job.file = file);
-    const job = new Job(file);
-    const choices = Object.fromEntries([field("machine"), ...fields("settings")].map((input) => [input.name, valueOf(input)]));
-    try {
-      await job.upload();
-      // A kerf that is wrong for this drawing must not keep it from being seen.
-      const view = await job.choose({ choices }).catch(async (error) => {
-        const plain = await job.choose({});
-        showError(`${error.message}. The machine and its settings are switched off.`);
-        return plain;
-      });
-      tab.job?.close();
-      Object.assign(tab, { job, digest, history: [] });
-      for (const input of fields()) setRefusal(input, "");
-      showPlan(view, true);
-      byId("steps").scrollTop = 0;
-    } catch (error) {
+// Open a job on the server, and return its first view. A kerf that is wrong for a drawing must not hide it.
+async function begin(job) {
+  await job.upload();
+  try {
+    return await job.view("choose", { choices: machineChoices(), begins: true });
+  } catch (error) {
+    const plain = await job.view("choose", { begins: true }).catch((cause) => {
       job.close();
-      throw error;
-    }
+      throw cause;
+    });
+    showError(`${error.message}. The machine and its settings are switched off.`);
+    return plain;
+  }
+}
+
+async function openDrawing(job) {
+  const view = await begin(job);
+  keepOnly([], job);
+  showJob(job, view);
+  byId("steps").scrollTop = 0;
+}
+
+// One file is a drawing to cut. Several are parts to lay out, and so are any that are `added` to the list.
+function openFiles(files, areAdded) {
+  inTurn("Reading…", async () => {
+    if (files.length > 1 || areAdded) return openParts(files, areAdded ? tab.parts : []);
+    const job = await jobOf(files[0], false);
+    if (job.digest === tab.job?.digest) Object.assign(tab.job, { file: job.file, source: job.source });
+    else await openDrawing(job);
   });
 }
 
-// `change` makes the request from the choices as they then are. `typed` is the field whose text it carries, if any.
-function choose(change, { remembers = true, typed = null } = {}) {
+// A file that is already on the list keeps its count and its choices. A bad one is named, and the others still open.
+async function openParts(files, earlier) {
+  if (earlier.length + files.length > tab.start.mostParts) throw new Error(`The page lays out up to ${tab.start.mostParts} files; use cutroute layout.`);
+  const [parts, faults] = [[...earlier], []];
+  for (const file of files) {
+    try {
+      const job = await jobOf(file, true);
+      const known = [...parts, ...tab.parts].find(({ digest }) => digest === job.digest);
+      if (!known) await begin(job);
+      if (!parts.includes(known)) parts.push(known ?? job);
+    } catch (error) {
+      faults.push(error.message);
+    }
+  }
+  if (parts.length) {
+    keepOnly(parts, null);
+    await showPart(parts.find((part) => part.questions) ?? parts[Math.min(earlier.length, parts.length - 1)]);
+    byId("steps").scrollTop = 0;
+  }
+  if (faults.length) throw new Error(faults.join(" — "));
+}
+
+async function showPart(part) {
+  showJob(part, await part.view("choose", { choices: { ...machineChoices(), ...part.ofTheDrawing } }));
+}
+
+function pickPart(part) {
+  inTurn("Working…", () => showPart(part));
+}
+
+function removePart(part) {
+  inTurn("Working…", async () => {
+    const others = tab.parts.filter((other) => other !== part);
+    const shown = part === tab.job ? others[0] ?? part : tab.job;
+    keepOnly(others, shown);
+    await showPart(shown);
+  });
+}
+
+// `messageFor` makes the request from the choices as they then are. `typed` is the field whose text it carries, if any.
+function choose(messageFor, { remembers = true, typed = null } = {}) {
   const text = typed?.value;
+  if (typed) waiting.push(typed);
   inTurn("Working…", async () => {
     const before = tab.view.choices;
-    if (typed) setRefusal(typed, "");
+    if (typed) setRefusal(waiting.shift(), "");
     try {
-      const view = await tab.job.choose({ choices: before, ...change(before) });
-      if (remembers) tab.history.push(before);
+      const view = await tab.job.view("choose", { choices: before, ...messageFor(before) });
+      if (remembers) tab.job.history.push(before);
       if (typed && typed.value === text) typed.dataset.shown = text;
-      showPlan(view, ["sheet", "units", "scale", "width"].some((name) => view.choices[name] !== before[name]));
+      const machine = tab.start.machines.find(({ name }) => name === view.choices.machine);
+      if (machine && tab.job !== tab.layout) machine.settings = view.choices;
+      screen.show(view, { refit: ["sheet", "units", "scale", "width"].some((name) => view.choices[name] !== before[name]) });
     } catch (error) {
       if (typed) setRefusal(typed, error.message);
-      showValues(false);
-      showOutcome();
+      screen.showValues(false);
+      screen.showOutcome();
       if (!typed) throw error;
     }
   });
 }
 
-function showValues(refit) {
-  const { choices, fromMachine } = tab.view;
-  showMaterials(tab.start.machines.find(({ name }) => name === choices.machine)?.materials);
-  setFields(fields().filter((input) => !isRefused(input) && (refit || !isBeingEdited(input))), choices);
-  showMachineValues(fromMachine, tab.start.fields);
-}
-
-const REFUSED = "Correct the value that is marked in red first.";
-const hasRefusal = () => fields().some(isRefused);
-
 // An answer, a group's number and a line's belong to the view that showed them.
-const fromView = (view, message) => choose(() => {
-  if (view.reading !== tab.view.reading) throw new Error("The drawing has just changed; choose again.");
-  return message;
-});
-
-function showPlan(view, refit) {
-  const hadQuestion = byId("questions").contains(document.activeElement);
-  const change = (what) => fromView(view, { change: what });
-  const before = tab.chooser;
-  tab.player?.setPlaying(false);
-  Object.assign(tab, { view, route: null, player: null, chooser: new Chooser(viewer, view, change) });
-  for (const id of ["panel", "controls"]) byId(id).hidden = false;
-  byId("welcome").hidden = true;
-  byId("undo").hidden = !tab.history.length;
-  byId("name").textContent = view.name;
-  document.title = `${view.name} - cutroute`;
-  byId("forecast").textContent = view.forecast;
-  byId("command").replaceChildren(...view.command.split(/(--[a-z-]+)/).map((words, k) => (k % 2 ? element("span", words) : words)));
-  showLines("summary", view.summary);
-  showGroups(view.groups, change);
-  showSheets(view.scene.sheets);
-  showValues(refit);
-  sessionStorage.job = JSON.stringify({ key: tab.job.key, history: tab.history, digest: tab.digest });
-  const machine = tab.start.machines.find(({ name }) => name === view.choices.machine);
-  if (machine) machine.settings = view.choices;
-  showOutcome();
-  // The page's coordinates start at the corner of what is cut, which may have moved.
-  const [dx, dy] = [0, 1].map((k) => view.scene.corner[k] - (before?.scene.corner[k] ?? 0));
-  Object.assign(viewer, { x: viewer.x + dx * viewer.scale, y: viewer.y - dy * viewer.scale });
-  showPicture(tab.chooser, refit || viewer.fitted);
-  if (hadQuestion) (byId("questions").querySelector(".row button") || byId("route")).focus();
+function change(view, message) {
+  const { job } = tab;
+  choose(() => {
+    if (job !== tab.job || JSON.stringify(view.ofTheDrawing) !== JSON.stringify(tab.view.ofTheDrawing)) throw new Error("The drawing has just changed; choose again.");
+    return message;
+  });
 }
 
-function showPlace(place) {
-  showPicture(tab.chooser, false);
-  viewer.closeIn(place);
-  byId("stage").scrollIntoView({ block: "nearest" });
+function changeField({ target }) {
+  const [value, typed, selector] = [valueOf(target), target.type === "text" ? target : null, byId("target").value];
+  if (target.id === "target") {
+    for (const input of fields("lines")) setRefusal(input, "");
+    screen.showValues(false);
+    screen.showOutcome();
+  } else if (target.name === "machine") choose((before) => ({ choices: withMachine(before, value) }));
+  else if (target.closest("#lines")) choose(() => ({ setting: [selector, target.name.replace("own_", ""), value] }), { typed });
+  else choose((before) => ({ choices: { ...before, [target.name]: value } }), { typed });
 }
 
-function showPicture(picture, refit) {
-  const isRoute = picture === tab.player;
-  tab.player?.setPlaying(false);
-  byId("playing").hidden = byId("status").hidden = !isRoute;
-  byId("legend").hidden = isRoute;
-  byId("menu").hidden = true;
-  Object.assign(byId("flip"), { hidden: !tab.route, textContent: isRoute ? "Drawing" : "Tool path" });
-  byId("keys").textContent = HINTS[isRoute ? "route" : "drawing"];
-  viewer.show(picture, refit);
+// A machine brings back its own settings. What was typed before any machine was chosen is kept.
+function withMachine(before, machine) {
+  const { settings = {}, materials = [] } = tab.start.machines.find(({ name }) => name === machine) ?? {};
+  const own = fields("settings").map(({ name, type }) => [name, (before.machine ? settings[name] : before[name] ?? settings[name]) ?? (type === "checkbox" ? false : "")]);
+  return { ...before, ...Object.fromEntries(own), material: materials.includes(settings.material) ? settings.material : "", machine };
 }
 
-function showOutcome() {
-  const { view, route, isRouting } = tab;
-  showLines("result", route?.summary ?? []);
-  const { questions, warnings, noGcode } = route ?? view;
-  showQuestions(questions, (answer) => fromView(view, { answer }), showPlace);
-  showWarnings(warnings, showPlace);
-  byId("working").hidden = !isRouting;
-  byId("downloads").hidden = !route || isRouting;
-  for (const button of byId("downloads").children) button.disabled = hasRefusal() || (button.dataset.kind === "gcode" && Boolean(noGcode));
-  byId("route").disabled = hasRefusal();
-  byId("waiting").textContent = hasRefusal() ? REFUSED : noGcode;
-  byId("route").textContent = isRouting ? "Stop, and keep the best so far" : "Route";
-  byId("route").hidden = Boolean(route) && !route.stopped && !isRouting;
-  byId("route").classList.toggle("main", !route && !view.questions.length);
-  const differs = route?.stopped ? "to its end, so its route may differ" : view.choices.time ? "for as long, and its route may differ" : "";
-  byId("same").textContent = differs ? `This command searches ${differs}:` : "This command does the same:";
-}
-
-function findRoute() {
-  if (tab.isRouting) {
-    tab.isStopping = true;
-    return tab.job.stop().catch((error) => showError(error.message));
+// Ask for something that takes long, and show its progress and a Stop button meanwhile.
+async function worked(action, message) {
+  const showProgress = ({ stage, share = 0 }) => {
+    byId("stage-name").textContent = tab.isStopping ? `stopping after ${stage}` : stage;
+    if (share) byId("progress").value = share;
+    else byId("progress").removeAttribute("value");
+  };
+  Object.assign(tab, { isWorking: true, isStopping: false });
+  showProgress({ stage: "starting" });
+  screen.showOutcome();
+  try {
+    return await tab.job.work(action, message, showProgress);
+  } finally {
+    tab.isWorking = false;
+    screen.showOutcome();
   }
+}
+
+function findRoute(everySheet) {
   inTurn("", async () => {
     if (hasRefusal()) return;
-    tab.isStopping = false;
-    const showProgress = ({ stage, share = 0 }) => {
-      byId("stage-name").textContent = tab.isStopping ? `stopping after ${stage}` : stage;
-      if (share) byId("progress").value = share;
-      else byId("progress").removeAttribute("value");
-    };
-    tab.isRouting = true;
-    showProgress({ stage: "starting" });
-    showOutcome();
-    try {
-      tab.route = await tab.job.route(showProgress);
-      tab.player?.setPlaying(false);
-      tab.player = new Player(viewer, tab.route.scene);
-    } finally {
-      tab.isRouting = false;
-      showOutcome();
-    }
-    showPicture(tab.player, true);
+    screen.show(await worked("route", { everySheet }), { showsRoute: true });
+    viewer.fit();
     if (byId("steps").scrollHeight > byId("steps").clientHeight) byId("outcome").scrollIntoView({ block: "nearest" });
-    if (document.activeElement === document.body || document.activeElement === byId("route")) {
-      byId("view").focus({ preventScroll: true });
-    }
+    if ([document.body, byId("route")].includes(document.activeElement)) byId("view").focus({ preventScroll: true });
+  });
+}
+
+function layOut() {
+  inTurn("", async () => {
+    if (hasRefusal()) return;
+    const asking = tab.parts.find((part) => part.questions && Number(part.count) !== 0);
+    if (asking) return showPart(asking).then(() => byId("asking").scrollIntoView({ block: "nearest" }));
+    const result = await worked("layout", order()).catch((error) => refuseStock(error.message) || Promise.reject(error));
+    if (!result.job) return;
+    tab.layout?.close();
+    Object.assign(tab, { layout: Object.assign(new Job(), { key: result.job }), layoutLines: result.summary });
+    const choices = machineChoices();
+    if (result.hasSheets) Object.assign(choices, { sheet: "1", origin: choices.origin || "corner" });
+    showJob(tab.layout, await tab.layout.view("choose", { choices }));
+    byId("steps").scrollTop = 0;
+  });
+}
+
+function pressMainButton() {
+  if (!tab.isWorking) return isPartShown() ? layOut() : findRoute(false);
+  tab.isStopping = true;
+  tab.job.stop().catch((error) => showError(error.message));
+}
+
+// Ask for something that is only right for the route that is shown. If the server has another by now, show that.
+async function ofThisRoute(ask) {
+  const { choices, fromCut } = tab.view;
+  try {
+    return await ask({ choices, fromCut });
+  } catch (error) {
+    if (error.isOutdated) screen.show(await tab.job.view("choose", { choices }));
+    throw error;
+  }
+}
+
+function restart(view, cut) {
+  inTurn("Working…", async () => {
+    if (view !== tab.view) throw new Error("The route has just changed; choose the cut again.");
+    screen.show(await ofThisRoute((shown) => tab.job.view("restart", { ...shown, cut })));
   });
 }
 
 function download(kind) {
   inTurn("Writing…", async () => {
     if (hasRefusal()) return;
-    if (!tab.route) throw new Error("The job has changed, so it needs a new route.");
-    const response = await tab.job.ask("download", { kind, choices: tab.view.choices }).catch(async (error) => {
-      if (error.needsRoute) showPlan(await tab.job.choose({ choices: tab.view.choices }), false);
-      throw error;
-    });
+    const response = await ofThisRoute((shown) => tab.job.ask("download", { ...shown, kind }));
     const href = URL.createObjectURL(await response.blob());
-    element("a", [], { href, download: tab.route.files[kind] }).click();
+    element("a", [], { href, download: tab.view.files[kind] }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
 }
 
-function changeField({ target }) {
-  const value = valueOf(target);
-  if (target.name !== "machine") return choose((before) => ({ choices: { ...before, [target.name]: value } }), { typed: target.type === "text" ? target : null });
-  // A machine brings back its own settings. What was typed before any machine was chosen is kept.
-  choose((before) => {
-    const settings = tab.start.machines.find(({ name }) => name === value)?.settings ?? {};
-    const own = fields("settings").map(({ name }) => [name, (before.machine ? settings[name] : before[name] ?? settings[name]) ?? (field(name).type === "checkbox" ? false : "")]);
-    const material = tab.start.machines.find(({ name }) => name === value)?.materials.includes(settings.material) ? settings.material : "";
-    return { choices: { ...before, ...Object.fromEntries(own), material, machine: value } };
-  });
-}
+const openSample = (name) => inTurn("Reading…", () => openDrawing(new Job(`samples/${name}`)));
 
-async function openSample(name) {
-  openDrawing(new File([await (await request(`samples/${name}`)).blob()], name));
-}
-
-function listen() {
-  byId("pick").onclick = () => byId("file").click();
-  byId("file").onchange = ({ target }) => {
-    if (target.files.length) openDrawing(target.files[0]);
-    target.value = "";
+function listenForFiles() {
+  const pick = (areAdded) => () => {
+    byId("file").onchange = ({ target }) => {
+      if (target.files.length) openFiles([...target.files], areAdded);
+      target.value = "";
+    };
+    byId("file").click();
   };
+  byId("pick").onclick = pick(false);
+  byId("add").onclick = pick(true);
   byId("sample").onchange = ({ target }) => {
-    if (target.value) openSample(target.value).catch((error) => showError(error.message));
+    if (target.value) openSample(target.value);
     target.value = "";
   };
   document.ondragover = (event) => {
@@ -250,31 +259,25 @@ function listen() {
   document.ondrop = (event) => {
     event.preventDefault();
     document.body.classList.remove("dropping");
-    if (event.dataTransfer.files.length) openDrawing(event.dataTransfer.files[0]);
+    if (event.dataTransfer.files.length) openFiles([...event.dataTransfer.files], isPartShown());
   };
-  byId("panel").onchange = changeField;
-  byId("undo").onclick = () => choose((before) => ({ choices: tab.history.pop() ?? before }), { remembers: false });
-  byId("route").onclick = once(findRoute);
-  byId("flip").onclick = () => showPicture(viewer.picture === tab.player ? tab.chooser : tab.player, false);
-  byId("copy").onclick = () => navigator.clipboard.writeText(tab.view.command);
-  byId("view").onfocus = byId("view").onblur = () => viewer.redraw();
-  for (const button of byId("downloads").children) button.onclick = () => download(button.dataset.kind);
 }
 
-// After a reload, the server still has the job of this tab.
-async function resume() {
-  if (!sessionStorage.job) return false;
-  const { key, history, digest } = JSON.parse(sessionStorage.job);
-  const state = await request(`jobs/${key}/state`, "{}").then((response) => response.json(), () => null);
-  if (!state) return false;
-  Object.assign(tab, { job: Job.resumed(key, state.view.choices), history, digest });
-  showPlan(state.view, true);
-  if (state.route) {
-    Object.assign(tab, { route: state.route, player: new Player(viewer, state.route.scene) });
-    showOutcome();
-    showPicture(tab.player, true);
-  }
-  return true;
+function listenToControls() {
+  byId("choices").onchange = changeField;
+  byId("order").oninput = noteStock;
+  byId("undo").onclick = () => choose((before) => ({ choices: tab.job.history.pop() ?? before }), { remembers: false });
+  byId("route").onclick = once(pressMainButton);
+  byId("sheets").onclick = once(() => (tab.view.everySheet ? download("sheets") : findRoute(true)));
+  byId("whole").onclick = () => restart(tab.view, 0);
+  byId("back").onclick = () => pickPart(tab.parts[0]);
+  byId("copies").onclick = () => inTurn("Working…", () => showPart((tab.parts = [tab.job])[0]).then(() => byId("laying").scrollIntoView()));
+  for (const id of ["remember", "forget"]) byId(id).onclick = once(() => inTurn("", async () => screen.show(await tab.job.view(id))));
+  byId("flip").onclick = () => screen.flip();
+  byId("select").onclick = () => (byId("select").ariaPressed = String((viewer.selects = !viewer.selects)));
+  byId("copy").onclick = () => navigator.clipboard.writeText(tab.view.command);
+  byId("view").onfocus = byId("view").onblur = () => viewer.redraw();
+  for (const button of byId("downloads").children) button.onclick = once(() => download(button.dataset.kind));
 }
 
 inTurn("", async () => {
@@ -283,11 +286,17 @@ inTurn("", async () => {
   byId("sample").append(...start.samples.map((name) => element("option", title(name), { value: name })));
   byId("samples").append(...start.samples.map((name) => element("button", title(name), { onclick: () => openSample(name) })));
   for (const place of ["first", "folded", "drawing"]) showFields(place, start.fields);
+  showFields("lines", start.lineFields, "first");
+  showFields("stock", start.stockFields, "first");
+  showFields("rare-stock", start.stockFields, "folded");
   field("machine").append(...start.machines.map(({ name, label }) => element("option", label, { value: name })));
   field("machine").value = start.machine;
   const machine = start.machines.find(({ name }) => name === start.machine);
   showMaterials(machine?.materials);
   setFields(fields("settings"), machine?.settings ?? {});
-  listen();
-  if (!(await resume()) && start.given) openDrawing(null);
+  listenForFiles();
+  listenToControls();
+  const view = await resume();
+  if (view) showJob(tab.job, view);
+  else if (start.given) await openDrawing(new Job("given"));
 });

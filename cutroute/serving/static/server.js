@@ -1,29 +1,41 @@
-// This tab's job on the server. Addresses are relative, so each holds the secret.
+// This tab's jobs on the server. Addresses are relative, so each holds the secret.
 export async function request(path, body) {
   const response = await fetch(path, body === undefined ? {} : { method: "POST", body }).catch(() => {
     throw new Error("cutroute no longer answers. Start it again with: cutroute open");
   });
   if (response.ok) return response;
-  throw Object.assign(new Error((await response.json()).error), { isGone: response.status === 410, needsRoute: response.status === 409 });
+  throw Object.assign(new Error((await response.json()).error), { isGone: response.status === 410, isOutdated: response.status === 409 });
 }
 
+// One drawing. Its plain fields outlast a reload, except for `file`.
 export class Job {
-  // `file` is null for the drawing that the server was started with.
-  constructor(file) {
+  key = "";
+  name = "";
+  digest = "";
+  choices = null;
+  history = [];
+  // As a part of a layout:
+  count = "1";
+  questions = 0;
+  ofTheDrawing = {};
+
+  // A POST of the `file` to the address `source` opens the drawing. A layout has no source, as only the server has it.
+  constructor(source = "", file = null) {
+    this.source = source;
     this.file = file;
-    this.key = null;
-    this.choices = null;
   }
 
-  // The job of this tab before it was reloaded, which only the server still has.
-  static resumed(key, choices) {
-    return Object.assign(new Job(undefined), { key, choices });
+  static ofFile(file, isPart) {
+    return new Job(`jobs?name=${encodeURIComponent(file.name)}${isPart ? "&part=1" : ""}`, file);
+  }
+
+  toJSON() {
+    return { ...this, file: null, source: this.file ? "" : this.source };
   }
 
   async upload() {
-    if (this.file === undefined) throw new Error("This job was put away to make room for other tabs. Open the drawing again.");
-    const path = this.file ? `jobs?name=${encodeURIComponent(this.file.name)}` : "given";
-    this.key = (await (await request(path, this.file || "")).json()).job;
+    if (!this.source) throw new Error(`${this.name}: this was put away to make room for other tabs. Open it again.`);
+    this.key = (await (await request(this.source, this.file ?? "")).json()).job;
   }
 
   // The server forgets a job that has long been idle, so it may need the drawing and the choices again.
@@ -35,28 +47,32 @@ export class Job {
       if (!error.isGone) throw error;
       await this.upload();
       if (this.choices) await send("choose", { choices: this.choices });
-      if (action !== "download") return send(action, message);
-      throw Object.assign(new Error("This job was put away to make room for other tabs. Press Route again."), { needsRoute: true });
+      if (!["download", "restart"].includes(action)) return send(action, message);
+      throw Object.assign(new Error("This job was put away to make room for other tabs. Press Route again."), { isOutdated: true });
     }
   }
 
-  async choose(message) {
-    const view = await (await this.ask("choose", message)).json();
-    this.choices = view.choices;
+  // Return what the page is to show after an action.
+  async view(action, message) {
+    const view = await (await this.ask(action, message)).json();
+    const { name, choices, ofTheDrawing } = view;
+    Object.assign(this, { name, choices, ofTheDrawing, questions: view.questions.length + view.partQuestions.length });
     return view;
   }
 
-  async route(onProgress) {
-    const reader = (await this.ask("route", { choices: this.choices })).body.pipeThrough(new TextDecoderStream()).getReader();
+  // Return the result of an action that takes long, and tells its progress meanwhile.
+  async work(action, message, onProgress) {
+    const response = await this.ask(action, { choices: this.choices, ...message });
+    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     for (let rest = ""; ; ) {
       const { value, done } = await reader.read().catch(() => ({ value: "", done: true }));
-      if (done) throw new Error("cutroute stopped before the route was done. Start it again with: cutroute open");
+      if (done) throw new Error("cutroute stopped before it was done. Start it again with: cutroute open");
       const lines = (rest + value).split("\n");
       rest = lines.pop();
-      for (const message of lines.map((line) => JSON.parse(line))) {
-        if (message.error) throw new Error(message.error);
-        if (message.route) return message.route;
-        onProgress(message);
+      for (const line of lines.map((text) => JSON.parse(text))) {
+        if (line.error) throw new Error(line.error);
+        if (line.result) return line.result;
+        onProgress(line);
       }
     }
   }

@@ -25,7 +25,9 @@ function arrowOn(points, size) {
 
 export class Player {
   constructor(viewer, scene) {
-    const { strokes, moves } = scene;
+    const [strokes, moves] = [scene.strokes.slice(scene.first), scene.moves.slice(scene.first)];
+    this.earlier = batchesOf(scene.strokes.slice(0, scene.first).map((stroke) => stroke.points)); // made before a restart
+    this.crossings = scene.crossings.map((k) => k - scene.first);
     const lines = strokes.map((stroke) => stroke.points);
     this.viewer = viewer;
     this.scene = scene;
@@ -43,7 +45,7 @@ export class Player {
     this.cutBatches = batchesOf(lines);
     this.moveBatches = batchesOf(moves);
     this.weight = strokes.length > 1000 ? 0.6 : 1.3;
-    this.bounds = boxOf([...lines, ...moves, scene.sheet || []]);
+    this.bounds = boxOf([...scene.strokes.map((stroke) => stroke.points), ...moves, scene.sheet || []]);
     byId("play").onclick = () => this.setPlaying(!this.run);
     byId("previous").onclick = () => this.step(-1);
     byId("next").onclick = () => this.step(1);
@@ -71,7 +73,7 @@ export class Player {
   }
 
   drawDone(viewer, first, end, cuts, moves) {
-    const crossings = this.scene.crossings.filter((k) => first <= k && k < end).map((k) => this.moves[k]);
+    const crossings = this.crossings.filter((k) => first <= k && k < end).map((k) => this.moves[k]);
     viewer.stroke(cuts, COLOUR.ink, this.weight);
     const marks = this.strokes.slice(first, Math.min(end, this.markCount)).filter((stroke) => stroke.isMark);
     viewer.stroke([pathOf(marks.map((mark) => mark.points))], COLOUR.mark, 1.8 * this.weight);
@@ -83,6 +85,7 @@ export class Player {
   drawStill(viewer) {
     const done = this.batchesDone;
     this.paintStock(viewer);
+    viewer.stroke(this.earlier, COLOUR.ahead, this.weight);
     viewer.stroke(this.cutBatches.slice(done), COLOUR.ahead, this.weight);
     this.drawDone(viewer, 0, done * BATCH, this.cutBatches.slice(0, done), this.moveBatches.slice(0, done));
     for (const place of this.scene.warnings) viewer.dot(place, 6, COLOUR.warning, true);
@@ -112,7 +115,7 @@ export class Player {
   }
 
   hover(x, y) {
-    const stroke = this.viewer.thingAt(this.strokes, x, y);
+    const stroke = this.viewer.thingAt(this.scene.strokes, x, y);
     this.viewer.tell(stroke && this.describe(stroke), x, y);
     if (stroke !== this.hovered) this.viewer.redraw();
     this.hovered = stroke;

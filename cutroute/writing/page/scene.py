@@ -44,7 +44,7 @@ def stock_scene(nest: Nest, warnings: list[Notice]) -> Scene:
 
 
 def route_scene(checked: Checked, warnings: list[Notice]) -> Scene:
-    """Move k leads to stroke k, and one more to the end."""
+    """Move k leads to stroke k, and one more to the end. A restart begins at the stroke `first`."""
     program = checked.program
     nest, flat = program.nest, Flattener(program.nest)
     return stock_scene(nest, warnings) | {
@@ -57,4 +57,5 @@ def route_scene(checked: Checked, warnings: list[Notice]) -> Scene:
         ],
         "moves": flat.lines(program.path.moves),
         "crossings": checked.crossings,
+        "first": program.first,
     }

@@ -1,5 +1,5 @@
 // A canvas that pans and zooms. It shows one picture at a time: an object with
-//   bounds, drawStill(viewer), drawMoving(viewer), and perhaps hover(x, y), click(x, y) and keys.
+//   bounds, drawStill(viewer), drawMoving(viewer), and perhaps hover(x, y), click(x, y), select(box, x, y) and keys.
 /** @type {(id: string) => any} */
 export const byId = (id) => document.getElementById(id);
 export const COLOUR = {
@@ -76,6 +76,8 @@ export class Viewer {
     this.fitted = true;
     this.isStale = true;
     this.isPending = false;
+    this.selects = false; // whether a drag draws a rectangle even without Shift
+    this.rectangle = null;
     this.listenToPointers();
     this.listenToKeys();
     new ResizeObserver(() => (this.fitted ? this.fit() : this.refresh())).observe(this.canvas);
@@ -136,6 +138,9 @@ export class Viewer {
     this.pen.drawImage(this.still, 0, 0);
     place();
     this.picture?.drawMoving(this);
+    if (!this.rectangle) return;
+    const [x0, y0, x1, y1] = this.rectangle;
+    this.stroke([pathOf([[x0, y0, x1, y0, x1, y1, x0, y1, x0, y0]])], COLOUR.focus, 1.5);
   }
 
   redraw() {
@@ -232,8 +237,10 @@ export class Viewer {
     const pointers = new Map();
     const on = (name, listener) => this.canvas.addEventListener(name, listener, { passive: false });
     let dragged = 0;
-    on("pointerdown", ({ pointerId, offsetX: x, offsetY: y }) => {
+    on("pointerdown", ({ pointerId, offsetX: x, offsetY: y, shiftKey }) => {
       this.canvas.setPointerCapture(pointerId);
+      const selects = (shiftKey || this.selects) && this.picture?.select && !pointers.size;
+      this.rectangle = selects ? [...this.placeOf(x, y), ...this.placeOf(x, y)] : null;
       dragged = pointers.size ? Infinity : 0;
       pointers.set(pointerId, [x, y]);
       this.picture?.hover?.(x, y);
@@ -244,11 +251,20 @@ export class Viewer {
       const other = [...pointers.values()].find((place) => place !== before);
       const apart = ([px, py]) => Math.hypot(px - other[0], py - other[1]) || 1;
       if (other) this.zoom(apart([x, y]) / apart(before), ...other);
+      else if (this.rectangle) this.rectangle.splice(2, 2, ...this.placeOf(x, y));
       else this.pan(x - before[0], y - before[1]);
+      this.redraw();
       dragged += Math.hypot(x - before[0], y - before[1]);
       pointers.set(pointerId, [x, y]);
     });
-    for (const name of ["pointerup", "pointercancel"]) on(name, (event) => pointers.delete(event.pointerId));
+    for (const name of ["pointerup", "pointercancel"]) {
+      on(name, ({ pointerId, offsetX: x, offsetY: y }) => {
+        pointers.delete(pointerId);
+        if (this.rectangle && name === "pointerup" && dragged >= 8) this.picture.select(boxOf([this.rectangle]), x, y);
+        this.rectangle = null;
+        this.redraw();
+      });
+    }
     on("click", (event) => dragged < 8 && this.picture?.click?.(event.offsetX, event.offsetY));
     on("mouseleave", () => this.picture?.hover?.(NaN, NaN));
     on("wheel", (event) => {

@@ -1,0 +1,43 @@
+"""From the part files that are open in a tab to a new drawing, which holds their layout."""
+
+from threading import Event
+from typing import NamedTuple
+
+from cutroute import text
+from cutroute.errors import CutrouteError, QuestionError
+from cutroute.machining.machine import Machine
+from cutroute.options.layout import LayoutOptions
+from cutroute.packing import outputs
+from cutroute.packing.laying import options_for_parts, pack, require_stock
+from cutroute.packing.orders import parts_in
+from cutroute.packing.parts import Part
+from cutroute.reading.source import filled
+from cutroute.serving.choices import Choices
+from cutroute.serving.open_job import OpenJob
+from cutroute.solving.clock import Progress
+
+
+class Wanted(NamedTuple):
+    """An open part file, with the choices that the user has made in it."""
+
+    job: OpenJob
+    choices: Choices
+    quantity: int
+
+
+def laid_out(
+    files: list[Wanted], own: LayoutOptions, shared: Choices, machine: Machine | None, progress: Progress, stop: Event
+) -> tuple[OpenJob, list[tuple[str, str]]]:
+    """Return the layout as a new job, and a line about each sheet. `shared` has the machine's settings."""
+    require_stock(own)
+    wanted = dict[Part, int]()
+    for job, choices, quantity in (file for file in files if file.quantity):
+        try:
+            parts, _ = parts_in(job.source, job.drawing, options_for_parts(shared.for_a_part(choices).options, machine))
+        except QuestionError:
+            raise CutrouteError(f"{job.source.name} has a question; pick it from the list, and answer that") from None
+        wanted |= dict.fromkeys(parts, quantity)
+    packing = pack(wanted, own, options_for_parts(shared.options, machine), progress, stop)
+    lines = [(f"Sheet {number}", outputs.sheet_words(sheet)) for number, sheet in enumerate(packing.sheets, 1)]
+    total = f"{text.counted(sum(wanted.values()), 'part')}, at least {packing.part_gap:g} mm apart"
+    return OpenJob(filled("layout.dxf", outputs.as_dxf(packing)), is_made_here=True), [("Layout", total), *lines]
