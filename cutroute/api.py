@@ -1,6 +1,7 @@
 """The Python interface. Keyword arguments mirror the command line's options."""
 
 import os
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
@@ -16,19 +17,21 @@ from cutroute.counting.forecast import Forecast, forecast
 from cutroute.errors import Answer, InputError, OptionError
 from cutroute.keywords import Keywords, OutputKeywords
 from cutroute.machining.laying import make_program
-from cutroute.machining.machine import require_machine
+from cutroute.machining.machine import Machine, require_machine
 from cutroute.machining.profile import load_machine
 from cutroute.nesting.nest import Nest
 from cutroute.options import Options, reads_alike
 from cutroute.options.describing import listing_options
 from cutroute.options.layout import layout_options
 from cutroute.packing.laying import Packing, lay_out
+from cutroute.packing.orders import orders_of
 from cutroute.planning.criterion import Criterion, Step
 from cutroute.planning.job import Job, plan
 from cutroute.planning.model import Model, model_of
 from cutroute.reading import source
 from cutroute.reading.instance import Instance, from_graph
 from cutroute.reopening import reopen
+from cutroute.solving.budget import overrun
 from cutroute.solving.clock import Progress
 from cutroute.solving.route import Interrupted, Route
 from cutroute.solving.solve import solve
@@ -100,7 +103,7 @@ def check(
     >>> forecast.lists, forecast.dp.feasible
     (92, True)
     """
-    return forecast(_job(_subject(subject, costs, points, pairs), machine, options, step))
+    return forecast(_job(_subject(subject, costs, points, pairs), _profile(machine), options, step))
 
 
 def count(graph: "DiGraph", points: ArrayLike = 1) -> Counts:
@@ -123,7 +126,7 @@ def model(nest: Nest, *, pairs: Pairs = (), machine: PathLike | None = None, **o
     >>> model = cutroute.model(cutroute.read("dxf_samples/paper_example.dxf"), spacing=100)
     >>> cutroute.save(model, "plate.pcglns")
     """
-    return model_of(_job(_subject(nest, None, 1, pairs), machine, options))
+    return model_of(_job(_subject(nest, None, 1, pairs), _profile(machine), options))
 
 
 @listing_options()
@@ -149,13 +152,15 @@ def route(
     >>> route.verified.parts, route.certificate.gap < 0.001
     (7, True)
     """
-    job = _job(_subject(subject, costs, points, pairs), machine, options, step)
+    started, profile = time.perf_counter(), _profile(machine)
+    job = _job(_subject(subject, costs, points, pairs), profile, options, step)
     if job.layout is None and job.problem.matrix is None:
         raise InputError("graph: routing needs a cost matrix; pass it as costs")
-    found = solve(job, progress)
-    if not machine or found.path is None or job.layout is None:
+    found = solve(job, progress, spent=time.perf_counter() - started)
+    found = replace(found, warnings=found.warnings + overrun(job, found.other_seconds))
+    if not profile or found.path is None or job.layout is None:
         return found
-    program = make_program(job.layout.nest, found.path, found.job.options, load_machine(os.fspath(machine)))
+    program = make_program(job.layout.nest, found.path, found.job.options, profile)
     return replace(found, job_seconds=program.seconds)
 
 
@@ -184,9 +189,7 @@ def layout(
         Options().updated(**options),
         layout_options(stock=stock, part_gap=part_gap, margin=margin, turns=turns),
     )
-    return lay_out(
-        words, own, given, os.fspath(machine) if machine else None, progress or (lambda _stage, _share: None)
-    )
+    return lay_out(orders_of(words), own, given, _profile(machine), progress or (lambda _stage, _share: None))
 
 
 def plot(result: Route | Nest | Forecast, ax: "Axes | None" = None) -> "Axes":
@@ -268,9 +271,13 @@ def _subject(subject: Any, costs: Any, points: Any, pairs: Pairs) -> Nest | Inst
     return replace(subject, extra_pairs=np.vstack([subject.extra_pairs, more]))
 
 
-def _job(subject: Nest | Instance, machine: PathLike | None, given: Keywords, step: Step | None = None) -> Job:
+def _profile(machine: PathLike | None) -> Machine | None:
+    return load_machine(os.fspath(machine)) if machine else None
+
+
+def _job(subject: Nest | Instance, machine: Machine | None, given: Keywords, step: Step | None = None) -> Job:
     options = subject.defaults.updated(**given)
-    options = load_machine(os.fspath(machine)).fitted(options) if machine else options
+    options = machine.fitted(options) if machine else options
     require_machine(options, machine)
     if isinstance(subject, Nest) and not reads_alike(options.reading, subject.options, subject.unit):
         if len(subject.extra_pairs):

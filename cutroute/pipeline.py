@@ -2,6 +2,7 @@
 
 import gc
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 from cutroute import host
@@ -28,6 +29,12 @@ def parse(source: Source, options: Options) -> Nest | Instance:
     if options.reading.sheet == "each":
         raise OptionError("sheet='each' makes several jobs; give it to cutroute.read, which returns a nest for each")
     return nest_of(source, read_drawing(source), options)
+
+
+def load_reader(source: Source) -> None:
+    """Import the library that reads this kind of file, for a caller that is about to time the reading."""
+    if source.suffix not in INSTANCE_SUFFIXES:
+        import_module("cutroute.reading.svg" if source.suffix in SVG_SUFFIXES else "cutroute.reading.dxf")
 
 
 @host.collector_paused()

@@ -30,6 +30,8 @@ benchmark.command("svg")(scale.svg)
 benchmark.command("fills")(scale.fills)
 benchmark.command("layout")(FILES(scale.layout))
 benchmark.command("batch")(FILES(scale.batch))
+benchmark.command("budget")(scale.budget)
+benchmark.command("first-run")(FILES(scale.first_run))
 benchmark.command("reading")(scale.reading)
 benchmark.command("counting")(scale.counting)
 

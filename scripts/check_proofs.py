@@ -1,26 +1,39 @@
 """Hold the lower bound, the bounded DP and the branches against the full DP on seeded random jobs."""
 
 import argparse
+import itertools
 import sys
 
 import numpy as np
 from random_jobs import STRUCTURES, random_problem
 
 from cutroute.arrays import Tour
+from cutroute.counting.counts import count
 from cutroute.planning.problem import Problem
 from cutroute.solving.clock import Clock, Effort
-from cutroute.solving.cost_table import tabulate
-from cutroute.solving.exact.ascent import DualAscent
-from cutroute.solving.exact.branching import Branches
 from cutroute.solving.exact.full_dp import solve_fully
 from cutroute.solving.exact.prover import Prover
-from cutroute.solving.exact.relaxation import FeasibleMoves
+from cutroute.solving.search.greedy import nearest_first
+
+SMALL, LARGE = range(3, 14), range(20, 31)
+_MOST_STATES = 2e7
 
 
-def _job_and_random_tour(seed: int, most_cuts: int) -> tuple[Problem, Tour]:
+class HastyProver(Prover):
+    """It branches after one round of ascent. The real one would finish small jobs before it did."""
+
+    _patience, _dp_after_a_stall = -1, 0.0
+
+
+def _job_and_loose_tour(seed: int, cuts: range) -> tuple[Problem, Tour]:
+    """A large job is drawn again until its precedence lets the full DP finish in a second or two."""
     rng = np.random.default_rng(seed)
-    problem = random_problem(seed, int(rng.integers(3, most_cuts + 1)), STRUCTURES[seed % len(STRUCTURES)])
-    return problem, problem.first[problem.precedence.order(rng.random(problem.count).tolist())]
+    for attempt in itertools.count(seed, 10**6):
+        problem = random_problem(attempt, int(rng.choice(cuts)), STRUCTURES[rng.integers(len(STRUCTURES))])
+        if count(problem.precedence, problem.widths).most.states <= _MOST_STATES:
+            break
+    at_random = problem.first[problem.precedence.order(rng.random(problem.count).tolist())]
+    return problem, at_random if cuts == SMALL else nearest_first(problem)
 
 
 def _is_valid(problem: Problem, tour: Tour) -> bool:
@@ -28,13 +41,21 @@ def _is_valid(problem: Problem, tour: Tour) -> bool:
     return sorted(order) == list(range(problem.count)) and problem.precedence.allows(order)
 
 
-def fault_in(seed: int) -> str | None:
-    """The prover starts from a random order, which is a loose upper bound, and is stopped at several budgets."""
-    problem, loose = _job_and_random_tour(seed, most_cuts=13)
+def fault_in(seed: int, cuts: range = SMALL) -> str | None:
+    """Each prover starts from a random or a greedy route, which is a loose upper bound, and is stopped at several
+    budgets.
+    """
+    problem, loose = _job_and_loose_tour(seed, cuts)
     optimum = problem.length(solve_fully(problem, problem.length(loose), Clock())[0])
+    faults = (_fault_of(kind, problem, loose, optimum) for kind in (Prover, HastyProver))
+    return next(filter(None, faults), None)
+
+
+def _fault_of(kind: type[Prover], problem: Problem, loose: Tour, optimum: float) -> str | None:
     slack = problem.rounding(problem.length(loose))
-    for work in (1e5, 1e6, 1e7, 1e11):
-        prover = Prover(problem, loose, 1 << 30)
+    must_finish = kind is Prover and problem.count in SMALL
+    for work in (1e5, 1e7, 2e8, 1e11 if must_finish else 1e9):
+        prover = kind(problem, loose, 1 << 30)
         prover.run(Effort(Clock(), 0, work))
         length = problem.length(prover.tour)
         if not _is_valid(problem, prover.tour):
@@ -43,34 +64,15 @@ def fault_in(seed: int) -> str | None:
             return f"the bound {prover.bound} is above the optimum {optimum}"
         if prover.is_done:
             return None if abs(length - optimum) <= slack else f"{length} is called optimal, but {optimum} is"
-    return "no proof was reached"
-
-
-def branching_fault_in(seed: int) -> str | None:
-    """The prover would finish such small jobs before it branched, so branch on a flow that has had only one round."""
-    problem, loose = _job_and_random_tour(seed, most_cuts=11)
-    table, effort = tabulate(problem, problem.length(loose)), Effort(Clock(), 0, 1e13)
-    upper, optimum = table.cost(loose), table.cost(solve_fully(problem, problem.length(loose), Clock())[0])
-    root = DualAscent(FeasibleMoves(table), upper, 1 << 30, effort)
-    root.make_round(upper, effort)
-    branches = Branches(root, 0, 1 << 30)
-    for step in range(12):
-        if not branches.can_rise or branches.bound >= upper:
-            break
-        tour = branches.raise_lowest(upper, upper, effort, dp_share=0 if step < seed % 4 else 100)
-        if tour is not None:
-            upper = table.cost(tour)
-            if not _is_valid(problem, tour):
-                return "a branch's route is not valid"
-        if min(branches.bound, upper) > optimum:
-            return f"the branches' bound {branches.bound} is above the optimum {optimum}"
-    return None
+    return "no proof was reached" if must_finish else None
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, default=4000)
-    jobs = parser.parse_args().jobs
-    faults = [f"seed {seed}: {fault}" for seed in range(jobs) if (fault := fault_in(seed) or branching_fault_in(seed))]
-    print(*faults, f"{jobs} jobs, {len(faults)} faults", sep="\n")
+    parser.add_argument("--jobs", type=int, default=400, help="of 3 to 13 cuts")
+    parser.add_argument("--large", type=int, default=100, help="of 20 to 30 cuts")
+    given = parser.parse_args()
+    jobs = [(seed, SMALL) for seed in range(given.jobs)] + [(seed, LARGE) for seed in range(given.large)]
+    faults = [f"seed {seed} in {cuts}: {fault}" for seed, cuts in jobs if (fault := fault_in(seed, cuts))]
+    print(*faults, f"{len(jobs)} jobs, {len(faults)} faults", sep="\n")
     sys.exit(bool(faults))

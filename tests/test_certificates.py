@@ -8,6 +8,8 @@ from check_certificates import trial
 from sketches import SAMPLES, holes
 
 import cutroute
+from cutroute.solving.certifying.cells import Cells
+from cutroute.solving.certifying.tracks import tracks_of
 
 
 @pytest.mark.parametrize("first", range(0, 12, 6))
@@ -15,6 +17,11 @@ def test_no_certificate_is_false(first):
     trials = [trial(seed) for seed in range(first, first + 6)]
     assert [result for result in trials if result.false] == []
     assert max(result.bounds["cells"] / result.best for result in trials) > 0.999
+
+
+def test_no_certificate_on_20_to_30_cuts_is_above_the_full_dp():
+    result = trial(0, is_large=True)
+    assert (result.false, result.bounds["branches"] > 0.9 * result.best) == ([], True)
 
 
 def test_the_bound_of_a_ring_of_discs_is_its_known_optimum(read):
@@ -55,3 +62,13 @@ def test_a_weak_bound_stays_in_the_json(cli, brackets):
     cutroute.save(replace(route, certificate=replace(route.certificate, lower_bound=route.idle / 3, gap=2)), "a.json")
     assert "too weak\n  Note        --time 30 may tighten" in cli("export", "a.json", "-o", "b.json").out
     assert cutroute.load("b.json").certificate.gap == 2
+
+
+def test_cells_that_are_parted_lie_on_one_side_each(brackets):
+    cells = Cells.coarse(tracks_of(cutroute.check(brackets).job, 1e-3), 50)
+    sides = np.random.default_rng(0).random(len(cells.marks)) < 0.5
+    parted, like, new_sides = cells.parted(sides)
+    halved, halves_of = parted.split(np.arange(len(like)))
+    for finer, own in (parted, new_sides), (halved, new_sides[halves_of]):
+        assert (own == own[finer._next])[finer._ends > finer.marks].all()
+    assert np.array_equal(new_sides[np.searchsorted(like, np.arange(len(sides)))], sides)

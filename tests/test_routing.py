@@ -10,6 +10,7 @@ import shapely
 from sketches import SAMPLES, SMALL, assert_valid, box, codes, holes, plate
 
 import cutroute
+from cutroute.solving import budget, warming
 
 
 def pierces(route):
@@ -194,3 +195,20 @@ def test_a_graph_warns_of_the_options_that_it_has_always_accepted():
     assert [notice.message.split()[0] for notice in route.warnings] == ["--skip", "--pierce", "--avoid-loose"]
     with pytest.raises(cutroute.OptionError, match="--kerf needs a drawing"):
         cutroute.route(graph, costs, kerf=1)
+
+
+def test_the_time_counts_what_came_before_the_search_and_an_overrun_is_told(cli, monkeypatch):
+    job = cutroute.check(cutroute.read(SMALL), time=10).job
+    assert [budget.seconds_to_solve(job, spent) for spent in (4, 60)] == pytest.approx([6, 2.5], abs=0.01)
+    assert [len(budget.overrun(job, seconds)) for seconds in (9, 11)] == [0, 1]
+    monkeypatch.setattr(budget, "_NOTICED", 0)
+    result = cli("route", SMALL, "--time", 0.001, "--json")
+    assert ("[over-time]" in result.err, result.reports[0]["warnings"][-1]["code"]) == (True, "over-time")
+
+
+def test_a_job_loads_only_the_kernels_that_it_can_use(brackets):
+    def groups(**options):
+        return {group.__name__ for group in warming._groups_for(cutroute.check(brackets, **options).job)}
+
+    assert groups() == {"_searches", "_forest_dp", "_proofs", "_cells"}
+    assert groups(method="heuristic", avoid_loose=True) == {"_searches", "_forest_dp", "_detours"}

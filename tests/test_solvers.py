@@ -1,7 +1,7 @@
 import brute
 import numpy as np
 import pytest
-from check_proofs import branching_fault_in, fault_in
+from check_proofs import LARGE, fault_in
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_jobs import STRUCTURES, random_problem
@@ -76,8 +76,8 @@ def test_no_proof_is_false(first):
     assert {seed: fault for seed in range(first, first + 20) if (fault := fault_in(seed))} == {}
 
 
-def test_no_branch_loses_the_best_route():
-    assert {seed: fault for seed in range(16) if (fault := branching_fault_in(seed))} == {}
+def test_no_bound_on_20_to_30_cuts_is_above_the_full_dp():
+    assert {seed: fault for seed in range(2) if (fault := fault_in(seed, LARGE))} == {}
 
 
 def share_of_the_optimum_reached(seed, upset_at=None):

@@ -1,6 +1,7 @@
 """The work on one file, from bytes to bytes, so that it can run in any process on any machine."""
 
 import os
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -12,11 +13,12 @@ from cutroute.machining.machine import Machine, require_machine
 from cutroute.options import Options
 from cutroute.planning.job import plan
 from cutroute.reading.source import Source
+from cutroute.solving.budget import overrun
 from cutroute.solving.clock import Progress
 from cutroute.solving.route import Interrupted, Route
 from cutroute.solving.solve import solve
 from cutroute.writing import formats, summary
-from cutroute.writing.report import Report, failure
+from cutroute.writing.report import Report, failure, warning_rows
 
 DONE, FAILED, MISUSED, TOO_LARGE, INTERRUPTED = 0, 1, 2, 3, 130
 
@@ -78,12 +80,15 @@ def perform(
             progress("reading", 0)
         options = task.machine.fitted(task.options) if task.machine else task.options
         require_machine(options, task.machine)
+        pipeline.load_reader(source)
+        started = time.perf_counter()
         job = plan(pipeline.parse(source, options), options)
         formats.check_job(job, task.outputs, task.machine, task.routes)
         if warn:
             warn(job.warnings, job.questions)
         try:
-            result, status = solve(job, progress, limits) if task.routes else forecast(job), DONE
+            spent = time.perf_counter() - started
+            result, status = solve(job, progress, limits, spent=spent) if task.routes else forecast(job), DONE
         except Interrupted as interruption:
             result, status = interruption.route, INTERRUPTED
         if progress:
@@ -96,9 +101,13 @@ def perform(
 
 
 def present(task: Task, result: Route | Forecast, status: int = DONE) -> Result:
-    outputs = formats.Outputs(result, task.machine, task.outputs)
+    started, outputs = time.perf_counter(), formats.Outputs(result, task.machine, task.outputs)
     lines = (
         summary.route_summary(result, outputs.checked) if isinstance(result, Route) else summary.check_summary(result)
     )
     files = {name: outputs.render(name) for name in task.outputs}
-    return Result(outputs.report, status, lines, outputs.warnings, files, outputs.questions)
+    late = []
+    if isinstance(result, Route) and result.other_seconds:  # a saved route has none
+        late = overrun(result.job, result.other_seconds + time.perf_counter() - started)
+    report = outputs.report | {"warnings": outputs.report["warnings"] + warning_rows(late)}
+    return Result(report, status, lines, outputs.warnings + late, files, outputs.questions)

@@ -17,15 +17,20 @@ _DEEPEST = 12
 
 def fit_curve(point_at: Callable[[float], complex], breaks: Sequence[float], tolerance: float) -> Segments:
     """Fit a curve that is smooth between consecutive `breaks` of its parameter."""
+
+    def at(low: float, high: float, share: float) -> complex:
+        return point_at(low * (1 - share) + high * share)
+
     rows: list[Row] = []
-    pending = [(low, high, 0) for low, high in pairwise(breaks)][::-1]
+    pending = [(low, high, 0, [at(low, high, probe) for probe in _PROBES[::2]]) for low, high in pairwise(breaks)][::-1]
     while pending:
-        low, high, depth = pending.pop()
-        points = [point_at(low * (1 - probe) + high * probe) for probe in _PROBES]
+        low, high, depth, known = pending.pop()  # every other probe of a half is one of the whole
+        points = known + known[1:]
+        points[::2], points[1::2] = known, [at(low, high, probe) for probe in _PROBES[1::2]]
         row = _one_segment(points, points[4], tolerance)
         if row is None and depth < _DEEPEST:
             middle = (low + high) / 2
-            pending += [(middle, high, depth + 1), (low, middle, depth + 1)]
+            pending += [(middle, high, depth + 1, points[4:]), (low, middle, depth + 1, points[:5])]
         else:
             rows.append(row or _row(points[0], points[-1], 0.0))
     return np.array(rows).reshape(-1, 5)

@@ -57,7 +57,8 @@ class Shape(NamedTuple):
 
 def curve_shape(curve: Callable[[float], complex], breaks: Sequence[float], closed: bool = False) -> Shape:
     """`curve` is smooth between consecutive `breaks` of its parameter."""
-    sketch = np.array([curve(t) for t in np.interp(np.arange(3 * len(breaks) - 2) / 3, range(len(breaks)), breaks)])
+    thirds = np.interp(np.arange(3 * len(breaks) - 2) / 3, range(len(breaks)), breaks)
+    sketch = np.array([curve(t) for t in thirds.tolist()])
     return Shape(sg.make(sketch[:-1], sketch[1:]), closed, curve=curve, breaks=breaks)
 
 

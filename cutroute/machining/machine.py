@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from cutroute import text
 from cutroute.errors import OptionError
 from cutroute.options import GROUP_OF, OPTIONS, Options
+from cutroute.units import BY_NAME
 
 PLACEHOLDER = re.compile(r"\{(\w*)\}")
 OF_A_MATERIAL = [name for name, option in OPTIONS.items() if GROUP_OF[name] == "tool" and option.purpose]
@@ -90,7 +91,7 @@ class Machine(NamedTuple):
 
     @property
     def mm(self) -> float:
-        return 25.4 if self.units == "in" else 1.0
+        return BY_NAME[self.units].mm
 
     def feed_of(self, value: float | str) -> float:
         """Return a feed as `options.values.feed` gives it, in the profile's units a minute."""

@@ -12,7 +12,7 @@ from cutroute.options import OPTIONS
 from cutroute.options.declaring import LENGTH, POSITIVE_LENGTH
 from cutroute.options.rules import RULES
 from cutroute.reading.source import Source, load
-from cutroute.units import Millimetres
+from cutroute.units import BY_NAME, Millimetres
 
 _FROM_THE_FILE = {"KERF_WIDTH": "kerf", "CUT_SPEED": "feed", "PIERCE_DELAY": "pierce_delay"}
 
@@ -29,7 +29,7 @@ def materials_of(source: Source, values: dict[str, Any]) -> dict[str, Material]:
             raise source.error(f"'material.{name}.price_per_kg' needs a weight; add thickness and density")
         if "number" in table and not values["select_material"]:
             raise source.error(f"material {name!r} has a number, which nothing selects; add select_material")
-    return {name: _material(name, table, 25.4 if values["units"] == "in" else 1.0) for name, table in tables.items()}
+    return {name: _material(name, table, BY_NAME[values["units"]].mm) for name, table in tables.items()}
 
 
 def _material(name: str, table: dict[str, Any], mm: float) -> Material:

@@ -12,6 +12,7 @@ from cutroute.machining.migrating import from_version_1
 from cutroute.machining.schema import BUILT_IN, CONVENTION, KEYS, OF_A_PROFILE, VERSION, check
 from cutroute.options import OPTIONS
 from cutroute.reading.source import Source, load
+from cutroute.units import BY_NAME
 
 _DEFAULTS: dict[str, Any] = {"name": "custom", "units": "mm", "suffix": ".nc", "line_length": 79, "dwell": True}
 _DEFAULTS |= {"header": ["G17 G90 G94"], "footer": ["M2"], "arcs": True, "whole_circles": False}
@@ -34,7 +35,7 @@ def load_machine(name: str) -> Machine:
     if values["version"] == 1:
         values = from_version_1(values, own)
     values = _DEFAULTS | values | {"can_mark": "mark" in values}
-    values["options"] = options_in(values, OF_A_PROFILE, 25.4 if values["units"] == "in" else 1.0)
+    values["options"] = options_in(values, OF_A_PROFILE, BY_NAME[values["units"]].mm)
     usual = values.get("convention", {})
     values["options"] |= {f"usual_{name}": OPTIONS[name].parsed(usual.get(name, ())) for name in CONVENTION}
     values |= {"materials": materials_of(source, values), "material": None}
@@ -92,7 +93,7 @@ def _over(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
         in_mm += [(base.get("small_holes"), "diameter"), *((base.get("z"), key) for key in Heights._fields)]
         for table, key in in_mm:
             if table and key in table:
-                table[key] /= 25.4
+                table[key] /= BY_NAME["in"].mm
     if "tool_on" in own.get("cut", {}):
         base["cut"].pop("material_feed", None)
     if "mark" in base:

@@ -1,6 +1,6 @@
 """Pieces → cuts. Exact joins come first, and each repair sees only what the step before left open."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
@@ -84,22 +84,25 @@ def _join_loose(pieces: dict[int, Piece], rounding: float, tolerance: float, not
     cuts: list[Numbered] = []
 
     def take(walks: list[tracing.Walk], closed: bool) -> mending.Loose:
-        left, numbers, lengths = np.ones(len(loose.piece), bool), loose.piece.tolist(), sg.lengths(loose.segments)
-        for walk in (_as_drawn(walk, closed) for walk in walks):
-            indices = [half // 2 for half in walk]
-            left[indices] = False
-            weights: Counter[int] = Counter()
-            for index, length in zip(indices, lengths[indices].tolist(), strict=True):
-                weights[numbers[index]] += length
-            path = tracing.walked(loose.segments, walk)
-            if not closed and lengths[indices].sum() <= tolerance:
+        walks = [_as_drawn(walk, closed) for walk in walks]
+        numbers, lengths = loose.piece.tolist(), sg.lengths(loose.segments).tolist()
+        for walk, path in zip(walks, tracing.all_walked(loose.segments, walks), strict=True):
+            weights: dict[int, float] = defaultdict(float)
+            for half in walk:
+                weights[numbers[half // 2]] += lengths[half // 2]
+            if not closed and sum(weights.values()) <= tolerance:
                 notices.append(
                     Notice("zero-length", "a speck shorter than the tolerance is not cut", first_point(path))
                 )
                 continue
-            main, handles = pieces[weights.most_common(1)[0][0]], dict.fromkeys(pieces[n].handle for n in weights)
+            main, handles = (
+                pieces[max(weights, key=weights.__getitem__)],
+                dict.fromkeys(pieces[n].handle for n in weights),
+            )
             items = tuple(pieces[n].item for n in weights)
             cuts.append((min(weights), Cut(path, closed, main.style, tuple(handles), items)))
+        left = np.ones(len(numbers), bool)
+        left[[half // 2 for walk in walks for half in walk]] = False
         return loose.only(left)
 
     def undoubled(mended: mending.Loose) -> mending.Loose:

@@ -22,6 +22,16 @@ def walked(segments: Segments, walk: Walk) -> Segments:
     return path
 
 
+def all_walked(segments: Segments, walks: list[Walk]) -> list[Segments]:
+    """Return the path of each of many walks, in one pass."""
+    if not walks:
+        return []
+    return np.split(
+        walked(segments, [half for walk in walks for half in walk]),
+        np.cumsum([len(walk) for walk in walks[:-1]], dtype=int),
+    )
+
+
 def backwards(walk: Walk) -> Walk:
     return [half ^ 1 for half in reversed(walk)]
 

@@ -41,7 +41,7 @@ def find_route(job: Job, cost: Cost, limits: Limits, clock: Clock) -> Route:
     strategy = Strategy(job.problem, cost, limits, process_memory(job), clock, search.seed, tour, gap)
     if job.layout is not None:
         return _route_of_a_drawing(job, job.layout, strategy, drawn)
-    outcome = strategy.run(search.method, search.time or 0.0)
+    outcome = strategy.run(search.method, clock.left if clock.timed else 0.0)
     cuts, idle = instance_visits(job, outcome.tours[0]), job.problem.length(outcome.tours[0])
     return _route(job, strategy, drawn, outcome, cuts, idle, clock.elapsed, [], path=None)
 

@@ -12,6 +12,7 @@ from typing import TypeVar
 Progress = Callable[[str, float], None]
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_WORKER = "cutroute-worker"
 
 
 class Stopped(Exception):
@@ -42,7 +43,7 @@ class Clock:
         if catches:
             signal.signal(signal.SIGINT, lambda *_: setattr(self, "_saw_ctrl_c", True))
         try:
-            with ThreadPoolExecutor(self.threads) as self._pool:
+            with ThreadPoolExecutor(self.threads, _WORKER) as self._pool:
                 yield self
         finally:
             self._pool = None
@@ -79,9 +80,17 @@ class Clock:
             self._progress(stage, min(share, 1.0))
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-        """Run on all threads. Results come in the order of the items, whichever thread made them."""
+        """Run on all threads. Results come in the order of the items, whichever thread made them.
+
+        Work that calls this again does that part itself, as it would otherwise wait for its own thread.
+        """
         items = list(items)
-        if self._pool is None or self.threads == 1 or len(items) == 1:
+        if (
+            self._pool is None
+            or self.threads == 1
+            or len(items) == 1
+            or threading.current_thread().name.startswith(_WORKER)
+        ):
             return [work(item) for item in items]
         return list(self._pool.map(work, items))
 

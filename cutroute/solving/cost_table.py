@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cutroute.arrays import Costs, Mask, Tour
+from cutroute.arrays import Costs, Tour
 from cutroute.planning.problem import Problem
 from cutroute.solving.kernels.minplus import NEVER, tiled
 
@@ -30,10 +30,6 @@ class CostTable:
         """The cheapest move from each cut to each cut."""
         first = self.problem.first[:-1]
         return np.minimum.reduceat(np.minimum.reduceat(self.costs[:-1, :-1], first, axis=1), first, axis=0)
-
-    def without(self, tails: Mask, heads: Mask) -> "CostTable":
-        """Return it with no move from any of some points to any of some others."""
-        return CostTable(self.problem, np.where(tails[:, None] & heads, np.int32(NEVER), self.costs), self.scale)
 
     def cost(self, tour: Tour) -> int:
         depot = self.problem.depot

@@ -25,6 +25,7 @@ from cutroute.tooling.spacing import Permits, moved_off, spaced
 from cutroute.tooling.trip import Trip
 
 _RETRIES = 4
+_FEW = 10  # faults that stop the G-code, which are worth another check even when the time is up
 _OF_TABS, _OF_JOINS = (Kind.DROPS, Kind.WEAK_TAB), (Kind.CUT_ON_LOOSE_SCRAP,)
 
 
@@ -97,7 +98,7 @@ def _retried(job: Job, trip: Trip, permits: Permits | None, effort: Effort) -> t
         tried.append(((len(verified.stopping), len(culprits)), trip.idle, trip, verified))
         for stop in np.unique(trip.stop[culprits]).tolist():
             banned[int(trip.stops.cut[stop])].append(trip.stops.entry[stop])
-        if not len(culprits) or len(tried) > _RETRIES or not (effort.clock.left or verified.stopping):
+        if not len(culprits) or len(tried) > _RETRIES or not (effort.clock.left or 0 < len(verified.stopping) <= _FEW):
             break
         moved = moved_off(trip, {cut: np.array(places) for cut, places in banned.items()}, distance, permits)
         if moved is trip:

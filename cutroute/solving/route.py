@@ -89,6 +89,7 @@ class Route:
     stops_at_faults: bool = field(default=True, repr=False)  # one saved before programs were checked only warns
     own_value: float | None = field(default=None, repr=False)  # under a criterion other than the plain sum
     job_seconds: dict[str, float] | None = field(default=None, repr=False)  # if it was routed for a machine
+    other_seconds: float = field(default=0.0, repr=False)  # that this run took besides the solvers' `seconds`
 
     @property
     def value(self) -> float:

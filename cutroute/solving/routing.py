@@ -1,5 +1,6 @@
 """The steps from a drawing's job to the places where its cuts are made, and to what is proved of them."""
 
+import threading
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -126,20 +127,25 @@ class _Incumbent:
     """The best route so far. Its `length` is its idle travel, less the hops within cuts that every route makes."""
 
     def __init__(self, job: Job, layout: Layout, stops: Stops, clock: Clock) -> None:
-        self._job, self._layout, self._clock, self._tried = job, layout, clock, {stops.cut.tobytes()}
-        self.stops, self.length = stops, self._length_of(stops)
+        self._job, self._layout, self._clock, self._lock = job, layout, clock, threading.Lock()
+        self.stops, self.length, self._key = stops, self._length_of(stops), b""
+        self._lengths = {stops.cut.tobytes(): self.length}
 
     def improve(self, order: Indices) -> float:
-        """Try an order of the problem's cuts with its best pierces, and return the length of the best route since."""
-        job, layout = self._job, self._layout
-        if (key := job.kept[order].tobytes()) not in self._tried:
-            self._tried.add(key)
-            guards = Guards.of_loops(layout.tooling) if layout.tooling.options.avoid_loose else None
-            tour = best_points(job.problem, order, guards and guards.of(job.kept))
-            stops = slide(layout, layout.points.only(tour), self._clock, guards)
-            if (length := self._length_of(stops)) < self.length:
-                self.stops, self.length = stops, length
-        return self.length
+        """Try an order of the problem's cuts with its best pierces, and return that route's length.
+
+        Branches call this side by side. Ties go by the order itself, so the result is the same whichever comes first.
+        """
+        job, layout, key = self._job, self._layout, self._job.kept[order].tobytes()
+        with self._lock:
+            if key not in self._lengths:
+                guards = Guards.of_loops(layout.tooling) if layout.tooling.options.avoid_loose else None
+                tour = best_points(job.problem, order, guards and guards.of(job.kept))
+                stops = slide(layout, layout.points.only(tour), self._clock, guards)
+                self._lengths[key] = length = self._length_of(stops)
+                if (length, key) < (self.length, self._key):
+                    self.stops, self.length, self._key = stops, length, key
+            return self._lengths[key]
 
     def _length_of(self, stops: Stops) -> float:
         return self._layout.trip(stops).idle - self._layout.tooling.fixed_hops

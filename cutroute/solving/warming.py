@@ -1,7 +1,15 @@
-"""Load or compile every kernel before the clock starts, and keep the machine's measured speed true."""
+"""Load or compile the kernels that a job needs before its clock starts, and keep the machine's measured speed true.
 
-from contextlib import suppress
+Kernels come in groups, each of which is loaded by solving a tiny problem.
+"""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -22,40 +30,92 @@ from cutroute.solving.kernels.compiler import cache_folder
 from cutroute.solving.search.greedy import nearest_first
 from cutroute.solving.search.guarding import Guards, guarded
 from cutroute.solving.search.piercing import best_points
-from cutroute.solving.search.search import search
+from cutroute.solving.search.search import MOST_CUTS_A_TABLE, search
 from cutroute.solving.search.sweep import short_path
 
-COMPILING = "compiling the solvers, which only the first run does"
+COMPILING = "compiling the solvers, which only the first job of its kind does"
 _OUT_OF_CACHE = 2.0  # how much slower real programs run than the small one that is timed
 
+Group = Callable[[], None]
 
-def warm_up(job: Job, progress: Progress | None) -> None:
-    folder = cache_folder()
-    first_run = not (folder and (folder / "complete").exists()) and not _load_solvers.cache_info().currsize
-    if first_run and progress:
+
+def warm_up(job: Job, threads: int, progress: Progress | None) -> None:
+    groups = _groups_for(job)
+    missing = [group for group in groups if not _is_compiled(group)]
+    if missing and progress:
         progress(COMPILING, 0.0)
-    _load_solvers()
-    if first_run or job.options.tool.avoid_loose or not can_bound(job.problem):
-        _load_rare_solvers()
-    if first_run and folder:
-        with suppress(OSError):
-            (folder / "complete").touch()
-    if folder:
+    is_shared_out = _proofs in missing and len(missing) > 1 and threads > 1
+    with _compiling_elsewhere(_proofs if is_shared_out else None):
+        for group in (group for group in groups if group is not _proofs):
+            _load(group)
+    for group in groups:
+        _load(group)
+    if cache_folder():
         _keep_speed_true()
 
 
 def compile_ahead() -> None:
-    """Do a first run's compiling now, for a caller that has time to spare."""
-    _load_solvers()
-    _load_rare_solvers()
+    """Load every kernel now, for a caller that has time to spare."""
+    for group in _searches, _forest_dp, _proofs, _cells, _trees, _general_dp, _sweeps, _detours:
+        _load(group)
 
 
-@cache
-def _keep_speed_true() -> None:
-    """Load only ever slows a measurement. So one quick trial that beats the stored speed shows that to be wrong."""
-    known = speed.slowness()
-    if known is None or _measured_slowness(2) < 0.8 * known:
-        speed.remember(min(_measured_slowness(12), known or np.inf))
+def _groups_for(job: Job) -> list[Group]:
+    problem, bounds = job.problem, job.options.search.method != "heuristic"
+    is_needed = {
+        _searches: True,
+        _forest_dp: True,  # it also measures the speed
+        _general_dp: bounds and not problem.precedence.is_plain_forest,
+        _proofs: bounds and can_bound(problem),
+        _cells: bounds and job.has_free_pierces,
+        _trees: bounds and job.layout is not None and (bool(job.options.search.time) or not can_bound(problem)),
+        _sweeps: job.layout is not None and job.precedence.count > MOST_CUTS_A_TABLE,
+        _detours: job.options.tool.avoid_loose,
+    }
+    return [group for group in is_needed if is_needed[group]]
+
+
+_loaded = set[Group]()
+
+
+def _is_compiled(group: Group) -> bool:
+    folder = cache_folder()
+    return group in _loaded or bool(folder and (folder / f"has{group.__name__}").exists())
+
+
+def _load(group: Group) -> None:
+    if group not in _loaded:
+        group()
+        _loaded.add(group)
+        with suppress(OSError):
+            if folder := cache_folder():
+                (folder / f"has{group.__name__}").touch()
+
+
+@contextmanager
+def _compiling_elsewhere(group: Group | None) -> Iterator[None]:
+    """Let another process compile a group into the cache meanwhile, as numba compiles on one core.
+
+    If that fails, the caller compiles the group itself on loading it.
+    """
+    helper, is_python = None, Path(sys.executable).name.lower().startswith("python")  # not a program that embeds it
+    if group and is_python and cache_folder():
+        command = [sys.executable, "-P", "-c", f"import {__name__} as warming; warming.{group.__name__}()"]
+        settings = os.environ | {
+            "PYTHONPATH": os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
+        }
+        with suppress(OSError):
+            helper = subprocess.Popen(
+                command, env=settings, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            )
+    try:
+        yield
+        if helper:
+            helper.wait()
+    finally:
+        if helper:
+            helper.kill()
+            helper.wait()
 
 
 def _random_problem(cuts: int, width: int, pairs: list[tuple[int, int]]) -> Problem:
@@ -63,25 +123,49 @@ def _random_problem(cuts: int, width: int, pairs: list[tuple[int, int]]) -> Prob
     return Problem(np.arange(cuts + 1) * width, Precedence(cuts, as_pairs(pairs)), points, points)
 
 
-@cache
-def _load_solvers() -> None:
-    clock = Clock()
-    for pairs in ([(0, 1)], [(0, 1), (0, 2)]):
-        problem = _random_problem(5, 2, pairs)
-        solve_fully(problem, 10.0, clock)
-    tour = search(problem, Effort(clock, 0, 1), 0)[0]
-    best_points(problem, problem.cut_of[tour])
-    Prover(problem, tour, 1 << 60).rehearse(Effort(clock, 0, 1e9))
+def _searches() -> None:
+    problem = _random_problem(5, 2, [(0, 1)])
+    best_points(problem, problem.cut_of[search(problem, Effort(Clock(), 0, 1), 0)[0]])
+
+
+def _forest_dp() -> None:
+    solve_fully(_random_problem(5, 2, [(0, 1)]), 10.0, Clock())
+
+
+def _general_dp() -> None:
+    solve_fully(_random_problem(5, 2, [(0, 1), (0, 2)]), 10.0, Clock())
+
+
+def _proofs() -> None:
+    problem = _random_problem(5, 2, [(0, 1), (0, 2)])
+    Prover(problem, nearest_first(problem), 1 << 60).rehearse(Effort(Clock(), 0, 1e9))
+
+
+def _cells() -> None:
+    problem = _random_problem(5, 2, [])
     tracks = Tracks(problem.cut_of, problem.entries[:-1], problem.exits[:-1], np.zeros(5, bool), np.zeros(5))
-    Cells(tracks, tracks.along).problem(problem, clock)
+    Cells(tracks, tracks.along).problem(problem, Clock())
+
+
+def _trees() -> None:
+    points, nothing = _random_problem(20, 1, []).entries, np.zeros(21)
+    ascend(Regions(points, nothing + 0j, nothing, nothing), 0j, 0j, Effort(Clock(), 0, 1))
+
+
+def _sweeps() -> None:
+    short_path(_random_problem(20, 1, []).entries, Effort(Clock(), 0, 1), 0)
+
+
+def _detours() -> None:
+    guarded(_random_problem(20, 1, []), Guards.none(20))
 
 
 @cache
-def _load_rare_solvers() -> None:
-    problem, nothing = _random_problem(20, 1, []), np.zeros(21)
-    short_path(problem.entries, Effort(Clock(), 0, 1), 0)
-    ascend(Regions(problem.entries, nothing + 0j, nothing, nothing), 0j, 0j, Effort(Clock(), 0, 1))
-    guarded(problem, Guards.none(20))
+def _keep_speed_true() -> None:
+    """Load only ever slows a measurement. So one quick trial that beats the stored speed shows that to be wrong."""
+    known = speed.slowness()
+    if known is None or _measured_slowness(1) < 0.8 * known:
+        speed.remember(min(_measured_slowness(12), known or np.inf))
 
 
 def _measured_slowness(runs: int) -> float:

@@ -260,10 +260,15 @@ class Joins:
         options, tips = self._options, self.leads.lead_in.tip
         if options.least_pierce_gap:
             left, full, is_clear = tips != 0, tips.copy(), self._is_clear_by(options.least_pierce_gap)
+
+            def is_clear_and_fits(stroke: Indices, stations: Floats) -> Mask:
+                return is_clear(stroke, stations) & self._fits(stroke, stations)
+
             for share in _SHORTER:
                 trying = left & ((share == 1) | (share * np.abs(full.imag) >= 0.27 * options.lead_in))
                 tips[trying] = share * full[trying]
-                left &= ~self._passes_somewhere(trying, lambda *place: is_clear(*place) & self._fits(*place))
+                # At its full length, a lead is known to fit at every sample that is still allowed.
+                left &= ~self._passes_somewhere(trying, is_clear if share == 1 else is_clear_and_fits)
             tips[left] = full[left]
             self._preferences.append(((tips != 0) & ~left, is_clear))
         if options.tabs:

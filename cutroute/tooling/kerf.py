@@ -88,7 +88,8 @@ def offset_contour(cut: Cut, path: Segments, distance: float, sag: float, notice
         )
         strokes = [Stroke(loop, True, cut.scrap_side, is_part and (area(loop) > 0) == runs_left) for loop in loops]
         centre = somewhere(outline.lines[0].centroid)
-        notices += outline.out_of_reach(outline.lines, rings, distance) if rings else []
+        is_all_in_reach = is_part and region.equals(outline.lines[0].convex_hull) and outline.lines[0].is_simple
+        notices += outline.out_of_reach(outline.lines, rings, distance) if rings and not is_all_in_reach else []
     if not strokes:
         notices.append(Notice("narrower-than-kerf", "a hole is narrower than the kerf, and stays uncut", centre))
     return strokes

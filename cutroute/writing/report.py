@@ -49,7 +49,7 @@ def inventory_rows(nest: Nest) -> list[Report]:
     ]
 
 
-def _notice_rows(notices: list[Notice]) -> list[Report]:
+def warning_rows(notices: list[Notice]) -> list[Report]:
     return [{"code": code, "message": message, "at": _xy(at)} for code, message, at in notices]
 
 
@@ -69,7 +69,7 @@ def _job(job: Job, warnings: list[Notice], questions: list[Question]) -> Report:
         "units": nest and nest.units,
         "units_guessed": bool(nest and nest.units_guessed),
         "source": {"sha256": subject.source.sha256, "options": options, "given": sorted(job.options.given)},
-        "warnings": _notice_rows(warnings),
+        "warnings": warning_rows(warnings),
         "contours": sum(closed),
         "open_paths": len(closed) - sum(closed),
         "pairs": len(nesting.pairs),
@@ -144,5 +144,5 @@ def _route(route: Route, checked: Checked | None) -> Report:
         "crossings": checked and len(checked.crossings),
         "quote": checked and checked.quote,
         "job_seconds": checked and checked.program.seconds,
-        "verified": verified and {"parts": verified.parts, "findings": _notice_rows(verified.findings)},
+        "verified": verified and {"parts": verified.parts, "findings": warning_rows(verified.findings)},
     } | ({"division": layout.tooling.division} if layout and layout.tooling.division else {})

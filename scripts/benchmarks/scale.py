@@ -1,5 +1,6 @@
 """How time and memory grow with the job and the workers."""
 
+import os
 import random
 import sys
 import tempfile
@@ -9,6 +10,7 @@ from itertools import product
 from pathlib import Path
 from timeit import repeat
 from typing import Any
+from unittest import mock
 
 from ezdxf.addons import r12writer
 
@@ -29,6 +31,31 @@ def latency(files: list[Path]) -> None:
             commands = ("check", file), ("route", file, "-o", Path(folder, "route.png"))
             rounds = [[*(command_line(*command).wall for command in commands), run(*imports).wall] for _ in range(5)]
             row(file.name, *map(min, zip(*rounds, strict=True)))
+
+
+def first_run(files: list[Path]) -> None:
+    """route with a picture, from an empty cache."""
+    heading("File", "Seconds")
+    for file in files:
+        with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, CUTROUTE_CACHE=folder):
+            row(file.name, command_line("route", file, "-o", Path(folder, "route.png")).wall)
+
+
+def budget() -> None:
+    """route with a kerf, leads and --time 2, on jobs whose tooling and check alone take longer."""
+    heading("Job", "Seconds", "Of the solvers", "Says so")
+    chance = random.Random(0)
+    plates = [(k % 25 * 110, k // 25 * 70) for k in range(625)]
+    heap = [(chance.uniform(0, 1200), chance.uniform(0, 800)) for _ in range(250)]
+    for name, corners, holes in ("625 plates with three holes", plates, 3), ("500 shapes that overlap", heap, 1):
+        with tempfile.TemporaryDirectory() as folder:
+            with r12writer(path := Path(folder, "plates.dxf")) as writer:
+                for x, y in corners:
+                    writer.add_polyline_2d([(x, y), (x + 100, y), (x + 100, y + 60), (x, y + 60)], closed=True)
+                    for k in range(holes):
+                        writer.add_circle((x + 20 + 30 * k, y + 30), 8)
+            (report,), wall, _ = command_line("route", path, "--units=mm", "--kerf=0.2", "--lead-in=3", "--time=2")
+        row(name, wall, report["seconds"], any(warning["code"] == "over-time" for warning in report["warnings"]))
 
 
 def reading() -> None:

@@ -50,6 +50,8 @@ class _Reader:
         return vector if self._view is None else self._view.transform_direction(vector)
 
     def _in_own_plane(self, shape: Shape, height: float) -> Shape:
+        if self._view is None and not self._dxf.hasattr("extrusion"):  # asking for the default takes longer
+            return shape
         extrusion = Vec3(self._dxf.extrusion)
         if self._view is None and (extrusion.is_null or extrusion == (0, 0, 1)):
             return shape

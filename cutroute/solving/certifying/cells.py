@@ -8,6 +8,9 @@ route.
 4. Round each pierce of a real route at random to an end of its cell, with the weights of its combination as the odds.
    The costs are linear, so the expected cost is at most the route's length, and some rounding costs no more than that.
 
+Rounding keeps each pierce within its cell. So if no cell lies across a border, the rounded route crosses that as often
+as the real one, and a branch on that number may go on to split its own cells.
+
 So every lower bound for the discrete problem holds for all real routes. For smooth cells that lie apart, the loss
 shrinks with the square of their length. The tracks' `slack` remains. The argument is this project's own; docs/method.md
 has it too.
@@ -17,7 +20,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from cutroute.arrays import Floats, Indices, Points
+from cutroute.arrays import Floats, Indices, Mask, Points
 from cutroute.geometry import segments as sg
 from cutroute.planning.problem import Problem
 from cutroute.solving.certifying.tracks import Tracks
@@ -55,21 +58,37 @@ class Cells:
             tracks, np.sort(np.concatenate([tracks.along[~tracks.slides[tracks.cut]], begins, (begins + ends) / 2]))
         )
         most = len(cells.marks) + (_MOST_FIRST_CELLS - 2) * int(tracks.slides.sum())
-        cells = cells.split(np.flatnonzero(tracks.slides[cells.cut]))
+        cells = cells.split(np.flatnonzero(tracks.slides[cells.cut]))[0]
         while len(cells.marks) < most:
             errors = np.abs(cells.entries[cells._next] - cells.entries) ** 2 / (16 * mean_move) + cells._bulges[0]
             worst = np.argsort(-errors, kind="stable")[: min(most - len(cells.marks), len(begins))]
             if not len(worst := worst[errors[worst] > _FIRST_ERROR * mean_move]):
                 break
-            cells = cells.split(worst)
+            cells = cells.split(worst)[0]
         return cells
 
-    def split(self, which: Indices) -> "Cells":
-        """Split some cells: at a sharp corner if they have one, and else in the middle."""
-        bulge, corner = (column[which] for column in self._bulges)
-        begin, length = self.marks[which], (self._ends - self.marks)[which]
+    def split(self, which: Indices) -> tuple["Cells", Indices]:
+        """Split some cells. Return the new cells, and for each the old one that it lies in."""
+        return self._with_marks_in(which, 1)
+
+    def parted(self, sides: Mask) -> tuple["Cells", Indices, Mask]:
+        """Return cells that each lie on one side of a border, the old cell of each, and the sides of their points.
+
+        A cell whose ends are on two `sides` is split, and the new point is doubled, one for each side. The cell between
+        the two has no length, so no pierce needs it.
+        """
+        cells, like = self._with_marks_in(np.flatnonzero(sides != sides[self._next]), 2)
+        is_third = np.arange(len(like)) - np.searchsorted(like, like) == 2
+        return cells, like, sides[np.where(is_third, self._next[like], like)]
+
+    def _with_marks_in(self, which: Indices, copies: int) -> tuple["Cells", Indices]:
+        """Put a new point into each of some cells: at a sharp corner if it has one, and else in the middle."""
+        (bulge, corner), begin, length = self._bulges, self.marks, self._ends - self.marks
         is_sharp = (bulge > 0.15 * np.minimum(corner - begin, begin + length - corner)) & (corner > begin)
-        return Cells(self.tracks, np.union1d(self.marks, np.where(is_sharp, corner, begin + length / 2)))
+        is_split = np.isin(np.arange(len(begin)), which) & (length > 0)
+        like = np.repeat(np.arange(len(begin)), 1 + copies * is_split)
+        new = np.where(is_sharp, corner, begin + length / 2)
+        return Cells(self.tracks, np.where(np.diff(like, prepend=-1), begin[like], new[like])), like
 
     def problem(self, like: Problem, clock: Clock) -> Problem:
         """Return the problem of these cells, with the precedence and the depot of another."""

@@ -3,7 +3,8 @@
 The prover of `solving.exact` runs on the cells' problem, any bound on which holds for every real route (see `cells`).
 The gap that remains has two causes: the Lagrangian bound is below the cells' optimum, and that is below the true one.
 Whenever the second matters, the cells that lose most are split, and the multipliers carry over. Each optimal order of
-the cells' problem is also tried as a real route, which can lower the upper bound.
+the cells' problem is also tried as a real route, which can lower the upper bound. Each branch
+splits its own cells.
 """
 
 import math
@@ -21,7 +22,7 @@ from cutroute.solving.certifying.tracks import tracks_of
 from cutroute.solving.clock import Clock, Effort, Stopped
 from cutroute.solving.cost_table import CostTable, tabulate
 from cutroute.solving.exact.ascent import DualAscent
-from cutroute.solving.exact.cutting_planes import Moves
+from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
 from cutroute.solving.exact.full_dp import solve_fully
 from cutroute.solving.exact.prover import Prover
 from cutroute.solving.exact.relaxation import FeasibleMoves
@@ -31,7 +32,7 @@ _FEW_POINTS = 300  # up to which cells are split in four
 _SPLITTING_TEMPERATURE = 0.02  # in mean moves; a hotter flow does not yet show where routes go
 _LAST_SPLIT = 0.85  # of the effort
 _TINY = 7  # cuts, up to which the full DP is quicker than any bound
-_LOSS_SHARE = 0.15  # of the gap, that the cells may cause before they are split
+_LOSS_SHARE = 0.2  # of the gap, that the cells may cause before they are split
 _ROUNDS_A_SPLIT = 2
 _SPLIT_SHARE, _SPLITS_A_CUT = 0.8, 2  # the cells that cause this share of the loss are split, up to so many
 
@@ -41,10 +42,10 @@ Improve = Callable[[Indices], float]
 class Certifier(Prover):
     """The argument `length` is the best known route's straight travel, and `bound` is at most that of any route.
 
-    `improve` tries a promising order of the problem's cuts as a real route, and returns the best length so far.
+    `improve` tries a promising order of the problem's cuts as a real route, and returns its length.
     """
 
-    _patience = 40
+    _patience, _dp_after_a_stall = 8, 1.0
 
     def __init__(self, job: Job, length: float, improve: Improve, memory: int, gap: float, clock: Clock) -> None:
         self._like, self._improve, self._clock, self._scaled_for = job.problem, improve, clock, length
@@ -86,11 +87,12 @@ class Certifier(Prover):
         """
         return math.floor(self._length * self._table.scale)
 
-    def _after_stall(self, ascent: DualAscent, effort: Effort, share: float) -> None:
-        """Give the bounded DP a long turn. There is no branching here, as the branches would have to share cells that
-        change.
-        """
-        self._solve(ascent, effort, 4 * share)
+    def _impose(self, plane: CuttingPlanes, ascent: DualAscent, effort: Effort) -> None:
+        """Part the cells along a branch's border first, so that it divides the real routes too."""
+        side, self._is_spent, self._rounds = plane.side[0], False, 0
+        cells, like, sides = self._cells.parted(side[:-1])
+        self._move_to(cells, like, ascent, effort)
+        ascent.impose(CuttingPlanes.across(np.append(sides, side[-1])[None], plane.demand, self._like.count))
 
     def _after_round(self, ascent: DualAscent, effort: Effort) -> None:
         """Split cells once the flow is cool enough to show where routes go, if they cause a fair share of the gap."""
@@ -111,7 +113,7 @@ class Certifier(Prover):
         certifier stops.
         """
         problem = self._table.problem
-        self._length = self._improve(problem.cut_of[tour])
+        self._length = min(self._length, self._improve(problem.cut_of[tour]))
         effort.spend(2e7 + 5e5 * problem.count)
         if not self.is_done:
             moves = Moves(np.append(problem.depot, tour), np.append(tour, problem.depot), np.ones(len(tour) + 1))
@@ -127,17 +129,19 @@ class Certifier(Prover):
         enough = 1 + int(np.searchsorted(np.cumsum(losses[worst]), share * losses.sum()))
         room = min(MOST_POINTS_BOUNDED, math.isqrt(max(self._allowed, 0) // 150)) - len(old.marks)
         self.lacked_memory |= room <= 0 and len(old.marks) < MOST_POINTS_BOUNDED
-        cells = old.split(worst[: max(min(enough, int(_SPLITS_A_CUT * self._like.count) + 8, room), 0)])
+        cells, like = old.split(worst[: max(min(enough, int(_SPLITS_A_CUT * self._like.count) + 8, room), 0)])
         if len(cells.marks) < min(_FEW_POINTS, room):
-            added = np.flatnonzero(~np.isin(cells.marks, old.marks))
-            cells = cells.split(np.union1d(added, added - 1))
-        if len(cells.marks) == len(old.marks):
-            return False
+            cells, again = cells.split(np.flatnonzero(np.bincount(like)[like] > 1))
+            like = like[again]
+        self._move_to(cells, like, ascent, effort)
+        return len(cells.marks) > len(old.marks)
+
+    def _move_to(self, cells: Cells, like: Indices, ascent: DualAscent | None, effort: Effort) -> None:
+        """Go on with finer cells, each of which is `like` the old one that it lies in."""
+        if len(like) == (count := len(self._cells.marks)):
+            return
         self._cells, self._rounds = cells, 0
         self._table = tabulate(cells.problem(self._like, self._clock), self._scaled_for)
-        effort.spend(2e6 + 40 * len(cells.marks) ** 2 + 400 * len(cells.tracks.cut))
+        effort.spend(2e6 + 40 * len(like) ** 2 + 400 * len(cells.tracks.cut))
         if ascent:
-            like = np.searchsorted(old.marks, cells.marks, "right") - 1
-            is_kept = np.append(old.marks[like] == cells.marks, True)
-            ascent.move_to(FeasibleMoves(self._table), np.append(like, len(old.marks)), is_kept)
-        return True
+            ascent.move_to(FeasibleMoves(self._table), np.append(like, count))

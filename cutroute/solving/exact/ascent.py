@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutroute.arrays import Indices, Mask
+from cutroute.arrays import Floats, Indices
 from cutroute.solving.clock import Effort
 from cutroute.solving.exact.circulation import Circulation
 from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
@@ -39,6 +39,7 @@ _HOT_ROUNDS = 20  # after which such a misfit may ask for only half the temperat
 _MOST_LEAK = 0.03  # the share of the flow that may be lost with arcs that had no room
 _LEAST_GAP = 2e-4  # of the target
 _COLDEST = 2.0  # in units of the integer costs
+_TRIAL_REACH, _TRIAL_SWEEPS = 7, 40  # as above, when a branch is only tried out
 _SOLUTION_SHARE = 0.06  # of the whole effort, that solving the relaxation once may take
 
 
@@ -62,6 +63,8 @@ class DualAscent:
     temperature: float
     estimate: float  # of the bound, from the multipliers alone
     _graph: StateGraph
+    _visit_multipliers: Floats
+    _plane_multipliers: Floats
     _best_estimate: float
     _excess: float  # of the flow's cost over `estimate`
     _round_work: float
@@ -71,7 +74,6 @@ class DualAscent:
         self._most_work = _SOLUTION_SHARE / effort.share_of(1)
         self._planes = CuttingPlanes.none(len(feasible.after), len(feasible.costs))
         self.bound, self.lacked_memory, self._rounds = 0, False, 0
-        self._required = 0  # planes of a branch, which come first and stay
         self.moves = Moves(*np.zeros((3, 0), np.int64))
         self._start_afresh(feasible, target)
 
@@ -132,32 +134,44 @@ class DualAscent:
         self._tune(effort).walks(1, self._rng)
         self._graph.inherit_states(self._graph)
 
-    def move_to(self, feasible: FeasibleMoves, like: Indices, is_kept: Mask) -> None:
-        """Go on with other points of the same cuts, as when the certifier splits cells. Point p takes over from the old
-        point `like[p]`, and `is_kept` if it is that very point.
+    def move_to(self, feasible: FeasibleMoves, like: Indices) -> None:
+        """Go on with more points of the same cuts, as when the certifier splits cells. Point p takes over from the old
+        point `like[p]`, and the first that does so is that very point.
         """
         self._planes, self._last_gain = self._planes.over(like), self._rounds
+        self.moves = Moves(
+            like.searchsorted(self.moves.origins), like.searchsorted(self.moves.targets), self.moves.amounts
+        )
         old, self._graph = self._graph, StateGraph(self._graph.relaxation.over(feasible))
-        self._graph.inherit_points(old, like, is_kept)
+        self._graph.inherit_points(old, like, np.diff(like, prepend=-1) > 0)
 
-    def forbidding(self, tails: Mask, heads: Mask, target: int) -> "DualAscent":
-        """Return a copy for the branch of routes that make no move from `tails` to `heads`."""
-        return self._narrowed(FeasibleMoves(self.feasible.table.without(tails, heads)), target)
-
-    def requiring(self, tails: Mask, heads: Mask, target: int) -> "DualAscent":
-        """Return a copy for the branch of routes that make at least one such move. That is one more cutting plane."""
-        other = self._narrowed(self.feasible, target)
-        other._planes = CuttingPlanes.between(tails, heads, self._nodes - 1).joined(self._planes)
-        other._plane_multipliers, other._required = np.append(0, self._plane_multipliers), self._required + 1
+    def copied(self) -> "DualAscent":
+        """Return a copy that can go its own way."""
+        other = copy(self)
+        other._graph, other._ng_sets, other._rng = copy(self._graph), deepcopy(self._ng_sets), self._rng.copy()
+        other._visit_multipliers = self._visit_multipliers.copy()
         return other
 
-    def _narrowed(self, feasible: FeasibleMoves, target: int) -> "DualAscent":
-        other, points = copy(self), np.arange(len(feasible.costs))
-        other._ng_sets, other._visit_multipliers = deepcopy(self._ng_sets), self._visit_multipliers.copy()
-        other.move_to(feasible, points, points >= 0)
+    def warmed(self, target: int) -> "DualAscent":
+        """Return a copy that is warm enough for its multipliers to move far, as those of a new branch must."""
+        other = self.copied()
         other.temperature = max((target - self.expected_bound) / self._nodes, self.temperature)
         other._best_estimate, other._rounds, other._last_gain = 0.0, 0, 0
         return other
+
+    def impose(self, plane: CuttingPlanes) -> None:
+        """From now on, bound only the routes that obey a branch's plane."""
+        self._planes, self._plane_multipliers = self._planes.joined(plane), np.append(self._plane_multipliers, 0)
+
+    def gains(self, planes: CuttingPlanes, effort: Effort) -> Floats:
+        """Estimate by how much each of some planes would raise the bound, if it alone were imposed."""
+        self._tune(effort)
+        multipliers = self._multipliers()
+        arcs = self._graph.cheap_arcs(multipliers, self._visit_multipliers, _TRIAL_REACH * self.temperature)
+        of_planes = np.append(multipliers.of_planes, np.zeros(len(planes.demand)))
+        circulation = Circulation(self._graph, arcs, self._planes.joined(planes), of_planes, self.temperature)
+        effort.spend(self._round_work + (len(planes.demand) + 3) * _TRIAL_SWEEPS * circulation.work)
+        return circulation.gains(len(planes.demand), _TRIAL_SWEEPS)
 
     def _start_afresh(self, feasible: FeasibleMoves, target: int) -> None:
         """Reset the multipliers and the temperature. The ng-sets are reset too, as a hot flow over a grown graph would
@@ -165,7 +179,7 @@ class DualAscent:
         """
         self._ng_sets, self._can_grow = NgSets(feasible), True
         self._graph = StateGraph(self._ng_sets.relaxation(feasible))
-        self._planes = self._planes.only(np.arange(self._required))
+        self._planes = self._planes.only(self._planes.is_a_branch)
         self._visit_multipliers, self._plane_multipliers = np.zeros(self._nodes), np.zeros(len(self._planes.tails))
         self.temperature = max(_FIRST_TEMPERATURE * target / self._nodes, _COLDEST)
         self.estimate = self._best_estimate = self._excess = self._round_work = 0.0
@@ -183,7 +197,7 @@ class DualAscent:
         circulation = Circulation(self._graph, arcs, self._planes, multipliers.of_planes, self.temperature)
         gains, self._plane_multipliers = circulation.balance(sweeps)
         self._visit_multipliers, self.moves = self._visit_multipliers + gains, circulation.moves
-        self.estimate = float(self._visit_multipliers.sum() + self._plane_multipliers.sum())
+        self.estimate = float(self._visit_multipliers.sum() + self._plane_multipliers @ np.abs(self._planes.demand))
         self._excess = float((self.moves.amounts * costs[self.moves.origins, self.moves.targets]).sum()) - self.estimate
         self._round_work = self._graph.work + (sweeps + 30) * circulation.work + 25 * self._planes.tails.size + 2e6
         effort.spend(self._round_work)
@@ -197,9 +211,9 @@ class DualAscent:
         optimum: the flow then misses the planes' demands, or costs hardly more than the multipliers sum to. Once it
         fits, cool towards a temperature in proportion to the remaining gap.
         """
-        hottest, is_active = _HOTTEST * target / self._nodes, self._plane_multipliers > 0
-        usage = circulation.usage
-        misfit = np.abs(1 - usage)[is_active | (usage < 1)].sum() / max(is_active.sum(), 10)
+        hottest, is_active = _HOTTEST * target / self._nodes, self._plane_multipliers != 0
+        lacking = self._planes.shortfalls(circulation.usage)
+        misfit = np.abs(lacking)[is_active | (lacking > 0)].sum() / max(is_active.sum(), 10)
         if self.temperature > hottest / (1 + self._rounds / _HOT_ROUNDS):  # a flow that never fits must still cool
             misfit = 0
         if circulation.leak > _MOST_LEAK:
@@ -224,8 +238,7 @@ class DualAscent:
             )
         found = effort.clock.map(lambda task: task(), tasks)[-len(support.searches) :]
         effort.spend(support.work)
-        keep = (self._plane_multipliers > 0) | (circulation.usage < 0.95)
-        keep[: self._required] = True
+        keep = (self._plane_multipliers > 0) | (circulation.usage < 0.95) | self._planes.is_a_branch
         fresh = most_violated(found, self.moves)
         self._planes = self._planes.only(keep).joined(fresh)
         self._plane_multipliers = np.append(self._plane_multipliers[keep], np.zeros(len(fresh.tails)))

@@ -2,26 +2,30 @@
 
 It is the full dynamic program, run forwards on *labels*: a set of made cuts, a point, and the least cost of getting
 there. The relaxation's values bound the cost of completing a label. A label is dropped if its cost plus that completion
-bound exceeds the limit, so an optimal route within the limit survives (for branches that require a move, see
-`branching`). A run therefore either returns an optimal tour, or proves that every route costs more than the limit. This
-is fathoming in dynamic programming (Morin and Marsten, 1976), with the completion bounds of Baldacci, Mingozzi and
-Roberti (2012).
+bound exceeds the limit, so an optimal route within the limit survives. A run therefore either returns an optimal tour,
+or proves that every route costs more than the limit. This is fathoming in dynamic programming (Morin and Marsten,
+1976), with the completion bounds of Baldacci, Mingozzi and Roberti (2012).
 
 The completion bound adds the multipliers of the cuts that the label has yet to visit, and of the cutting planes that it
-has yet to meet.
+has yet to meet. The planes of a branch are not enforced but priced: their multipliers become part of the costs. The
+best tour under those costs may lie outside the branch, but what it costs is a bound on all that lie within.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from cutroute.arithmetic import power_of_two
 from cutroute.arrays import BitSets, Indices, Integers, Tour
 from cutroute.solving.clock import Effort, Stopped
+from cutroute.solving.cost_table import CostTable
 from cutroute.solving.exact.ascent import Solution
+from cutroute.solving.exact.multipliers import Multipliers
 from cutroute.solving.exact.rules import packed
 from cutroute.solving.kernels import bounded as kernels
 from cutroute.solving.kernels.bounded import BEFORE, COST, LABEL_FIELDS, MOVE_FIELDS, POINT
 from cutroute.solving.kernels.general import mark_frontiers
-from cutroute.solving.kernels.minplus import Workspace
+from cutroute.solving.kernels.minplus import NEVER, Workspace
 
 _LISTS_A_SLICE = 2048
 _MOST_LABELS_A_LAYER = 6_000_000  # merging more would keep Ctrl-C waiting
@@ -35,9 +39,11 @@ class BoundedProgram:
     def __init__(self, solution: Solution, memory: int) -> None:
         self._relaxation, multipliers, self._layers, _ = solution
         self._multipliers, self._memory = multipliers, memory - self._relaxation.bytes
-        self._feasible, self._table = self._relaxation.feasible, self._relaxation.feasible.table
-        planes = multipliers.planes.only(multipliers.of_planes > 0)
-        paid, inside = multipliers.of_planes[multipliers.of_planes > 0], (~planes.side & planes.on_entry[:, None]).T
+        self._feasible = self._relaxation.feasible
+        self._table, self._constant = _with_branches_priced(self._feasible.table, multipliers)
+        is_paid = (multipliers.of_planes > 0) & ~multipliers.planes.is_a_branch
+        planes, paid = multipliers.planes.only(is_paid), multipliers.of_planes[is_paid]
+        inside = (~planes.side & planes.on_entry[:, None]).T
         self._planes = packed(planes.cuts), planes.on_entry, paid, packed(inside), inside @ paid
         self._work, self.lacked_memory = 0.0, False  # of the last run
 
@@ -60,7 +66,7 @@ class BoundedProgram:
                 self.lacked_memory = True
                 break
             if tour is not None:
-                return self._table.cost(tour), tour
+                return max(known, self._table.cost(tour) + self._constant), tour
             lower = limit + 1
             if 1.5 * (effort.used - before) > 1 - effort.used:
                 break
@@ -90,7 +96,7 @@ class BoundedProgram:
         for labels in reversed(history[1:]):
             tour.append(labels[row, POINT])
             row = labels[row, BEFORE]
-        return np.array(tour[::-1], np.int64) if totals.min() <= limit else None
+        return np.array(tour[::-1], np.int64) if int(totals.min()) + self._constant <= limit else None
 
     def _completion(self, made: int, limit: int) -> kernels.CompletionBound:
         """Return what the kernel needs to bound the rest of a route, once one more than `made` cuts are made."""
@@ -112,8 +118,7 @@ class BoundedProgram:
         self, made: int, limit: int, lists: BitSets, begin: Indices, labels: Integers, room: int, effort: Effort
     ) -> tuple[Integers, Integers]:
         """Extend each label of a layer by every cut that may come next. Return the transitions (list, next cut) that
-        keep a label, and those
-        labels.
+        keep a label, and those labels.
         """
         feasible, problem, tiles = self._feasible, self._table.problem, self._table.tiles
         completion = self._completion(made, limit)
@@ -152,6 +157,18 @@ class BoundedProgram:
         self._work += work
         effort.spend(work)
         return np.concatenate([moves for moves, _ in pieces]), np.concatenate([born for _, born in pieces])
+
+
+def _with_branches_priced(table: CostTable, multipliers: Multipliers) -> tuple[CostTable, int]:
+    """Return a table less the multipliers of a branch's planes, and the constant that goes with them.
+
+    Under these, no route of the branch costs more than it really does, so the program needs to know nothing of it.
+    """
+    own = multipliers.of_planes * multipliers.planes.is_a_branch
+    if not own.any():
+        return table, 0
+    costs = np.where(table.costs < NEVER, np.minimum(table.costs - multipliers.planes.discounts(own), NEVER), NEVER)
+    return replace(table, costs=costs), int(own @ np.abs(multipliers.planes.demand))
 
 
 def _merged(lists: BitSets, moves: Integers, born: Integers) -> tuple[BitSets, Indices, Integers]:

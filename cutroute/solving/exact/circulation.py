@@ -24,6 +24,8 @@ from cutroute.solving.kernels.flows import HEAD, SIDE, TAIL, weigh_moves
 
 _LARGEST_EXPONENT = 40
 _WALK = 60
+_NO_DEMAND = -(2**20)  # at most so many moves
+_SCALED = ("amounts", "node_factors", "cut_factors")
 
 
 class Circulation:
@@ -53,6 +55,7 @@ class Circulation:
         )
         self._terms = kernels.Terms(
             *self._weights(),
+            demands=planes.demand,
             multipliers=multipliers / temperature,
             changes=np.zeros(len(multipliers)),
             amounts=np.empty(len(codes)),
@@ -96,6 +99,24 @@ class Circulation:
         graph.potentials += temperature * (gains[graph.cut] - sinking[graph.point])
         graph.potentials[self._nodes] += temperature * np.log(flow.node_factors)
         return 2 * temperature * gains, temperature * terms.multipliers
+
+    def gains(self, count: int, sweeps: int) -> Floats:
+        """Return by how much each of the last `count` planes raises the sum of the multipliers, if it alone is in force
+        while a copy of the flow is balanced.
+        """
+        demands, first = self._terms.demands, len(self._terms.demands) - count
+        waived = np.where(np.arange(len(demands)) < first, demands, _NO_DEMAND)
+        kernels.balance(self._flow, self._terms._replace(demands=waived), self._omitted, 2 * sweeps)
+
+        def total(in_force: Integers) -> float:
+            flow = self._flow._replace(**{name: getattr(self._flow, name).copy() for name in _SCALED})
+            multipliers, changes = self._terms.multipliers.copy(), self._terms.changes.copy()
+            terms = self._terms._replace(demands=in_force, multipliers=multipliers, changes=changes)
+            kernels.balance(flow, terms, self._omitted, sweeps)
+            return 2 * np.log(flow.cut_factors).sum() + multipliers @ np.abs(in_force) - flow.amounts.sum()
+
+        totals = [total(np.where(np.arange(len(demands)) == first + k, demands, waived)) for k in range(count)]
+        return self._temperature * (np.array(totals) - total(waived))
 
     def walks(self, count: int, rng: RandomState) -> Indices:
         """Sample random walks along the flow, and return each as a row of cuts in cutting order. A dead end repeats its

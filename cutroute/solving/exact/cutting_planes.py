@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute.arithmetic import ceiling
-from cutroute.arrays import Array, Costs, Floats, Indices, Mask
+from cutroute.arrays import Array, Costs, Floats, Indices, Integers, Mask
 from cutroute.solving.kernels import flows as kernels
 from cutroute.solving.kernels.lanes import LANES
 
@@ -31,10 +31,12 @@ class Moves(NamedTuple):
 
 class CuttingPlanes(NamedTuple):
     """Each row is a plane: the moves from its `tails` to its `heads`, all sets of points. Its `side` is the cluster
-    that the moves leave, or for a plane on entering a cluster all that is outside it. It is empty for a branching
-    constraint.
+    that the moves leave, or for a plane on entering a cluster all that is outside it.
 
-    The bounded DP uses the other two fields to tell that a partial route must still make one of a plane's moves. Where
+    A route makes at least `demand` of those moves, and that is 1 unless the plane is a branch's. A demand of zero or
+    less means at most `-demand` of them.
+
+    The bounded DP uses two more fields to tell that a partial route must still make one of a plane's moves. Where
     `on_entry` is false, that is so while one of its `cuts` is unmade. Where it is true, that is so while all of its
     `cuts` are unmade and the route stands on its `side`.
     """
@@ -44,18 +46,25 @@ class CuttingPlanes(NamedTuple):
     side: Mask
     cuts: Mask
     on_entry: Mask
+    demand: Integers
 
     @classmethod
     def none(cls, cuts: int, points: int) -> "CuttingPlanes":
         ends = np.zeros((0, points), bool)
-        return cls(ends, ends, ends, np.zeros((0, cuts), bool), np.zeros(0, bool))
+        return cls(ends, ends, ends, np.zeros((0, cuts), bool), np.zeros(0, bool), np.zeros(0, np.int64))
 
     @classmethod
-    def between(cls, tails: Mask, heads: Mask, cuts: int) -> "CuttingPlanes":
-        """Return the plane that a branch imposes: at least one move from `tails` to `heads`. The bounded DP never
-        assumes that such a move is still to come.
-        """
-        return cls(tails[None], heads[None], np.zeros_like(tails[None]), np.zeros((1, cuts), bool), np.zeros(1, bool))
+    def across(cls, sides: Mask, demand: Integers, cuts: int) -> "CuttingPlanes":
+        """Return the planes of some branches, each on the moves that leave its side. They name no cuts."""
+        return cls(sides, ~sides, sides, np.zeros((len(sides), cuts), bool), np.zeros(len(sides), bool), demand)
+
+    @property
+    def is_a_branch(self) -> Mask:
+        return self.cuts.sum(axis=1) == 0
+
+    def shortfalls(self, usage: Floats) -> Floats:
+        """Return by how much a flow with this usage violates each plane. That is negative where it has slack."""
+        return np.where(self.demand > 0, self.demand - usage, self.demand + usage)
 
     def only(self, keep: Array) -> "CuttingPlanes":
         return CuttingPlanes(*(column[keep] for column in self))
@@ -66,10 +75,10 @@ class CuttingPlanes(NamedTuple):
     def over(self, like: Indices) -> "CuttingPlanes":
         """Return the planes over new points. Point p is treated as the old point `like[p]` of the same cut."""
         tails, heads, side = (points.take(like, axis=1) for points in (self.tails, self.heads, self.side))
-        return CuttingPlanes(tails, heads, side, self.cuts, self.on_entry)
+        return CuttingPlanes(tails, heads, side, self.cuts, self.on_entry, self.demand)
 
     def usage(self, moves: Moves) -> Floats:
-        """Return the flow on the moves of each plane. A plane with less than 1 is violated."""
+        """Return the flow on the moves of each plane."""
         origins, targets, amounts = (column[moves.amounts > 1e-3] for column in moves)
         return ((self.tails.take(origins, axis=1) & self.heads.take(targets, axis=1)) * amounts).sum(axis=1)
 
@@ -83,5 +92,5 @@ class CuttingPlanes(NamedTuple):
             kernels.add_discounts(rows[which], columns[which], multipliers[which], sums, np.zeros_like(sums[0]))
             return sums[:, :points]
 
-        by_tail = summed(self.tails, self.heads, has_few_tails & (multipliers > 0))
-        return by_tail + summed(self.heads, self.tails, ~has_few_tails & (multipliers > 0)).T
+        by_tail = summed(self.tails, self.heads, has_few_tails & (multipliers != 0))
+        return by_tail + summed(self.heads, self.tails, ~has_few_tails & (multipliers != 0)).T

@@ -7,7 +7,10 @@ route is
     its cost - the visit multiplier of each cut that it visits - the multipliers of the planes that hold each move
     + the sum of all multipliers.
 
-A real route visits each cut once and meets each plane at least once, so its Lagrangian cost is at most its true cost.
+A branch's plane may ask for several moves, or allow at most so many. Its multiplier then counts that many times in the
+sum, and in the second case is zero or less.
+
+A real route visits each cut once and meets the demand of each plane, so its Lagrangian cost is at most its true cost.
 The least Lagrangian cost over any superset of the real routes is therefore a lower bound, whatever the multipliers are.
 Geoffrion (1974) gives the general argument.
 """
@@ -36,18 +39,18 @@ class Multipliers(NamedTuple):
     @classmethod
     def near(cls, costs: Costs, visit_multipliers: Floats, planes: CuttingPlanes, wanted: Floats) -> "Multipliers":
         """Round real multipliers to integers. The planes' `wanted` ones are scaled down if sums would overflow."""
-        multipliers = np.floor(wanted * min(1, (2**31 - 1) / max(wanted.sum(), 1))).astype(np.int32)
+        multipliers = np.trunc(wanted * min(1, (2**31 - 1) / max(np.abs(wanted).sum(), 1))).astype(np.int32)
         discounts = planes.discounts(multipliers)
-        if (most := discounts.max()) > _LARGEST:
-            multipliers = np.floor(multipliers * (_LARGEST / most)).astype(np.int32)
+        if (most := max(discounts.max(), -discounts.min())) > _LARGEST:
+            multipliers = np.trunc(multipliers * (_LARGEST / most)).astype(np.int32)
             discounts = planes.discounts(multipliers)
         onward, into = np.full((2, len(costs), len(costs) + LANES), NEVER, np.int32)
-        np.subtract(costs, discounts, out=onward[:, :-LANES])
+        np.minimum(costs - discounts, NEVER, out=onward[:, :-LANES])
         into[:, :-LANES] = onward[:, :-LANES].T
         whole_visit_multipliers = np.rint(visit_multipliers.clip(-_LARGEST, _LARGEST)).astype(np.int64)
         return cls(whole_visit_multipliers, planes, multipliers.astype(np.int64), onward, into)
 
     @property
     def total(self) -> int:
-        """The constant term of the Lagrangian: the sum of all multipliers."""
-        return int(self.of_visits.sum() + self.of_planes.sum())
+        """The constant term of the Lagrangian: the sum of all multipliers, each times its demand."""
+        return int(self.of_visits.sum() + self.of_planes @ np.abs(self.planes.demand))

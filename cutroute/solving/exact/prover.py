@@ -7,6 +7,7 @@ branches. Each of these yields only valid bounds, so it may be stopped at any mo
 
 import math
 from contextlib import suppress
+from copy import copy
 
 from cutroute.arithmetic import ceiling
 from cutroute.arrays import Tour
@@ -15,11 +16,18 @@ from cutroute.solving.clock import Effort, Stopped
 from cutroute.solving.cost_table import CostTable, tabulate
 from cutroute.solving.exact.ascent import DualAscent
 from cutroute.solving.exact.bounded_dp import BoundedProgram
-from cutroute.solving.exact.branching import Branches
+from cutroute.solving.exact.branching import Leaf, Tree
+from cutroute.solving.exact.cutting_planes import CuttingPlanes
 from cutroute.solving.exact.relaxation import FeasibleMoves
+from cutroute.solving.exact.splits import best_split
 
 _HOPELESS_MOVES = 2  # mean moves of gap, beyond which the bounded DP gains little
 _DP_SHARE = 1.0  # the bounded DP's turn, against the ascent's
+_BRANCH_ROUNDS = 5
+# A branch's turn for the bounded DP, against its ascent's. It is strong if the DP closed half of the parent's gap.
+_WEAK_DP_SHARE, _STRONG_DP_SHARE = 0.1, 1.5
+_SOLUTIONS_A_TREE = 6  # with time to solve the relaxation less often, the bounded DP gains more than branching
+_TREE_SHARE = 0.25  # of the memory, for the ascents that open branches will start from
 _FIRST_TURN = 5e4  # nanoseconds, times the square of the cuts
 
 
@@ -27,10 +35,11 @@ class Prover:
     """`tour` is the best known, and `bound` is valid at every moment. `memory` is what the prover may allocate.
 
     It stops once the tour is within `gap` of the bound. `_lower`, `_upper` and `_goal` are in the integers of the cost
-    table. The certifier is a subclass, which changes that table as it goes, in `_after_round` and `_take`.
+    table. The certifier is a subclass, which changes that table as it goes, in `_impose`, `_after_round` and `_take`.
     """
 
     _patience = 12  # rounds without gain, after which the ascent has stalled
+    _dp_after_a_stall = 0.5  # in turns
 
     def __init__(self, problem: Problem, tour: Tour, memory: int, gap: float = 0.0) -> None:
         self.tour, self.lacked_memory, self._gap, self._allowed = tour, False, gap, memory
@@ -104,8 +113,9 @@ class Prover:
             dp_share = _DP_SHARE if self._is_near(ascent.expected_bound) or not ascent.expected_bound else 0.0
             self._climb(ascent, effort, effort.used + (left / (1 + dp_share) if is_last else share))
             table = self._table
-            if ascent.idle_rounds > self._patience and not is_last:
-                self._after_stall(ascent, effort, share)
+            has_time = 1 - effort.used > _SOLUTIONS_A_TREE * effort.share_of(ascent.solving_work)
+            if ascent.idle_rounds > self._patience and has_time:
+                self._after_stall(ascent, effort, min(share, left / 8))
             elif is_last or self._is_near(ascent.expected_bound):
                 self._solve(ascent, effort, 1 if is_last else share * _DP_SHARE)
             if left < 0.1 or effort.clock.interrupted:
@@ -127,7 +137,7 @@ class Prover:
         while True:
             solution, table = ascent.solve(effort, quenches), self._table
             self._record(solution.bound)
-            if self.is_done:
+            if self.is_done or not dp_share:
                 return
             program = BoundedProgram(solution, self._memory)
             with effort.spending(min(1 - effort.used, dp_share)) as turn:
@@ -151,21 +161,71 @@ class Prover:
                 return
 
     def _after_stall(self, ascent: DualAscent, effort: Effort, share: float) -> None:
-        """Give the bounded DP one more turn, and then branch for as long as that can help."""
-        self._solve(ascent, effort, share / 2)
-        if self.is_done:
+        """Give the bounded DP one more turn, and branch unless that has changed the table."""
+        table = self._table
+        self._solve(ascent, effort, self._dp_after_a_stall * share)
+        if not self.is_done and table is self._table:
+            self._branch(ascent, effort)
+
+    def _branch(self, ascent: DualAscent, effort: Effort) -> None:
+        """Run branch and bound from a stalled ascent, for as long as that can help.
+
+        Each leaf has a copy of the prover.
+        """
+        ways = max(effort.clock.threads, 2) if effort.clock.timed else 2  # counted work must repeat on any machine
+        root = copy(self)
+        root._allowed = int((1 - _TREE_SHARE) * self._allowed / ways)
+        if root._memory < 2 * ascent.bytes:
+            self.lacked_memory = True
             return
-        branches = Branches(ascent, self._lower, self._memory)
-        while not self.is_done and branches.can_rise and 1 - effort.used > effort.share_of(ascent.solving_work):
+        leaves = [root._as_leaf(ascent.copied(), effort)]
+        tree = Tree(leaves[0], int(_TREE_SHARE * self._allowed))
+        while True:
+            for solver in (leaf.solver for leaf in leaves):
+                self.lacked_memory |= solver.lacked_memory or tree.lacked_memory
+                if solver._length < self._length:
+                    self.tour, self._length = solver.tour, solver._length
+            self._record(tree.bound)
+            if self.is_done or not tree.can_rise or 1 - effort.used <= ways * effort.share_of(ascent.solving_work):
+                return
             effort.clock.report("proof", effort.used)
-            if (tour := branches.raise_lowest(self._upper, self._goal, effort)) is not None:
-                self._take(tour, ascent, effort)
-            self._record(branches.bound)
-        self.lacked_memory |= branches.lacked_memory
+            leaves = tree.raise_lowest(self._explore, ways, effort)
+
+    def _explore(self, parent: Leaf["Prover"], plane: CuttingPlanes, effort: Effort) -> Leaf["Prover"]:
+        """Bound one branch of a leaf: take over its multipliers, tune them for a few rounds, and run the bounded DP."""
+        own, ascent = copy(parent.solver), parent.ascent.warmed(self._upper)
+        own.tour, own._length = self.tour, self._length
+        if own._lower >= own._goal:  # a better route has been found since
+            return own._as_leaf(ascent, effort)
+        own._impose(plane, ascent, effort)
+        for _ in range(_BRANCH_ROUNDS):
+            ascent.make_round(own._upper, effort)
+            own._after_round(ascent, effort)
+            if ascent.estimate >= own._goal or effort.used >= 1 - effort.share_of(ascent.solving_work):
+                break
+        has_closed_half = 2 * own._lower > ascent.expected_bound + own._upper
+        dp_share = _STRONG_DP_SHARE if has_closed_half else _WEAK_DP_SHARE
+        own._solve(ascent, effort, dp_share * effort.share_of(effort.spent))
+        return own._as_leaf(ascent, effort)
+
+    def _as_leaf(self, ascent: DualAscent, effort: Effort) -> Leaf["Prover"]:
+        """Choose how to split what is left open. Where the flow is too nearly whole for that, only the DP can help."""
+        planes = list[CuttingPlanes]()
+        while self._lower < self._goal and effort.used < 1 and not (planes := best_split(ascent, self._upper, effort)):
+            before = self._lower
+            self._solve(ascent, effort, (1 - effort.used) / 4)
+            if self._lower == before:
+                break
+        return Leaf(self._lower, self, ascent, planes)
+
+    def _impose(self, plane: CuttingPlanes, ascent: DualAscent, effort: Effort) -> None:
+        """Narrow the ascent to a branch. A subclass may have to prepare its table for that."""
+        ascent.impose(plane)
 
     def _after_round(self, ascent: DualAscent, effort: Effort) -> None:
         """A subclass may refine its table here. This one's stays as it is."""
 
     def _take(self, tour: Tour, ascent: DualAscent, effort: Effort) -> None:
-        """Accept a tour that the bounded DP has found to be the table's best, or its branch's."""
-        self.tour, self._length = tour, self._table.problem.length(tour)
+        """Accept a tour that the bounded DP has found. That of a branch may be no better than the known one."""
+        if self._table.cost(tour) < self._upper:
+            self.tour, self._length = tour, self._table.problem.length(tour)

@@ -63,8 +63,10 @@ class SupportGraph:
 
     def _entries(self) -> CuttingPlanes:
         """An entry is an exit of the route taken backwards."""
-        heads, tails, side, cuts, _ = self._leaving(self._network(self._heads, self._tails), self._feasible.after.T)
-        return CuttingPlanes(tails, heads, ~side, cuts, np.ones(len(cuts), bool))
+        heads, tails, side, cuts, _, demand = self._leaving(
+            self._network(self._heads, self._tails), self._feasible.after.T
+        )
+        return CuttingPlanes(tails, heads, ~side, cuts, np.ones(len(cuts), bool), demand)
 
     def _between_pairs(self) -> CuttingPlanes:
         """Return the violated planes between a cut and one that must follow it."""
@@ -72,7 +74,9 @@ class SupportGraph:
         barred = np.pad(after.T[pairs[:, 0]] | after[pairs[:, 1]], ((0, 0), (0, 1)), constant_values=True)
         narrow, sides = self._source_sides(self._network(self._tails, self._heads), pairs, barred)
         heads, origins = ~sides & ~barred[narrow][:, self._feasible.cut_of], np.eye(len(after), dtype=bool)
-        return CuttingPlanes(sides, heads, sides, origins[pairs[narrow, 0]], np.zeros(len(sides), bool))
+        return CuttingPlanes(
+            sides, heads, sides, origins[pairs[narrow, 0]], np.zeros(len(sides), bool), np.ones(len(sides), np.int64)
+        )
 
     def _leaving(self, network: kernels.Network, after: Mask) -> CuttingPlanes:
         """Return the violated planes between a cut and the depot, avoiding all that must precede that cut."""
@@ -82,7 +86,9 @@ class SupportGraph:
         sides = sides[list({side.tobytes(): number for number, side in enumerate(sides)}.values())]
         whole = np.logical_and.reduceat(sides, self._first[:-1], axis=1)[:, :-1]
         is_open = ~with_depot((packed(whole)[:, None] & packed(after)).any(axis=2))[:, self._feasible.cut_of]
-        return CuttingPlanes(sides & is_open, ~sides & is_open, sides, whole, np.zeros(len(sides), bool))
+        return CuttingPlanes(
+            sides & is_open, ~sides & is_open, sides, whole, np.zeros(len(sides), bool), np.ones(len(sides), np.int64)
+        )
 
     def _some(self, queries: Integers) -> Integers:
         stride = ceiling(len(queries), _MOST_QUERIES)

@@ -1,43 +1,55 @@
-"""The branching rule: choose a set of moves whose total flow is near 1/2.
+"""The branching rule: choose a border that the flow crosses a fractional number of times.
 
-A single move is a poor choice, as the flow would only shift to a parallel move between nearby points. So the set holds
-all moves from near one end of a long move to near its other end. Any set gives a valid split.
+A route leaves one side at most k times, or at least k + 1, so any set of points gives a valid split. Where parts stand
+in rows, the flow often goes out along three of them and back by halves. It then crosses a border 1.5 times each way,
+which no route can. Clochard and Naddef (1993) branch like this for the travelling salesman.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.arrays import Costs, Mask
-from cutroute.solving.exact.cutting_planes import Moves
+from cutroute.arrays import Costs, Indices
+from cutroute.solving.clock import Effort
+from cutroute.solving.exact.ascent import DualAscent
+from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
 
-_CANDIDATES = 30
-_RADII = 0.4, 0.3, 0.2, 0.1, 0.0  # round a move's ends, in its own length
-_SURE = 0.05  # a flow this near 0 or 1 leaves no doubt
-
-
-class Split(NamedTuple):
-    """The moves from some points to some others. A route makes none of them, or at least one."""
-
-    tails: Mask
-    heads: Mask
+_LONG_MOVES = 40  # each of which suggests a border
+_TRIALS = 12  # borders whose branches are tried out
+_SURE = 0.1  # a flow this near a whole number leaves no doubt
+_LEAST_GAIN = 0.01  # of the gap, that a branch counts for
 
 
-def most_fractional(moves: Moves, costs: Costs) -> Split | None:
-    """Return the split whose flow is most fractional, weighted by length, or None if all are nearly whole."""
-    origins, targets, amounts = moves
-    lengths, best, most = costs[origins, targets] + 1.0, None, 0.0
-    for move in np.argsort(-lengths * np.minimum(amounts, 1 - amounts), kind="stable")[:_CANDIDATES]:
-        for radius in _RADII:
-            tails, heads = (_near(costs, end[move], radius * lengths[move]) for end in (origins, targets))
-            made = amounts[tails[origins] & heads[targets]].sum()
-            doubt = min(made, 1 - made) * lengths[move] * (1 + radius)
-            if doubt > most and _SURE < made < 1 - _SURE:
-                best, most = Split(tails, heads), doubt
-    return best
+def best_split(ascent: DualAscent, target: int, effort: Effort) -> list[CuttingPlanes]:
+    """Return the planes of two branches that hold every route between them, or none if the flow is nearly whole.
+
+    This is strong branching: several splits are tried out, and that with the greatest product of gains is taken.
+    """
+    moves = Moves(*(column[ascent.moves.amounts > 0.01] for column in ascent.moves))
+    splits = _likely_splits(moves, ascent.feasible.table.costs, len(ascent.feasible.after))
+    if not len(splits.demand):
+        return []
+    gap = max(target - ascent.expected_bound, 1)
+    gains = ascent.warmed(target).gains(splits, effort).clip(0, gap) + _LEAST_GAIN * gap
+    best = int(gains.reshape(-1, 2).prod(axis=1).argmax())
+    return [splits.only(np.array([2 * best + k])) for k in range(2)]
 
 
-def _near(costs: Costs, point: int, radius: float) -> Mask:
-    is_near = np.minimum(costs[point], costs[:, point]) < radius
-    is_near[point] = True
-    return is_near
+def _likely_splits(moves: Moves, costs: Costs, cuts: int) -> CuttingPlanes:
+    """Return the two planes of each of a few borders, in turn. A border runs midway between the ends of a long move.
+
+    Those come first that are crossed seldom, far from a whole number of times, and by a long move.
+    """
+    lengths = costs[moves.origins, moves.targets] + 1.0
+    long = np.argsort(-lengths * np.minimum(moves.amounts, 0.5), kind="stable")[:_LONG_MOVES]
+    sides = _distances(costs, moves.origins[long]) < _distances(costs, moves.targets[long])
+    leaving = sides[:, moves.origins] & ~sides[:, moves.targets]
+    crossings, distinct = (leaving * moves.amounts).sum(axis=1), np.unique(leaving, axis=0, return_index=True)[1]
+    doubt = np.abs(crossings - crossings.round())
+    promise, distinct = doubt * lengths[long] / np.maximum(crossings, 1.5) ** 2, distinct[doubt[distinct] > _SURE]
+    best = distinct[np.argsort(-promise[distinct], kind="stable")][:_TRIALS]
+    most = crossings[best].astype(np.int64)
+    return CuttingPlanes.across(sides[best.repeat(2)], np.column_stack([-most, most + 1]).ravel(), cuts)
+
+
+def _distances(costs: Costs, points: Indices) -> Costs:
+    """Return for each of some points the cheaper way between it and every point."""
+    return np.minimum(costs[points], costs[:, points].T) * (np.arange(len(costs)) != points[:, None])

@@ -1,4 +1,4 @@
-"""Scale a flow until each node passes on what it gets, each cut carries 1, and each plane carries 1 or more.
+"""Scale a flow until each node passes on what it gets, each cut carries 1, and each plane meets its demand.
 
 Every change multiplies the flows as a change of potentials and multipliers would, were each flow exp(-reduced cost /
 temperature). The changes are recorded, in units of the temperature. This is Sinkhorn's and Osborne's scaling,
@@ -16,7 +16,7 @@ from cutroute.solving.kernels.random_numbers import uniform
 
 _OVER_RELAXATION = 0.75
 _LONGEST_STEP = 1.5  # of a multiplier, in temperatures
-_FULL = 0.999  # a plane that can just be filled would otherwise have its multiplier rise without end
+_LEEWAY = 0.001  # a plane that can just be filled would otherwise have its multiplier rise without end
 
 
 class Flow(NamedTuple):
@@ -39,6 +39,7 @@ class Terms(NamedTuple):
     first: Indices
     move: Indices
     halves: Integers
+    demands: Integers
     multipliers: Floats
     changes: Floats
     amounts: Floats  # by move
@@ -89,7 +90,9 @@ def _fill_planes(flow: Flow, terms: Terms, omitted: float) -> None:
         for k in range(terms.first[plane], terms.first[plane + 1]):
             share = terms.amounts[terms.move[k]] * terms.halves[k] / 2
             carried, slope = carried + share, slope + share * terms.halves[k] / 2
-        change = max(min((_FULL - carried) / slope, _LONGEST_STEP), -_LONGEST_STEP, -terms.multipliers[plane])
+        sign = 1.0 if terms.demands[plane] > 0 else -1.0
+        lacking = terms.demands[plane] - _LEEWAY - sign * carried
+        change = sign * max(min(lacking / slope, _LONGEST_STEP), -_LONGEST_STEP, -sign * terms.multipliers[plane])
         if change == 0:
             continue
         terms.multipliers[plane] += change
