@@ -65,7 +65,7 @@ class DualAscent:
     _graph: StateGraph
     _visit_multipliers: Floats
     _plane_multipliers: Floats
-    _best_estimate: float
+    _records: Floats  # the highest `estimate` and `expected_bound` so far
     _excess: float  # of the flow's cost over `estimate`
     _round_work: float
 
@@ -90,7 +90,7 @@ class DualAscent:
 
     @property
     def idle_rounds(self) -> int:
-        """The number of rounds since the estimate last rose by a useful share of the gap."""
+        """The number of rounds since an estimate of the bound last rose by a useful share of the gap."""
         return self._rounds - self._last_gain
 
     @property
@@ -108,8 +108,9 @@ class DualAscent:
         self._adapt_temperature(target, circulation)
         self._rounds += 1
         self._strengthen(circulation, effort)
-        if self.estimate > self._best_estimate + max(target - self.estimate, 1e-5 * target) / 50:
-            self._best_estimate, self._last_gain = self.estimate, self._rounds
+        both = np.array([self.estimate, self.expected_bound])
+        if (has_risen := both > self._records + max(target - self.estimate, 1e-5 * target) / 50).any():
+            self._records, self._last_gain = np.where(has_risen, both, self._records), self._rounds
         if not -target < self.estimate < 1.5 * target and self._rounds > 10:
             self._start_afresh(self.feasible, target)
 
@@ -156,7 +157,7 @@ class DualAscent:
         """Return a copy that is warm enough for its multipliers to move far, as those of a new branch must."""
         other = self.copied()
         other.temperature = max((target - self.expected_bound) / self._nodes, self.temperature)
-        other._best_estimate, other._rounds, other._last_gain = 0.0, 0, 0
+        other._records, other._rounds, other._last_gain = np.zeros(2), 0, 0
         return other
 
     def impose(self, plane: CuttingPlanes) -> None:
@@ -182,8 +183,8 @@ class DualAscent:
         self._planes = self._planes.only(self._planes.is_a_branch)
         self._visit_multipliers, self._plane_multipliers = np.zeros(self._nodes), np.zeros(len(self._planes.tails))
         self.temperature = max(_FIRST_TEMPERATURE * target / self._nodes, _COLDEST)
-        self.estimate = self._best_estimate = self._excess = self._round_work = 0.0
-        self._last_gain = self._rounds
+        self.estimate = self._excess = self._round_work = 0.0
+        self._records, self._last_gain = np.zeros(2), self._rounds
 
     def _multipliers(self) -> Multipliers:
         return Multipliers.near(

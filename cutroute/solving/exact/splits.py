@@ -12,10 +12,11 @@ from cutroute.solving.clock import Effort
 from cutroute.solving.exact.ascent import DualAscent
 from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
 
-_LONG_MOVES = 40  # each of which suggests a border
-_TRIALS = 12  # borders whose branches are tried out
+_LONG_MOVES = 40  # each of which suggests two borders
+_RADIUS = 2  # of the second, in lengths of the move
+_TRIALS = 16  # borders whose branches are tried out
 _SURE = 0.1  # a flow this near a whole number leaves no doubt
-_LEAST_GAIN = 0.01  # of the gap, that a branch counts for
+_LEAST_GAIN = 0.002  # of the gap, that a branch counts for
 
 
 def best_split(ascent: DualAscent, target: int, effort: Effort) -> list[CuttingPlanes]:
@@ -34,13 +35,16 @@ def best_split(ascent: DualAscent, target: int, effort: Effort) -> list[CuttingP
 
 
 def _likely_splits(moves: Moves, costs: Costs, cuts: int) -> CuttingPlanes:
-    """Return the two planes of each of a few borders, in turn. A border runs midway between the ends of a long move.
+    """Return the two planes of each of a few borders, in turn. A border runs midway between the ends of a long move,
+    either across the whole job or back round the start of that move.
 
     Those come first that are crossed seldom, far from a whole number of times, and by a long move.
     """
     lengths = costs[moves.origins, moves.targets] + 1.0
     long = np.argsort(-lengths * np.minimum(moves.amounts, 0.5), kind="stable")[:_LONG_MOVES]
-    sides = _distances(costs, moves.origins[long]) < _distances(costs, moves.targets[long])
+    here, there = (_distances(costs, ends[long]) for ends in (moves.origins, moves.targets))
+    nearer = here < there
+    sides, long = np.vstack([nearer, nearer & (here < _RADIUS * lengths[long, None])]), np.tile(long, 2)
     leaving = sides[:, moves.origins] & ~sides[:, moves.targets]
     crossings, distinct = (leaving * moves.amounts).sum(axis=1), np.unique(leaving, axis=0, return_index=True)[1]
     doubt = np.abs(crossings - crossings.round())
