@@ -131,3 +131,12 @@ def test_settings_by_line_keep_their_part_their_unit_and_their_room(cli, dxf, tm
     assert (report["part_gap"], report["sheets"][0]["parts"]) == (9, 2)
     assert cli("route", "a.dxf", "--machine=grbl", "-o", "a.nc").status == 0
     assert (tmp_path / "a.nc").read_text().count("F254 ") == 2
+
+
+def test_a_file_with_a_count_of_zero_is_still_never_overwritten(cli, dxf):
+    spare, wanted = dxf(plate), dxf(plate)
+    before = spare.read_bytes()
+    assert cli("layout", f"{spare}:0", wanted, "--stock", "300x200", "-o", spare).status != 0
+    with pytest.raises(cutroute.CutrouteError):
+        cutroute.save(cutroute.layout({spare: 0, wanted: 1}, "300x200"), spare)
+    assert spare.read_bytes() == before

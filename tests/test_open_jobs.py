@@ -83,9 +83,16 @@ def test_each_sheet_of_a_layout_is_cut_from_its_own_corner(visit, dxf):
         press(page, button)
     archive = zipfile.ZipFile(io.BytesIO(saved(page, "Save all 2 sheets")[1]))
     assert 100 < max(map(float, re.findall(r"X([\d.]+)", archive.read("layout-2.nc").decode()))) < 120
-    drop(page, dxf(engraved))
+    page.get_by_label("Samples").select_option("gears_and_flanges.dxf")
+    expect(page.locator("#command")).to_contain_text("gears")
     assert "--origin" not in page.inner_text("#command")
     assert all(machine["settings"] == {} for machine in SavedSettings(None).listing()["machines"])
+    press(page, "Back to the layout")
+    expect(page.get_by_role("button", name="Save all 2 sheets")).to_be_visible()
+    drop(page, dxf(lambda space: [plate(space), space.add_point((5, 5))], "late.dxf"))
+    assert [count.input_value() for count in page.get_by_label("Count of").all()] == ["2", "1"]
+    press(page, "Lay out")
+    expect(page.locator("#laid")).to_contain_text("late.dxf: not cut: 1 POINT")
 
 
 def test_a_sheet_has_its_own_rows_and_warnings_and_all_are_saved_at_once(visit, dxf, cli, tmp_path):

@@ -21,6 +21,7 @@ from cutroute.machining.profile import load_machine
 from cutroute.reading.source import load
 from cutroute.serving.changing import changed
 from cutroute.serving.choices import Choices
+from cutroute.serving.convention import applied
 from cutroute.serving.open_job import OpenJob
 
 
@@ -245,3 +246,23 @@ def test_a_layout_holds_more_files_than_the_last_few_and_names_a_bad_count(addre
     assert (result["summary"][0][1][:7], result["hasSheets"]) == ("8 parts", True)
     parts[3]["count"] = "two"
     assert "3.dxf: a count must be" in ask(address, f"jobs/{keys[0]}/layout", order | {"parts": parts})[1]["error"]
+
+
+def test_a_copy_of_a_tab_cannot_save_a_route_that_it_does_not_show(address):
+    job = opened(address, SMALL, machine="grbl")
+    shown = {"kind": "gcode", "stamp": ask(address, f"{job}/route", {})[1]["result"]["stamp"]}
+    assert ask(address, f"{job}/download", shown)[0] == 200
+    ask(address, f"{job}/route", {})
+    assert ask(address, f"{job}/download", shown)[0] == 409
+
+
+def test_a_remembered_colour_leaves_skipped_what_the_profile_skips(dxf, tmp_path):
+    def draw(space):
+        plate(space)
+        for x, layer in (60, "ART"), (80, "DIM"):
+            space.add_circle((x, 30), 3, dxfattribs={"color": 5, "layer": layer})
+
+    (tmp_path / "m.toml").write_text('version = 2\nbase = "grbl"\n[convention]\nskip = ["DIM"]\n')
+    job, machine = OpenJob(load(dxf(draw))), load_machine(str(tmp_path / "m.toml"))
+    choices = applied({"blue": "mark"}, job.choose(Choices({}), machine))
+    assert [cut.layer for cut in job.choose(choices, machine).nest.cuts if cut.mark] == ["ART"]

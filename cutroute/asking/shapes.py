@@ -8,12 +8,11 @@ import shapely
 from cutroute import text
 from cutroute.arrays import Segments, Shapes
 from cutroute.asking.evidence import Evidence, Questions
-from cutroute.choosing.areas import clips
+from cutroute.choosing.areas import clips, lines_of
 from cutroute.choosing.selection import Role
 from cutroute.choosing.selectors import spelt
 from cutroute.errors import Answer, Question
 from cutroute.geometry import segments as sg
-from cutroute.geometry.paths import Paths
 from cutroute.reading.drawing import Extra, Nature
 
 _ARROWHEAD_MM = 8.0
@@ -45,8 +44,7 @@ def clipped(evidence: Evidence) -> Questions:
 
 
 def _lines(evidence: Evidence, paths: list[Segments]) -> Shapes:
-    every = Paths(paths)
-    return every.lines(every.affordable_sag(evidence.survey.reach / 10)) if paths else np.empty(0, object)
+    return lines_of(paths, evidence.selection, evidence.survey.reach / 10)
 
 
 def _stray_point(lines: Shapes, others: shapely.STRtree, reach: float) -> complex | None:

@@ -16,9 +16,10 @@ from cutroute.reading.drawing import Extra, Nature
 SAG_MM = 0.002
 
 
-def lines_of(paths: Sequence[Segments], selection: Selection) -> Shapes:
+def lines_of(paths: Sequence[Segments], selection: Selection, sag: float = 0.0) -> Shapes:
+    """Return paths as polylines that stray from them by at most a `sag`, which is by default a very fine one."""
     every = Paths(paths)
-    return every.lines(every.affordable_sag(SAG_MM / selection.unit.mm)) if len(paths) else np.empty(0, object)
+    return every.lines(every.affordable_sag(sag or SAG_MM / selection.unit.mm)) if len(paths) else np.empty(0, object)
 
 
 def by_element(pieces: Iterable[Piece], selection: Selection) -> list[list[Piece]]:

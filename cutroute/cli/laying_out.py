@@ -21,7 +21,7 @@ def run(words: tuple[str, ...], outputs: tuple[str, ...], machine: str | None, a
         raise OptionError("an output is named twice; give each once")
     orders, profile = orders_of(words), load_machine(machine) if machine else None
     for name in outputs:
-        writers.check_output(name, [order.file for order in orders])
+        writers.check_output(name, [file for order in orders for file in (order.file, order.named_in)])
     while True:
         try:
             with terminal.progress_bar() as progress:

@@ -26,9 +26,14 @@ def own_notices(notices: list[Notice], selection: Selection, sheets: list[Sheet]
         return notices
     places = np.array([np.nan if notice.at is None else notice.at for notice in notices], complex)
     is_elsewhere = _are_elsewhere(np.column_stack([places.real, places.imag]), selection, sheets)
-    kept = [one for one, away in zip(notices, is_elsewhere, strict=True) if not away and one.code != "skipped"]
+    counting = selection.matcher, selection.roles, selection.options.pierce_layer
+    kept = [one for one, away in zip(notices, is_elsewhere, strict=True) if not away and not _counts(one)]
     here = ~items_elsewhere(selection, sheets)
-    return skipped_notices(selection.matcher, selection.roles, selection.options.pierce_layer, here) + kept
+    return skipped_notices(*counting, here) + kept
+
+
+def _counts(notice: Notice) -> bool:
+    return notice.code == "skipped" and notice.message.startswith("not cut: ")
 
 
 def _are_elsewhere(places: Floats, selection: Selection, sheets: list[Sheet]) -> Mask:

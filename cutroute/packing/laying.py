@@ -50,7 +50,7 @@ def lay_out(
     """Read the files that some orders name, and pack their parts."""
     require_stock(own)
     started, options = time.monotonic(), options_for_parts(options, machine)
-    wanted, notices = wanted_parts(orders, options)
+    wanted, notices = wanted_parts([order for order in orders if order.quantity], options)
     if seconds := options.search.time:
         options = options.with_values({"time": max(seconds - (time.monotonic() - started), 0.01)})
     files = [file for order in orders for file in (order.file, order.named_in)]

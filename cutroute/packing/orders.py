@@ -36,7 +36,7 @@ def orders_of(words: Iterable[str]) -> list[Order]:
         listed = _listed(load(name)) if name.lower().endswith(".csv") else [Order(name, 1)]
         orders += [Order(file, quantity * quantity_of(count, word), name) for file, quantity, _ in listed]
     check_total(sum(order.quantity for order in orders))
-    return [order for order in orders if order.quantity]
+    return orders
 
 
 def quantity_of(typed: str, where: str) -> int:

@@ -29,6 +29,10 @@ class Actions:
     def __init__(self, store: JobStore, job: OpenJob, message: dict[str, Any]) -> None:
         self._store, self._settings, self._job, self._message = store, store.settings, job, message
 
+    def touch(self) -> View:
+        """Do nothing. That a page gets this answer shows that its job is still open."""
+        return {}
+
     def state(self) -> View:
         return views.job_view(self._job, self._settings.convention)
 
@@ -68,8 +72,6 @@ class Actions:
         if self._message.get("kind") not in DOWNLOADS:
             raise Refusal(HTTPStatus.BAD_REQUEST, "there is no such download")
         self._require_current()
-        if self._message.get("fromCut", self._job.plan.from_cut) != self._job.plan.from_cut:
-            raise Refusal(HTTPStatus.CONFLICT, "A copy of this tab has changed where the program begins. Look again.")
         return self._job.download(self._message["kind"])
 
     def route(self) -> Work:
@@ -96,8 +98,8 @@ class Actions:
             ]
 
         def work(progress: Progress) -> View:
-            job, lines = laid_out(files, own, shared, machine, progress, self._job.stop)
-            return {"job": self._store.add(job), "summary": lines, "hasSheets": len(lines) > 2}
+            job, sheets, lines = laid_out(files, own, shared, machine, progress, self._job.stop)
+            return {"job": self._store.add(job), "summary": lines, "hasSheets": sheets > 1}
 
         return work
 
@@ -112,6 +114,8 @@ class Actions:
     def _require_current(self) -> None:
         if not self._job.is_current(*self._shown()):
             raise Refusal(HTTPStatus.CONFLICT, "The profile or the choices have changed since this route. Route again.")
+        if self._message.get("stamp", self._job.stamp) != self._job.stamp:
+            raise Refusal(HTTPStatus.CONFLICT, "A copy of this tab has changed the route. Look at it again.")
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cutroute.choosing.colours import label
+from cutroute.choosing.describing import selectors_for
 from cutroute.choosing.selection import Role
 from cutroute.serving.changing import changeable
 from cutroute.serving.choices import Choices
@@ -37,7 +38,9 @@ def applied(convention: Convention, plan: Plan) -> Choices:
     matcher, choices, is_cut = plan.selection.matcher, plan.choices, plan.selection.roles == Role.CUT
     for colour, option in convention.items():
         if (items := matcher.any_of([selector := f"colour:{colour}"]))[: matcher.lines].any():
-            choices = choices.answered([f"--{option}", selector])
+            spared = items & (plan.selection.roles == Role.SKIPPED) & (option != "skip")  # by the machine's profile
+            for one in selectors_for(matcher, items & ~spared, ~items | spared, [selector]):
+                choices = choices.answered([f"--{option}", one])
             is_cut &= ~items | (option == "confirm")
     return choices if is_cut.any() else plan.choices
 

@@ -16,7 +16,8 @@ MOST_PART_FILES = 200
 
 
 class JobStore:
-    """A tab that crashed cannot say so, so the jobs used longest ago are cleared. Their pages send the file again.
+    """A tab that crashed cannot say so, so the jobs used longest ago are cleared. A page that still has the file sends
+    it again.
 
     The part files of a layout are counted apart, as one tab needs many at once.
     """

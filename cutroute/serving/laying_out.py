@@ -4,7 +4,7 @@ from threading import Event
 from typing import NamedTuple
 
 from cutroute import text
-from cutroute.errors import CutrouteError, QuestionError
+from cutroute.errors import CutrouteError, Notice, QuestionError
 from cutroute.machining.machine import Machine
 from cutroute.options.layout import LayoutOptions
 from cutroute.packing import outputs
@@ -15,6 +15,9 @@ from cutroute.reading.source import filled
 from cutroute.serving.choices import Choices
 from cutroute.serving.open_job import OpenJob
 from cutroute.solving.clock import Progress
+from cutroute.writing import summary
+
+_MOST_WARNINGS_A_KIND = 10
 
 
 class Wanted(NamedTuple):
@@ -27,17 +30,27 @@ class Wanted(NamedTuple):
 
 def laid_out(
     files: list[Wanted], own: LayoutOptions, shared: Choices, machine: Machine | None, progress: Progress, stop: Event
-) -> tuple[OpenJob, list[tuple[str, str]]]:
-    """Return the layout as a new job, and a line about each sheet. `shared` has the machine's settings."""
+) -> tuple[OpenJob, int, list[summary.Line]]:
+    """Return the layout as a new job, the number of its sheets, and a line about each of those and each warning of a
+    part.
+
+    `shared` has the machine's settings.
+    """
     require_stock(own)
-    wanted = dict[Part, int]()
+    wanted, warnings = dict[Part, int](), list[Notice]()
     for job, choices, quantity in (file for file in files if file.quantity):
         try:
-            parts, _ = parts_in(job.source, job.drawing, options_for_parts(shared.for_a_part(choices).options, machine))
+            parts, notices = parts_in(
+                job.source, job.drawing, options_for_parts(shared.for_a_part(choices).options, machine)
+            )
         except QuestionError:
             raise CutrouteError(f"{job.source.name} has a question; pick it from the list, and answer that") from None
-        wanted |= dict.fromkeys(parts, quantity)
+        wanted, warnings = wanted | dict.fromkeys(parts, quantity), warnings + notices
     packing = pack(wanted, own, options_for_parts(shared.options, machine), progress, stop)
     lines = [(f"Sheet {number}", outputs.sheet_words(sheet)) for number, sheet in enumerate(packing.sheets, 1)]
     total = f"{text.counted(sum(wanted.values()), 'part')}, at least {packing.part_gap:g} mm apart"
-    return OpenJob(filled("layout.dxf", outputs.as_dxf(packing)), is_made_here=True), [("Layout", total), *lines]
+    lines += [
+        ("Warning", text.printable(message)) for _, message, _ in summary.thinned(warnings, _MOST_WARNINGS_A_KIND)
+    ]
+    layout = OpenJob(filled("layout.dxf", outputs.as_dxf(packing)), is_made_here=True)
+    return layout, len(packing.sheets), [("Layout", total), *lines]

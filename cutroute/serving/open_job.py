@@ -1,6 +1,7 @@
 """One drawing that is open in a tab: what is chosen from it, and its routes."""
 
 import io
+import secrets
 import threading
 import zipfile
 
@@ -21,7 +22,7 @@ _MOST_ROUTES = 8  # that are kept for choices to which the user may return
 
 
 class OpenJob:
-    """Hold `lock` while calling any method. A call that fails leaves everything as it was.
+    """Hold `lock` while calling any method. A call that fails leaves the plan and its route as they were.
 
     `routed` is the route of the plan, if it has one, and `every_sheet` has those of all sheets once they are asked for.
     """
@@ -41,6 +42,11 @@ class OpenJob:
         if self._plan is None:
             raise CutrouteError(f"{self.source.name}: nothing has been chosen from it yet; open it again")
         return self._plan
+
+    @property
+    def stamp(self) -> str:
+        """It differs for each route, and each restart of it, so a page can tell whether it still shows this one."""
+        return f"{self.routed.found.key}-{self.plan.from_cut}" if self.routed else ""
 
     def choose(self, choices: Choices, machine: Machine | None) -> Plan:
         chosen = self._planned(choices, machine)
@@ -117,7 +123,7 @@ class OpenJob:
             route = solve(chosen.job, progress, stop=self.stop)
         except Interrupted as interruption:
             route = interruption.route
-        return Routed(chosen, Found(chosen, route))
+        return Routed(chosen, Found(chosen, route, secrets.token_hex(8)))
 
     def _routed(self) -> Routed:
         if self.routed is None:

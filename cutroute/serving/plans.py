@@ -56,10 +56,11 @@ class Plan(NamedTuple):
 
 
 class Found(NamedTuple):
-    """A route, with the plan under which it was searched for."""
+    """A route, with the plan under which it was searched for, and a `key` that no other has."""
 
     plan: Plan
     route: Route
+    key: str
 
     def serves(self, plan: Plan) -> bool:
         return self.plan.machine == plan.machine and self.plan.choices.routes_like(plan.choices)

@@ -31,7 +31,7 @@ _FILES = {
         for name in ("server.js", "chooser.js", "panel.js", "fields.js", "parts.js", "tab.js", "screen.js", "open.js")
     },
 }
-_ACTIONS = ("state", "choose", "remember", "forget", "restart", "download", "route", "layout")
+_ACTIONS = ("touch", "state", "choose", "remember", "forget", "restart", "download", "route", "layout")
 _PULSE_SECONDS = 0.2
 
 

@@ -69,6 +69,7 @@ def job_view(job: OpenJob, convention: Convention) -> View:
         "convention": in_words(convention),
         "lesson": in_words(lesson) if lesson != convention and not job.is_made_here else "",
         "route": job.routed and _route_view(job.routed),
+        "stamp": job.stamp,
         "sheetCount": len(plan.sheets),
         "everySheet": _warnings_of_the_others(job) if job.every_sheet else None,
     }

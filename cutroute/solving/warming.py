@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from cutroute.counting import speed
-from cutroute.counting.cost import can_bound, dp_cost
+from cutroute.counting.cost import MOST_CUTS_BOUNDED, can_bound, dp_cost
 from cutroute.counting.counts import count
 from cutroute.planning.job import Job
 from cutroute.planning.precedence import Precedence, as_pairs
@@ -66,7 +66,7 @@ def _groups_for(job: Job) -> list[Group]:
         _searches: True,
         _forest_dp: True,  # it also measures the speed
         _general_dp: bounds and not problem.precedence.is_plain_forest,
-        _proofs: bounds and can_bound(problem),
+        _proofs: bounds and (can_bound(problem) or (job.has_free_pierces and problem.count <= MOST_CUTS_BOUNDED)),
         _cells: bounds and job.has_free_pierces,
         _trees: bounds and job.layout is not None and (bool(job.options.search.time) or not can_bound(problem)),
         _sweeps: job.layout is not None and job.precedence.count > MOST_CUTS_A_TABLE,

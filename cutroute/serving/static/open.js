@@ -4,7 +4,7 @@ import { Job, request } from "./server.js";
 import { element, once, showError } from "./panel.js";
 import { field, fields, setFields, setRefusal, showFields, showMaterials, valueOf, waiting } from "./fields.js";
 import { noteStock, order, refuseStock } from "./parts.js";
-import { inTurn, isPartShown, resume, tab } from "./tab.js";
+import { inTurn, isOfTheOrder, isPartShown, resume, tab } from "./tab.js";
 import { Screen, hasRefusal, viewer } from "./screen.js";
 
 const screen = new Screen({ change, restart, download, pickPart, removePart });
@@ -53,7 +53,7 @@ async function begin(job) {
 
 async function openDrawing(job) {
   const view = await begin(job);
-  keepOnly([], job);
+  if (!isOfTheOrder()) tab.job?.close(); // the parts and their layout stay, one click away
   showJob(job, view);
   byId("steps").scrollTop = 0;
 }
@@ -92,6 +92,14 @@ async function openParts(files, earlier) {
 
 async function showPart(part) {
   showJob(part, await part.view("choose", { choices: { ...machineChoices(), ...part.ofTheDrawing } }));
+}
+
+// Go from another drawing to the layout, if the server still has it, and from the layout to its parts.
+async function goBack() {
+  const view = !isOfTheOrder() && (await tab.layout?.view("state").catch(() => null));
+  if (!isOfTheOrder()) tab.job.close();
+  if (view) showJob(tab.layout, view);
+  else await showPart(tab.parts[0]);
 }
 
 function pickPart(part) {
@@ -190,6 +198,7 @@ function layOut() {
     if (hasRefusal()) return;
     const asking = tab.parts.find((part) => part.questions && Number(part.count) !== 0);
     if (asking) return showPart(asking).then(() => byId("asking").scrollIntoView({ block: "nearest" }));
+    for (const part of tab.parts) await part.ask("touch"); // sends it again if the server has put it away
     const result = await worked("layout", order()).catch((error) => refuseStock(error.message) || Promise.reject(error));
     if (!result.job) return;
     tab.layout?.close();
@@ -209,9 +218,9 @@ function pressMainButton() {
 
 // Ask for something that is only right for the route that is shown. If the server has another by now, show that.
 async function ofThisRoute(ask) {
-  const { choices, fromCut } = tab.view;
+  const { choices, stamp } = tab.view;
   try {
-    return await ask({ choices, fromCut });
+    return await ask({ choices, stamp });
   } catch (error) {
     if (error.isOutdated) screen.show(await tab.job.view("choose", { choices }));
     throw error;
@@ -259,7 +268,7 @@ function listenForFiles() {
   document.ondrop = (event) => {
     event.preventDefault();
     document.body.classList.remove("dropping");
-    if (event.dataTransfer.files.length) openFiles([...event.dataTransfer.files], isPartShown());
+    if (event.dataTransfer.files.length) openFiles([...event.dataTransfer.files], isOfTheOrder());
   };
 }
 
@@ -270,8 +279,8 @@ function listenToControls() {
   byId("route").onclick = once(pressMainButton);
   byId("sheets").onclick = once(() => (tab.view.everySheet ? download("sheets") : findRoute(true)));
   byId("whole").onclick = () => restart(tab.view, 0);
-  byId("back").onclick = () => pickPart(tab.parts[0]);
-  byId("copies").onclick = () => inTurn("Working…", () => showPart((tab.parts = [tab.job])[0]).then(() => byId("laying").scrollIntoView()));
+  byId("back").onclick = () => inTurn("Working…", goBack);
+  byId("copies").onclick = () => inTurn("Working…", () => showPart((tab.parts = [...tab.parts, tab.job]).at(-1)).then(() => byId("laying").scrollIntoView()));
   for (const id of ["remember", "forget"]) byId(id).onclick = once(() => inTurn("", async () => screen.show(await tab.job.view(id))));
   byId("flip").onclick = () => screen.flip();
   byId("select").onclick = () => (byId("select").ariaPressed = String((viewer.selects = !viewer.selects)));

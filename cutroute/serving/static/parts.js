@@ -2,15 +2,17 @@
 import { byId } from "./viewer.js";
 import { element, showLines } from "./panel.js";
 import { fields, setRefusal } from "./fields.js";
-import { isPartShown, keep, tab } from "./tab.js";
+import { isOfTheOrder, isPartShown, keep, tab } from "./tab.js";
 
 export const stockFields = () => [...fields("stock"), ...fields("rare-stock")];
 
 export function showParts(onPick, onRemove) {
   byId("laying").hidden = !tab.parts.length;
   byId("order").hidden = !isPartShown();
-  byId("laid").hidden = byId("back").hidden = isPartShown();
-  byId("copies").hidden = tab.parts.length > 0;
+  byId("laid").hidden = tab.job !== tab.layout;
+  byId("back").hidden = isPartShown();
+  byId("back").textContent = isOfTheOrder() ? "Change the parts" : `Back to the ${tab.layout ? "layout" : "parts"}`;
+  byId("copies").hidden = isOfTheOrder();
   showLines("laid", tab.layoutLines);
   for (const input of stockFields()) input.value = tab.stock[input.name] ?? "";
   const focused = [...byId("parts").querySelectorAll("input")].indexOf(document.activeElement);

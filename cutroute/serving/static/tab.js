@@ -3,10 +3,11 @@ import { byId } from "./viewer.js";
 import { Job } from "./server.js";
 import { showError } from "./panel.js";
 
-// `job` is the drawing that is shown, and `view` what the server last said of it. While there is a list of `parts`, it
-// is one of them or their `layout`.
+// `job` is the drawing that is shown, and `view` what the server last said of it. It may be one of the `parts` that
+// are on order, or their `layout`.
 export const tab = { start: null, job: null, view: null, parts: [], layout: null, stock: {}, layoutLines: [], isWorking: false, isStopping: false };
 export const isPartShown = () => tab.parts.includes(tab.job);
+export const isOfTheOrder = () => isPartShown() || (tab.job !== null && tab.job === tab.layout);
 
 // Requests run one after another, so that each builds on the last. A new one ends a search that it would outdate.
 let queue = Promise.resolve();
@@ -43,12 +44,13 @@ export function keep() {
   }
 }
 
-// After a reload, take up the jobs again. Return the view of the one that was shown, or null if the server has lost it.
+// After a reload, take up the jobs again. Return the view of the one that was shown or else of a part, or null if all are lost.
 export async function resume() {
   if (!sessionStorage.tab) return null;
   const { shown, jobs, parts, layout, stock, layoutLines } = JSON.parse(sessionStorage.tab);
   const byKey = new Map(jobs.map((fields) => [fields.key, Object.assign(new Job(), fields)]));
-  const view = await byKey.get(shown).view("state").catch(() => null);
-  if (view) Object.assign(tab, { job: byKey.get(shown), parts: parts.map((key) => byKey.get(key)), layout: byKey.get(layout) ?? null, stock, layoutLines });
+  let [job, view] = [null, null];
+  for (const key of [shown, ...parts]) view ??= await (job = byKey.get(key)).view("state").catch(() => null);
+  if (view) Object.assign(tab, { job, parts: parts.map((key) => byKey.get(key)), layout: byKey.get(layout) ?? null, stock, layoutLines });
   return view;
 }

@@ -35,6 +35,7 @@ _SWEEPS = 30  # of scaling, in a round
 _ROUNDS_A_GROWTH, _ROUNDS_A_QUENCH = 2, 6
 _LEAST_EXCESS = 0.2  # in temperatures for each move, by which a balanced flow costs more than the multipliers sum to
 _CALM, _RESTLESS = 0.02, 0.04  # the mean amount by which the flow misses a plane's demand
+_RESTLESS_ROUND = 0.2  # what a round without gain counts for, while the multipliers are still on their way
 _HOT_ROUNDS = 20  # after which such a misfit may ask for only half the temperature
 _MOST_LEAK = 0.03  # the share of the flow that may be lost with arcs that had no room
 _LEAST_GAP = 2e-4  # of the target
@@ -53,8 +54,8 @@ class Solution(NamedTuple):
 
 
 class DualAscent:
-    """The multipliers, cutting planes and ng-sets so far. `bound` is the best that `solve` has proved, and `moves` is
-    the latest flow.
+    """The multipliers, cutting planes and ng-sets so far. `bound` is the best that `solve` has proved, `moves` is
+    the latest flow, and `memory` what a relaxation may take.
 
     A `target` is the cost of a known route. It only sets the scale of temperatures and gaps: a *mean move* is the
     target over the number of moves.
@@ -62,6 +63,7 @@ class DualAscent:
 
     temperature: float
     estimate: float  # of the bound, from the multipliers alone
+    idle_rounds: float  # since an estimate of the bound last rose by a useful share of the gap
     _graph: StateGraph
     _visit_multipliers: Floats
     _plane_multipliers: Floats
@@ -70,7 +72,7 @@ class DualAscent:
     _round_work: float
 
     def __init__(self, feasible: FeasibleMoves, target: int, memory: int, effort: Effort) -> None:
-        self._memory, self._rng, self._nodes = memory, seeded(0), len(feasible.after) + 1
+        self.memory, self._rng, self._nodes = memory, seeded(0), len(feasible.after) + 1
         self._most_work = _SOLUTION_SHARE / effort.share_of(1)
         self._planes = CuttingPlanes.none(len(feasible.after), len(feasible.costs))
         self.bound, self.lacked_memory, self._rounds = 0, False, 0
@@ -89,11 +91,6 @@ class DualAscent:
         return self.estimate + 0.8 * max(self._excess, 0)
 
     @property
-    def idle_rounds(self) -> int:
-        """The number of rounds since an estimate of the bound last rose by a useful share of the gap."""
-        return self._rounds - self._last_gain
-
-    @property
     def bytes(self) -> int:
         """About what is kept between rounds: three tables, three sets of points for each plane, and the graph."""
         return 12 * self.feasible.costs.size + 4 * self._planes.tails.size + self._graph.bytes
@@ -105,12 +102,16 @@ class DualAscent:
     def make_round(self, target: int, effort: Effort) -> None:
         """Tune the multipliers once, and tighten the relaxation. If the estimate has diverged, begin again."""
         circulation = self._tune(effort)
-        self._adapt_temperature(target, circulation)
-        self._rounds += 1
+        misfit = self._misfit(circulation)
+        self._adapt_temperature(target, misfit, circulation.leak)
+        self._rounds, self.idle_rounds = (
+            self._rounds + 1,
+            self.idle_rounds + (_RESTLESS_ROUND if misfit > _RESTLESS else 1),
+        )
         self._strengthen(circulation, effort)
         both = np.array([self.estimate, self.expected_bound])
         if (has_risen := both > self._records + max(target - self.estimate, 1e-5 * target) / 50).any():
-            self._records, self._last_gain = np.where(has_risen, both, self._records), self._rounds
+            self._records, self.idle_rounds = np.where(has_risen, both, self._records), 0
         if not -target < self.estimate < 1.5 * target and self._rounds > 10:
             self._start_afresh(self.feasible, target)
 
@@ -139,7 +140,7 @@ class DualAscent:
         """Go on with more points of the same cuts, as when the certifier splits cells. Point p takes over from the old
         point `like[p]`, and the first that does so is that very point.
         """
-        self._planes, self._last_gain = self._planes.over(like), self._rounds
+        self._planes, self.idle_rounds = self._planes.over(like), 0
         self.moves = Moves(
             like.searchsorted(self.moves.origins), like.searchsorted(self.moves.targets), self.moves.amounts
         )
@@ -157,7 +158,7 @@ class DualAscent:
         """Return a copy that is warm enough for its multipliers to move far, as those of a new branch must."""
         other = self.copied()
         other.temperature = max((target - self.expected_bound) / self._nodes, self.temperature)
-        other._records, other._rounds, other._last_gain = np.zeros(2), 0, 0
+        other._records, other._rounds, other.idle_rounds = np.zeros(2), 0, 0
         return other
 
     def impose(self, plane: CuttingPlanes) -> None:
@@ -184,7 +185,7 @@ class DualAscent:
         self._visit_multipliers, self._plane_multipliers = np.zeros(self._nodes), np.zeros(len(self._planes.tails))
         self.temperature = max(_FIRST_TEMPERATURE * target / self._nodes, _COLDEST)
         self.estimate = self._excess = self._round_work = 0.0
-        self._records, self._last_gain = np.zeros(2), self._rounds
+        self._records, self.idle_rounds = np.zeros(2), 0
 
     def _multipliers(self) -> Multipliers:
         return Multipliers.near(
@@ -204,7 +205,12 @@ class DualAscent:
         effort.spend(self._round_work)
         return circulation
 
-    def _adapt_temperature(self, target: int, circulation: Circulation) -> None:
+    def _misfit(self, circulation: Circulation) -> float:
+        """Return the mean amount by which the flow misses the demand of a plane that is violated or has a multiplier."""
+        is_active, lacking = self._plane_multipliers != 0, self._planes.shortfalls(circulation.usage)
+        return float(np.abs(lacking)[is_active | (lacking > 0)].sum() / max(is_active.sum(), 10))
+
+    def _adapt_temperature(self, target: int, misfit: float, leak: float) -> None:
         """Choose the next round's temperature. A high one moves the multipliers quickly, and a low one makes them
         accurate.
 
@@ -212,12 +218,10 @@ class DualAscent:
         optimum: the flow then misses the planes' demands, or costs hardly more than the multipliers sum to. Once it
         fits, cool towards a temperature in proportion to the remaining gap.
         """
-        hottest, is_active = _HOTTEST * target / self._nodes, self._plane_multipliers != 0
-        lacking = self._planes.shortfalls(circulation.usage)
-        misfit = np.abs(lacking)[is_active | (lacking > 0)].sum() / max(is_active.sum(), 10)
+        hottest = _HOTTEST * target / self._nodes
         if self.temperature > hottest / (1 + self._rounds / _HOT_ROUNDS):  # a flow that never fits must still cool
             misfit = 0
-        if circulation.leak > _MOST_LEAK:
+        if leak > _MOST_LEAK:
             self.temperature *= _COOLING
         elif misfit > _RESTLESS or self._excess < _LEAST_EXCESS * self._nodes * self.temperature:
             self.temperature = min(self.temperature * _WARMING, hottest)
@@ -251,7 +255,7 @@ class DualAscent:
         self._can_grow = False
         with suppress(MemoryError):
             stronger = self._ng_sets.relaxation(self.feasible)
-            self.lacked_memory = stronger.bytes > self._memory
+            self.lacked_memory = stronger.bytes > self.memory
             if not self.lacked_memory:
                 self._can_grow = stronger.work < self._most_work
                 old, self._graph = self._graph, StateGraph(stronger)

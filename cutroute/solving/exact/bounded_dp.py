@@ -53,6 +53,8 @@ class BoundedProgram:
         `relaxed` is the relaxation's own bound, and `lower` the best known. Return the new bound, and the optimal tour
         if it costs less than `goal`. The limit rises more slowly as the runs grow dearer.
         """
+        if not _sums_fit(self._multipliers):
+            return lower, None
         stride, earlier_work = min((goal - relaxed) / 8, goal * 0.04 / len(self._multipliers.of_visits)), 0.0
         known, lower = lower, (lower + relaxed) // 2
         while max(known, lower) < goal:
@@ -157,6 +159,13 @@ class BoundedProgram:
         self._work += work
         effort.spend(work)
         return np.concatenate([moves for moves, _ in pieces]), np.concatenate([born for _, born in pieces])
+
+
+def _sums_fit(multipliers: Multipliers) -> bool:
+    """Tell whether a branch's multipliers leave the cost of each of its partial routes between -NEVER and NEVER."""
+    own, demand = multipliers.of_planes * multipliers.planes.is_a_branch, multipliers.planes.demand
+    most_crossings = len(multipliers.of_visits) // 2 + 1
+    return bool(own.clip(max=0) @ demand < NEVER // 2 and own.clip(0).sum() * most_crossings < NEVER)
 
 
 def _with_branches_priced(table: CostTable, multipliers: Multipliers) -> tuple[CostTable, int]:

@@ -51,11 +51,16 @@ class Tree(Generic[Solver]):
     ) -> list[Leaf[Solver]]:
         """Explore so many of the branches with the lowest bounds, side by side, and return their leaves."""
         lowest = [(parent, plane) for _, _, parent, plane in heapq.nsmallest(ways, self._open)]
-        efforts = [effort.part(1 - effort.used, len(lowest)) for _ in lowest]
-        leaves = effort.clock.map(lambda k: explore(*lowest[k], efforts[k]), range(len(lowest)))
-        for own in efforts:  # only now, so that the bound stays valid if they are interrupted
+
+        def explored(branch: tuple[Leaf[Solver], CuttingPlanes]) -> tuple[Leaf[Solver], float]:
+            own = effort.part(1 - effort.used, len(lowest))
+            return explore(*branch, own), own.spent
+
+        results = effort.clock.map(explored, lowest)
+        leaves = [leaf for leaf, _ in results]
+        for _, spent in results:  # only now, so that the bound stays valid if they are interrupted
             heapq.heappop(self._open)
-            effort.spend(own.spent)
+            effort.spend(spent)
         for leaf in leaves:
             self._add(leaf)
         return leaves

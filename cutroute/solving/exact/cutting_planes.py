@@ -9,6 +9,8 @@ that holds all points of some cuts, and not the depot. Then there are three kind
 - Before the first of them, a route enters S, by a move that touches no cut that must follow one of them.
 - If cut a in S must precede cut b outside it, the route leaves S between the two. That move touches no cut that must
   precede a or follow b.
+
+The condition of a branch is kept as a plane too, though only the routes of that branch obey it.
 """
 
 from typing import NamedTuple

@@ -39,6 +39,9 @@ class Multipliers(NamedTuple):
     @classmethod
     def near(cls, costs: Costs, visit_multipliers: Floats, planes: CuttingPlanes, wanted: Floats) -> "Multipliers":
         """Round real multipliers to integers. The planes' `wanted` ones are scaled down if sums would overflow."""
+        wanted = np.where(
+            (wanted > 0) == (planes.demand > 0), np.nan_to_num(wanted), 0
+        )  # the bound rests on their signs
         multipliers = np.trunc(wanted * min(1, (2**31 - 1) / max(np.abs(wanted).sum(), 1))).astype(np.int32)
         discounts = planes.discounts(multipliers)
         if (most := max(discounts.max(), -discounts.min())) > _LARGEST:

@@ -172,18 +172,20 @@ class Prover:
 
         Each leaf has a copy of the prover.
         """
-        ways = max(effort.clock.threads, 2) if effort.clock.timed else 2  # counted work must repeat on any machine
-        root = copy(self)
-        root._allowed = int((1 - _TREE_SHARE) * self._allowed / ways)
-        if root._memory < 2 * ascent.bytes:
+        allowed, root = int((1 - _TREE_SHARE) * self._allowed), copy(self)
+        affordable = allowed // (self._allowed - self._memory + 2 * ascent.bytes)
+        if affordable < 2:
             self.lacked_memory = True
             return
-        leaves = [root._as_leaf(ascent.copied(), effort)]
+        ways = max(min(effort.clock.threads, affordable), 2) if effort.clock.timed else 2  # counted work must repeat
+        root._allowed, ascent = allowed // ways, ascent.copied()
+        ascent.memory = root._memory // 2
+        leaves = [root._as_leaf(ascent, effort)]
         tree = Tree(leaves[0], int(_TREE_SHARE * self._allowed))
         while True:
             for solver in (leaf.solver for leaf in leaves):
                 self.lacked_memory |= solver.lacked_memory or tree.lacked_memory
-                if solver._length < self._length:
+                if (solver._upper, solver._length) < (self._upper, self._length):
                     self.tour, self._length = solver.tour, solver._length
             self._record(tree.bound)
             if self.is_done or not tree.can_rise or 1 - effort.used <= ways * effort.share_of(ascent.solving_work):

@@ -3,6 +3,7 @@
 import atexit
 import hashlib
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -16,6 +17,7 @@ from cutroute import host
 from cutroute.solving.kernels.checksums import record_checksums, remove_damaged
 
 _SETTINGS = {"error_model": "numpy", "_nrt": False}
+_SETTING_THE_FOLDER = threading.Lock()  # numba has one for all threads, and two may import kernels at once
 
 
 @cache
@@ -84,15 +86,16 @@ def _quick_cache(function: Callable[..., Any], folder: Path) -> Any:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile an entry point on first use, and keep the result on disk."""
-    compiled, theirs = numba.njit(function, nogil=True, **_SETTINGS), numba.config.CACHE_DIR
-    if folder := _checked_folder():
-        numba.config.CACHE_DIR = str(folder)
-        try:
-            compiled._cache = compiled._cache and _quick_cache(function, folder)
-        except (AttributeError, ImportError, TypeError):
-            compiled = numba.njit(function, nogil=True, cache=True, **_SETTINGS)
-        finally:
-            numba.config.CACHE_DIR = theirs
+    compiled = numba.njit(function, nogil=True, **_SETTINGS)
+    with _SETTING_THE_FOLDER:
+        if folder := _checked_folder():
+            theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+            try:
+                compiled._cache = compiled._cache and _quick_cache(function, folder)
+            except (AttributeError, ImportError, TypeError):
+                compiled = numba.njit(function, nogil=True, cache=True, **_SETTINGS)
+            finally:
+                numba.config.CACHE_DIR = theirs
     return compiled
 
 
