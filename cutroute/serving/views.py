@@ -7,13 +7,14 @@ import numpy as np
 
 from cutroute import text
 from cutroute.arrays import Mask
-from cutroute.choosing.colours import label
+from cutroute.choosing.colours import hue_name, label
 from cutroute.choosing.inventory import LINES, Group
 from cutroute.choosing.selection import Role
 from cutroute.choosing.selectors import spelt
 from cutroute.counting.forecast import forecast
 from cutroute.errors import CutrouteError, Notice, Question
 from cutroute.geometry.paths import Paths
+from cutroute.machining.processes import processes_of
 from cutroute.options import OPTIONS
 from cutroute.options.declaring import LENGTH, SWITCH, Option, Place
 from cutroute.options.layout import LAYOUT_OPTIONS
@@ -31,7 +32,7 @@ from cutroute.writing.page.scene import Flattener, route_scene, stock_scene
 View = dict[str, Any]
 _MOST_GROUPS, _MOST_WARNINGS_A_KIND = 200, 5
 _OUTSIDE = "the sheet's edge, or off the sheet"
-_USUAL = "as the others"
+_USUAL = "as usual"
 _EXAMPLES = {"stock": "such as 3000x1500, in mm"}
 
 
@@ -71,6 +72,11 @@ def job_view(job: OpenJob, convention: Convention) -> View:
         "route": job.routed and _route_view(job.routed),
         "stamp": job.stamp,
         "sheetCount": len(plan.sheets),
+        "sheetChecks": [
+            (f"Sheet {number}", summary.check_words(routed.outputs.checked))
+            for number, routed in zip(plan.sheets, job.every_sheet, strict=False)
+            if routed.outputs.checked
+        ],
         "everySheet": _warnings_of_the_others(job) if job.every_sheet else None,
     }
 
@@ -84,6 +90,8 @@ def _plan_view(plan: Plan) -> View:
         "choices": plan.choices.values,
         "ofTheDrawing": {name: value for name, value in plan.choices.values.items() if name in OF_THE_DRAWING},
         "fromCut": plan.from_cut,
+        "processes": _processes(plan),
+        "cutsSeveralColours": _cuts_several_colours(plan),
         "fromMachine": _from_the_machine(plan),
         "summary": [line for line in summary.job_lines(job) if line[0] != "To decide"] + summary.sheet_lines(job),
         "forecast": summary.feasibility_words(forecast(job)),
@@ -97,12 +105,31 @@ def _plan_view(plan: Plan) -> View:
     }
 
 
+def _cuts_several_colours(plan: Plan) -> bool:
+    return len({hue_name(cut.style.rgb) for cut in plan.nest.cuts if not cut.mark}) > 1
+
+
 def _from_the_machine(plan: Plan) -> View:
-    """Return the switches that the profile or the material has turned on, and the lengths that it gives."""
+    """Return the switches that the profile or the material has turned on, and the values that it gives."""
     options = plan.job.options
     own = {name: options[name] for name in OF_THE_MACHINE if name not in plan.choices.values and options[name]}
     lengths = {name: f"{own[name] * plan.nest.unit.mm:.4g} mm" for name in own if OPTIONS[name].kind is LENGTH}
-    return lengths | {name: True for name in own if OPTIONS[name].kind is SWITCH}
+    hints = lengths | {name: True for name in own if OPTIONS[name].kind is SWITCH}
+    if machine := plan.machine and plan.machine.with_material(options):
+        hints |= {"feed": f"{machine.cut.feed:g} {machine.units}/min", "power": f"{machine.cut.power:g}"}
+    return hints
+
+
+def _processes(plan: Plan) -> str:
+    """Say at what feeds and powers the cuts and the marks will be made."""
+    if plan.machine is None:
+        return ""
+    machine, used = plan.machine.with_material(plan.job.options), dict[str, dict[str, None]]()
+    has_power = any("{power}" in line for line in machine.cut.tool_on)
+    for cut, process in zip(plan.nest.cuts, processes_of(plan.nest, machine, plan.job.options)[0], strict=True):
+        words = f"{process.feed:g} {machine.units}/min" + f" and power {process.power:g}" * has_power
+        used.setdefault("Marks" if cut.is_shallow else "Cuts", {})[words] = None
+    return " ".join(f"{kind} run at {text.listing(list(own), 4)}." for kind, own in sorted(used.items()))
 
 
 def _route_view(routed: Routed) -> View:
@@ -209,7 +236,9 @@ def _drawing_scene(plan: Plan, flat: Flattener) -> View:
     nest, selection, can_change = plan.nest, plan.selection, changeable(plan)
     edges = Paths([sheet.edge.path for sheet in nest.sheets])
     pieces = [piece for piece in selection.pieces if selection.roles[piece.item] != Role.HIDDEN]
-    is_about_colours = any(question.code == "engraving-colour" for question in nest.questions)
+    is_about_colours = _cuts_several_colours(plan) or any(
+        question.code == "engraving-colour" for question in nest.questions
+    )
     cut_of = {item: number for number, cut in enumerate(nest.cuts) for item in cut.items}
     return {
         "corner": flat.corner.tolist(),

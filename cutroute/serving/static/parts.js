@@ -17,7 +17,7 @@ export function showParts(onPick, onRemove) {
   for (const input of stockFields()) input.value = tab.stock[input.name] ?? "";
   const focused = [...byId("parts").querySelectorAll("input")].indexOf(document.activeElement);
   byId("parts").replaceChildren(...tab.parts.map((part) => {
-    const asks = element("span", part.questions ? " has a question" : "", { className: "asks" });
+    const asks = element("span", part.questions ? " has a question" : part.cutsSeveralColours ? " cuts several colours" : "", { className: "asks" });
     const name = element("button", [part.name, asks], { className: "name", ariaPressed: String(part === tab.job), onclick: () => onPick(part) });
     const count = element("input", [], { value: part.count, inputMode: "numeric", ariaLabel: `Count of ${part.name}` });
     count.oninput = () => {

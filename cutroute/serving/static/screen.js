@@ -38,6 +38,7 @@ export class Screen {
     byId("name").textContent = view.name;
     document.title = `${view.name} - cutroute`;
     showLines("summary", view.summary);
+    byId("processes").textContent = view.processes;
     showGroups(view.groups, change);
     showSheets(view.scene.sheets);
     showParts(this.on.pickPart, this.on.removePart);
@@ -100,8 +101,9 @@ export class Screen {
     showWarnings([...warnings, ...(view.everySheet ?? [])], onPlace);
     byId("outcome").hidden = isPartShown();
     byId("forecast").textContent = inPageWords(view.forecast);
-    showLines("result", view.route?.summary ?? []);
-    showNote("restart", view.fromCut && `The program begins at cut ${view.fromCut}, and leaves out all before it.`);
+    byId("forecast").hidden = Boolean(view.route);
+    showLines("result", [...(view.route?.summary ?? []), ...view.sheetChecks]);
+    showNote("restart", view.fromCut && `The program begins at cut ${view.fromCut}, and leaves out all before it. Keep the zero, and put the head at the start.`);
     this.showCommand();
     showButtons();
   }
@@ -112,7 +114,7 @@ export class Screen {
     byId("same").textContent = mayDiffer ? "This command searches anew, and its route may differ:" : "This command does the same:";
     byId("command").replaceChildren(...command.split(/(--[a-z-]+)/).map((words, k) => (k % 2 ? element("span", words) : words)));
     const buttons = needs.map((kind) => element("button", `Save ${files[kind]}`, { onclick: once(() => this.on.download(kind)) }));
-    byId("needs").replaceChildren(element("span", "It reads what only this page has:"), ...buttons);
+    byId("needs").replaceChildren(element("span", "Only to run this command, you need:"), ...buttons);
     byId("needs").hidden = !needs.length;
   }
 }
@@ -129,7 +131,8 @@ function showButtons() {
   const early = view.choices.machine ? "" : "Choose the machine and its kerf first, so that the gaps suit them.";
   const ofParts = asking ? `The layout waits for your answer about ${asking.name}.` : early;
   const waiting = isPartShown() ? ofParts : (route ?? view).noGcode;
-  byId("waiting").textContent = hasRefusal() ? "Correct the value that is marked in red first." : inPageWords(waiting);
+  const ofOneSheet = route && sheetCount ? `“Save G-code” is for sheet ${view.choices.sheet} alone; “Sheet” shows the others.` : "";
+  byId("waiting").textContent = hasRefusal() ? "Correct the value that is marked in red first." : inPageWords(waiting || ofOneSheet);
   byId("working").hidden = !isWorking;
   byId("downloads").hidden = !route || isWorking;
   for (const button of byId("downloads").children) button.disabled = hasRefusal() || (button.dataset.kind === "gcode" && Boolean(waiting));

@@ -17,6 +17,7 @@ export class Job {
   // As a part of a layout:
   count = "1";
   questions = 0;
+  cutsSeveralColours = false;
   ofTheDrawing = {};
 
   // A POST of the `file` to the address `source` opens the drawing. A layout has no source, as only the server has it.
@@ -55,8 +56,8 @@ export class Job {
   // Return what the page is to show after an action.
   async view(action, message) {
     const view = await (await this.ask(action, message)).json();
-    const { name, choices, ofTheDrawing } = view;
-    Object.assign(this, { name, choices, ofTheDrawing, questions: view.questions.length + view.partQuestions.length });
+    const { name, choices, ofTheDrawing, cutsSeveralColours } = view;
+    Object.assign(this, { name, choices, ofTheDrawing, cutsSeveralColours, questions: view.questions.length + view.partQuestions.length });
     return view;
   }
 

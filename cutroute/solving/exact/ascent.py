@@ -206,7 +206,7 @@ class DualAscent:
         return circulation
 
     def _misfit(self, circulation: Circulation) -> float:
-        """Return the mean amount by which the flow misses the demand of a plane that is violated or has a multiplier."""
+        """Return the mean amount by which the flow misses the demands of the planes that are active or violated."""
         is_active, lacking = self._plane_multipliers != 0, self._planes.shortfalls(circulation.usage)
         return float(np.abs(lacking)[is_active | (lacking > 0)].sum() / max(is_active.sum(), 10))
 
