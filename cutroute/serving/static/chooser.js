@@ -35,7 +35,9 @@ export class Chooser {
     viewer.stroke(this.unused, "#c3c8d0", weight);
     viewer.stroke(this.cuts, COLOUR.ink, weight);
     for (const [colour, lines] of this.colours) viewer.stroke(lines, colour, 1.5 * weight);
+    viewer.pen.setLineDash(this.colours.length ? [6 / viewer.scale, 4 / viewer.scale] : []); // or a green cut would pass for a mark
     viewer.stroke(this.marks, COLOUR.mark, 1.5 * weight);
+    viewer.pen.setLineDash([]);
     for (const place of this.scene.warnings) viewer.dot(place, 6, COLOUR.warning, true);
     if (this.scene.sheets.length > 1) this.scene.sheets.forEach(({ at }, k) => viewer.label(at, k + 1, COLOUR.focus, [8, -10]));
     this.view.questions.forEach(({ at }, k) => {

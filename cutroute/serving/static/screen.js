@@ -65,6 +65,7 @@ export class Screen {
     const isRoute = picture === this.player;
     this.player?.setPlaying(false);
     byId("playing").hidden = byId("status").hidden = !isRoute;
+    byId("legend").classList.toggle("coloured", this.chooser.colours.length > 0);
     byId("legend").hidden = byId("select").hidden = isRoute;
     byId("menu").hidden = true;
     Object.assign(byId("flip"), { hidden: !this.player, textContent: isRoute ? "Drawing" : "Tool path" });
