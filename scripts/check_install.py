@@ -31,7 +31,8 @@ def check_page(command: Path, folder: Path) -> None:
             address, browser = server.stdout.readline().strip(), build_opener(ProxyHandler({}))
             links = re.findall(r'(?:src|href)="([\w.]+\.(?:js|css))"', browser.open(address).read().decode())
             samples = [f"samples/{name}" for name in json.load(browser.open(f"{address}start"))["samples"]]
-            if not (links and samples and all(browser.open(address + name).read() for name in links + samples)):
+            requests = [(name, None) for name in links] + [(name, b"") for name in samples]  # a POST opens a sample
+            if not (links and samples and all(browser.open(address + name, body).read() for name, body in requests)):
                 sys.exit("the wheel lacks a part of the page")
         finally:
             server.terminate()
