@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from cutroute import text
-from cutroute.arrays import Indices, Integers, Mask, Points, Segments
+from cutroute.arrays import Indices, Integers, Points, Segments
 from cutroute.choosing import placing
 from cutroute.choosing.measures import Measures
 from cutroute.choosing.reshaping import reshaped
@@ -75,7 +75,8 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
         if role == Role.NO_LINE and extra.at is not None and extra.nature in (Nature.NOTE, Nature.TEXT):
             way = f"; --mark handle:{extra.handles[-1]} marks it" if extra.nature is Nature.TEXT else ""
             notices.append(Notice("not-cut", f"this {extra.kind} is shown, but not cut{way}", extra.at * scale))
-    notices += skipped_notices(matcher, roles, options.pierce_layer)
+    skipped = skipped_words(matcher, roles, options.pierce_layer)
+    notices += skipped_notices(skipped)
     if doubt:
         notices.append(Notice("units-guessed", f"{doubt}, so mm is a guess; state the unit with --units"))
     if options.width:
@@ -86,7 +87,7 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
         filled, perforated,
     )  # fmt: skip
     selection = reshaped(selection)
-    _check_chosen(source, selection, _skipped(matcher, roles, options.pierce_layer))
+    _check_chosen(source, selection, skipped)
     return selection
 
 
@@ -161,15 +162,13 @@ def _pierce_points(source: Source, drawing: Drawing, roles: Integers, layer: str
     return points
 
 
-def skipped_notices(
-    matcher: Matcher, roles: Integers, pierce_layer: str | None, among: Mask | bool = True
-) -> list[Notice]:
-    """Return the warning that counts what is not cut, of all items or `among` some, if there is anything."""
-    skipped = _skipped(matcher, np.where(among, roles, Role.CUT), pierce_layer)
+def skipped_notices(skipped: str) -> list[Notice]:
+    """Return the warning that counts what is not cut, if there is anything."""
     return [Notice("skipped", f"not cut: {skipped}")] if skipped else []
 
 
-def _skipped(matcher: Matcher, roles: Integers, pierce_layer: str | None) -> str:
+def skipped_words(matcher: Matcher, roles: Integers, pierce_layer: str | None) -> str:
+    """Count the items that are neither cut nor marked, by the reason for that."""
     counts = Counter(
         _WHY_SKIPPED.get(roles[number], item.kind)
         for number in np.flatnonzero(roles > Role.MARK).tolist()

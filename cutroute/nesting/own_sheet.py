@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Floats, Mask
-from cutroute.choosing.choose import skipped_notices
-from cutroute.choosing.selection import Selection
+from cutroute.choosing.choose import skipped_notices, skipped_words
+from cutroute.choosing.selection import Role, Selection
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
 from cutroute.nesting.nest import Sheet
@@ -26,10 +26,9 @@ def own_notices(notices: list[Notice], selection: Selection, sheets: list[Sheet]
         return notices
     places = np.array([np.nan if notice.at is None else notice.at for notice in notices], complex)
     is_elsewhere = _are_elsewhere(np.column_stack([places.real, places.imag]), selection, sheets)
-    counting = selection.matcher, selection.roles, selection.options.pierce_layer
     kept = [one for one, away in zip(notices, is_elsewhere, strict=True) if not away and not _counts(one)]
-    here = ~items_elsewhere(selection, sheets)
-    return skipped_notices(*counting, here) + kept
+    roles = np.where(items_elsewhere(selection, sheets), Role.CUT, selection.roles)  # so that they are not counted
+    return skipped_notices(skipped_words(selection.matcher, roles, selection.options.pierce_layer)) + kept
 
 
 def _counts(notice: Notice) -> bool:

@@ -2,7 +2,6 @@
 
 import re
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import Any
@@ -15,13 +14,12 @@ from cutroute.packing.checking import faults_of
 from cutroute.packing.holes import groups_of
 from cutroute.packing.orders import Order, check_total, wanted_parts
 from cutroute.packing.parts import Part, Placed, Stock
+from cutroute.solving.clock import Progress
 from cutroute.units import MM
 
 _ANGLES = {"none": (0.0,), "180": (0.0, 180.0), "90": (0.0, 90.0, 180.0, 270.0), "free": None}
 _USUAL_GAP = 5.0
 _BARE_FEED = r"(?<=[@,])\s*(feed\s*=[\s\d.,]*\d)\s*(?=,\s*[a-z]|$)"
-
-Report = Callable[[str, float], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +43,7 @@ class Packing:
 
 
 def lay_out(
-    orders: list[Order], own: LayoutOptions, options: Options, machine: Machine | None, report: Report
+    orders: list[Order], own: LayoutOptions, options: Options, machine: Machine | None, report: Progress
 ) -> Packing:
     """Read the files that some orders name, and pack their parts."""
     require_stock(own)
@@ -78,7 +76,7 @@ def options_for_parts(options: Options, machine: Machine | None) -> Options:
 
 
 def pack(
-    wanted: dict[Part, int], own: LayoutOptions, options: Options, report: Report, stop: Event | None = None
+    wanted: dict[Part, int], own: LayoutOptions, options: Options, report: Progress, stop: Event | None = None
 ) -> Packing:
     """Pack some parts, each as often as it is wanted, and check the result. Setting `stop` acts as Ctrl-C does."""
     from cutroute.packing.sheets import Packer  # loads the engine

@@ -7,7 +7,7 @@ import numpy as np
 
 from cutroute import text
 from cutroute.arrays import Mask
-from cutroute.choosing.colours import hue_name, label
+from cutroute.choosing.colours import label
 from cutroute.choosing.inventory import LINES, Group
 from cutroute.choosing.selection import Role
 from cutroute.choosing.selectors import spelt
@@ -106,7 +106,7 @@ def _plan_view(plan: Plan) -> View:
 
 
 def _cuts_several_colours(plan: Plan) -> bool:
-    return len({hue_name(cut.style.rgb) for cut in plan.nest.cuts if not cut.mark}) > 1
+    return len(summary.colours_cut(plan.nest)) > 1
 
 
 def _from_the_machine(plan: Plan) -> View:

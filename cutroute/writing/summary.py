@@ -74,8 +74,13 @@ def job_lines(job: Job, questions: Sequence[Question] = ()) -> list[Line]:
     return [("Cuts", cuts), ("To decide", doubts if questions else "nothing"), *_colour_lines(nest)]
 
 
+def colours_cut(nest: Nest) -> list[str]:
+    """Return the names of the colours that are cut through."""
+    return sorted({hue_name(cut.style.rgb) for cut in nest.cuts if not cut.mark})
+
+
 def _colour_lines(nest: Nest) -> list[Line]:
-    *others, last = sorted({hue_name(cut.style.rgb) for cut in nest.cuts if not cut.mark}) or [""]
+    *others, last = colours_cut(nest) or [""]
     each = "both" if len(others) == 1 else "all"
     return [("Colours", f"{', '.join(others)} and {last} are {each} cut through")] if others else []
 

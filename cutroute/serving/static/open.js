@@ -4,7 +4,7 @@ import { Job, request } from "./server.js";
 import { element, once, showError } from "./panel.js";
 import { field, fields, setFields, setRefusal, showFields, showMaterials, valueOf, waiting } from "./fields.js";
 import { noteStock, order, refuseStock } from "./parts.js";
-import { inTurn, isOfTheOrder, isPartShown, resume, tab } from "./tab.js";
+import { askingPart, inTurn, isOfTheOrder, isPartShown, resume, tab } from "./tab.js";
 import { Screen, hasRefusal, viewer } from "./screen.js";
 
 const screen = new Screen({ change, restart, download, pickPart, removePart });
@@ -196,7 +196,7 @@ function findRoute(everySheet) {
 function layOut() {
   inTurn("", async () => {
     if (hasRefusal()) return;
-    const asking = tab.parts.find((part) => part.questions && Number(part.count) !== 0);
+    const asking = askingPart();
     if (asking) return showPart(asking).then(() => byId("asking").scrollIntoView({ block: "nearest" }));
     for (const part of tab.parts) await part.ask("touch"); // sends it again if the server has put it away
     const result = await worked("layout", order()).catch((error) => refuseStock(error.message) || Promise.reject(error));

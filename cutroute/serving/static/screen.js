@@ -5,7 +5,7 @@ import { Chooser } from "./chooser.js";
 import { element, inPageWords, once, showGroups, showLines, showQuestions, showWarnings } from "./panel.js";
 import { fields, isBeingEdited, isRefused, setFields, showMachineValues, showMaterials, showSheets, showTargets } from "./fields.js";
 import { showParts } from "./parts.js";
-import { isPartShown, tab } from "./tab.js";
+import { askingPart, isPartShown, tab } from "./tab.js";
 
 const HINTS = {
   drawing: "Click a line to cut, mark or skip it, or drag round several with Shift. Drag to pan; scroll or pinch to zoom. Keys: arrows pan, + and − zoom, 0 fits, Enter picks the line in the middle.",
@@ -128,7 +128,7 @@ function showNote(id, words) {
 function showButtons() {
   const { view, isWorking } = tab;
   const { route, everySheet, sheetCount } = view;
-  const asking = isPartShown() && tab.parts.find((part) => part.questions && Number(part.count) !== 0);
+  const asking = isPartShown() && askingPart();
   const early = view.choices.machine ? "" : "Choose the machine and its kerf first, so that the gaps suit them.";
   const ofParts = asking ? `The layout waits for your answer about ${asking.name}.` : early;
   const waiting = isPartShown() ? ofParts : (route ?? view).noGcode;

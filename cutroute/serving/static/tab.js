@@ -54,3 +54,6 @@ export async function resume() {
   if (view) Object.assign(tab, { job, parts: parts.map((key) => byKey.get(key)), layout: byKey.get(layout) ?? null, stock, layoutLines });
   return view;
 }
+
+// The first part that is wanted and still has a question.
+export const askingPart = () => tab.parts.find((part) => part.questions && Number(part.count) !== 0);
