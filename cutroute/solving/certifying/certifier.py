@@ -25,7 +25,7 @@ from cutroute.solving.exact.ascent import DualAscent
 from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
 from cutroute.solving.exact.full_dp import solve_fully
 from cutroute.solving.exact.prover import Prover
-from cutroute.solving.exact.relaxation import FeasibleMoves
+from cutroute.solving.exact.feasible import FeasibleMoves
 
 _SAG = 5e-6  # of the tracks, in mean moves
 _FEW_POINTS = 300  # up to which cells are split in four
@@ -89,7 +89,7 @@ class Certifier(Prover):
 
     def _impose(self, plane: CuttingPlanes, ascent: DualAscent, effort: Effort) -> None:
         """Part the cells along a branch's border first, so that it divides the real routes too."""
-        side, self._is_spent, self._rounds = plane.side[0], False, 0
+        side, self._is_spent, self._rounds = plane.borders.side[0], False, 0
         cells, like, sides = self._cells.parted(side[:-1])
         self._move_to(cells, like, ascent, effort)
         ascent.impose(CuttingPlanes.across(np.append(sides, side[-1])[None], plane.demand, self._like.count))

@@ -20,11 +20,12 @@ from cutroute.arrays import Floats, Indices
 from cutroute.solving.clock import Effort
 from cutroute.solving.exact.circulation import Circulation
 from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
+from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.graph import StateGraph
 from cutroute.solving.exact.multipliers import Multipliers
 from cutroute.solving.exact.ng_sets import NgSets
-from cutroute.solving.exact.relaxation import FeasibleMoves, Layers, Relaxation
-from cutroute.solving.exact.separation import SupportGraph, most_violated
+from cutroute.solving.exact.relaxation import Layers, Relaxation
+from cutroute.solving.exact.separation import SupportGraph, most_violated, nearest_next
 from cutroute.solving.kernels.random_numbers import seeded
 
 _FIRST_TEMPERATURE, _HOTTEST = 0.1, 0.04  # in mean moves; the second limits warming up again
@@ -77,6 +78,7 @@ class DualAscent:
         self._planes = CuttingPlanes.none(len(feasible.after), len(feasible.costs))
         self.bound, self.lacked_memory, self._rounds = 0, False, 0
         self.moves = Moves(*np.zeros((3, 0), np.int64))
+        self._order = nearest_next(feasible.table.gaps)
         self._start_afresh(feasible, target)
 
     @property
@@ -93,7 +95,7 @@ class DualAscent:
     @property
     def bytes(self) -> int:
         """About what is kept between rounds: three tables, three sets of points for each plane, and the graph."""
-        return 12 * self.feasible.costs.size + 4 * self._planes.tails.size + self._graph.bytes
+        return 12 * self.feasible.costs.size + 4 * self._planes.borders.side.size + self._graph.bytes
 
     @property
     def solving_work(self) -> float:
@@ -124,7 +126,7 @@ class DualAscent:
             if effort.clock.left * 1e9 > 1.5 * (self._graph.relaxation.work + self._round_work):
                 self.temperature = max(self.temperature * _QUENCHING, _COLDEST)
                 self._tune(effort, sweeps=2 * _SWEEPS)
-        relaxation, multipliers, self.temperature = self._graph.relaxation, self._multipliers(), temperature
+        relaxation, multipliers, self.temperature = self._graph.relaxation, self._multipliers(effort), temperature
         bound, layers = relaxation.solve(multipliers, effort.clock)
         effort.spend(relaxation.work)
         self.bound = max(self.bound, bound)
@@ -168,12 +170,12 @@ class DualAscent:
     def gains(self, planes: CuttingPlanes, effort: Effort) -> Floats:
         """Estimate by how much each of some planes would raise the bound, if it alone were imposed."""
         self._tune(effort)
-        multipliers = self._multipliers()
-        arcs = self._graph.cheap_arcs(multipliers, self._visit_multipliers, _TRIAL_REACH * self.temperature)
-        of_planes = np.append(multipliers.of_planes, np.zeros(len(planes.demand)))
+        multipliers = self._multipliers(effort)
+        arcs = self._graph.cheap_arcs(multipliers, self._visit_multipliers, _TRIAL_REACH * self.temperature, effort.clock)
+        of_planes = np.append(multipliers.of_planes, np.zeros(planes.count))
         circulation = Circulation(self._graph, arcs, self._planes.joined(planes), of_planes, self.temperature)
-        effort.spend(self._round_work + (len(planes.demand) + 3) * _TRIAL_SWEEPS * circulation.work)
-        return circulation.gains(len(planes.demand), _TRIAL_SWEEPS)
+        effort.spend(self._round_work + (planes.count + 3) * _TRIAL_SWEEPS * circulation.work)
+        return circulation.gains(planes.count, _TRIAL_SWEEPS)
 
     def _start_afresh(self, feasible: FeasibleMoves, target: int) -> None:
         """Reset the multipliers and the temperature. The ng-sets are reset too, as a hot flow over a grown graph would
@@ -182,26 +184,25 @@ class DualAscent:
         self._ng_sets, self._can_grow = NgSets(feasible), True
         self._graph = StateGraph(self._ng_sets.relaxation(feasible))
         self._planes = self._planes.only(self._planes.is_a_branch)
-        self._visit_multipliers, self._plane_multipliers = np.zeros(self._nodes), np.zeros(len(self._planes.tails))
+        self._visit_multipliers, self._plane_multipliers = np.zeros(self._nodes), np.zeros(self._planes.count)
         self.temperature = max(_FIRST_TEMPERATURE * target / self._nodes, _COLDEST)
         self.estimate = self._excess = self._round_work = 0.0
         self._records, self.idle_rounds = np.zeros(2), 0
 
-    def _multipliers(self) -> Multipliers:
-        return Multipliers.near(
-            self.feasible.costs, self._visit_multipliers[:-1], self._planes, self._plane_multipliers
-        )
+    def _multipliers(self, effort: Effort) -> Multipliers:
+        visits = self._visit_multipliers[:-1]
+        return Multipliers.near(self.feasible, visits, self._planes, self._plane_multipliers, effort.clock)
 
     def _tune(self, effort: Effort, sweeps: int = _SWEEPS) -> Circulation:
         """Balance the flow on the arcs that are cheap at the current temperature, and take over its multipliers."""
-        multipliers, costs = self._multipliers(), self.feasible.costs
-        arcs = self._graph.cheap_arcs(multipliers, self._visit_multipliers, _REACH * self.temperature)
+        multipliers, costs = self._multipliers(effort), self.feasible.costs
+        arcs = self._graph.cheap_arcs(multipliers, self._visit_multipliers, _REACH * self.temperature, effort.clock)
         circulation = Circulation(self._graph, arcs, self._planes, multipliers.of_planes, self.temperature)
         gains, self._plane_multipliers = circulation.balance(sweeps)
         self._visit_multipliers, self.moves = self._visit_multipliers + gains, circulation.moves
         self.estimate = float(self._visit_multipliers.sum() + self._plane_multipliers @ np.abs(self._planes.demand))
         self._excess = float((self.moves.amounts * costs[self.moves.origins, self.moves.targets]).sum()) - self.estimate
-        self._round_work = self._graph.work + (sweeps + 30) * circulation.work + 25 * self._planes.tails.size + 2e6
+        self._round_work = self._graph.work + (sweeps + 30) * circulation.work + 25 * self._planes.borders.side.size + 2e6
         effort.spend(self._round_work)
         return circulation
 
@@ -232,7 +233,7 @@ class DualAscent:
 
     def _strengthen(self, circulation: Circulation, effort: Effort) -> None:
         """Add the violated cutting planes and drop the slack ones. Every other round, also grow the ng-sets."""
-        support = SupportGraph(self.feasible, self.moves, self._rounds)
+        support = SupportGraph(self.feasible, self.moves, self._order, self._rounds)
         tasks: list[Callable[[], Any]] = [*support.searches]
         if self._can_grow and self._rounds % _ROUNDS_A_GROWTH == 0:
             tasks.insert(0, partial(self._grow_memories, circulation))
@@ -243,10 +244,10 @@ class DualAscent:
             )
         found = effort.clock.map(lambda task: task(), tasks)[-len(support.searches) :]
         effort.spend(support.work)
-        keep = (self._plane_multipliers > 0) | (circulation.usage < 0.95) | self._planes.is_a_branch
+        keep = (self._plane_multipliers > 0) | (self._planes.shortfalls(circulation.usage) > 0.05) | self._planes.is_a_branch
         fresh = most_violated(found, self.moves)
         self._planes = self._planes.only(keep).joined(fresh)
-        self._plane_multipliers = np.append(self._plane_multipliers[keep], np.zeros(len(fresh.tails)))
+        self._plane_multipliers = np.append(self._plane_multipliers[keep], np.zeros(fresh.count))
 
     def _grow_memories(self, circulation: Circulation) -> None:
         """Move to a relaxation with larger ng-sets, if that fits the memory. Stop growing once it is slow to solve."""

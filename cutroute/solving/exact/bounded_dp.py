@@ -16,11 +16,13 @@ from dataclasses import replace
 import numpy as np
 
 from cutroute.arithmetic import power_of_two
-from cutroute.arrays import BitSets, Indices, Integers, Tour
+from cutroute.arrays import BitSets, Costs, Indices, Integers, Tour
 from cutroute.solving.clock import Effort, Stopped
 from cutroute.solving.cost_table import CostTable
 from cutroute.solving.exact.ascent import Solution
-from cutroute.solving.exact.multipliers import Multipliers
+from cutroute.solving.exact.cutting_planes import Borders
+from cutroute.solving.exact.feasible import FeasibleMoves
+from cutroute.solving.exact.multipliers import Multipliers, priced
 from cutroute.solving.exact.rules import packed
 from cutroute.solving.kernels import bounded as kernels
 from cutroute.solving.kernels.bounded import BEFORE, COST, LABEL_FIELDS, MOVE_FIELDS, POINT
@@ -40,11 +42,10 @@ class BoundedProgram:
         self._relaxation, multipliers, self._layers, _ = solution
         self._multipliers, self._memory = multipliers, memory - self._relaxation.bytes
         self._feasible = self._relaxation.feasible
-        self._table, self._constant = _with_branches_priced(self._feasible.table, multipliers)
-        is_paid = (multipliers.of_planes > 0) & ~multipliers.planes.is_a_branch
-        planes, paid = multipliers.planes.only(is_paid), multipliers.of_planes[is_paid]
-        inside = (~planes.side & planes.on_entry[:, None]).T
-        self._planes = packed(planes.cuts), planes.on_entry, paid, packed(inside), inside @ paid
+        self._table, self._constant = _with_branches_priced(self._feasible, multipliers)
+        borders, paid = _still_to_cross(multipliers)
+        inside = (~borders.side & borders.on_entry[:, None]).T
+        self._planes = packed(borders.cuts), borders.on_entry, paid, packed(inside), inside @ paid
         self._work, self.lacked_memory = 0.0, False  # of the last run
 
     def raise_bound(self, relaxed: int, lower: int, goal: int, effort: Effort) -> tuple[int, Tour | None]:
@@ -113,7 +114,7 @@ class BoundedProgram:
             least,
             allowance,
             *self._planes,
-            self._multipliers.onward,
+            self._multipliers.onward.costs,
         )
 
     def _extend(
@@ -161,6 +162,22 @@ class BoundedProgram:
         return np.concatenate([moves for moves, _ in pieces]), np.concatenate([born for _, born in pieces])
 
 
+def _still_to_cross(multipliers: Multipliers) -> tuple[Borders, Costs]:
+    """Return borders whose cuts tell that the rest of a route must cross them, and the multiplier that each then earns.
+
+    A comb's demand exceeds the number of its borders. The rest of a route is sure to meet that excess while no cut in
+    the teeth is made. So it counts as one more border `on_entry`, on whose side all points lie.
+    """
+    is_paid = (multipliers.of_planes > 0) & ~multipliers.planes.is_a_branch
+    planes, paid = multipliers.planes.only(is_paid), multipliers.of_planes[is_paid]
+    borders, combs = planes.borders, np.flatnonzero(planes.size > 1)
+    everywhere, cuts = np.ones_like(borders.side[combs]), borders.cuts[combs]
+    for row, comb in enumerate(combs):
+        cuts[row] = borders.cuts[planes.first[comb] + 1 : planes.first[comb + 1]].any(axis=0)
+    excesses = Borders.round(everywhere, cuts)._replace(on_entry=np.ones(len(combs), bool))
+    return borders.joined(excesses), np.append(paid[planes.owner], (paid * (planes.demand - planes.size))[combs])
+
+
 def _sums_fit(multipliers: Multipliers) -> bool:
     """Tell whether a branch's multipliers leave the cost of each of its partial routes between -NEVER and NEVER."""
     own, demand = multipliers.of_planes * multipliers.planes.is_a_branch, multipliers.planes.demand
@@ -168,16 +185,17 @@ def _sums_fit(multipliers: Multipliers) -> bool:
     return bool(own.clip(max=0) @ demand < NEVER // 2 and own.clip(0).sum() * most_crossings < NEVER)
 
 
-def _with_branches_priced(table: CostTable, multipliers: Multipliers) -> tuple[CostTable, int]:
+def _with_branches_priced(feasible: FeasibleMoves, multipliers: Multipliers) -> tuple[CostTable, int]:
     """Return a table less the multipliers of a branch's planes, and the constant that goes with them.
 
     Under these, no route of the branch costs more than it really does, so the program needs to know nothing of it.
     """
     own = multipliers.of_planes * multipliers.planes.is_a_branch
     if not own.any():
-        return table, 0
-    costs = np.where(table.costs < NEVER, np.minimum(table.costs - multipliers.planes.discounts(own), NEVER), NEVER)
-    return replace(table, costs=costs), int(own @ np.abs(multipliers.planes.demand))
+        return feasible.table, 0
+    costs = priced(feasible, multipliers.planes, own).costs[:, : len(feasible.costs)]
+    costs = np.where(feasible.costs < NEVER, costs, NEVER)
+    return replace(feasible.table, costs=costs), int(own @ np.abs(multipliers.planes.demand))
 
 
 def _merged(lists: BitSets, moves: Integers, born: Integers) -> tuple[BitSets, Indices, Integers]:

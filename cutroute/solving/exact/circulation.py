@@ -19,8 +19,9 @@ from cutroute.arrays import Costs, Floats, Indices, Integers, RandomState
 from cutroute.geometry.segments import offsets
 from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
 from cutroute.solving.exact.graph import Arcs, StateGraph
+from cutroute.solving.exact.rules import packed
 from cutroute.solving.kernels import balancing as kernels
-from cutroute.solving.kernels.flows import HEAD, SIDE, TAIL, weigh_moves
+from cutroute.solving.kernels.grouping import grouped
 
 _LARGEST_EXPONENT = 40
 _WALK = 60
@@ -34,20 +35,19 @@ class Circulation:
     def __init__(
         self, graph: StateGraph, arcs: Arcs, planes: CuttingPlanes, multipliers: Costs, temperature: float
     ) -> None:
-        self._graph, self._temperature, self._planes, points = graph, temperature, planes, planes.tails.shape[1]
+        self._graph, self._temperature, self._planes = graph, temperature, planes
         self._omitted, self._is_truncated = float(np.exp(-max(arcs.reach / temperature, 3))), arcs.is_truncated
-        self._nodes, ends = np.unique([arcs.later, arcs.earlier], return_inverse=True)
-        self._tails, self._heads = ends.reshape(2, -1).astype(np.int64)
-        codes, move = np.unique(graph.point[arcs.earlier] * points + graph.point[arcs.later], return_inverse=True)
-        self._origins, self._targets = (ends.astype(np.uint32) for ends in np.divmod(codes, points))
-        count = len(self._nodes)
+        self._nodes, number = np.flatnonzero(graph.is_active), np.cumsum(graph.is_active) - 1
+        self._tails, self._heads, count = number[arcs.later], number[arcs.earlier], len(self._nodes)
+        self._origins, self._targets, move = _distinct(graph.point[arcs.earlier], graph.point[arcs.later])
+        arriving, by_head = grouped(self._heads, count)
         amounts = np.exp(np.minimum(-arcs.reduced / temperature, _LARGEST_EXPONENT))
         self._flow = kernels.Flow(
             nodes=np.searchsorted(self._nodes, graph.nodes).astype(np.uint32),
             leaving=offsets(np.bincount(self._tails, minlength=count)).astype(np.uint32),
-            arriving=offsets(np.bincount(self._heads, minlength=count)).astype(np.uint32),
-            by_head=np.argsort(self._heads, kind="stable").astype(np.uint32),
-            move=move.astype(np.uint32),
+            arriving=arriving,
+            by_head=by_head,
+            move=move,
             amounts=amounts,
             node_factors=np.ones(count),
             cut_factors=np.ones(len(graph.nodes) - 1),
@@ -58,15 +58,14 @@ class Circulation:
             demands=planes.demand,
             multipliers=multipliers / temperature,
             changes=np.zeros(len(multipliers)),
-            amounts=np.empty(len(codes)),
-            factors=np.empty(len(codes)),
-            powers=np.empty(5),
+            amounts=np.empty(len(self._origins)),
+            factors=np.empty(len(self._origins)),
         )
 
     @property
     def work(self) -> float:
         """The nanoseconds that one sweep takes."""
-        return 7.0 * len(self._tails) + 40 * len(self._nodes) + 3 * len(self._terms.halves) + 1000
+        return 7.0 * len(self._tails) + 40 * len(self._nodes) + 3 * len(self._terms.move) + 1000
 
     @property
     def moves(self) -> Moves:
@@ -85,8 +84,8 @@ class Circulation:
         as it leaves it.
         """
         terms = self._terms
-        carried = np.append(0, np.cumsum(self.moves.amounts[terms.move] * terms.halves / 2))
-        return np.diff(carried[terms.first])
+        carried = np.diff(np.append(0, np.cumsum(self.moves.amounts[terms.move]))[terms.first])
+        return (carried[::2] - carried[1::2]) / 2
 
     def balance(self, sweeps: int) -> tuple[Floats, Floats]:
         """Scale the flow, and update the graph's potentials. Return the changes of the visit multipliers, and the new
@@ -94,8 +93,8 @@ class Circulation:
         """
         flow, terms, graph, temperature = self._flow, self._terms, self._graph, self._temperature
         kernels.balance(flow, terms, self._omitted, sweeps)
-        gains, changed = np.log(flow.cut_factors), terms.changes != 0
-        sinking = (self._planes.side[changed] * terms.changes[changed, None]).sum(axis=0) / 2
+        gains, changes = np.log(flow.cut_factors), terms.changes[self._planes.owner]
+        sinking = np.einsum("bp,b->p", self._planes.borders.side[changes != 0], changes[changes != 0]) / 2
         graph.potentials += temperature * (gains[graph.cut] - sinking[graph.point])
         graph.potentials[self._nodes] += temperature * np.log(flow.node_factors)
         return 2 * temperature * gains, temperature * terms.multipliers
@@ -129,20 +128,28 @@ class Circulation:
         kernels.wander(self._flow, self._heads, rng, walks)
         return self._graph.cut[self._nodes[walks]][:, ::-1]
 
-    def _weights(self) -> tuple[Integers, Integers, Integers]:
-        """Return for each plane the moves whose reduced cost its multiplier changes, and by how many halves of it.
+    def _weights(self) -> tuple[Indices, Indices]:
+        """Return the moves whose reduced cost each plane's multiplier changes, as `kernels.Terms` lists them.
 
         Raising a plane's multiplier draws more flow out of its side, and as much must then enter. So the potentials of
         that side are lowered by half as much in the same step. Otherwise the sweeps would have to spread that change
         node by node.
         """
-        tails, heads, side = (points.view(np.uint8) for points in self._planes[:3])
-        roles, first, room = (
-            TAIL * tails + HEAD * heads + SIDE * side,
-            np.empty(len(tails) + 1, np.uint32),
-            200 * len(tails),
-        )
+        planes, borders = self._planes, self._planes.borders
+        sides, room = packed(borders.side.T), 500 * len(borders.side)
         while True:
-            moves, halves = np.empty(room, np.uint32), np.empty(room, np.int8)
-            if (room := weigh_moves(roles, self._origins, self._targets, first, moves, halves)) <= len(moves):
-                return first, moves[:room], halves[:room]
+            rows = np.empty((room, 3), np.uint32)
+            room = kernels.crossings(sides, borders.tails, borders.heads, self._origins, self._targets, rows)
+            if room <= len(rows):
+                first, order = grouped(2 * planes.owner[rows[:room, 0]] + rows[:room, 2], 2 * planes.count)
+                return first, rows[order, 1]
+
+
+def _distinct(origins: Indices, targets: Indices) -> tuple[Indices, Indices, Indices]:
+    """Return the two ends of the distinct moves among some, and which of those each one is."""
+    by_target = grouped(targets, targets.max(initial=0) + 1)[1]
+    order = by_target[grouped(origins[by_target], origins.max(initial=0) + 1)[1]]
+    origins, targets, move = origins[order], targets[order], np.empty(len(order), np.uint32)
+    is_new = (np.diff(origins, prepend=-1) | np.diff(targets, prepend=-1)) != 0
+    move[order] = np.cumsum(is_new) - 1
+    return origins[is_new].astype(np.uint32), targets[is_new].astype(np.uint32), move

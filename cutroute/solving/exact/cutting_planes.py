@@ -1,6 +1,6 @@
-"""Cutting planes: sets of moves of which every real route makes at least one.
+"""Cutting planes: sets of moves of which every real route makes at least so many.
 
-They are subtour elimination constraints, strengthened by the precedence as in Balas, Fischetti and Pulleyblank (1995).
+Most are subtour elimination constraints, strengthened by the precedence as in Balas, Fischetti and Pulleyblank (1995).
 Without them, a relaxed route can circle within a cluster of cuts and never pay for leaving it. Take a set S of points
 that holds all points of some cuts, and not the depot. Then there are three kinds:
 
@@ -10,17 +10,21 @@ that holds all points of some cuts, and not the depot. Then there are three kind
 - If cut a in S must precede cut b outside it, the route leaves S between the two. That move touches no cut that must
   precede a or follow b.
 
+A *comb* (Chvátal, 1973) rests on parity instead. It has a *handle* and an odd number k of disjoint *teeth*, all sets of
+points without the depot. Each tooth holds a whole cut within the handle, and one outside it. A route either crosses the
+handle's border within a tooth, or leaves that tooth twice; and it crosses any border an even number of times. So it
+leaves the k + 1 sets at least (3k + 1) / 2 times in all.
+
 The condition of a branch is kept as a plane too, though only the routes of that branch obey it.
 """
 
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.arithmetic import ceiling
-from cutroute.arrays import Array, Costs, Floats, Indices, Integers, Mask
-from cutroute.solving.kernels import flows as kernels
-from cutroute.solving.kernels.lanes import LANES
+from cutroute.arrays import Array, Floats, Indices, Integers, Mask
+from cutroute.geometry.segments import offsets, spread
 
 
 class Moves(NamedTuple):
@@ -31,14 +35,11 @@ class Moves(NamedTuple):
     amounts: Floats
 
 
-class CuttingPlanes(NamedTuple):
-    """Each row is a plane: the moves from its `tails` to its `heads`, all sets of points. Its `side` is the cluster
-    that the moves leave, or for a plane on entering a cluster all that is outside it.
+class Borders(NamedTuple):
+    """Each row is the moves from its `tails` to its `heads`, all sets of points. Its `side` holds the tails and none of
+    the heads: it is the cluster that the moves leave or, if they enter one, all that is outside it.
 
-    A route makes at least `demand` of those moves, and that is 1 unless the plane is a branch's. A demand of zero or
-    less means at most `-demand` of them.
-
-    The bounded DP uses two more fields to tell that a partial route must still make one of a plane's moves. Where
+    The bounded DP uses two more fields to tell that a partial route must still make one of a border's moves. Where
     `on_entry` is false, that is so while one of its `cuts` is unmade. Where it is true, that is so while all of its
     `cuts` are unmade and the route stands on its `side`.
     """
@@ -48,51 +49,80 @@ class CuttingPlanes(NamedTuple):
     side: Mask
     cuts: Mask
     on_entry: Mask
+
+    @classmethod
+    def round(cls, sides: Mask, cuts: Mask) -> "Borders":
+        """Return all the moves that leave each of some sides."""
+        return cls(sides, ~sides, sides, cuts, np.zeros(len(sides), bool))
+
+    def only(self, keep: Array) -> "Borders":
+        return Borders(*(column[keep] for column in self))
+
+    def joined(self, other: "Borders") -> "Borders":
+        return Borders(*map(np.concatenate, zip(self, other, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class CuttingPlanes:
+    """Each plane has the next `size` of the `borders`: one, or for a comb its handle and then its teeth.
+
+    A route makes at least `demand` of their moves in all. A demand of zero or less means at most `-demand` of them.
+    """
+
+    borders: Borders
+    size: Integers
     demand: Integers
 
     @classmethod
     def none(cls, cuts: int, points: int) -> "CuttingPlanes":
-        ends = np.zeros((0, points), bool)
-        return cls(ends, ends, ends, np.zeros((0, cuts), bool), np.zeros(0, bool), np.zeros(0, np.int64))
+        return cls.each(Borders.round(np.zeros((0, points), bool), np.zeros((0, cuts), bool)))
+
+    @classmethod
+    def each(cls, borders: Borders) -> "CuttingPlanes":
+        """Return a plane for each of some borders that every route crosses."""
+        return cls(borders, *np.ones((2, len(borders.side)), np.int64))
 
     @classmethod
     def across(cls, sides: Mask, demand: Integers, cuts: int) -> "CuttingPlanes":
         """Return the planes of some branches, each on the moves that leave its side. They name no cuts."""
-        return cls(sides, ~sides, sides, np.zeros((len(sides), cuts), bool), np.zeros(len(sides), bool), demand)
+        return replace(cls.each(Borders.round(sides, np.zeros((len(sides), cuts), bool))), demand=demand)
+
+    @property
+    def count(self) -> int:
+        return len(self.demand)
+
+    @property
+    def first(self) -> Indices:
+        return offsets(self.size)
+
+    @property
+    def owner(self) -> Indices:
+        """The plane of each border."""
+        return np.repeat(np.arange(self.count), self.size)
 
     @property
     def is_a_branch(self) -> Mask:
-        return self.cuts.sum(axis=1) == 0
+        return self.borders.cuts[self.first[:-1]].sum(axis=1) == 0
 
     def shortfalls(self, usage: Floats) -> Floats:
         """Return by how much a flow with this usage violates each plane. That is negative where it has slack."""
         return np.where(self.demand > 0, self.demand - usage, self.demand + usage)
 
     def only(self, keep: Array) -> "CuttingPlanes":
-        return CuttingPlanes(*(column[keep] for column in self))
+        kept, k = spread(self.size[keep])
+        return CuttingPlanes(self.borders.only(self.first[:-1][keep][kept] + k), self.size[keep], self.demand[keep])
 
     def joined(self, other: "CuttingPlanes") -> "CuttingPlanes":
-        return CuttingPlanes(*map(np.concatenate, zip(self, other, strict=True)))
+        size, demand = np.append(self.size, other.size), np.append(self.demand, other.demand)
+        return CuttingPlanes(self.borders.joined(other.borders), size, demand)
 
     def over(self, like: Indices) -> "CuttingPlanes":
         """Return the planes over new points. Point p is treated as the old point `like[p]` of the same cut."""
-        tails, heads, side = (points.take(like, axis=1) for points in (self.tails, self.heads, self.side))
-        return CuttingPlanes(tails, heads, side, self.cuts, self.on_entry, self.demand)
+        tails, heads, side = (points.take(like, axis=1) for points in self.borders[:3])
+        return replace(self, borders=self.borders._replace(tails=tails, heads=heads, side=side))
 
     def usage(self, moves: Moves) -> Floats:
         """Return the flow on the moves of each plane."""
         origins, targets, amounts = (column[moves.amounts > 1e-3] for column in moves)
-        return ((self.tails.take(origins, axis=1) & self.heads.take(targets, axis=1)) * amounts).sum(axis=1)
-
-    def discounts(self, multipliers: Costs) -> Costs:
-        """Return, for the move between any two points, the sum of the multipliers of the planes that hold it."""
-        points = self.tails.shape[1]
-        has_few_tails = self.tails.sum(axis=1) <= self.heads.sum(axis=1)
-
-        def summed(rows: Mask, columns: Mask, which: Mask) -> Costs:
-            sums = np.zeros((points, ceiling(points, LANES) * LANES), np.int32)
-            kernels.add_discounts(rows[which], columns[which], multipliers[which], sums, np.zeros_like(sums[0]))
-            return sums[:, :points]
-
-        by_tail = summed(self.tails, self.heads, has_few_tails & (multipliers != 0))
-        return by_tail + summed(self.heads, self.tails, ~has_few_tails & (multipliers != 0)).T
+        is_held = self.borders.tails.take(origins, axis=1) & self.borders.heads.take(targets, axis=1)
+        return np.bincount(self.owner, np.einsum("bm,m->b", is_held, amounts), self.count)

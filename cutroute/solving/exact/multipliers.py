@@ -20,11 +20,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute.arrays import Costs, Floats
+from cutroute.solving.clock import Clock
 from cutroute.solving.exact.cutting_planes import CuttingPlanes
-from cutroute.solving.kernels.lanes import LANES
+from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.kernels.minplus import NEVER
+from cutroute.solving.kernels.pricing import Priced, price_moves
 
-_LARGEST = 2**28  # of a visit multiplier, and of a move's discount, so that sums fit an int32
+_LARGEST = 2**28  # of a visit multiplier, and of a priced cost below zero, so that sums fit an int32
 
 
 class Multipliers(NamedTuple):
@@ -33,27 +35,37 @@ class Multipliers(NamedTuple):
     of_visits: Costs
     planes: CuttingPlanes
     of_planes: Costs
-    onward: Costs  # [earlier point, later point]: the cost less the multipliers; rows are padded by a lane
-    into: Costs  # [later point, earlier point]
+    onward: Priced  # [earlier, later]
+    into: Priced  # [later, earlier]
 
     @classmethod
-    def near(cls, costs: Costs, visit_multipliers: Floats, planes: CuttingPlanes, wanted: Floats) -> "Multipliers":
+    def near(
+        cls, feasible: FeasibleMoves, visit_multipliers: Floats, planes: CuttingPlanes, wanted: Floats, clock: Clock
+    ) -> "Multipliers":
         """Round real multipliers to integers. The planes' `wanted` ones are scaled down if sums would overflow."""
-        wanted = np.where(
-            (wanted > 0) == (planes.demand > 0), np.nan_to_num(wanted), 0
-        )  # the bound rests on their signs
-        multipliers = np.trunc(wanted * min(1, (2**31 - 1) / max(np.abs(wanted).sum(), 1))).astype(np.int32)
-        discounts = planes.discounts(multipliers)
-        if (most := max(discounts.max(), -discounts.min())) > _LARGEST:
-            multipliers = np.trunc(multipliers * (_LARGEST / most)).astype(np.int32)
-            discounts = planes.discounts(multipliers)
-        onward, into = np.full((2, len(costs), len(costs) + LANES), NEVER, np.int32)
-        np.minimum(costs - discounts, NEVER, out=onward[:, :-LANES])
-        into[:, :-LANES] = onward[:, :-LANES].T
-        whole_visit_multipliers = np.rint(visit_multipliers.clip(-_LARGEST, _LARGEST)).astype(np.int64)
-        return cls(whole_visit_multipliers, planes, multipliers.astype(np.int64), onward, into)
+        # The bound rests on their signs.
+        wanted = np.where((wanted > 0) == (planes.demand > 0), np.nan_to_num(wanted), 0)
+        of_planes = np.trunc(wanted * min(1, NEVER / max(np.abs(wanted) @ planes.size, 1))).astype(np.int64)
+        onward, into = clock.map(lambda backwards: priced(feasible, planes, of_planes, backwards), (False, True))
+        if onward.floors.min() < -_LARGEST:
+            return cls.near(feasible, visit_multipliers, planes, of_planes / 2, clock)
+        of_visits = np.rint(visit_multipliers.clip(-_LARGEST, _LARGEST)).astype(np.int64)
+        return cls(of_visits, planes, of_planes, onward, into)
 
     @property
     def total(self) -> int:
         """The constant term of the Lagrangian: the sum of all multipliers, each times its demand."""
         return int(self.of_visits.sum() + self.of_planes @ np.abs(self.planes.demand))
+
+
+def priced(feasible: FeasibleMoves, planes: CuttingPlanes, multipliers: Costs, backwards: bool = False) -> Priced:
+    """Return the cost of each move less the multipliers of the planes that hold it, whose sum must be within NEVER."""
+    of_borders, costs = multipliers[planes.owner].astype(np.int32), feasible.into if backwards else feasible.onward
+    is_paid = of_borders != 0
+    tails, heads = planes.borders.tails[is_paid], planes.borders.heads[is_paid]
+    rows, columns = np.zeros((len(costs) + 1, len(tails)), bool), np.zeros((len(tails), costs.shape[1]), np.int32)
+    rows[1:] = (heads if backwards else tails).T
+    np.multiply(tails if backwards else heads, of_borders[is_paid, None], out=columns[:, : len(costs)])
+    table = Priced(np.empty_like(costs), np.full((len(feasible.first) - 1, costs.shape[1]), NEVER, np.int32))
+    price_moves(costs, feasible.first, rows, columns, table, np.zeros_like(costs[0]))
+    return table

@@ -10,7 +10,8 @@ from collections import Counter
 import numpy as np
 
 from cutroute.arrays import Indices
-from cutroute.solving.exact.relaxation import LARGEST_NG_SET, FeasibleMoves, Relaxation
+from cutroute.solving.exact.feasible import FeasibleMoves
+from cutroute.solving.exact.relaxation import LARGEST_NG_SET, Relaxation
 
 _FIRST_NEIGHBOURS, _LONGEST_CYCLE = 3, 16
 _LEAST_SHARE = 0.05  # of the flow, that a cycle must carry

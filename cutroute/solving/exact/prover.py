@@ -18,7 +18,7 @@ from cutroute.solving.exact.ascent import DualAscent
 from cutroute.solving.exact.bounded_dp import BoundedProgram
 from cutroute.solving.exact.branching import Leaf, Tree
 from cutroute.solving.exact.cutting_planes import CuttingPlanes
-from cutroute.solving.exact.relaxation import FeasibleMoves
+from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.splits import best_split
 
 _HOPELESS_MOVES = 2  # mean moves of gap, beyond which the bounded DP gains little

@@ -19,36 +19,16 @@ from cutroute.arithmetic import ceiling
 from cutroute.arrays import Costs, Indices, Mask
 from cutroute.geometry.segments import offsets
 from cutroute.solving.clock import Clock, Stopped
-from cutroute.solving.cost_table import CostTable
+from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.multipliers import Multipliers
-from cutroute.solving.exact.rules import packed, position_limits, rules_of
 from cutroute.solving.kernels import relaxation as kernels
+from cutroute.solving.kernels.grouping import grouped
 from cutroute.solving.kernels.lanes import LANES
-from cutroute.solving.kernels.minplus import NEVER, Workspace, tiled
+from cutroute.solving.kernels.minplus import NEVER, Workspace
+from cutroute.solving.kernels.pricing import Priced
 
 LARGEST_NG_SET = 14
 _MOST_STATES, _MOST_STEPS = 400_000, 4_000_000
-
-
-class FeasibleMoves:
-    """The moves that the precedence allows, and their `costs`. All relaxations of one cost table share these.
-
-    `after[a, b]` says that b must follow a, and `can_step[a, b]` that it may do so directly. Cut c has at least
-    `fewest[c]` and at most `most[c]` cuts before it. The depot counts as one more cut, the last.
-    """
-
-    def __init__(self, table: CostTable) -> None:
-        problem = table.problem
-        self.table, self.rules, self.after = table, rules_of(problem), problem.precedence.matrix()
-        self.cut_of, count = np.append(problem.cut_of, problem.count), problem.count
-        self.fewest, self.most = position_limits(self.rules)
-        self.implied = packed(self.after | np.eye(count, dtype=bool))
-        self.pairs = problem.precedence.direct().pairs
-        # One cut can directly follow another unless it must come earlier, or something must come between.
-        self.can_step = np.pad(~(self.after | self.after.T | np.eye(count, dtype=bool)), (0, 1))
-        self.can_step[tuple(self.pairs.T)] = True
-        self.can_step[-1, :-1], self.can_step[:-1, -1] = self.fewest == 0, self.most == count - 1
-        self.costs = np.where(self.can_step[self.cut_of].take(self.cut_of, axis=1), table.costs, np.int32(NEVER))
 
 
 class Layers(NamedTuple):
@@ -84,7 +64,8 @@ class Relaxation:
         order = np.lexsort(queue[:found].T[::-1])
         cut, memory = queue[order].T.astype(np.int64)
         source, target = np.argsort(order)[steps[:taken]].T
-        by_bundle = np.argsort(cut[source] * found + target, kind="stable")
+        by_target = grouped(target, found)[1]
+        by_bundle = by_target[grouped(cut[source[by_target]], count)[1]]
         source, target = source[by_bundle], target[by_bundle]
         begin = np.flatnonzero(np.diff(cut[source] * found + target, prepend=-1))
         lanes = ceiling(problem.widths, LANES)
@@ -95,33 +76,29 @@ class Relaxation:
             np.append(begin, taken).astype(np.uint32), at[source].astype(np.uint32),
         )  # fmt: skip
         tracked_work = (4 + 0.8 * problem.widths[later] * lanes[earlier]).sum() + 0.8 * lanes[cut[source]].sum()
-        self.layer_work = float(problem.depot**2 / 16 + tracked_work + at[-1] / 5)  # nanoseconds
-        self.work, self.bytes = count * self.layer_work + 5 * problem.depot**2 + 1e5, 4 * count * int(at[-1])
+        self.layer_work = float(problem.depot * (count + 8 * problem.depot / count) / 4 + tracked_work + at[-1] / 5)  # nanoseconds
+        self.work, self.bytes = count * self.layer_work + 1e5, 4 * count * int(at[-1])
 
     def over(self, feasible: FeasibleMoves) -> "Relaxation":
         return Relaxation(feasible, self.ng_sets, self.tracked)
 
+    def untracked(self, priced: Priced, backwards: bool) -> Priced:
+        """Rule out all but the untracked steps of a table, whose rows are the later points if it runs `backwards`."""
+        forgets, cut_of = ~self.tracked & self.feasible.can_step.T, self.feasible.cut_of
+        floors, is_open = np.full_like(priced.floors, NEVER), (forgets if backwards else forgets.T)[:, cut_of]
+        np.copyto(floors[:, : len(cut_of)], priced.floors[:, : len(cut_of)], where=is_open)
+        return Priced(priced.costs, floors)
+
     def solve(self, multipliers: Multipliers, clock: Clock) -> tuple[int, Layers]:
         """Return the lower bound under these multipliers, and the values that give it."""
-        count, states, cut_of = len(self.ng_sets), self.states, self.feasible.cut_of[:-1]
-        depot, forgets = len(cut_of), ~self.tracked[cut_of].take(cut_of, axis=1)
-        untracked = tiled(np.where(forgets, multipliers.into[:depot, :depot], np.int32(NEVER)))
+        count, states, depot = len(self.ng_sets), self.states, self.feasible.table.problem.depot
+        untracked, visits = self.untracked(multipliers.into, backwards=True), multipliers.of_visits
         values, floors = np.empty((count, states.at[-1]), np.int32), np.empty((count, depot), np.int32)
         layers = Layers(values, floors, np.zeros(count + 1, np.int64))
         workspace, stride = Workspace.of_size(depot + 1), max(1, int(count * 5e7 / self.work))
         for low in range(0, count, stride):
             if clock.interrupted:  # not at the deadline, as all that led here would be lost
                 raise Stopped
-            kernels.step_back(
-                states,
-                multipliers.into,
-                untracked,
-                multipliers.of_visits,
-                *layers,
-                low,
-                min(low + stride, count),
-                workspace,
-            )
-        return int((floors[-1] + multipliers.onward[depot, :depot]).min()) + int(
-            layers.drops[-1]
-        ) + multipliers.total, layers
+            kernels.step_back(states, untracked, visits, *layers, low, min(low + stride, count), workspace)
+        cheapest = int((floors[-1] + multipliers.onward.costs[depot, :depot]).min()) + int(layers.drops[-1])
+        return cheapest + multipliers.total, layers

@@ -11,12 +11,12 @@ from functools import partial, reduce
 import numpy as np
 
 from cutroute.arithmetic import ceiling
-from cutroute.arrays import Indices, Integers, Mask, Pairs
-from cutroute.geometry.segments import offsets
-from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
-from cutroute.solving.exact.relaxation import FeasibleMoves
+from cutroute.arrays import Costs, Indices, Integers, Mask, Pairs
+from cutroute.solving.exact.cutting_planes import Borders, CuttingPlanes, Moves
+from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.rules import packed
 from cutroute.solving.kernels import flows as kernels
+from cutroute.solving.kernels.grouping import grouped
 
 _ENOUGH = 0.95
 _LEAST_AMOUNT = 0.004
@@ -29,8 +29,17 @@ def most_violated(found: list[CuttingPlanes], moves: Moves) -> CuttingPlanes:
     """Return those of the planes found that the flow meets least, up to a limit."""
     every = reduce(CuttingPlanes.joined, found)
     usage = every.usage(moves)
-    worst = np.argsort(usage, kind="stable")[: int(_NEW_A_CUT * every.cuts.shape[1]) + 5]
+    worst = np.argsort(usage, kind="stable")[: int(_NEW_A_CUT * every.borders.cuts.shape[1]) + 5]
     return every.only(worst[usage[worst] < _ENOUGH])
+
+
+def nearest_next(gaps: Costs) -> Indices:
+    """Return the cuts in an order in which each is the nearest to the one before it of those that are left."""
+    order, is_left = [0], np.arange(len(gaps)) > 0
+    while is_left.any():
+        order.append(int(np.where(is_left, gaps[order[-1]], np.inf).argmin()))
+        is_left[order[-1]] = False
+    return np.array(order)
 
 
 class SupportGraph:
@@ -38,12 +47,12 @@ class SupportGraph:
     nearest of those on its cut.
 
     `searches` are the separation routines, which may run side by side. Each starts from only some of the cuts, which
-    change from turn to turn.
+    change from turn to turn. They are taken in the given `order`, which is quickest if neighbours lie near each other.
     """
 
-    def __init__(self, feasible: FeasibleMoves, moves: Moves, turn: int) -> None:
+    def __init__(self, feasible: FeasibleMoves, moves: Moves, order: Indices, turn: int) -> None:
         self._feasible, self._count, self._turn = feasible, len(feasible.after), turn
-        self._first = np.append(feasible.table.problem.first, len(feasible.costs))
+        self._first, self._order = feasible.first, order
         through = np.bincount(moves.origins, moves.amounts, len(feasible.costs))
         busiest = np.lexsort((-through, feasible.cut_of))[self._first[:-1]]
         self._points = np.union1d(busiest, np.flatnonzero(through > _LEAST_FLOWS[turn % len(_LEAST_FLOWS)]))
@@ -59,14 +68,12 @@ class SupportGraph:
         )
 
     def _exits(self) -> CuttingPlanes:
-        return self._leaving(self._network(self._tails, self._heads), self._feasible.after)
+        return CuttingPlanes.each(self._leaving(self._network(self._tails, self._heads), self._feasible.after))
 
     def _entries(self) -> CuttingPlanes:
         """An entry is an exit of the route taken backwards."""
-        heads, tails, side, cuts, _, demand = self._leaving(
-            self._network(self._heads, self._tails), self._feasible.after.T
-        )
-        return CuttingPlanes(tails, heads, ~side, cuts, np.ones(len(cuts), bool), demand)
+        heads, tails, side, cuts, _ = self._leaving(self._network(self._heads, self._tails), self._feasible.after.T)
+        return CuttingPlanes.each(Borders(tails, heads, ~side, cuts, np.ones(len(cuts), bool)))
 
     def _between_pairs(self) -> CuttingPlanes:
         """Return the violated planes between a cut and one that must follow it."""
@@ -74,21 +81,17 @@ class SupportGraph:
         barred = np.pad(after.T[pairs[:, 0]] | after[pairs[:, 1]], ((0, 0), (0, 1)), constant_values=True)
         narrow, sides = self._source_sides(self._network(self._tails, self._heads), pairs, barred)
         heads, origins = ~sides & ~barred[narrow][:, self._feasible.cut_of], np.eye(len(after), dtype=bool)
-        return CuttingPlanes(
-            sides, heads, sides, origins[pairs[narrow, 0]], np.zeros(len(sides), bool), np.ones(len(sides), np.int64)
-        )
+        return CuttingPlanes.each(Borders(sides, heads, sides, origins[pairs[narrow, 0]], np.zeros(len(sides), bool)))
 
-    def _leaving(self, network: kernels.Network, after: Mask) -> CuttingPlanes:
-        """Return the violated planes between a cut and the depot, avoiding all that must precede that cut."""
-        cuts, with_depot = self._some(np.arange(self._count)), partial(np.pad, pad_width=((0, 0), (0, 1)))
+    def _leaving(self, network: kernels.Network, after: Mask) -> Borders:
+        """Return the narrow borders between a cut and the depot, avoiding all that must precede that cut."""
+        cuts, with_depot = self._some(self._order), partial(np.pad, pad_width=((0, 0), (0, 1)))
         ends = np.stack([cuts, np.full(len(cuts), self._count)], 1)
         sides = self._source_sides(network, ends, with_depot(after.T[cuts]))[1]
         sides = sides[list({side.tobytes(): number for number, side in enumerate(sides)}.values())]
         whole = np.logical_and.reduceat(sides, self._first[:-1], axis=1)[:, :-1]
         is_open = ~with_depot((packed(whole)[:, None] & packed(after)).any(axis=2))[:, self._feasible.cut_of]
-        return CuttingPlanes(
-            sides & is_open, ~sides & is_open, sides, whole, np.zeros(len(sides), bool), np.ones(len(sides), np.int64)
-        )
+        return Borders(sides & is_open, ~sides & is_open, sides, whole, np.zeros(len(sides), bool))
 
     def _some(self, queries: Integers) -> Integers:
         stride = ceiling(len(queries), _MOST_QUERIES)
@@ -96,15 +99,16 @@ class SupportGraph:
 
     def _network(self, tails: Indices, heads: Indices) -> kernels.Network:
         nodes, both = len(self._points), np.append(tails, heads)
-        order = np.argsort(both, kind="stable")
+        first, order = grouped(both, nodes)
         capacity, twin = np.append(self._amounts, 0 * self._amounts)[order], np.roll(np.argsort(order), len(tails))
         return kernels.Network(
-            first=offsets(np.bincount(both, minlength=nodes)).astype(np.uint32),
+            first=first,
             cut_of=self._feasible.cut_of[self._points].astype(np.uint32),
             heads=np.append(heads, tails)[order].astype(np.uint32),
             twin=twin[order].astype(np.uint32),
             capacity=capacity,
             spare=capacity.copy(),
+            sent=np.zeros(nodes),
             came_by=np.zeros(nodes + 1, np.uint32),
             queue=np.zeros(nodes + 1, np.uint32),
         )

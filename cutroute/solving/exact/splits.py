@@ -26,7 +26,7 @@ def best_split(ascent: DualAscent, target: int, effort: Effort) -> list[CuttingP
     """
     moves = Moves(*(column[ascent.moves.amounts > 0.01] for column in ascent.moves))
     splits = _likely_splits(moves, ascent.feasible.table.costs, len(ascent.feasible.after))
-    if not len(splits.demand):
+    if not splits.count:
         return []
     gap = max(target - ascent.expected_bound, 1)
     gains = ascent.warmed(target).gains(splits, effort).clip(0, gap) + _LEAST_GAIN * gap

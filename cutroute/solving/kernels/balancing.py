@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.arrays import Floats, Indices, Integers, RandomState
+from cutroute.arrays import BitSets, Floats, Indices, Integers, Mask, RandomState
+from cutroute.solving.kernels.bitsets import bit_at, least_member, place_of, without_least
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.random_numbers import uniform
 
@@ -34,17 +35,17 @@ class Flow(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """A plane's multiplier enters the moves from first[plane] on, each with a weight, in halves, from -1 to 3."""
+    """Half of a plane's multiplier is taken off the moves from first[2 * plane] on, and added to those from
+    first[2 * plane + 1] on.
+    """
 
     first: Indices
     move: Indices
-    halves: Integers
     demands: Integers
     multipliers: Floats
     changes: Floats
     amounts: Floats  # by move
     factors: Floats  # by move
-    powers: Floats
 
 
 @step
@@ -86,23 +87,23 @@ def _fill_planes(flow: Flow, terms: Terms, omitted: float) -> None:
     for arc in range(len(flow.move)):
         terms.amounts[flow.move[arc]] += flow.amounts[arc]
     for plane in range(len(terms.multipliers)):
-        carried = slope = omitted * math.exp(terms.changes[plane] / 2)
-        for k in range(terms.first[plane], terms.first[plane + 1]):
-            share = terms.amounts[terms.move[k]] * terms.halves[k] / 2
-            carried, slope = carried + share, slope + share * terms.halves[k] / 2
+        low, middle, high = terms.first[2 * plane], terms.first[2 * plane + 1], terms.first[2 * plane + 2]
+        rising, falling = 2 * omitted * math.exp(terms.changes[plane] / 2), 0.0
+        for k in range(low, middle):
+            rising += terms.amounts[terms.move[k]]
+        for k in range(middle, high):
+            falling += terms.amounts[terms.move[k]]
         sign = 1.0 if terms.demands[plane] > 0 else -1.0
-        lacking = terms.demands[plane] - _LEEWAY - sign * carried
-        change = sign * max(min(lacking / slope, _LONGEST_STEP), -_LONGEST_STEP, -sign * terms.multipliers[plane])
+        newton = 4 * (terms.demands[plane] - _LEEWAY - sign * (rising - falling) / 2) / (rising + falling)
+        change = sign * max(min(newton, _LONGEST_STEP), -_LONGEST_STEP, -sign * terms.multipliers[plane])
         if change == 0:
             continue
         terms.multipliers[plane] += change
         terms.changes[plane] += change
-        terms.powers[0] = math.exp(-change / 2)
-        for k in range(1, 5):
-            terms.powers[k] = terms.powers[k - 1] / terms.powers[0]
-        for k in range(terms.first[plane], terms.first[plane + 1]):
-            terms.amounts[terms.move[k]] *= terms.powers[terms.halves[k] + 1]
-            terms.factors[terms.move[k]] *= terms.powers[terms.halves[k] + 1]
+        up, down = math.exp(change / 2), math.exp(-change / 2)
+        for k in range(low, high):
+            terms.amounts[terms.move[k]] *= up if k < middle else down
+            terms.factors[terms.move[k]] *= up if k < middle else down
     for arc in range(len(flow.move)):
         flow.amounts[arc] *= terms.factors[flow.move[arc]]
 
@@ -115,6 +116,27 @@ def balance(flow: Flow, terms: Terms, omitted: float, sweeps: int) -> None:
             _fill_planes(flow, terms, omitted)
         for cut in range(len(flow.cut_factors)):
             _balance_cut(flow, cut, omitted, _OVER_RELAXATION if 2 <= sweep < sweeps - 2 else 0.0)
+
+
+@kernel
+def crossings(sides: BitSets, tails: Mask, heads: Mask, origins: Indices, targets: Indices, rows: Integers) -> int:
+    """List the moves that cross each border, while there is room, and count them all. `sides` are by point.
+
+    A row is (border, move, 1 if the move leaves the border's side but is not one of its moves).
+    """
+    count = 0
+    for move in range(len(origins)):
+        origin, target = origins[move], targets[move]
+        for word in range(sides.shape[1]):
+            crossed = sides[origin, word] ^ sides[target, word]
+            while crossed:
+                border, crossed = least_member(word, crossed), without_least(crossed)
+                if count < len(rows):
+                    leaves, is_held = bit_at(sides[origin, word], place_of(border)), tails[border, origin]
+                    rows[count, 0], rows[count, 1] = border, move
+                    rows[count, 2] = leaves and not (is_held and heads[border, target])
+                count += 1
+    return count
 
 
 @kernel

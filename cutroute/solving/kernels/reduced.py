@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutroute.arrays import Costs, Floats, Indices, Integers, Mask
+from cutroute.arrays import Costs, Floats, Indices, Integers
 from cutroute.solving.kernels.compiler import kernel, step
-from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, store
+from cutroute.solving.kernels.lanes import LANES, least, load, minus, plus, splat, store
 from cutroute.solving.kernels.minplus import NEVER
+from cutroute.solving.kernels.pricing import Priced, least_sums
 from cutroute.solving.kernels.relaxation import States
 
 
 class Graph(NamedTuple):
     first: Indices  # points of each cut, the depot too
     nodes: Integers  # the first node of each cut, whose state has an empty memory
-    onward: Costs  # [earlier point, later point]: the cost
-    into: Costs  # its transpose
-    forgets: Mask  # [later cut, earlier cut]: whether that step is possible and untracked
+    onward: Priced  # [earlier, later], whose floors rule out all but the untracked steps
+    into: Priced  # [later, earlier], likewise
     visit_multipliers: Costs
     potentials: Costs
 
@@ -59,50 +59,60 @@ def _padded(graph: Graph, cut: int) -> int:
 
 
 @step
-def _lowest_potentials(graph: Graph, cut: int, lowest: Costs) -> None:
-    width = _padded(graph, cut)
-    for lane in range(0, width, LANES):
-        best = splat(NEVER)
-        for node in range(graph.nodes[cut] + lane, graph.nodes[cut + 1], width):
-            best = least(best, load(graph.potentials, node))
-        store(lowest, lane, best)
+def _lowest_potentials(graph: Graph, lowest: Costs) -> None:
+    """Find at each point the lowest potential of its nodes, less its cut's visit multiplier."""
+    for cut in range(len(graph.visit_multipliers)):
+        width = _padded(graph, cut)
+        for lane in range(0, width, LANES):
+            best = splat(NEVER)
+            for node in range(graph.nodes[cut] + lane, graph.nodes[cut + 1], width):
+                best = least(best, load(graph.potentials, node))
+            store(lowest, graph.first[cut] + lane, minus(best, splat(graph.visit_multipliers[cut])))
 
 
 @kernel
-def least_arcs(
-    graph: Graph, states: States, negated: Costs, arriving: Costs, leaving: Costs, scratch: Integers
-) -> None:
-    """Lower `arriving` and `leaving` to each node's least reduced cost in and out, leaving aside its own potential.
+def least_arcs_in(graph: Graph, states: States, arriving: Costs, scratch: Integers) -> None:
+    """Lower `arriving` to each node's least reduced cost in, leaving aside its own potential."""
+    lowest, sums = scratch[0], scratch[1]
+    _lowest_potentials(graph, lowest)
+    least_sums(graph.into, graph.first, len(graph.visit_multipliers), lowest, sums)
+    for cut in range(len(graph.visit_multipliers)):
+        for lane in range(0, _padded(graph, cut), LANES):
+            store(arriving, graph.nodes[cut] + lane, load(sums, graph.first[cut] + lane))
+    for b in range(len(states.bundles)):
+        later, earlier, target = _bundle(states, b)
+        for lane in range(0, _padded(graph, later), LANES):
+            best = splat(NEVER)
+            for source in range(states.begin[b], states.begin[b + 1]):
+                best = least(best, load(graph.potentials, states.sources[source] + lane))
+            store(lowest, lane, best)
+        _lower(graph, graph.into.costs, later, earlier, lowest, 0, arriving, target, -graph.visit_multipliers[later])
 
-    `negated` are the potentials negated.
-    """
-    lowest, cheapest = scratch[0], scratch[1]
-    for later in range(len(graph.visit_multipliers)):
-        width = _padded(graph, later)
-        _lowest_potentials(graph, later, lowest)
+
+@kernel
+def least_arcs_out(graph: Graph, states: States, negated: Costs, leaving: Costs, scratch: Integers) -> None:
+    """Find each node's least reduced cost out, leaving aside its own potential. `negated` are the potentials."""
+    cheapest, sums = scratch[0], scratch[1]
+    for cut in range(len(graph.visit_multipliers)):
+        for lane in range(0, _padded(graph, cut), LANES):
+            store(cheapest, graph.first[cut] + lane, load(negated, graph.nodes[cut] + lane))
+    least_sums(graph.onward, graph.first, len(graph.visit_multipliers), cheapest, sums)
+    for cut in range(len(graph.visit_multipliers)):
+        width = _padded(graph, cut)
         for lane in range(0, width, LANES):
-            store(cheapest, lane, splat(NEVER))
-        for earlier in range(len(graph.visit_multipliers)):
-            if graph.forgets[later, earlier]:
-                shift, target = -graph.visit_multipliers[later], graph.nodes[earlier]
-                _lower(graph, graph.into, later, earlier, lowest, 0, arriving, target, shift)
-                _lower(graph, graph.onward, earlier, later, negated, target, cheapest, 0, shift)
-        for node in range(graph.nodes[later], graph.nodes[later + 1], LANES):
-            store(leaving, node, load(cheapest, (node - graph.nodes[later]) % width))
+            best = minus(load(sums, graph.first[cut] + lane), splat(graph.visit_multipliers[cut]))
+            for node in range(graph.nodes[cut] + lane, graph.nodes[cut + 1], width):
+                store(leaving, node, best)
     for b in range(len(states.bundles)):
         later, earlier, target = _bundle(states, b)
         shift, width = -graph.visit_multipliers[later], _padded(graph, later)
         for lane in range(0, width, LANES):
             store(cheapest, lane, splat(NEVER))
-        _lower(graph, graph.onward, earlier, later, negated, target, cheapest, 0, shift)
-        for lane in range(0, width, LANES):
-            best = splat(NEVER)
-            for source in range(states.begin[b], states.begin[b + 1]):
+        _lower(graph, graph.onward.costs, earlier, later, negated, target, cheapest, 0, shift)
+        for source in range(states.begin[b], states.begin[b + 1]):
+            for lane in range(0, width, LANES):
                 node = states.sources[source] + lane
-                best = least(best, load(graph.potentials, node))
                 store(leaving, node, least(load(leaving, node), load(cheapest, lane)))
-            store(lowest, lane, best)
-        _lower(graph, graph.into, later, earlier, lowest, 0, arriving, target, shift)
 
 
 @step
@@ -112,29 +122,26 @@ def _keep(arcs: Integers, count: int, later: int, earlier: int, reduced: int) ->
     return count + 1
 
 
-@step
-def _has_cheap_arc(graph: Graph, leaving: Costs, cut: int, lane: int, most: int) -> bool:
-    found = False
-    for node in range(graph.nodes[cut] + lane, graph.nodes[cut + 1], _padded(graph, cut)):
-        found |= leaving[node] + graph.potentials[node] <= most
-    return found
-
-
 @kernel
 def cheap_arcs(graph: Graph, states: States, leaving: Costs, most: int, arcs: Integers, lowest: Costs) -> int:
     """Write the arcs of a reduced cost up to `most`, as (later, earlier, cost), while there is room. Count them all."""
-    first, potentials, count = graph.first, graph.potentials, 0
+    first, potentials, into, count = graph.first, graph.potentials, graph.into.costs, 0
+    _lowest_potentials(graph, lowest)
     for later in range(len(graph.visit_multipliers)):
-        _lowest_potentials(graph, later, lowest)
-        for q in range(first[later + 1] - first[later]):
-            for earlier in range(len(graph.visit_multipliers) if _has_cheap_arc(graph, leaving, later, q, most) else 0):
-                for p in range(first[earlier + 1] - first[earlier] if graph.forgets[later, earlier] else 0):
-                    target, move = graph.nodes[earlier] + p, graph.into[first[later] + q, np.uint64(first[earlier] + p)]
-                    cost = move - graph.visit_multipliers[later] - potentials[np.uint64(target)]
-                    if cost + lowest[q] <= most:
-                        for node in range(graph.nodes[later] + q, graph.nodes[later + 1], _padded(graph, later)):
-                            if cost + potentials[node] <= most:
-                                count = _keep(arcs, count, node, target, cost + potentials[node])
+        floor, shift, width = NEVER, -graph.visit_multipliers[later], _padded(graph, later)
+        for q in range(first[later], first[later + 1]):
+            floor = min(floor, lowest[q])
+        for earlier in range(len(graph.visit_multipliers)):
+            for p in range(first[earlier], first[earlier + 1]):
+                target = np.uint64(graph.nodes[earlier] + p - first[earlier])
+                if floor + graph.into.floors[later, np.uint64(p)] - potentials[target] > most:
+                    continue
+                for q in range(first[later], first[later + 1]):
+                    cost = graph.onward.costs[p, np.uint64(q)] - potentials[target]
+                    if cost + lowest[np.uint64(q)] <= most:
+                        for node in range(graph.nodes[later] + q - first[later], graph.nodes[later + 1], width):
+                            if cost + shift + potentials[node] <= most:
+                                count = _keep(arcs, count, node, np.int64(target), cost + shift + potentials[node])
     for b in range(len(states.bundles)):
         later, earlier, target = _bundle(states, b)
         shift = -graph.visit_multipliers[later]
@@ -143,7 +150,7 @@ def cheap_arcs(graph: Graph, states: States, leaving: Costs, most: int, arcs: In
                 node = states.sources[source] + q
                 if leaving[node] + potentials[node] <= most:
                     for p in range(first[earlier + 1] - first[earlier]):
-                        move = graph.into[first[later] + q, first[earlier] + p]
+                        move = into[first[later] + q, first[earlier] + p]
                         cost = move + shift + potentials[node] - potentials[target + p]
                         if cost <= most:
                             count = _keep(arcs, count, node, target + p, cost)

@@ -11,7 +11,8 @@ from cutroute.arrays import BitSets, Costs, Indices, Integers, Mask
 from cutroute.solving.kernels.bitsets import bit_at, place_of, word_of
 from cutroute.solving.kernels.compiler import kernel, step
 from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, store
-from cutroute.solving.kernels.minplus import NEVER, Workspace, relax
+from cutroute.solving.kernels.minplus import NEVER, Workspace
+from cutroute.solving.kernels.pricing import Priced, least_sums
 
 
 class States(NamedTuple):
@@ -80,7 +81,7 @@ def memory_of(ng_sets: Indices, cut: int, cuts: BitSets, flip: int) -> int:
 
 @kernel
 def step_back(
-    states: States, into: Costs, untracked: Costs, visit_multipliers: Costs, values: Costs, floors: Costs, drops: Costs,
+    states: States, untracked: Priced, visit_multipliers: Costs, values: Costs, floors: Costs, drops: Costs,
     low: int, high: int, workspace: Workspace,
 ) -> None:  # fmt: skip
     """Fill the layers from `low` to `high`, each from the one before it.
@@ -89,20 +90,14 @@ def step_back(
     end. floors[k] is its least over memories, by point, less the cut's own visit multiplier too and less drops[k + 1] -
     drops[k].
     """
-    first, cuts, stride = states.first, len(visit_multipliers), into.shape[1]
+    first, cuts, into, stride = states.first, len(visit_multipliers), untracked.costs, untracked.costs.shape[1]
     for k in range(low, high):
         layer, position = values[k], cuts - 1 - k
         if k == 0:
             for point in range(first[-1]):
                 workspace.reached[point] = into[first[-1], point]
         else:
-            sources = 0
-            for point in range(first[-1]):
-                workspace.points[sources], workspace.values[sources] = point, floors[k - 1, point]
-                sources += floors[k - 1, point] < NEVER
-            for cut in range(cuts):
-                workspace.cuts[cut] = cut
-            relax(untracked, first, workspace, sources, cuts)
+            least_sums(untracked, first, cuts, floors[k - 1], workspace.reached)
         for index in range(0, len(layer), LANES):
             store(layer, index, splat(NEVER))
         for cut in range(cuts):
