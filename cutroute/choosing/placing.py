@@ -24,7 +24,8 @@ def _placement(shape: Shape, placement: Placement, scale: float) -> Placement:
 
 def sketches(entities: list[Entity], scale: float) -> Paths:
     """Return paths that show the entities' sizes, with no curve fitted."""
-    return Paths([shapes.moved(e.shape.segments, _placement(e.shape, e.placement, scale)) for e in entities])
+    placements = [_placement(entity.shape, entity.placement, scale) for entity in entities]
+    return shapes.all_moved([entity.shape.segments for entity in entities], placements)
 
 
 def are_sound(paths: Paths) -> Mask:

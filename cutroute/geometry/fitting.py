@@ -11,22 +11,21 @@ from cutroute.arrays import Points, Segments
 from cutroute.geometry import segments as sg
 
 Row = tuple[float, float, float, float, float]
-_PROBES = [k / 8 for k in range(9)]
+_EVEN_PROBES, _ODD_PROBES = ([k / 8 for k in range(first, 9, 2)] for first in (0, 1))
 _DEEPEST = 12
 
 
 def fit_curve(point_at: Callable[[float], complex], breaks: Sequence[float], tolerance: float) -> Segments:
     """Fit a curve that is smooth between consecutive `breaks` of its parameter."""
-
-    def at(low: float, high: float, share: float) -> complex:
-        return point_at(low * (1 - share) + high * share)
-
     rows: list[Row] = []
-    pending = [(low, high, 0, [at(low, high, probe) for probe in _PROBES[::2]]) for low, high in pairwise(breaks)][::-1]
+    pending = [
+        (low, high, 0, [point_at(low * (1 - share) + high * share) for share in _EVEN_PROBES])
+        for low, high in pairwise(breaks)
+    ][::-1]
     while pending:
         low, high, depth, known = pending.pop()  # every other probe of a half is one of the whole
         points = known + known[1:]
-        points[::2], points[1::2] = known, [at(low, high, probe) for probe in _PROBES[1::2]]
+        points[::2], points[1::2] = known, [point_at(low * (1 - share) + high * share) for share in _ODD_PROBES]
         row = _one_segment(points, points[4], tolerance)
         if row is None and depth < _DEEPEST:
             middle = (low + high) / 2
@@ -73,15 +72,19 @@ def _one_segment(points: list[complex], through: complex, tolerance: float) -> R
     if abs(chord) <= tolerance:
         return _row(start, end, 0.0) if all(abs(point - start) <= 2 * tolerance for point in points) else None
     length = abs(chord)
-    local = [(point - start) * length / chord for point in points]
-    if any(not -tolerance <= point.real <= length + tolerance for point in local):
-        return None
-    if all(abs(point.imag) <= tolerance / 20 for point in local):
+    local, is_straight = [(point - start) * length / chord for point in points], True
+    for point in local:
+        if not -tolerance <= point.real <= length + tolerance:
+            return None
+        is_straight = is_straight and abs(point.imag) <= tolerance / 20
+    if is_straight:
         return _row(start, end, 0.0)
     bulge = math.tan(cmath.phase((end - through) * (through - start).conjugate()) / 2)
     if not sg.STRAIGHT < abs(bulge) <= 1.001:
         return None
     centre = length * complex(0.5, (1 / bulge - bulge) / 4)
-    if all(abs(abs(point - centre) - abs(centre)) <= tolerance for point in local):
-        return _row(start, end, bulge)
-    return None
+    radius = abs(centre)
+    for point in local:
+        if not abs(abs(point - centre) - radius) <= tolerance:
+            return None
+    return _row(start, end, bulge)

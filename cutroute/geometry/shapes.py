@@ -9,6 +9,7 @@ import numpy as np
 from cutroute.arrays import Floats, Points, Segments
 from cutroute.geometry import segments as sg
 from cutroute.geometry.fitting import fit_curve
+from cutroute.geometry.paths import Paths
 
 
 class Placement(NamedTuple):
@@ -83,6 +84,19 @@ def moved(segments: Segments, placement: Placement) -> Segments:
         return segments
     turn = 1 if abs(placement.direct) > abs(placement.mirrored) else -1
     return sg.make(placement(sg.starts(segments)), placement(sg.ends(segments)), sg.bulges(segments) * turn)
+
+
+def all_moved(paths: Sequence[Segments], placements: Sequence[Placement]) -> Paths:
+    """Map each of many paths as `moved` does, in one pass."""
+    every = Paths(paths)
+    is_moved = np.array([placement != IDENTITY for placement in placements], bool)
+    if is_moved.any():
+        rows, segments = is_moved[every.owner], every.segments
+        maps = Placement(*np.array(placements, complex)[every.owner[rows]].T)
+        turns = np.where(np.abs(maps.direct) > np.abs(maps.mirrored), 1, -1)
+        starts, ends = maps(sg.starts(segments[rows])), maps(sg.ends(segments[rows]))
+        segments[rows] = sg.make(starts, ends, sg.bulges(segments[rows]) * turns)
+    return every
 
 
 def placed(segments: Segments, placement: Placement, tolerance: float) -> Segments:

@@ -10,9 +10,10 @@ from cutroute.errors import CutrouteError, Notice
 from cutroute.geometry.shapes import IDENTITY, Shape
 from cutroute.reading.drawing import APPLICATION, Drawing, Entity, Extra, Maker, Nature
 from cutroute.reading.dxf.blocks import Placed, check_expansion, expand
-from cutroute.reading.dxf.document import open_document
+from cutroute.reading.dxf.document import is_binary, load_if_sound, load_text, loadable_text, open_document
 from cutroute.reading.dxf.extras import dimension_of, extra_of
 from cutroute.reading.dxf.lines import is_line, shape_of
+from cutroute.reading.dxf.runs import Runs
 from cutroute.reading.dxf.styles import Styles
 from cutroute.reading.source import Source
 from cutroute.units import UNITS
@@ -20,15 +21,26 @@ from cutroute.units import UNITS
 _INKSCAPE_R12 = b'"DXF R12 Output" (www.mydxf.blogspot.com)'
 _ESCAPE = re.compile(r"(?i)\\U\+(?!D[89A-F])([0-9A-F]{4})")
 
-Expander = Callable[[Iterable[Any], Styles], Iterator[Placed]]
+Expander = Callable[[Iterable[Any], Styles], Iterator[Placed | Entity]]
 
 
 def read_dxf(source: Source) -> Drawing:
-    document, notices = open_document(source)
+    document, notices, expander = _opened(source)
     _decode_text(document)
-    drawing = drawing_of(source, document, notices)
+    drawing = drawing_of(source, document, notices, expander)
     drawing.maker = Maker.INKSCAPE_R12 if _INKSCAPE_R12 in source.data[:500] else None
     return drawing
+
+
+def _opened(source: Source) -> tuple[Any, list[Notice], Expander]:
+    """A damaged file is loaded whole, so that its messages and repairs speak of the text as it is."""
+    if is_binary(source):
+        return *open_document(source), expand
+    notices = list[Notice]()
+    runs = Runs(data := loadable_text(source, notices))
+    if runs.count and (document := load_if_sound(runs.text)):
+        return document, notices, runs.expand
+    return load_text(source, data, notices), notices, expand
 
 
 def _decode_text(document: Any) -> None:
@@ -77,6 +89,9 @@ def _collect(source: Source, entities: Iterable[Any], styles: Styles, expander: 
     check_expansion(source, entities)
     drawing, in_blocks = Drawing(), dict[int, Shape]()
     for placed in expander(entities, styles):
+        if isinstance(placed, Entity):
+            drawing.entities.append(placed)
+            continue
         if is_line(placed.entity) and not placed.entity.dxf.invisible:
             found: Entity | Extra | None = _entity(placed, in_blocks)
         else:

@@ -47,8 +47,12 @@ def open_document(source: Source) -> tuple[Document, list[Notice]]:
     notices: list[Notice] = []
     if is_binary(source):
         return _with_stated_units(_load_binary(source), source.data), notices
+    return load_text(source, loadable_text(source, notices), notices), notices
+
+
+def loadable_text(source: Source, notices: list[Notice]) -> bytes:
     data = mended_text(source, notices)
-    return load_text(source, _with_a_version_for_markers(data) if b"AcDbEntity" in data else data, notices), notices
+    return _with_a_version_for_markers(data) if b"AcDbEntity" in data else data
 
 
 def is_binary(source: Source) -> bool:
@@ -57,6 +61,14 @@ def is_binary(source: Source) -> bool:
 
 def load_text(source: Source, data: bytes, notices: list[Notice]) -> Document:
     return _with_stated_units(_read_or_recover(source, data, notices), data)
+
+
+def load_if_sound(data: bytes) -> Document | None:
+    """Return None for a text that would have to be recovered."""
+    try:
+        return _with_stated_units(_read(data), data)
+    except Exception:  # ezdxf raises built-in errors of many kinds on damaged input
+        return None
 
 
 def _with_stated_units(document: Document, data: bytes) -> Document:
@@ -71,7 +83,7 @@ def _with_a_version_for_markers(data: bytes) -> bytes:
         is_recent = re.fullmatch(rb"AC\d{4}", version[1]) and version[1] > _R12.encode()
         return data if is_recent else data[: version.start(1)] + _R2000.encode() + data[version.end(1) :]
     variable = b"\n9\n$ACADVER\n1\n" + _R2000.encode()
-    if header := _section(data, b"HEADER"):
+    if header := section(data, b"HEADER"):
         return data[: header[0]] + variable + data[header[0] :]
     return b"0\nSECTION\n2\nHEADER" + variable + b"\n0\nENDSEC\n" + data
 
@@ -87,14 +99,17 @@ def _load_binary(source: Source) -> Document:
         if b"AcDbEntity" in data:
             tags = (DXFTag(1, _R2000) if (tag.code, tag.value) == (1, _R12) else tag for tag in tags)
         return Document.load(tags)
-    except Exception:  # ezdxf raises built-in errors of many kinds on damaged input
+    except Exception:  # as above
         raise source.error("the binary DXF is damaged; export it again") from None
 
 
+def _read(data: bytes) -> Document:
+    return Document.read(io.TextIOWrapper(io.BytesIO(data), _encoding(data), "replace", newline="\n"))
+
+
 def _read_or_recover(source: Source, data: bytes, notices: list[Notice]) -> Document:
-    encoding = _encoding(data)
     try:
-        return Document.read(io.TextIOWrapper(io.BytesIO(data), encoding, "replace", newline="\n"))
+        return _read(data)
     except Exception as fault:  # as above
         line = re.search(r"\bline:? (\d+)", str(fault))  # the rest of its words are for programmers
         near = f" near line {line[1]}" if line else ""
@@ -126,7 +141,7 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _section(data: bytes, name: bytes) -> tuple[int, int] | None:
+def section(data: bytes, name: bytes) -> tuple[int, int] | None:
     """Return where a section's content begins and ends, or None if it is missing or never ends."""
     begin = re.search(rb"SECTION[ \t]*\n[ \t]*2[ \t]*\n[ \t]*" + name, data)
     end = begin and _STRUCTURE.search(data, begin.end())
@@ -146,14 +161,14 @@ def mended_text(source: Source, notices: list[Notice]) -> bytes:
         data, commas = _DECIMAL_COMMA.subn(rb"\1.", data)
         if commas:
             notices.append(Notice("file-repaired", f"{commas} numbers have decimal commas, read as decimal points"))
-    entities = _section(data, b"ENTITIES")
+    entities = section(data, b"ENTITIES")
     if entities is None:
         raise source.error("the file has no entities; export it again" if data.endswith(b"\nEOF\n") else _CUT_OFF)
     if data.count(b"0\n") > MOST_ENTITIES and _ENTITY.subn(b"", data, MOST_ENTITIES + 1)[1] > MOST_ENTITIES:
         raise source.error(f"the file has over {MOST_ENTITIES:,} entities, which is the limit; export one sheet a file")
     if _BAD_NUMBER.search(data):  # such a number matters only if its entity is cut
         data = _BAD_NUMBER.sub(rb"\1nan", data)
-        entities = _section(data, b"ENTITIES") or entities
+        entities = section(data, b"ENTITIES") or entities
     if not re.search(rb"\n *0\nEOF\n", data[entities[1] - 1 :]):
         if b"ENDSEC" not in data[entities[1] :]:
             raise source.error(_CUT_OFF)

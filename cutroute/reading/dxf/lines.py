@@ -33,6 +33,25 @@ def shape_of(entity: Any, view: Matrix44 | None = None) -> Shape:
     return _READERS[entity.dxftype()](_Reader(entity, view))
 
 
+def line_shape(x0: float, y0: float, x1: float, y1: float, shortening: float = 0.0) -> Shape:
+    return Shape(np.array([[x0, y0, x1, y1, 0.0]]), False, shortening)
+
+
+def arc_shape(centre: complex, radius: float, start: float, end: float) -> Shape:
+    """Return the arc that runs counter-clockwise between two angles in degrees."""
+    sweep = (end - start) % 360
+    if (abs(end - start) > 1 and min(sweep, 360 - sweep) < 1e-9) or _passes_a_turn(math.radians(end - start)):
+        sweep = 360
+    radius, parts = abs(radius), 1 if sweep <= 180 else 2
+    stops = [centre + cmath.rect(radius, math.radians((start + sweep * k / parts) % 360)) for k in range(parts + 1)]
+    bulge = math.tan(math.radians(sweep / parts) / 4)
+    return Shape(np.array([(a.real, a.imag, b.real, b.imag, bulge) for a, b in pairwise(stops)]), sweep == 360)
+
+
+def _passes_a_turn(sweep: float) -> bool:
+    return 0 <= sweep - math.tau < _ROUNDED_TURN
+
+
 def _shortening(points: Sequence[Vec3]) -> float:
     """An upright edge vanishes from above, which distorts nothing."""
     steps = [(abs(flat(b - a)), b.z - a.z) for a, b in pairwise(points)]
@@ -66,23 +85,14 @@ class _Reader:
         if self._view is not None:
             start, end = self._point(start), self._point(end)
         shortening = 0.0 if start.z == end.z else _shortening((start, end))
-        return Shape(np.array([[start.x, start.y, end.x, end.y, 0.0]]), False, shortening)
+        return line_shape(start.x, start.y, end.x, end.y, shortening)
 
-    def circle(self, start: float = 0, sweep: float = 360) -> Shape:
-        centre, radius, parts = flat(self._dxf.center), abs(self._dxf.radius), 1 if sweep <= 180 else 2
-        stops = [centre + cmath.rect(radius, math.radians((start + sweep * k / parts) % 360)) for k in range(parts + 1)]
-        bulge = math.tan(math.radians(sweep / parts) / 4)
-        rows = [(stops[k].real, stops[k].imag, stops[k + 1].real, stops[k + 1].imag, bulge) for k in range(parts)]
-        return self._in_own_plane(Shape(np.array(rows), sweep == 360), self._dxf.center.z)
+    def circle(self) -> Shape:
+        return self._in_own_plane(arc_shape(flat(self._dxf.center), self._dxf.radius, 0, 360), self._dxf.center.z)
 
     def arc(self) -> Shape:
-        start, end = self._dxf.start_angle, self._dxf.end_angle
-        sweep = (end - start) % 360
-        is_whole = abs(end - start) > 1 and min(sweep, 360 - sweep) < 1e-9
-        return self.circle(start, 360 if is_whole or self._passes_a_turn(math.radians(end - start)) else sweep)
-
-    def _passes_a_turn(self, sweep: float) -> bool:
-        return 0 <= sweep - math.tau < _ROUNDED_TURN
+        dxf = self._dxf
+        return self._in_own_plane(arc_shape(flat(dxf.center), dxf.radius, dxf.start_angle, dxf.end_angle), dxf.center.z)
 
     def light_polyline(self) -> Shape:
         rows = np.array(self._entity.get_points("xyb"), float).reshape(-1, 3)
@@ -105,7 +115,7 @@ class _Reader:
         major, minor = self._direction(self._dxf.major_axis), self._direction(self._entity.minor_axis)
         sweep, short_by = (end - start) % math.tau, _ROUNDED_TURN / 5
         closed = abs(end - start) > 1 and (sweep < 1e-5 or math.tau - sweep < short_by)
-        closed = closed or self._passes_a_turn(end - start)
+        closed = closed or _passes_a_turn(end - start)
         breaks = np.linspace(start, start + (math.tau if closed else sweep), 5).tolist()
         shape = curve_shape(lambda t: centre + flat(major) * math.cos(t) + flat(minor) * math.sin(t), breaks, closed)
         return shape._replace(shortening=_shortening((major, minor, -major, -minor, major)))

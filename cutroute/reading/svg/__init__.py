@@ -5,8 +5,7 @@ import numpy as np
 from cutroute.arrays import Floats
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
-from cutroute.geometry.paths import Paths
-from cutroute.geometry.shapes import Placement, moved
+from cutroute.geometry.shapes import Placement, all_moved
 from cutroute.reading.drawing import Drawing, Maker
 from cutroute.reading.source import Source
 from cutroute.reading.svg.document import Document, open_document
@@ -45,7 +44,7 @@ def _read(source: Source, document: Document) -> Drawing:
 
 def _boxes(drawing: Drawing) -> Floats:
     shown = [entity for entity in drawing.entities if not entity.style.hidden_on] or drawing.entities
-    chords = Paths([moved(entity.shape.segments, entity.placement) for entity in shown]).segments
+    chords = all_moved([entity.shape.segments for entity in shown], [entity.placement for entity in shown]).segments
     return sg.boxes(chords * [1, 1, 1, 1, 0])
 
 

@@ -38,7 +38,7 @@ class _Context(NamedTuple):
 class Walker:
     def __init__(self, document: Document, cascade: Cascade, page: Page) -> None:
         self._document, self._cascade, self._page = document, cascade, page
-        self._drawing, self._shapes = Drawing(), dict[tuple[Element, Viewport, bool], list[Shape]]()
+        self._drawing, self._shapes = Drawing(), dict[tuple[Element | str, Viewport, bool], list[Shape]]()
         self._looks, self._has_wide_strokes = cache(_look), False
 
     def drawing(self) -> Drawing:
@@ -165,7 +165,8 @@ class Walker:
         return here
 
     def _shapes_of(self, element: Element, values: Values, viewport: Viewport, closes: bool) -> list[Shape]:
-        key = element, viewport, closes
+        """The copies of a part in a nest often differ only by a transform. They share one shape, and so one fit."""
+        key = values.get("d", "") if element.tag == "path" else element, viewport, closes
         if key not in self._shapes:
             self._shapes[key] = shapes_of(element.tag, values, viewport, closes)
         return self._shapes[key]
