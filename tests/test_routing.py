@@ -210,5 +210,5 @@ def test_a_job_loads_only_the_kernels_that_it_can_use(brackets):
     def groups(**options):
         return {group.__name__ for group in warming._groups_for(cutroute.check(brackets, **options).job)}
 
-    assert groups() == {"_searches", "_forest_dp", "_proofs", "_cells"}
+    assert groups() == {"_searches", "_forest_dp", "_ascent", "_proofs", "_cells"}
     assert groups(method="heuristic", avoid_loose=True) == {"_searches", "_forest_dp", "_detours"}

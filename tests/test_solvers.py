@@ -12,9 +12,9 @@ from cutroute.solving.clock import Clock, Effort
 from cutroute.solving.cost_table import tabulate
 from cutroute.solving.exact import graph
 from cutroute.solving.exact.ascent import DualAscent
+from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.full_dp import solve_fully
 from cutroute.solving.exact.prover import Prover
-from cutroute.solving.exact.relaxation import FeasibleMoves
 from cutroute.solving.search.greedy import nearest_first
 from cutroute.solving.search.search import default_work, search
 from cutroute.solving.search.sweep import short_path

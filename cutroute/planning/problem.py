@@ -41,6 +41,15 @@ class Problem:
     def cut_of(self) -> Indices:
         return np.repeat(np.arange(self.count), self.widths)
 
+    @property
+    def has_places(self) -> bool:
+        return len(self.entries) == self.depot + 1
+
+    @property
+    def places(self) -> Points:
+        """Where each point lies, the depot too. Without a drawing, the points stand in a row."""
+        return self.entries if self.has_places else np.arange(self.depot + 1)
+
     @cached_property
     def has_whole_costs(self) -> bool:
         return self.matrix is not None and bool((self.matrix == np.floor(self.matrix)).all())
@@ -63,13 +72,14 @@ class Problem:
 
     def nearest_among(self, chosen: Indices) -> Indices:
         """Return each point's nearest on its cut, as a place in `chosen`, which is sorted and has all cuts."""
-        cut_of = np.append(self.cut_of, self.count)
-        places = self.entries if len(self.entries) == len(cut_of) else np.arange(len(cut_of))
+        cut_of, places = np.append(self.cut_of, self.count), self.places
         begins = np.searchsorted(cut_of[chosen], np.arange(self.count + 2))
         point, k = spread(np.diff(begins)[cut_of])
         place = begins[cut_of[point]] + k
         by_distance = np.lexsort((np.abs(places[chosen[place]] - places[point]), point))
-        return place[by_distance[k == 0]]
+        nearest = place[by_distance[k == 0]]
+        nearest[chosen] = np.arange(len(chosen))  # even where another lies at the same place
+        return nearest
 
     def part(self, points: Indices, origin: int, target: int) -> "Problem":
         """Return the problem of some points, grouped by cut, on the way from `origin` to `target`."""

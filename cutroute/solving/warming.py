@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from cutroute import host
 from cutroute.counting import speed
 from cutroute.counting.cost import MOST_CUTS_BOUNDED, can_bound, dp_cost
 from cutroute.counting.counts import count
@@ -44,9 +45,9 @@ def warm_up(job: Job, threads: int, progress: Progress | None) -> None:
     missing = [group for group in groups if not _is_compiled(group)]
     if missing and progress:
         progress(COMPILING, 0.0)
-    is_shared_out = _proofs in missing and len(missing) > 1 and threads > 1
-    with _compiling_elsewhere(_proofs if is_shared_out else None):
-        for group in (group for group in groups if group is not _proofs):
+    elsewhere = [group for group in missing if group in (_ascent, _cells)] if threads > 1 else []
+    with _compiling_elsewhere(elsewhere if elsewhere != missing else []):
+        for group in (group for group in groups if group not in elsewhere):
             _load(group)
     for group in groups:
         _load(group)
@@ -56,17 +57,19 @@ def warm_up(job: Job, threads: int, progress: Progress | None) -> None:
 
 def compile_ahead() -> None:
     """Load every kernel now, for a caller that has time to spare."""
-    for group in _searches, _forest_dp, _proofs, _cells, _trees, _general_dp, _sweeps, _detours:
+    for group in _searches, _forest_dp, _ascent, _proofs, _cells, _trees, _general_dp, _sweeps, _detours:
         _load(group)
 
 
 def _groups_for(job: Job) -> list[Group]:
     problem, bounds = job.problem, job.options.search.method != "heuristic"
+    proves = bounds and (can_bound(problem) or (job.has_free_pierces and problem.count <= MOST_CUTS_BOUNDED))
     is_needed = {
         _searches: True,
         _forest_dp: True,  # it also measures the speed
         _general_dp: bounds and not problem.precedence.is_plain_forest,
-        _proofs: bounds and (can_bound(problem) or (job.has_free_pierces and problem.count <= MOST_CUTS_BOUNDED)),
+        _ascent: proves,
+        _proofs: proves,
         _cells: bounds and job.has_free_pierces,
         _trees: bounds and job.layout is not None and (bool(job.options.search.time) or not can_bound(problem)),
         _sweeps: job.layout is not None and job.precedence.count > MOST_CUTS_A_TABLE,
@@ -83,6 +86,7 @@ def _is_compiled(group: Group) -> bool:
     return group in _loaded or bool(folder and (folder / f"has{group.__name__}").exists())
 
 
+@host.collector_paused()
 def _load(group: Group) -> None:
     if group not in _loaded:
         group()
@@ -93,14 +97,15 @@ def _load(group: Group) -> None:
 
 
 @contextmanager
-def _compiling_elsewhere(group: Group | None) -> Iterator[None]:
-    """Let another process compile a group into the cache meanwhile, as numba compiles on one core.
+def _compiling_elsewhere(groups: list[Group]) -> Iterator[None]:
+    """Let another process compile some groups into the cache meanwhile, as numba compiles on one core.
 
-    If that fails, the caller compiles the group itself on loading it.
+    If that fails, the caller compiles them itself on loading them.
     """
     helper, is_python = None, Path(sys.executable).name.lower().startswith("python")  # not a program that embeds it
-    if group and is_python and cache_folder():
-        command = [sys.executable, "-P", "-c", f"import {__name__} as warming; warming.{group.__name__}()"]
+    if groups and is_python and cache_folder():
+        calls = "; ".join(f"warming._load(warming.{group.__name__})" for group in groups)
+        command = [sys.executable, "-P", "-c", f"import {__name__} as warming; {calls}"]
         settings = os.environ | {
             "PYTHONPATH": os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
         }
@@ -136,9 +141,17 @@ def _general_dp() -> None:
     solve_fully(_random_problem(5, 2, [(0, 1), (0, 2)]), 10.0, Clock())
 
 
+def _ascent() -> None:
+    _prover().rehearse(Effort(Clock(), 0, 1e9), tunes=True)
+
+
 def _proofs() -> None:
+    _prover().rehearse(Effort(Clock(), 0, 1e9), tunes=False)
+
+
+def _prover() -> Prover:
     problem = _random_problem(5, 2, [(0, 1), (0, 2)])
-    Prover(problem, nearest_first(problem), 1 << 60).rehearse(Effort(Clock(), 0, 1e9))
+    return Prover(problem, nearest_first(problem), 1 << 60)
 
 
 def _cells() -> None:

@@ -22,7 +22,7 @@ _MARK = "CUTROUTE_RUN"
 _SHORTEST = 8
 _NUMBER = r" *[-+]?\d{1,15}(?:\.\d*)?(?:[eE][-+]?\d\d?)?\n"
 _PLAIN = re.compile(
-    rf"""^[ ]*0\n(?:(?P<line>LINE)|ARC)\n (?:[ ]*5\n(?P<handle>[0-9A-F]+)\n)?
+    r"""^[ ]*0\n(?:(?P<line>LINE)|ARC)\n (?:[ ]*5\n(?P<handle>[0-9A-F]+)\n)?
     (?P<look>(?:[ ]*(?:330|8|6|62|420|370|48|67)\n.*\n|100\nAcDbEntity\n)*+)
     (?:100\nAcDb(?(line)Line|Circle)\n)?
     [ ]*10\n(?P<x>NUMBER) [ ]*20\n(?P<y>NUMBER) (?:[ ]*30\n(?P<z>NUMBER))?

@@ -96,7 +96,7 @@ class Cells:
         sides = self._side(exits, self.tracks.exit), self._side(entries, self.tracks.entry)
         matrix, seams = np.full((len(entries),) * 2, np.inf), np.append(self.first[:-1:_CUTS_A_SLICE], len(entries))
         fill = partial(kernels.lower_costs, *sides, np.append(self._next, len(self.marks)), matrix)
-        clock.map(lambda k: fill(seams[k], seams[k + 1]), range(len(seams) - 1))
+        clock.map(lambda k: fill(seams[k], seams[k + 1], np.empty((4, len(entries)))), range(len(seams) - 1))
         if np.isnan(entries[-1]):
             matrix[:, -1] = 0
         return Problem(self.first, like.precedence, entries, exits, matrix)
@@ -157,4 +157,5 @@ class Cells:
         strays, boxes = self._strays(ends[:-1], track) / frames[cell], np.zeros((4, count + 1))
         for box, reach in zip(boxes, (strays.real, -strays.real, strays.imag, -strays.imag), strict=True):
             np.maximum.at(box, cell, reach)
-        return kernels.Side(np.nan_to_num(ends), frames, boxes.T.copy(), np.append(self.tracks.slack[self.cut], 0))
+        chords = np.append(ends[self._next] - ends[:-1], 0)
+        return kernels.Side(np.nan_to_num(ends), chords, frames, boxes, np.append(self.tracks.slack[self.cut], 0))

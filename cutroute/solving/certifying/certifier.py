@@ -23,16 +23,16 @@ from cutroute.solving.clock import Clock, Effort, Stopped
 from cutroute.solving.cost_table import CostTable, tabulate
 from cutroute.solving.exact.ascent import DualAscent
 from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
+from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.full_dp import solve_fully
 from cutroute.solving.exact.prover import Prover
-from cutroute.solving.exact.feasible import FeasibleMoves
 
 _SAG = 5e-6  # of the tracks, in mean moves
 _FEW_POINTS = 300  # up to which cells are split in four
 _SPLITTING_TEMPERATURE = 0.02  # in mean moves; a hotter flow does not yet show where routes go
 _LAST_SPLIT = 0.85  # of the effort
 _TINY = 7  # cuts, up to which the full DP is quicker than any bound
-_LOSS_SHARE = 0.2  # of the gap, that the cells may cause before they are split
+_LOSS_SHARE = 0.15  # of the gap, that the cells may cause before they are split
 _ROUNDS_A_SPLIT = 2
 _SPLIT_SHARE, _SPLITS_A_CUT = 0.8, 2  # the cells that cause this share of the loss are split, up to so many
 
@@ -45,7 +45,7 @@ class Certifier(Prover):
     `improve` tries a promising order of the problem's cuts as a real route, and returns its length.
     """
 
-    _patience, _dp_after_a_stall = 8, 1.0
+    _patience, _dp_after_a_stall = 6, 1.0
 
     def __init__(self, job: Job, length: float, improve: Improve, memory: int, gap: float, clock: Clock) -> None:
         self._like, self._improve, self._clock, self._scaled_for = job.problem, improve, clock, length
@@ -97,13 +97,11 @@ class Certifier(Prover):
     def _after_round(self, ascent: DualAscent, effort: Effort) -> None:
         """Split cells once the flow is cool enough to show where routes go, if they cause a fair share of the gap."""
         self._rounds += 1
-        if (
-            self._rounds >= _ROUNDS_A_SPLIT
-            and ascent.temperature < _SPLITTING_TEMPERATURE * self._upper / self._like.count
-        ):
+        if self._rounds >= _ROUNDS_A_SPLIT and ascent.temperature < _SPLITTING_TEMPERATURE:
             losses = self._cells.losses(self._table.problem, ascent.moves)
             gap = max(self._upper - ascent.expected_bound, 2 * (self._upper - self._goal)) / self._table.scale
-            if losses.sum() > _LOSS_SHARE * gap and effort.used < _LAST_SPLIT:
+            blur = ascent.temperature * self._length / 2  # what smoothing hides
+            if losses.sum() > max(_LOSS_SHARE * gap, blur) and effort.used < _LAST_SPLIT:
                 self._split(losses, ascent, effort)
 
     def _take(self, tour: Tour, ascent: DualAscent | None, effort: Effort) -> None:
@@ -142,6 +140,6 @@ class Certifier(Prover):
             return
         self._cells, self._rounds = cells, 0
         self._table = tabulate(cells.problem(self._like, self._clock), self._scaled_for)
-        effort.spend(2e6 + 40 * len(like) ** 2 + 400 * len(cells.tracks.cut))
+        effort.spend(2e6 + 20 * len(like) ** 2 + 400 * len(cells.tracks.cut))
         if ascent:
             ascent.move_to(FeasibleMoves(self._table), np.append(like, count))

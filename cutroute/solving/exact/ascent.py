@@ -18,6 +18,7 @@ import numpy as np
 
 from cutroute.arrays import Floats, Indices
 from cutroute.solving.clock import Effort
+from cutroute.solving.exact import temperature
 from cutroute.solving.exact.circulation import Circulation
 from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
 from cutroute.solving.exact.feasible import FeasibleMoves
@@ -25,24 +26,19 @@ from cutroute.solving.exact.graph import StateGraph
 from cutroute.solving.exact.multipliers import Multipliers
 from cutroute.solving.exact.ng_sets import NgSets
 from cutroute.solving.exact.relaxation import Layers, Relaxation
-from cutroute.solving.exact.separation import SupportGraph, most_violated, nearest_next
+from cutroute.solving.exact.separation import LEAST_SHORTFALL, Separation
+from cutroute.solving.exact.subtours import nearest_next
 from cutroute.solving.kernels.random_numbers import seeded
 
-_FIRST_TEMPERATURE, _HOTTEST = 0.1, 0.04  # in mean moves; the second limits warming up again
-_COOLING, _WARMING, _QUENCHING = 0.8, 1.2, 0.55  # factors on the temperature
-_TEMPERATURE_A_GAP = 0.1  # the lowest useful temperature, as a share of the gap for each move
 _REACH = 12  # in temperatures: an arc of higher reduced cost carries too little to matter
-_SWEEPS = 30  # of scaling, in a round
-_ROUNDS_A_GROWTH, _ROUNDS_A_QUENCH = 2, 6
-_LEAST_EXCESS = 0.2  # in temperatures for each move, by which a balanced flow costs more than the multipliers sum to
-_CALM, _RESTLESS = 0.02, 0.04  # the mean amount by which the flow misses a plane's demand
+_SWEEPS = 32  # of scaling, in a round
+_TRIAL_REACH, _TRIAL_SWEEPS = 6, 14  # as above, when a branch is only tried out
+_ROUNDS_A_GROWTH, _ROUNDS_A_QUENCH, _QUENCHING = 2, 5, 0.5
+_COMB_TEMPERATURE = 0.03  # a hotter flow is too diffuse to violate one
 _RESTLESS_ROUND = 0.2  # what a round without gain counts for, while the multipliers are still on their way
-_HOT_ROUNDS = 20  # after which such a misfit may ask for only half the temperature
-_MOST_LEAK = 0.03  # the share of the flow that may be lost with arcs that had no room
-_LEAST_GAP = 2e-4  # of the target
+_USEFUL_GAIN = 1 / 30  # of the gap
 _COLDEST = 2.0  # in units of the integer costs
-_TRIAL_REACH, _TRIAL_SWEEPS = 7, 40  # as above, when a branch is only tried out
-_SOLUTION_SHARE = 0.06  # of the whole effort, that solving the relaxation once may take
+_SOLUTION_SHARE = 0.02  # of the whole effort, that solving the relaxation once may take
 
 
 class Solution(NamedTuple):
@@ -62,7 +58,7 @@ class DualAscent:
     target over the number of moves.
     """
 
-    temperature: float
+    temperature: float  # in mean moves
     estimate: float  # of the bound, from the multipliers alone
     idle_rounds: float  # since an estimate of the bound last rose by a useful share of the gap
     _graph: StateGraph
@@ -71,6 +67,7 @@ class DualAscent:
     _records: Floats  # the highest `estimate` and `expected_bound` so far
     _excess: float  # of the flow's cost over `estimate`
     _round_work: float
+    _mean_move: float
 
     def __init__(self, feasible: FeasibleMoves, target: int, memory: int, effort: Effort) -> None:
         self.memory, self._rng, self._nodes = memory, seeded(0), len(feasible.after) + 1
@@ -104,15 +101,14 @@ class DualAscent:
     def make_round(self, target: int, effort: Effort) -> None:
         """Tune the multipliers once, and tighten the relaxation. If the estimate has diverged, begin again."""
         circulation = self._tune(effort)
-        misfit = self._misfit(circulation)
-        self._adapt_temperature(target, misfit, circulation.leak)
-        self._rounds, self.idle_rounds = (
-            self._rounds + 1,
-            self.idle_rounds + (_RESTLESS_ROUND if misfit > _RESTLESS else 1),
-        )
+        misfit, excess = self._misfit(circulation), self._excess / (self._mean_move * self._nodes)
+        fit = temperature.Fit(misfit, circulation.leak, excess, 1 - self.estimate / max(target, 1))
+        self.temperature = temperature.adapted(self.temperature, fit, self._rounds, effort.used)
+        self._rounds += 1
+        self.idle_rounds += _RESTLESS_ROUND if misfit > temperature.RESTLESS else 1
         self._strengthen(circulation, effort)
         both = np.array([self.estimate, self.expected_bound])
-        if (has_risen := both > self._records + max(target - self.estimate, 1e-5 * target) / 50).any():
+        if (has_risen := both > self._records + _USEFUL_GAIN * max(target - self.estimate, 1e-5 * target)).any():
             self._records, self.idle_rounds = np.where(has_risen, both, self._records), 0
         if not -target < self.estimate < 1.5 * target and self._rounds > 10:
             self._start_afresh(self.feasible, target)
@@ -121,12 +117,12 @@ class DualAscent:
         """Solve the relaxation exactly, which proves a bound. If it `quenches`, the multipliers are first tuned at a
         few quickly falling temperatures, to remove the error of smoothing.
         """
-        temperature = self.temperature
+        warm = self.temperature
         for _ in range(_ROUNDS_A_QUENCH if quenches else 0):
             if effort.clock.left * 1e9 > 1.5 * (self._graph.relaxation.work + self._round_work):
-                self.temperature = max(self.temperature * _QUENCHING, _COLDEST)
-                self._tune(effort, sweeps=2 * _SWEEPS)
-        relaxation, multipliers, self.temperature = self._graph.relaxation, self._multipliers(effort), temperature
+                self.temperature *= _QUENCHING
+                self._tune(effort)
+        relaxation, multipliers, self.temperature = self._graph.relaxation, self._multipliers(effort), warm
         bound, layers = relaxation.solve(multipliers, effort.clock)
         effort.spend(relaxation.work)
         self.bound = max(self.bound, bound)
@@ -159,7 +155,7 @@ class DualAscent:
     def warmed(self, target: int) -> "DualAscent":
         """Return a copy that is warm enough for its multipliers to move far, as those of a new branch must."""
         other = self.copied()
-        other.temperature = max((target - self.expected_bound) / self._nodes, self.temperature)
+        other.temperature = max(1 - self.expected_bound / max(target, 1), self.temperature)
         other._records, other._rounds, other.idle_rounds = np.zeros(2), 0, 0
         return other
 
@@ -171,9 +167,9 @@ class DualAscent:
         """Estimate by how much each of some planes would raise the bound, if it alone were imposed."""
         self._tune(effort)
         multipliers = self._multipliers(effort)
-        arcs = self._graph.cheap_arcs(multipliers, self._visit_multipliers, _TRIAL_REACH * self.temperature, effort.clock)
+        arcs = self._graph.cheap_arcs(multipliers, self._visit_multipliers, _TRIAL_REACH * self._heat, effort.clock)
         of_planes = np.append(multipliers.of_planes, np.zeros(planes.count))
-        circulation = Circulation(self._graph, arcs, self._planes.joined(planes), of_planes, self.temperature)
+        circulation = Circulation(self._graph, arcs, self._planes.joined(planes), of_planes, self._heat)
         effort.spend(self._round_work + (planes.count + 3) * _TRIAL_SWEEPS * circulation.work)
         return circulation.gains(planes.count, _TRIAL_SWEEPS)
 
@@ -181,28 +177,35 @@ class DualAscent:
         """Reset the multipliers and the temperature. The ng-sets are reset too, as a hot flow over a grown graph would
         not fit in memory.
         """
-        self._ng_sets, self._can_grow = NgSets(feasible), True
+        self._ng_sets, self._can_grow, self._has_combs = NgSets(feasible), True, False
         self._graph = StateGraph(self._ng_sets.relaxation(feasible))
         self._planes = self._planes.only(self._planes.is_a_branch)
         self._visit_multipliers, self._plane_multipliers = np.zeros(self._nodes), np.zeros(self._planes.count)
-        self.temperature = max(_FIRST_TEMPERATURE * target / self._nodes, _COLDEST)
+        self.temperature, self._mean_move = temperature.FIRST, max(target, 1) / self._nodes
         self.estimate = self._excess = self._round_work = 0.0
         self._records, self.idle_rounds = np.zeros(2), 0
+
+    @property
+    def _heat(self) -> float:
+        """The temperature in units of the integer costs."""
+        return max(self.temperature * self._mean_move, _COLDEST)
 
     def _multipliers(self, effort: Effort) -> Multipliers:
         visits = self._visit_multipliers[:-1]
         return Multipliers.near(self.feasible, visits, self._planes, self._plane_multipliers, effort.clock)
 
-    def _tune(self, effort: Effort, sweeps: int = _SWEEPS) -> Circulation:
+    def _tune(self, effort: Effort) -> Circulation:
         """Balance the flow on the arcs that are cheap at the current temperature, and take over its multipliers."""
         multipliers, costs = self._multipliers(effort), self.feasible.costs
-        arcs = self._graph.cheap_arcs(multipliers, self._visit_multipliers, _REACH * self.temperature, effort.clock)
-        circulation = Circulation(self._graph, arcs, self._planes, multipliers.of_planes, self.temperature)
-        gains, self._plane_multipliers = circulation.balance(sweeps)
+        arcs = self._graph.cheap_arcs(multipliers, self._visit_multipliers, _REACH * self._heat, effort.clock)
+        circulation = Circulation(self._graph, arcs, self._planes, multipliers.of_planes, self._heat)
+        gains, self._plane_multipliers = circulation.balance(_SWEEPS)
         self._visit_multipliers, self.moves = self._visit_multipliers + gains, circulation.moves
         self.estimate = float(self._visit_multipliers.sum() + self._plane_multipliers @ np.abs(self._planes.demand))
         self._excess = float((self.moves.amounts * costs[self.moves.origins, self.moves.targets]).sum()) - self.estimate
-        self._round_work = self._graph.work + (sweeps + 30) * circulation.work + 25 * self._planes.borders.side.size + 2e6
+        self._round_work = (
+            self._graph.work + (_SWEEPS + 20) * circulation.work + 5 * self._planes.borders.side.size + 1e6
+        )
         effort.spend(self._round_work)
         return circulation
 
@@ -211,30 +214,14 @@ class DualAscent:
         is_active, lacking = self._plane_multipliers != 0, self._planes.shortfalls(circulation.usage)
         return float(np.abs(lacking)[is_active | (lacking > 0)].sum() / max(is_active.sum(), 10))
 
-    def _adapt_temperature(self, target: int, misfit: float, leak: float) -> None:
-        """Choose the next round's temperature. A high one moves the multipliers quickly, and a low one makes them
-        accurate.
-
-        Cool if the flow has spread over more arcs than there is room for. Warm while the multipliers are far from their
-        optimum: the flow then misses the planes' demands, or costs hardly more than the multipliers sum to. Once it
-        fits, cool towards a temperature in proportion to the remaining gap.
-        """
-        hottest = _HOTTEST * target / self._nodes
-        if self.temperature > hottest / (1 + self._rounds / _HOT_ROUNDS):  # a flow that never fits must still cool
-            misfit = 0
-        if leak > _MOST_LEAK:
-            self.temperature *= _COOLING
-        elif misfit > _RESTLESS or self._excess < _LEAST_EXCESS * self._nodes * self.temperature:
-            self.temperature = min(self.temperature * _WARMING, hottest)
-        elif misfit < _CALM:
-            cold = _TEMPERATURE_A_GAP * max(target - self.estimate, _LEAST_GAP * target) / self._nodes
-            self.temperature = max(self.temperature * _COOLING, min(self.temperature, cold))
-        self.temperature = max(self.temperature, _COLDEST)
-
     def _strengthen(self, circulation: Circulation, effort: Effort) -> None:
-        """Add the violated cutting planes and drop the slack ones. Every other round, also grow the ng-sets."""
-        support = SupportGraph(self.feasible, self.moves, self._order, self._rounds)
-        tasks: list[Callable[[], Any]] = [*support.searches]
+        """Add the violated cutting planes and drop the slack ones. Every other round, also grow the ng-sets.
+
+        Combs take long to seek, so after a round that found none, the next may go without.
+        """
+        seeks_combs = self.temperature < _COMB_TEMPERATURE and (self._has_combs or self._rounds % 2 == 1)
+        separation = Separation(self.feasible, self.moves, self._order, self._rounds, seeks_combs)
+        tasks: list[Callable[[], Any]] = [*separation.searches]
         if self._can_grow and self._rounds % _ROUNDS_A_GROWTH == 0:
             tasks.insert(0, partial(self._grow_memories, circulation))
             effort.spend(
@@ -242,10 +229,12 @@ class DualAscent:
                 + 5e4 * self._nodes
                 + 3000 * len(self._graph.relaxation.states.memory)
             )
-        found = effort.clock.map(lambda task: task(), tasks)[-len(support.searches) :]
-        effort.spend(support.work)
-        keep = (self._plane_multipliers > 0) | (self._planes.shortfalls(circulation.usage) > 0.05) | self._planes.is_a_branch
-        fresh = most_violated(found, self.moves)
+        found = effort.clock.map(lambda task: task(), tasks)[-len(separation.searches) :]
+        effort.spend(separation.work)
+        is_violated = self._planes.shortfalls(circulation.usage) > LEAST_SHORTFALL
+        keep = (self._plane_multipliers > 0) | is_violated | self._planes.is_a_branch
+        fresh = separation.most_violated(found)
+        self._has_combs = bool((fresh.size > 1).any())
         self._planes = self._planes.only(keep).joined(fresh)
         self._plane_multipliers = np.append(self._plane_multipliers[keep], np.zeros(fresh.count))
 

@@ -11,6 +11,7 @@ has yet to meet. The planes of a branch are not enforced but priced: their multi
 best tour under those costs may lie outside the branch, but what it costs is a bound on all that lie within.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,7 @@ from cutroute.solving.exact.rules import packed
 from cutroute.solving.kernels import bounded as kernels
 from cutroute.solving.kernels.bounded import BEFORE, COST, LABEL_FIELDS, MOVE_FIELDS, POINT
 from cutroute.solving.kernels.general import mark_frontiers
+from cutroute.solving.kernels.lanes import LANES
 from cutroute.solving.kernels.minplus import NEVER, Workspace
 
 _LISTS_A_SLICE = 2048
@@ -46,13 +48,17 @@ class BoundedProgram:
         borders, paid = _still_to_cross(multipliers)
         inside = (~borders.side & borders.on_entry[:, None]).T
         self._planes = packed(borders.cuts), borders.on_entry, paid, packed(inside), inside @ paid
+        self._cheapest_into = multipliers.into.floors[:-1, : len(self._feasible.costs)].T.copy()  # [point, cut]
         self._work, self.lacked_memory = 0.0, False  # of the last run
 
-    def raise_bound(self, relaxed: int, lower: int, goal: int, effort: Effort) -> tuple[int, Tour | None]:
+    def raise_bound(
+        self, relaxed: int, lower: int, goal: int, effort: Effort, is_last: bool
+    ) -> tuple[int, Tour | None]:
         """Run under rising limits. Each that admits no route is a new lower bound.
 
         `relaxed` is the relaxation's own bound, and `lower` the best known. Return the new bound, and the optimal tour
-        if it costs less than `goal`. The limit rises more slowly as the runs grow dearer.
+        if it costs less than `goal`. The limit rises more slowly as the runs grow dearer. Unless this `is_last`, they
+        stop once their growth shows that the goal is out of reach.
         """
         if not _sums_fit(self._multipliers):
             return lower, None
@@ -74,6 +80,10 @@ class BoundedProgram:
             if 1.5 * (effort.used - before) > 1 - effort.used:
                 break
             growth, earlier_work = self._work / (earlier_work or self._work), self._work
+            # Growth slows as the limit rises, so only half of the strides that are left count.
+            to_close = math.log(max(growth, 1)) * (goal - lower) / max(stride, 1) / 2
+            if not is_last and effort.used > 0.1 and (effort.used - before) / 2 > math.exp(-to_close):
+                break
             stride *= 1.6 if growth < 2 else 1 if growth < 5 else 0.7
         return max(known, lower), None
 
@@ -107,11 +117,15 @@ class BoundedProgram:
         k = problem.count - 1 - made
         visit_multipliers, allowance = self._multipliers.of_visits, limit - int(drops[k]) - self._multipliers.total
         least = floors[k] + visit_multipliers[problem.cut_of] + (drops[k + 1] - drops[k])
+        to_go = np.minimum.reduceat(least, problem.first[:-1]) - visit_multipliers
+        reach = np.full((problem.depot + 1, problem.count + -problem.count % LANES), NEVER, np.int32)
+        np.minimum(self._cheapest_into + to_go.clip(max=NEVER).astype(np.int32), NEVER, out=reach[:, : problem.count])
         return kernels.CompletionBound(
             self._relaxation.ng_sets,
             visit_multipliers,
             values[k],
             least,
+            reach,
             allowance,
             *self._planes,
             self._multipliers.onward.costs,
@@ -156,7 +170,7 @@ class BoundedProgram:
 
         pieces = [piece for some in effort.clock.map(extend, range(0, len(lists), _LISTS_A_SLICE)) for piece in some]
         check_size()
-        work = 1e5 + len(lists) * 1.5 * problem.depot + len(labels) * problem.depot / 16 + 150 * sum(sizes)
+        work = 1e5 + len(lists) * (600 + 8 * problem.count) + len(labels) * (30 + problem.count / 4) + 150 * sum(sizes)
         self._work += work
         effort.spend(work)
         return np.concatenate([moves for moves, _ in pieces]), np.concatenate([born for _, born in pieces])

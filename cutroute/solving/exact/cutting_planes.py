@@ -55,6 +55,12 @@ class Borders(NamedTuple):
         """Return all the moves that leave each of some sides."""
         return cls(sides, ~sides, sides, cuts, np.zeros(len(sides), bool))
 
+    def first_alike(self) -> Indices:
+        """Return for each point the first of the run of points that no border tells apart from it."""
+        is_new = np.ones(self.side.shape[1], bool)
+        is_new[1:] = np.any([(points[:, 1:] != points[:, :-1]).any(axis=0) for points in self[:3]], axis=0)
+        return np.flatnonzero(is_new)[np.cumsum(is_new) - 1]
+
     def only(self, keep: Array) -> "Borders":
         return Borders(*(column[keep] for column in self))
 

@@ -45,7 +45,7 @@ class Multipliers(NamedTuple):
         """Round real multipliers to integers. The planes' `wanted` ones are scaled down if sums would overflow."""
         # The bound rests on their signs.
         wanted = np.where((wanted > 0) == (planes.demand > 0), np.nan_to_num(wanted), 0)
-        of_planes = np.trunc(wanted * min(1, NEVER / max(np.abs(wanted) @ planes.size, 1))).astype(np.int64)
+        of_planes = np.trunc(wanted * min(1, NEVER / max(float(np.abs(wanted) @ planes.size), 1))).astype(np.int64)
         onward, into = clock.map(lambda backwards: priced(feasible, planes, of_planes, backwards), (False, True))
         if onward.floors.min() < -_LARGEST:
             return cls.near(feasible, visit_multipliers, planes, of_planes / 2, clock)

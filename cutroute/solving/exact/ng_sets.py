@@ -14,7 +14,7 @@ from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.relaxation import LARGEST_NG_SET, Relaxation
 
 _FIRST_NEIGHBOURS, _LONGEST_CYCLE = 3, 16
-_LEAST_SHARE = 0.05  # of the flow, that a cycle must carry
+_LEAST_SHARE = 0.07  # of the flow, that a cycle must carry
 _CHANGES_A_CUT = 1  # in one step of growth
 
 

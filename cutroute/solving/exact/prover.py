@@ -21,8 +21,8 @@ from cutroute.solving.exact.cutting_planes import CuttingPlanes
 from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.splits import best_split
 
-_HOPELESS_MOVES = 2  # mean moves of gap, beyond which the bounded DP gains little
-_DP_SHARE = 1.0  # the bounded DP's turn, against the ascent's
+_FEW_CUTS = 30  # up to which the bounded DP closes a gap of two mean moves and more; among many cuts it closes one
+_DP_SHARE, _LAST_DP_SHARE = 1.0, 0.3  # the bounded DP's turn, against the ascent's
 _BRANCH_ROUNDS = 5
 # A branch's turn for the bounded DP, against its ascent's. It is strong if the DP closed half of the parent's gap.
 _WEAK_DP_SHARE, _STRONG_DP_SHARE = 0.1, 1.5
@@ -71,11 +71,13 @@ class Prover:
         self.lacked_memory |= ascent.lacked_memory
         return ascent
 
-    def rehearse(self, effort: Effort) -> None:
-        """Call every kernel once."""
+    def rehearse(self, effort: Effort, tunes: bool) -> None:
+        """Call once each kernel that `tunes` the multipliers, or else each that proves a bound from them."""
         ascent = DualAscent(FeasibleMoves(self._table), self._upper, self._memory, effort)
-        ascent.rehearse(self._upper, effort)
-        BoundedProgram(ascent.solve(effort), self._memory).best_within(self._upper, effort)
+        if tunes:
+            ascent.rehearse(self._upper, effort)
+        else:
+            BoundedProgram(ascent.solve(effort, quenches=False), self._memory).best_within(self._upper, effort)
 
     def _first_table(self, problem: Problem) -> CostTable:
         return tabulate(problem, self._length)
@@ -110,25 +112,27 @@ class Prover:
         while not self.is_done and (not self._lower or 1 - effort.used > 1.5 * effort.share_of(ascent.solving_work)):
             left = 1 - effort.used
             is_last = left < 3.5 * share or left < 3 * effort.share_of(ascent.solving_work)
-            dp_share = _DP_SHARE if self._is_near(ascent.expected_bound) or not ascent.expected_bound else 0.0
+            dp_share = _LAST_DP_SHARE if self._is_near(ascent.expected_bound) or not ascent.expected_bound else 0.0
             self._climb(ascent, effort, effort.used + (left / (1 + dp_share) if is_last else share))
             table = self._table
             has_time = 1 - effort.used > _SOLUTIONS_A_TREE * effort.share_of(ascent.solving_work)
             if ascent.idle_rounds > self._patience and has_time:
                 self._after_stall(ascent, effort, min(share, left / 8))
             elif is_last or self._is_near(ascent.expected_bound):
-                self._solve(ascent, effort, 1 if is_last else share * _DP_SHARE)
+                self._solve(ascent, effort, 1 if is_last else share * _DP_SHARE, is_last)
             if left < 0.1 or effort.clock.interrupted:
                 return
             share *= 1 if is_last or table is not self._table else 2
 
     def _is_near(self, bound: float) -> bool:
         """Tell whether the bounded DP may gain more than further ascent."""
-        slack = max(_HOPELESS_MOVES / self._table.problem.count, 1.5 * self._gap)
+        count = self._table.problem.count
+        slack = max((1 + _FEW_CUTS / count) / count, 1.5 * self._gap)
         return self._upper - bound < slack * self._upper
 
-    def _solve(self, ascent: DualAscent, effort: Effort, dp_share: float) -> None:
-        """Solve the relaxation, and run the bounded DP on its values.
+    def _solve(self, ascent: DualAscent, effort: Effort, dp_share: float, is_last: bool = True) -> None:
+        """Solve the relaxation, and run the bounded DP on its values. Unless this `is_last`, a better bound will soon
+        replace the DP's, so that stops once it can hardly close the gap.
 
         If the tour that this finds makes a subclass change the table, do so again with the same multipliers, for as
         long as the DP is far cheaper than tuning new ones.
@@ -141,7 +145,7 @@ class Prover:
                 return
             program = BoundedProgram(solution, self._memory)
             with effort.spending(min(1 - effort.used, dp_share)) as turn:
-                lower, tour = program.raise_bound(solution.bound, self._lower, self._goal, turn)
+                lower, tour = program.raise_bound(solution.bound, self._lower, self._goal, turn, is_last)
             self.lacked_memory |= program.lacked_memory
             self._record(lower)
             if tour is not None:

@@ -76,7 +76,9 @@ class Relaxation:
             np.append(begin, taken).astype(np.uint32), at[source].astype(np.uint32),
         )  # fmt: skip
         tracked_work = (4 + 0.8 * problem.widths[later] * lanes[earlier]).sum() + 0.8 * lanes[cut[source]].sum()
-        self.layer_work = float(problem.depot * (count + 8 * problem.depot / count) / 4 + tracked_work + at[-1] / 5)  # nanoseconds
+        self.layer_work = float(
+            problem.depot * (count + 8 * problem.depot / count) / 4 + tracked_work + at[-1] / 5
+        )  # nanoseconds
         self.work, self.bytes = count * self.layer_work + 1e5, 4 * count * int(at[-1])
 
     def over(self, feasible: FeasibleMoves) -> "Relaxation":

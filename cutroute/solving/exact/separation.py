@@ -1,122 +1,39 @@
-"""Separation: find the cutting planes that a fractional route violates.
+"""Separation: find the cutting planes that a fractional route violates, in its `support` graph."""
 
-Each kind of plane in `cutting_planes` asks for one unit of flow from a cut to the depot, from the depot to a cut, or
-between two cuts, that avoids certain other cuts. Where the maximum flow is less, the source's side of a minimum cut is
-the set S of a violated plane, by the max-flow min-cut theorem. Any set gives a valid plane, so the flows may be rough,
-and are found on a shrunken graph.
-"""
-
+from collections.abc import Callable
 from functools import partial, reduce
 
 import numpy as np
 
-from cutroute.arithmetic import ceiling
-from cutroute.arrays import Costs, Indices, Integers, Mask, Pairs
-from cutroute.solving.exact.cutting_planes import Borders, CuttingPlanes, Moves
+from cutroute.arrays import Indices
+from cutroute.solving.exact import combs
+from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
 from cutroute.solving.exact.feasible import FeasibleMoves
-from cutroute.solving.exact.rules import packed
-from cutroute.solving.kernels import flows as kernels
-from cutroute.solving.kernels.grouping import grouped
+from cutroute.solving.exact.subtours import Subtours
+from cutroute.solving.exact.support import support_of
 
-_ENOUGH = 0.95
-_LEAST_AMOUNT = 0.004
-_LEAST_FLOWS = 2, 0.03, 0.15  # through a point of the support, in turn; at 2 each cut has one point
-_MOST_QUERIES = 80  # of each kind, in one turn
+LEAST_SHORTFALL = 0.05  # by which a plane counts as violated
 _NEW_A_CUT = 1.5
 
 
-def most_violated(found: list[CuttingPlanes], moves: Moves) -> CuttingPlanes:
-    """Return those of the planes found that the flow meets least, up to a limit."""
-    every = reduce(CuttingPlanes.joined, found)
-    usage = every.usage(moves)
-    worst = np.argsort(usage, kind="stable")[: int(_NEW_A_CUT * every.borders.cuts.shape[1]) + 5]
-    return every.only(worst[usage[worst] < _ENOUGH])
+class Separation:
+    """The `searches` of one round, which may run side by side. Each `turn` looks in other places.
 
-
-def nearest_next(gaps: Costs) -> Indices:
-    """Return the cuts in an order in which each is the nearest to the one before it of those that are left."""
-    order, is_left = [0], np.arange(len(gaps)) > 0
-    while is_left.any():
-        order.append(int(np.where(is_left, gaps[order[-1]], np.inf).argmin()))
-        is_left[order[-1]] = False
-    return np.array(order)
-
-
-class SupportGraph:
-    """The fractional route as a capacitated graph on the points that it uses most. Every other point is merged with the
-    nearest of those on its cut.
-
-    `searches` are the separation routines, which may run side by side. Each starts from only some of the cuts, which
-    change from turn to turn. They are taken in the given `order`, which is quickest if neighbours lie near each other.
+    `order` lists the cuts, so that most lie near the one before.
     """
 
-    def __init__(self, feasible: FeasibleMoves, moves: Moves, order: Indices, turn: int) -> None:
-        self._feasible, self._count, self._turn = feasible, len(feasible.after), turn
-        self._first, self._order = feasible.first, order
-        through = np.bincount(moves.origins, moves.amounts, len(feasible.costs))
-        busiest = np.lexsort((-through, feasible.cut_of))[self._first[:-1]]
-        self._points = np.union1d(busiest, np.flatnonzero(through > _LEAST_FLOWS[turn % len(_LEAST_FLOWS)]))
-        self._node_of, nodes = feasible.table.problem.nearest_among(self._points), len(self._points)
-        arcs, arc = np.unique(self._node_of[moves.origins] * nodes + self._node_of[moves.targets], return_inverse=True)
-        amounts = np.bincount(arc, moves.amounts, len(arcs))
-        self._tails, self._heads = np.divmod(arcs[amounts > _LEAST_AMOUNT], nodes)
-        amounts, cuts = amounts[amounts > _LEAST_AMOUNT], feasible.cut_of[self._points[self._tails]]
-        self._amounts = amounts / np.bincount(cuts, amounts)[cuts]  # or what was left out would pass for a bottleneck
-        self.searches = [self._exits, self._entries, self._between_pairs] if len(feasible.pairs) else [self._exits]
-        self.work = len(self.searches) * (
-            1.5e6 + min(self._count, _MOST_QUERIES) * (50 * len(amounts) + 40 * len(feasible.costs))
-        )
+    def __init__(self, feasible: FeasibleMoves, moves: Moves, order: Indices, turn: int, seeks_combs: bool) -> None:
+        self._support, self._most = support_of(feasible, moves, turn), int(_NEW_A_CUT * len(order)) + 5
+        subtours = Subtours(feasible, self._support, order, turn)
+        self.searches: list[Callable[[], CuttingPlanes]] = [*subtours.searches]
+        self.work = subtours.work + 1e3 * len(feasible.costs)
+        if seeks_combs:
+            self.searches.insert(0, partial(combs.violated_combs, feasible, self._support, turn))
+            self.work += combs.work(self._support)
 
-    def _exits(self) -> CuttingPlanes:
-        return CuttingPlanes.each(self._leaving(self._network(self._tails, self._heads), self._feasible.after))
-
-    def _entries(self) -> CuttingPlanes:
-        """An entry is an exit of the route taken backwards."""
-        heads, tails, side, cuts, _ = self._leaving(self._network(self._heads, self._tails), self._feasible.after.T)
-        return CuttingPlanes.each(Borders(tails, heads, ~side, cuts, np.ones(len(cuts), bool)))
-
-    def _between_pairs(self) -> CuttingPlanes:
-        """Return the violated planes between a cut and one that must follow it."""
-        after, pairs = self._feasible.after, self._some(self._feasible.pairs)
-        barred = np.pad(after.T[pairs[:, 0]] | after[pairs[:, 1]], ((0, 0), (0, 1)), constant_values=True)
-        narrow, sides = self._source_sides(self._network(self._tails, self._heads), pairs, barred)
-        heads, origins = ~sides & ~barred[narrow][:, self._feasible.cut_of], np.eye(len(after), dtype=bool)
-        return CuttingPlanes.each(Borders(sides, heads, sides, origins[pairs[narrow, 0]], np.zeros(len(sides), bool)))
-
-    def _leaving(self, network: kernels.Network, after: Mask) -> Borders:
-        """Return the narrow borders between a cut and the depot, avoiding all that must precede that cut."""
-        cuts, with_depot = self._some(self._order), partial(np.pad, pad_width=((0, 0), (0, 1)))
-        ends = np.stack([cuts, np.full(len(cuts), self._count)], 1)
-        sides = self._source_sides(network, ends, with_depot(after.T[cuts]))[1]
-        sides = sides[list({side.tobytes(): number for number, side in enumerate(sides)}.values())]
-        whole = np.logical_and.reduceat(sides, self._first[:-1], axis=1)[:, :-1]
-        is_open = ~with_depot((packed(whole)[:, None] & packed(after)).any(axis=2))[:, self._feasible.cut_of]
-        return Borders(sides & is_open, ~sides & is_open, sides, whole, np.zeros(len(sides), bool))
-
-    def _some(self, queries: Integers) -> Integers:
-        stride = ceiling(len(queries), _MOST_QUERIES)
-        return queries[self._turn // len(_LEAST_FLOWS) % stride :: stride]
-
-    def _network(self, tails: Indices, heads: Indices) -> kernels.Network:
-        nodes, both = len(self._points), np.append(tails, heads)
-        first, order = grouped(both, nodes)
-        capacity, twin = np.append(self._amounts, 0 * self._amounts)[order], np.roll(np.argsort(order), len(tails))
-        return kernels.Network(
-            first=first,
-            cut_of=self._feasible.cut_of[self._points].astype(np.uint32),
-            heads=np.append(heads, tails)[order].astype(np.uint32),
-            twin=twin[order].astype(np.uint32),
-            capacity=capacity,
-            spare=capacity.copy(),
-            sent=np.zeros(nodes),
-            came_by=np.zeros(nodes + 1, np.uint32),
-            queue=np.zeros(nodes + 1, np.uint32),
-        )
-
-    def _source_sides(self, network: kernels.Network, ends: Pairs, barred: Mask) -> tuple[Mask, Mask]:
-        """Tell for each pair of `ends` whether too little flows between them, and return the source's side of the
-        minimum cut for each that does.
-        """
-        sides, flows = np.empty((len(ends), len(self._points)), bool), np.empty(len(ends))
-        kernels.minimum_cuts(network, np.ascontiguousarray(ends), np.ascontiguousarray(barred), _ENOUGH, sides, flows)
-        return flows < _ENOUGH, sides[flows < _ENOUGH].take(self._node_of, axis=1)
+    def most_violated(self, found: list[CuttingPlanes]) -> CuttingPlanes:
+        """Return those of the planes found that the flow meets least, up to a limit."""
+        every = reduce(CuttingPlanes.joined, found)
+        lacking = every.shortfalls(every.usage(self._support.moves))
+        worst = np.argsort(-lacking, kind="stable")[: self._most]
+        return every.only(worst[lacking[worst] > LEAST_SHORTFALL])

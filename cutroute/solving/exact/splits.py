@@ -14,7 +14,7 @@ from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
 
 _LONG_MOVES = 40  # each of which suggests two borders
 _RADIUS = 2  # of the second, in lengths of the move
-_TRIALS = 16  # borders whose branches are tried out
+_TRIALS = 10  # borders whose branches are tried out
 _SURE = 0.1  # a flow this near a whole number leaves no doubt
 _LEAST_GAIN = 0.002  # of the gap, that a branch counts for
 

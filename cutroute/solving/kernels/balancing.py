@@ -1,8 +1,9 @@
 """Scale a flow until each node passes on what it gets, each cut carries 1, and each plane meets its demand.
 
-Every change multiplies the flows as a change of potentials and multipliers would, were each flow exp(-reduced cost /
-temperature). The changes are recorded, in units of the temperature. This is Sinkhorn's and Osborne's scaling,
-over-relaxed.
+The flow on an arc is its weight times a factor for each of its ends and one for its move. These factors are the
+exponentials of the changes of potentials and multipliers, in units of the temperature. A sweep sets each to its best
+value in turn, which is Sinkhorn's and Osborne's scaling. Between sweeps, all go on in the direction in which they last
+moved (Nesterov's momentum), as a multiplier can otherwise move only as fast as the potentials follow it.
 """
 
 import math
@@ -12,26 +13,34 @@ import numpy as np
 
 from cutroute.arrays import BitSets, Floats, Indices, Integers, Mask, RandomState
 from cutroute.solving.kernels.bitsets import bit_at, least_member, place_of, without_least
-from cutroute.solving.kernels.compiler import kernel, step
+from cutroute.solving.kernels.compiler import inlined, kernel, step
 from cutroute.solving.kernels.random_numbers import uniform
 
-_OVER_RELAXATION = 0.75
+_MOST_MOMENTUM = 0.92
+_CALM_SWEEPS = 3  # without momentum, at the start and at the end
 _LONGEST_STEP = 1.5  # of a multiplier, in temperatures
 _LEEWAY = 0.001  # a plane that can just be filled would otherwise have its multiplier rise without end
 
 
+class Arcs(NamedTuple):
+    """All arcs, sorted by one of their ends. A *move* is all arcs between two points."""
+
+    first: Indices  # of each node
+    other: Indices  # the node at the other end
+    move: Indices
+    weights: Floats
+
+
 class Flow(NamedTuple):
-    """Nodes are sorted by cut, and arcs by the node that they leave. A *move* is all arcs between two points."""
+    """Nodes are sorted by cut. An arc's factors are `outward` of its tail and `inward` of its head."""
 
     nodes: Integers  # the first of each cut
-    leaving: Indices  # the first arc out of each node
-    arriving: Indices  # for each node, where its arcs in begin in `by_head`
-    by_head: Indices
-    move: Indices  # of each arc
-    amounts: Floats  # on each arc
-    node_factors: Floats  # exp of each node's change of potential
+    leaving: Arcs
+    arriving: Arcs
     cut_factors: Floats  # exp of half of each cut's change of visit multiplier
-    scratch: Floats  # by node
+    inward: Floats  # the cut's factor times exp of the node's change of potential
+    outward: Floats  # the cut's factor over that
+    before: Floats  # [2, node]: both, a sweep ago
 
 
 class Terms(NamedTuple):
@@ -42,70 +51,93 @@ class Terms(NamedTuple):
     first: Indices
     move: Indices
     demands: Integers
-    multipliers: Floats
+    multipliers: Floats  # before the changes
     changes: Floats
-    amounts: Floats  # by move
+    before: Floats  # the changes, a sweep ago
+    amounts: Floats  # by move, without its factor
     factors: Floats  # by move
 
 
-@step
-def _over_relaxed(factor: float, extra: float) -> float:
-    """Return about factor ** (1 + extra): going too far spreads a change along a route in far fewer sweeps."""
-    change = min(max(factor, 0.5), 2.0) - 1
-    return factor * (1 + extra * change / (1 + (1 - extra) / 2 * change))
+@inlined
+def _carried(arcs: Arcs, node: int, of_ends: Floats, of_moves: Floats) -> float:
+    """Return the flow on a node's arcs, without its own factor."""
+    total = 0.0
+    for arc in range(np.uint64(arcs.first[node]), np.uint64(arcs.first[node + 1])):
+        total += arcs.weights[arc] * of_moves[arcs.move[arc]] * of_ends[arcs.other[arc]]
+    return total
 
 
 @step
-def _balance_cut(flow: Flow, cut: int, omitted: float, over_relaxation: float) -> None:
+def _balance_cuts(flow: Flow, of_moves: Floats, omitted: float) -> None:
     """`omitted` stands for the arcs left out, and keeps each node from moving so far that they would matter."""
-    amounts, total, omitted = flow.amounts, 1e-300, omitted * flow.cut_factors[cut]
-    for node in range(flow.nodes[cut], flow.nodes[cut + 1]):
-        inward, outward = omitted * flow.node_factors[node], omitted / flow.node_factors[node]
-        for k in range(flow.arriving[node], flow.arriving[node + 1]):
-            inward += amounts[flow.by_head[np.uint64(k)]]
-        for arc in range(flow.leaving[node], flow.leaving[node + 1]):
-            outward += amounts[np.uint64(arc)]
-        flow.scratch[node] = math.sqrt(outward / inward)
-        total += inward * flow.scratch[node]
-    gain = _over_relaxed(1 / max(total, omitted), over_relaxation)
-    flow.cut_factors[cut] *= gain
-    for node in range(flow.nodes[cut], flow.nodes[cut + 1]):
-        node_factor = _over_relaxed(flow.scratch[node], over_relaxation)
-        flow.node_factors[node] *= node_factor
-        inward, outward = gain * node_factor, gain / node_factor
-        for k in range(flow.arriving[node], flow.arriving[node + 1]):
-            amounts[flow.by_head[np.uint64(k)]] *= inward
-        for arc in range(flow.leaving[node], flow.leaving[node + 1]):
-            amounts[np.uint64(arc)] *= outward
+    for cut in range(len(flow.cut_factors)):
+        total = 0.0
+        for node in range(np.uint64(flow.nodes[cut]), np.uint64(flow.nodes[cut + 1])):
+            arriving = omitted + _carried(flow.arriving, node, flow.outward, of_moves)
+            leaving = omitted + _carried(flow.leaving, node, flow.inward, of_moves)
+            through = math.sqrt(arriving * leaving)
+            flow.inward[node], flow.outward[node], total = through / arriving, through / leaving, total + through
+        flow.cut_factors[cut] = 1 / max(total, omitted)
+        for node in range(np.uint64(flow.nodes[cut]), np.uint64(flow.nodes[cut + 1])):
+            flow.inward[node] *= flow.cut_factors[cut]
+            flow.outward[node] *= flow.cut_factors[cut]
 
 
 @step
-def _fill_planes(flow: Flow, terms: Terms, omitted: float) -> None:
-    """Take a Newton step in each multiplier."""
-    for move in range(len(terms.amounts)):
-        terms.amounts[move], terms.factors[move] = 0.0, 1.0
-    for arc in range(len(flow.move)):
-        terms.amounts[flow.move[arc]] += flow.amounts[arc]
-    for plane in range(len(terms.multipliers)):
-        low, middle, high = terms.first[2 * plane], terms.first[2 * plane + 1], terms.first[2 * plane + 2]
-        rising, falling = 2 * omitted * math.exp(terms.changes[plane] / 2), 0.0
-        for k in range(low, middle):
-            rising += terms.amounts[terms.move[k]]
-        for k in range(middle, high):
-            falling += terms.amounts[terms.move[k]]
-        sign = 1.0 if terms.demands[plane] > 0 else -1.0
-        newton = 4 * (terms.demands[plane] - _LEEWAY - sign * (rising - falling) / 2) / (rising + falling)
-        change = sign * max(min(newton, _LONGEST_STEP), -_LONGEST_STEP, -sign * terms.multipliers[plane])
-        if change == 0:
-            continue
-        terms.multipliers[plane] += change
+def _sum_by_move(flow: Flow, amounts: Floats) -> None:
+    arcs = flow.leaving
+    for move in range(len(amounts)):
+        amounts[move] = 0.0
+    for node in range(len(flow.outward)):
+        for arc in range(np.uint64(arcs.first[node]), np.uint64(arcs.first[node + 1])):
+            amounts[arcs.move[arc]] += arcs.weights[arc] * flow.outward[node] * flow.inward[arcs.other[arc]]
+
+
+@step
+def _change(terms: Terms, plane: int, wanted: float) -> None:
+    """Move a plane's multiplier, but not past zero."""
+    sign = 1.0 if terms.demands[plane] > 0 else -1.0
+    change = sign * max(sign * wanted, -sign * (terms.multipliers[plane] + terms.changes[plane]))
+    if change != 0:
         terms.changes[plane] += change
-        up, down = math.exp(change / 2), math.exp(-change / 2)
-        for k in range(low, high):
-            terms.amounts[terms.move[k]] *= up if k < middle else down
-            terms.factors[terms.move[k]] *= up if k < middle else down
-    for arc in range(len(flow.move)):
-        flow.amounts[arc] *= terms.factors[flow.move[arc]]
+        for half in range(2):
+            factor = math.exp(change * (0.5 - half))
+            for k in range(np.uint64(terms.first[2 * plane + half]), np.uint64(terms.first[2 * plane + half + 1])):
+                terms.factors[terms.move[k]] *= factor
+
+
+@step
+def _fill_planes(terms: Terms, omitted: float) -> None:
+    """Take a Newton step in each multiplier."""
+    for plane in range(len(terms.multipliers)):
+        rising, falling = 2 * omitted * math.exp(terms.changes[plane] / 2), 0.0
+        for k in range(np.uint64(terms.first[2 * plane]), np.uint64(terms.first[2 * plane + 1])):
+            rising += terms.amounts[terms.move[k]] * terms.factors[terms.move[k]]
+        for k in range(np.uint64(terms.first[2 * plane + 1]), np.uint64(terms.first[2 * plane + 2])):
+            falling += terms.amounts[terms.move[k]] * terms.factors[terms.move[k]]
+        sign = 1.0 if terms.demands[plane] > 0 else -1.0
+        newton = 4 * (sign * (terms.demands[plane] - _LEEWAY) - (rising - falling) / 2) / (rising + falling)
+        _change(terms, plane, max(min(newton, _LONGEST_STEP), -_LONGEST_STEP))
+
+
+@inlined
+def _power(base: float, exponent: float) -> float:
+    """Return about base ** exponent, for a base near 1, far sooner than the exact power."""
+    change = min(max(base, 0.25), 4.0) - 1
+    return 1 + exponent * change / (1 + (1 - exponent) / 2 * change)
+
+
+@step
+def _coast(flow: Flow, terms: Terms, momentum: float) -> None:
+    """Repeat a share of the last sweep's whole change."""
+    for node in range(len(flow.inward)):
+        inward, outward = flow.inward[node], flow.outward[node]
+        flow.inward[node] *= _power(inward / flow.before[0, node], momentum)
+        flow.outward[node] *= _power(outward / flow.before[1, node], momentum)
+        flow.before[0, node], flow.before[1, node] = inward, outward
+    for plane in range(len(terms.changes)):
+        speed, terms.before[plane] = terms.changes[plane] - terms.before[plane], terms.changes[plane]
+        _change(terms, plane, momentum * speed)
 
 
 @kernel
@@ -113,9 +145,11 @@ def balance(flow: Flow, terms: Terms, omitted: float, sweeps: int) -> None:
     """The first sweeps tame the flow, and the last ones let it come to rest."""
     for sweep in range(sweeps):
         if sweep >= 2:
-            _fill_planes(flow, terms, omitted)
-        for cut in range(len(flow.cut_factors)):
-            _balance_cut(flow, cut, omitted, _OVER_RELAXATION if 2 <= sweep < sweeps - 2 else 0.0)
+            run = sweep - _CALM_SWEEPS if sweep < sweeps - _CALM_SWEEPS else 0
+            _coast(flow, terms, min(run / (run + 2), _MOST_MOMENTUM) if run > 0 else 0.0)
+            _sum_by_move(flow, terms.amounts)
+            _fill_planes(terms, omitted)
+        _balance_cuts(flow, terms.factors, omitted)
 
 
 @kernel
@@ -140,14 +174,14 @@ def crossings(sides: BitSets, tails: Mask, heads: Mask, origins: Indices, target
 
 
 @kernel
-def wander(flow: Flow, heads: Indices, rng: RandomState, walks: Indices) -> None:
+def wander(arcs: Arcs, amounts: Floats, rng: RandomState, walks: Indices) -> None:
     """Continue each row of nodes from its first, along arcs chosen in proportion to their flow. A dead end repeats."""
-    for walk in walks:
-        for place in range(1, len(walk)):
-            node, total = walk[place - 1], 0.0
-            for arc in range(flow.leaving[node], flow.leaving[node + 1]):
-                total += flow.amounts[arc]
-            walk[place], total = node, total * uniform(rng)
-            for arc in range(flow.leaving[node], flow.leaving[node + 1]):
+    for walk in range(len(walks)):
+        for place in range(1, walks.shape[1]):
+            node, total = walks[walk, place - 1], 0.0
+            for arc in range(arcs.first[node], arcs.first[node + 1]):
+                total += amounts[arc]
+            walks[walk, place], total = node, total * uniform(rng)
+            for arc in range(arcs.first[node], arcs.first[node + 1]):
                 if total >= 0:
-                    walk[place], total = heads[arc], total - flow.amounts[arc]
+                    walks[walk, place], total = arcs.other[arc], total - amounts[arc]

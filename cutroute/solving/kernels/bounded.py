@@ -6,10 +6,13 @@ list lie side by side. A label is dropped only when its cost, plus a bound for t
 
 from typing import NamedTuple
 
+import numpy as np
+
 from cutroute.arrays import BitSets, Costs, Indices, Integers, Mask
 from cutroute.solving.kernels.bitsets import alone, least_member, without_least, word_of
 from cutroute.solving.kernels.compiler import inlined, kernel, step
 from cutroute.solving.kernels.general import list_cuts
+from cutroute.solving.kernels.lanes import LANES, least, load, plus, splat, store
 from cutroute.solving.kernels.minplus import NEVER, Workspace, relax
 from cutroute.solving.kernels.relaxation import States, memory_of
 
@@ -27,6 +30,7 @@ class CompletionBound(NamedTuple):
     visit_multipliers: Costs
     values: Costs
     least: Costs  # by point, over all states
+    reach: Costs  # [point, cut]: a floor of the priced move into that cut, plus its `least`, less its visit multiplier
     allowance: int
     planes: BitSets  # the bit set of each one's cuts
     on_entry: Mask
@@ -78,6 +82,24 @@ def _least_to_go(states: States, completion: CompletionBound, cut: int, lane: in
     return best
 
 
+@step
+def _within_reach(completion: CompletionBound, labels: Integers, slack: int, nexts: int, workspace: Workspace) -> int:
+    """Keep those of the next cuts at which one of a list's labels may survive, and count them. Most are too far."""
+    stride, lowest, kept = completion.reach.shape[1], NEVER, 0
+    for label in range(len(labels)):
+        lowest = min(lowest, np.int64(labels[label, COST]) - labels[label, CREDIT])
+    for lane in range(0, stride, LANES):
+        best = splat(NEVER)
+        for label in range(len(labels)):
+            above = min(np.int64(labels[label, COST]) - labels[label, CREDIT] - lowest, NEVER)
+            best = least(best, plus(splat(above), load(completion.reach, labels[label, POINT] * stride + lane)))
+        store(workspace.reached, lane, best)
+    for k in range(nexts):
+        workspace.cuts[kept] = workspace.cuts[k]
+        kept += workspace.reached[workspace.cuts[k]] + lowest <= slack
+    return kept
+
+
 @kernel
 def extend_labels(
     states: States, completion: CompletionBound, tiles: Costs, costs: Costs, lists: BitSets, following: BitSets,
@@ -94,12 +116,13 @@ def extend_labels(
         if born_count + first[-1] > len(born):
             return i, move_count, born_count
         sources, slack = begin[i + 1] - begin[i], completion.allowance
-        behind = _multipliers_behind(completion, lists[i], unentered)
         for k in range(sources):
             workspace.points[k], workspace.values[k] = labels[begin[i] + k, POINT], labels[begin[i] + k, COST]
         for k in range(list_cuts(lists, i, workspace.cuts)):
             slack += completion.visit_multipliers[workspace.cuts[k]]
-        nexts = list_cuts(following, i, workspace.cuts)
+        own = labels[begin[i] : begin[i + 1]]
+        nexts = _within_reach(completion, own, slack, list_cuts(following, i, workspace.cuts), workspace)
+        behind = _multipliers_behind(completion, lists[i], unentered) if nexts else 0
         relax(tiles, first, workspace, sources, nexts)
         for k in range(nexts):
             cut, uncut, earlier = workspace.cuts[k], -1, born_count

@@ -7,14 +7,17 @@ between two ends is u·(q - p), less the most by which the cells stray from thei
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from cutroute.arrays import Floats, Indices, Points
-from cutroute.solving.kernels.compiler import kernel, step
+from cutroute.solving.kernels.compiler import inlined, kernel, step
 
 
 class Side(NamedTuple):
     """The entries of all cells, or their exits. A cell strays from its chord within a box, and then by `slack`."""
 
     ends: Points
+    chords: Points
     frames: Points  # the direction of each chord
     boxes: Floats  # ahead, behind, to the left and to the right
     slack: Floats
@@ -30,11 +33,11 @@ def _length(a: complex) -> float:
     return math.sqrt(_dot(a, a))
 
 
-@step
+@inlined
 def _stray(side: Side, cell: int, u: complex) -> float:
     turned = u * side.frames[cell].conjugate()
-    along = max(turned.real * side.boxes[cell, 0], -turned.real * side.boxes[cell, 1])
-    return along + max(turned.imag * side.boxes[cell, 2], -turned.imag * side.boxes[cell, 3]) + side.slack[cell]
+    along = max(turned.real * side.boxes[0, cell], -turned.real * side.boxes[1, cell])
+    return along + max(turned.imag * side.boxes[2, cell], -turned.imag * side.boxes[3, cell]) + side.slack[cell]
 
 
 @step
@@ -69,20 +72,29 @@ def _direction(exits: Side, entries: Side, a: int, b: int, chord_out: complex, c
 
 
 @kernel
-def lower_costs(exits: Side, entries: Side, following: Indices, costs: Floats, low: int, high: int) -> None:
-    """Lower the costs from the cells `low` to `high`. An end that two cells share gets the less of their costs."""
+def lower_costs(
+    exits: Side, entries: Side, following: Indices, costs: Floats, low: int, high: int, aims: Floats
+) -> None:
+    """Lower the costs from the cells `low` to `high`. An end that two cells share gets the less of their costs.
+
+    `aims` is scratch for u and the strays of each target cell. Its first loop has no branch, so it runs on vectors.
+    """
     for a in range(low, high):
-        chord_out = exits.ends[following[a]] - exits.ends[a]
+        start, chord_out = exits.ends[a], exits.chords[a]
         for b in range(len(following)):
-            chord_in, move = entries.ends[following[b]] - entries.ends[b], entries.ends[b] - exits.ends[a]
-            middle = move + (chord_in - chord_out) / 2
+            middle = entries.ends[b] - start + (entries.chords[b] - chord_out) * 0.5
             apart = _length(middle)
             u = middle * (1 / (apart + 1e-300))
-            strays = _stray(exits, a, u) + _stray(entries, b, -u)
-            if apart <= strays + 2 * math.sqrt(_dot(chord_out, chord_out) + _dot(chord_in, chord_in)):
+            aims[0, b], aims[1, b], aims[2, b] = u.real, u.imag, _stray(exits, a, u) + _stray(entries, b, -u)
+            aims[3, b] = apart - aims[2, b]
+        for b in range(len(following)):
+            u, strays, chord_in = complex(aims[0, b], aims[1, b]), aims[2, b], entries.chords[b]
+            if aims[3, b] <= 0 or aims[3, b] ** 2 <= 4 * (_dot(chord_out, chord_out) + _dot(chord_in, chord_in)):
                 u = _direction(exits, entries, a, b, chord_out, chord_in)
                 strays = _stray(exits, a, u) + _stray(entries, b, -u) if u != 0 else 0.0
-            for origin in (a, following[a]):
-                for target in (b, following[b]):
-                    cost = max(_dot(u, entries.ends[target] - exits.ends[origin]) - strays, 0.0)
-                    costs[origin, target] = min(costs[origin, target], cost)
+            cost, ahead, behind = _dot(u, entries.ends[b] - start) - strays, _dot(u, chord_in), _dot(u, chord_out)
+            end, other = np.uint64(following[a]), np.uint64(following[b])
+            costs[a, b] = min(costs[a, b], max(cost, 0.0))
+            costs[a, other] = min(costs[a, other], max(cost + ahead, 0.0))
+            costs[end, b] = min(costs[end, b], max(cost - behind, 0.0))
+            costs[end, other] = min(costs[end, other], max(cost + ahead - behind, 0.0))

@@ -23,7 +23,8 @@ def remove_damaged(folder: Path) -> None:
             elif note.exists() or time.time() - file.stat().st_mtime > _BEING_WRITTEN_SECONDS:
                 file.unlink()
                 note.unlink(missing_ok=True)
-                (folder / "complete").unlink(missing_ok=True)
+                for marker in folder.glob("has_*"):  # these say that a group needs no compiling
+                    marker.unlink(missing_ok=True)
 
 
 def record_checksums(folder: Path) -> None:

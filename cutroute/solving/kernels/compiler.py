@@ -16,7 +16,7 @@ from llvmlite import binding as llvm
 from cutroute import host
 from cutroute.solving.kernels.checksums import record_checksums, remove_damaged
 
-_SETTINGS = {"error_model": "numpy", "_nrt": False}
+_SETTINGS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _SETTING_THE_FOLDER = threading.Lock()  # numba has one for all threads, and two may import kernels at once
 
 
@@ -101,7 +101,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def step(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call. Its code is cached as part of theirs."""
-    return numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_SETTINGS)
+    return numba.njit(function, no_cpython_wrapper=True, **_SETTINGS)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
