@@ -5,7 +5,7 @@ import itertools
 import sys
 
 import numpy as np
-from random_jobs import STRUCTURES, random_problem
+from random_jobs import STRUCTURES, random_problem, rows_problem
 
 from cutroute.arrays import Tour
 from cutroute.counting.counts import count
@@ -26,10 +26,11 @@ class HastyProver(Prover):
 
 
 def _job_and_loose_tour(seed: int, cuts: range) -> tuple[Problem, Tour]:
-    """A large job is drawn again until its precedence lets the full DP finish in a second or two."""
+    """Every fourth job stands in rows. A large one is drawn again until the full DP can soon finish it."""
     rng = np.random.default_rng(seed)
     for attempt in itertools.count(seed, 10**6):
-        problem = random_problem(attempt, int(rng.choice(cuts)), STRUCTURES[rng.integers(len(STRUCTURES))])
+        size, structure = int(rng.choice(cuts)), STRUCTURES[rng.integers(len(STRUCTURES))]
+        problem = rows_problem(attempt, size) if seed % 4 == 3 else random_problem(attempt, size, structure)
         if count(problem.precedence, problem.widths).most.states <= _MOST_STATES:
             break
     at_random = problem.first[problem.precedence.order(rng.random(problem.count).tolist())]

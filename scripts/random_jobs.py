@@ -52,3 +52,15 @@ def random_problem(seed: int, cuts: int, structure: str, most_points: int = 4) -
         return Problem(first, precedence, np.empty(0, complex), np.empty(0, complex), matrix)
     end = (start, elsewhere, complex(np.nan))[chance.integers(3)]
     return Problem(first, precedence, np.concatenate([*entries, [end]]), np.concatenate([*exits, [start]]))
+
+
+def rows_problem(seed: int, cuts: int) -> Problem:
+    """Cuts of one or two points in three long rows, whose flow violates combs. Some must precede the next of their row,
+    and more so in a large job, so that the full DP can finish.
+    """
+    chance = np.random.default_rng(seed)
+    centres = np.arange(cuts) // 3 * 10 + np.arange(cuts) % 3 * 1j * chance.uniform(18, 26)
+    points = np.repeat(centres, widths := chance.integers(1, 3, cuts))
+    points = np.append(points + chance.normal(size=(len(points), 2)) @ [1, 1j], -10 + centres[1])
+    pairs = [(cut, cut + 3) for cut in range(cuts - 3) if chance.random() < max(cuts - 15, 1) / 20]
+    return Problem(np.cumsum([0, *widths]), Precedence(cuts, as_pairs(pairs)), points, points)

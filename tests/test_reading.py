@@ -1,6 +1,7 @@
 """Entities, blocks, layers, units and the ways in which files differ."""
 
 import codecs
+import io
 import math
 import re
 
@@ -11,7 +12,8 @@ from fuzz import fuzz
 from sketches import PLATE_LENGTH, box, codes, length, lines, plate, shape
 
 import cutroute
-from cutroute.reading import source
+from cutroute.reading import dxf, source
+from cutroute.reading.dxf import runs
 
 ELLIPSE = 96.884482  # the perimeter for half-axes of 20 and 10
 DOWN = {"extrusion": (0, 0, -1)}
@@ -268,3 +270,43 @@ def test_mutated_files_never_crash_the_reader():
     outcomes = fuzz(range(250))
     assert outcomes["crashed"] == 0
     assert min(outcomes["read"], outcomes["refused"]) > 25
+
+
+def exploded(space):
+    """Runs of plain entities, among others that end a run, and a block whose entities come later in the file."""
+    space.doc.blocks.new("B").add_circle((0, 0), 2)
+    for row in range(4):
+        look = {"layer": "AB"[row % 2], "color": 5 * (row // 2)}
+        for k in range(9):
+            space.add_line((k, 10 * row, row), (k + 1, 10 * row + 0.1, row), look)
+            space.add_arc((k, 10 * row + 5), 0.3, 45 * k, 360, dxfattribs=look)
+        space.add_line((0, row), (5, row, 3), look)
+        space.add_arc((3, row), 1, 0, 90, dxfattribs=look | {"extrusion": (0, 0, -1)})
+        space.add_polyline2d([(0, 0), (1, row), (2, 0)])
+        space.add_blockref("B", (row, 50))
+        space.add_text("A")
+    for k in range(9):
+        space.doc.layout().add_line((k, 0), (k, 1))
+
+
+@pytest.mark.parametrize(("version", "has_handles"), [("R12", False), ("R12", True), ("R2010", True)])
+def test_runs_of_plain_entities_are_read_as_ezdxf_reads_them(version, has_handles, monkeypatch):
+    document, text = ezdxf.new(version), io.StringIO()
+    exploded(document.modelspace())
+    document.write(text)
+    lines = text.getvalue().splitlines()
+    tags = [tag for tag in zip(lines[::2], lines[1::2], strict=True) if has_handles or int(tag[0]) not in (5, 105)]
+    data = "".join(f"{code}\n{value}\n" for code, value in tags if has_handles or value != "$HANDSEED").encode()
+
+    def seen():
+        drawing = dxf.read_dxf(source.Source("a.dxf", data))
+        shapes = [
+            (*entity[:3], entity.shape.segments.tolist(), entity.shape[1:4], entity.whole)
+            for entity in drawing.entities
+        ]
+        return shapes, [extra[:3] for extra in drawing.extras]
+
+    assert runs.Runs(data).count >= 4 * 17
+    quickly = seen()
+    monkeypatch.setattr(runs, "_SHORTEST", 10**6)
+    assert quickly == seen()

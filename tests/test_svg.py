@@ -240,3 +240,15 @@ def test_the_same_parts_as_dxf_and_as_svg_give_the_same_nest(read, svg, seed):
     assert ours.pairs.tolist() == theirs.pairs.tolist()
     assert np.allclose(ours.paths.boxes, theirs.paths.boxes)
     assert np.allclose(ours.paths.lengths, theirs.paths.lengths)
+
+
+def test_like_paths_keep_their_own_place_size_and_closing(svg):
+    data = 'd="M0 0h10c5 0 5 10 0 10h-10"'
+    copies = (
+        'transform="translate(5 5)"',
+        'transform="translate(40 5) scale(2)"',
+        'transform="translate(5 60)" stroke="none" fill="red"',
+    )
+    cuts = svg("".join(f"<path {data} {own}/>" for own in copies)).paths
+    assert cuts.lengths == pytest.approx(np.array([1, 2, 1]) * cuts.lengths[0] + [0, 0, 10], rel=1e-4)
+    assert cuts.boxes[:, 0] == pytest.approx([5, 40, 5])

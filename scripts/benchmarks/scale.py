@@ -155,17 +155,17 @@ def checking(files: list[Path]) -> None:
 
 
 def svg() -> None:
-    """check on SVG paths of lines, arcs and curves, each under a transform of its own."""
-    heading("Paths", "Seconds", "Peak, MB")
-    outline = "M0 0h20a5 5 0 0 1 5 5v20c-10 0-20 0-25-5z"
-    for count in (2000, 20_000):
-        places = ((k % 150 * 30, k // 150 * 30) for k in range(count))
-        paths = "".join(f'<path transform="translate({x} {y})" d="{outline}"/>' for x, y in places)
+    """check on SVG paths of lines, arcs and curves, each under a transform of its own: all alike, or all different."""
+    heading("Paths", "Alike", "Seconds", "Peak, MB")
+    for count, are_alike in (2000, True), (20_000, True), (20_000, False):
+        places = [(k % 150 * 30, k // 150 * 30, 20 if are_alike else 20 + k / count) for k in range(count)]
+        outline = "M0 0h20a5 5 0 0 1 5 5v{}c-10 0-20 0-25-5z".format
+        paths = "".join(f'<path transform="translate({x} {y})" d="{outline(side)}"/>' for x, y, side in places)
         page = 'width="4500mm" height="4500mm" viewBox="0 0 4500 4500" fill="none" stroke="red"'
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "paths.svg")).write_text(f'<svg xmlns="{_SVG}" {page}>{paths}</svg>')
             (report,), wall, peak = command_line("check", path)
-        row(report["contours"], wall, peak >> 20)
+        row(report["contours"], are_alike, wall, peak >> 20)
 
 
 def fills() -> None:

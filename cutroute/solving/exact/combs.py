@@ -79,7 +79,7 @@ def _grown(flow: Floats, cut_of: Indices, pairs: Pairs, growth: int) -> _Teeth:
     """
     halves, rows, degree = cut_of == pairs.T[:, :, None], np.arange(len(pairs)), flow.sum(axis=1) + 1e-6
     ties = np.add.reduceat(flow, np.flatnonzero(np.diff(cut_of, prepend=-1)), axis=0)[pairs.T]
-    weights = np.where(halves.any(axis=0) | (cut_of == cut_of[-1]), 0, 1 / degree)
+    weights = np.where(halves.any(axis=0) | (cut_of == cut_of[-1]), np.float32(0), 1 / degree)
     worth = 3 - (halves.any(axis=0) * (degree - ties.sum(axis=0))).sum(axis=1)
     joined_at, best, best_step = np.zeros(weights.shape, np.int8), worth, np.zeros(len(pairs), np.int8)
     for step in range(1, growth + 1):
@@ -124,7 +124,9 @@ def _with_handles(flow: Floats, teeth: _Teeth) -> list[Mask]:
     borders[even] += teeth.worth[poorest]
     violated = np.flatnonzero((borders < 1 - _LEAST_VIOLATION) & (crossed.sum(axis=1) >= 3))
     handle_of = dict[bytes, int]()  # the best for each set of teeth
-    for k in sorted(violated.tolist(), key=lambda k: borders[k] + 0.02 * crossed[k].sum()):  # few teeth are easier to tune
+    for k in sorted(
+        violated.tolist(), key=lambda k: borders[k] + 0.02 * crossed[k].sum()
+    ):  # few teeth are easier to tune
         handle_of.setdefault(crossed[k].tobytes(), k)
     chosen = list(handle_of.values())[:_MOST_COMBS]
     return [np.vstack([handles[k, group], (teeth.one | teeth.other)[crossed[k]]]) for k in chosen]

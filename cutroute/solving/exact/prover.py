@@ -26,7 +26,7 @@ _DP_SHARE, _LAST_DP_SHARE = 1.0, 0.3  # the bounded DP's turn, against the ascen
 _BRANCH_ROUNDS = 5
 # A branch's turn for the bounded DP, against its ascent's. It is strong if the DP closed half of the parent's gap.
 _WEAK_DP_SHARE, _STRONG_DP_SHARE = 0.1, 1.5
-_SOLUTIONS_A_TREE = 6  # with time to solve the relaxation less often, the bounded DP gains more than branching
+_SOLUTIONS_A_TREE = 6  # with time to solve the relaxation less often, going on gains more than branching
 _TREE_SHARE = 0.25  # of the memory, for the ascents that open branches will start from
 _FIRST_TURN = 5e4  # nanoseconds, times the square of the cuts
 
@@ -115,8 +115,7 @@ class Prover:
             dp_share = _LAST_DP_SHARE if self._is_near(ascent.expected_bound) or not ascent.expected_bound else 0.0
             self._climb(ascent, effort, effort.used + (left / (1 + dp_share) if is_last else share))
             table = self._table
-            has_time = 1 - effort.used > _SOLUTIONS_A_TREE * effort.share_of(ascent.solving_work)
-            if ascent.idle_rounds > self._patience and has_time:
+            if self._should_branch(ascent, effort):
                 self._after_stall(ascent, effort, min(share, left / 8))
             elif is_last or self._is_near(ascent.expected_bound):
                 self._solve(ascent, effort, 1 if is_last else share * _DP_SHARE, is_last)
@@ -161,8 +160,13 @@ class Prover:
             ascent.make_round(self._upper, effort)
             self._after_round(ascent, effort)
             is_late = effort.used >= min(ends, 1 - 1.3 * effort.share_of(ascent.solving_work))
-            if is_late or ascent.idle_rounds > self._patience:
+            if is_late or self._should_branch(ascent, effort):
                 return
+
+    def _should_branch(self, ascent: DualAscent, effort: Effort) -> bool:
+        """Tell whether the ascent has stalled while there is time for a tree."""
+        has_time = 1 - effort.used > _SOLUTIONS_A_TREE * effort.share_of(ascent.solving_work)
+        return has_time and ascent.idle_rounds > self._patience
 
     def _after_stall(self, ascent: DualAscent, effort: Effort, share: float) -> None:
         """Give the bounded DP one more turn, and branch unless that has changed the table."""
