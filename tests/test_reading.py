@@ -306,7 +306,14 @@ def test_runs_of_plain_entities_are_read_as_ezdxf_reads_them(version, has_handle
         ]
         return shapes, [extra[:3] for extra in drawing.extras]
 
-    assert runs.Runs(data).count >= 4 * 17
+    assert runs.Runs(source.Source("a.dxf", data), data).count >= 4 * 17
     quickly = seen()
     monkeypatch.setattr(runs, "_SHORTEST", 10**6)
     assert quickly == seen()
+
+
+def test_an_entity_without_a_handle_gets_none_that_a_run_has():
+    run = "".join(f"0\nLINE\n5\n{32 + k:X}\n10\n{k}\n20\n0\n11\n{k + 1}\n21\n0\n" for k in range(12))
+    header, circle = "0\nSECTION\n2\nHEADER\n9\n$HANDSEED\n5\n20\n0\nENDSEC\n", "0\nCIRCLE\n10\n0\n20\n9\n40\n1\n"
+    data = f"{header}0\nSECTION\n2\nENTITIES\n{run}{circle}0\nENDSEC\n0\nEOF\n".encode()
+    assert len({entity.handles for entity in dxf.read_dxf(source.Source("a.dxf", data)).entities}) == 13

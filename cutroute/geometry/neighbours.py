@@ -28,7 +28,9 @@ def close_pairs(points: Floats, reach: float) -> tuple[Pairs, Floats]:
     """Return pairs of near points, nearest first, and their distances. A few a point, however dense the crowd."""
     from scipy.spatial import KDTree
 
-    distance, other = KDTree(points).query(points, k=6, distance_upper_bound=reach * (1 + 1e-9))
+    tree = KDTree(points)  # it answers far sooner in its own order than in a shuffled one
+    found = tree.query(points[tree.indices], k=6, distance_upper_bound=reach * (1 + 1e-9))
+    distance, other = (column[np.argsort(tree.indices)] for column in found)
     one, rank = np.nonzero(np.isfinite(distance) & (other != np.arange(len(points))[:, None]))
     order = np.argsort(distance[one, rank], kind="stable")
     return np.stack([one, other[one, rank]], 1)[order], distance[one, rank][order]

@@ -37,7 +37,7 @@ def _opened(source: Source) -> tuple[Any, list[Notice], Expander]:
     if is_binary(source):
         return *open_document(source), expand
     notices = list[Notice]()
-    runs = Runs(data := loadable_text(source, notices))
+    runs = Runs(source, data := loadable_text(source, notices))
     if runs.count and (document := load_if_sound(runs.text)):
         return document, notices, runs.expand
     return load_text(source, data, notices), notices, expand

@@ -26,8 +26,8 @@ class Placed(NamedTuple):
     tilted: bool = False
 
 
-def check_expansion(source: Source, entities: Iterable[Any]) -> None:
-    """Count what the blocks expand to, without expanding them."""
+def check_expansion(source: Source, entities: Iterable[Any], more: int = 0) -> None:
+    """Count what the blocks expand to, without expanding them. So many `more` entities count towards the limit."""
     known: dict[str, tuple[int, int, int]] = {}
 
     def measure(members: Iterable[Any], within: tuple[str, ...]) -> tuple[int, int, int]:
@@ -48,6 +48,7 @@ def check_expansion(source: Source, entities: Iterable[Any]) -> None:
         return total, segments, depth
 
     total, segments, depth = measure(entities, ())
+    total += more
     if depth > DEEPEST_BLOCKS:
         raise source.error(f"blocks are nested over {DEEPEST_BLOCKS} deep, which is the limit; explode them in CAD")
     if total > MOST_ENTITIES or segments > MOST_SEGMENTS:

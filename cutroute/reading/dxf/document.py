@@ -144,8 +144,12 @@ def _encoding(data: bytes) -> str:
 def section(data: bytes, name: bytes) -> tuple[int, int] | None:
     """Return where a section's content begins and ends, or None if it is missing or never ends."""
     begin = re.search(rb"SECTION[ \t]*\n[ \t]*2[ \t]*\n[ \t]*" + name, data)
-    end = begin and _STRUCTURE.search(data, begin.end())
-    return (begin.end(), end.start() + 1) if begin and end else None
+    word = begin and re.compile(rb"ENDSEC|SECTION|EOF").search(data, begin.end())  # far quicker than the whole pattern
+    if not begin or not word:
+        return None
+    line_before = data.rfind(b"\n", 0, data.rfind(b"\n", 0, word.start()))
+    end = _STRUCTURE.search(data, max(begin.end(), line_before))
+    return (begin.end(), end.start() + 1) if end else None
 
 
 def mended_text(source: Source, notices: list[Notice]) -> bytes:
@@ -164,7 +168,8 @@ def mended_text(source: Source, notices: list[Notice]) -> bytes:
     entities = section(data, b"ENTITIES")
     if entities is None:
         raise source.error("the file has no entities; export it again" if data.endswith(b"\nEOF\n") else _CUT_OFF)
-    if data.count(b"0\n") > MOST_ENTITIES and _ENTITY.subn(b"", data, MOST_ENTITIES + 1)[1] > MOST_ENTITIES:
+    zero_codes = data.count(b"\n0\n") + data.count(b" 0\n")  # at least the entities, and far quicker to count
+    if zero_codes > MOST_ENTITIES and _ENTITY.subn(b"", data, MOST_ENTITIES + 1)[1] > MOST_ENTITIES:
         raise source.error(f"the file has over {MOST_ENTITIES:,} entities, which is the limit; export one sheet a file")
     if _BAD_NUMBER.search(data):  # such a number matters only if its entity is cut
         data = _BAD_NUMBER.sub(rb"\1nan", data)

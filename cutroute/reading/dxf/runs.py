@@ -13,16 +13,17 @@ from typing import Any
 
 from cutroute.geometry.shapes import IDENTITY
 from cutroute.reading.drawing import Entity
-from cutroute.reading.dxf.blocks import Placed, expand
+from cutroute.reading.dxf.blocks import Placed, check_expansion, expand
 from cutroute.reading.dxf.document import section
 from cutroute.reading.dxf.lines import arc_shape, line_shape
 from cutroute.reading.dxf.styles import Styles
+from cutroute.reading.source import Source
 
 _MARK = "CUTROUTE_RUN"
 _SHORTEST = 8
 _NUMBER = r" *[-+]?\d{1,15}(?:\.\d*)?(?:[eE][-+]?\d\d?)?\n"
 _PLAIN = re.compile(
-    r"""^[ ]*0\n(?:(?P<line>LINE)|ARC)\n (?:[ ]*5\n(?P<handle>[0-9A-F]+)\n)?
+    r"""^[ ]*0\n(?:(?P<line>LINE)|ARC)\n (?:[ ]*5\n(?P<handle>0*[1-9A-F][0-9A-F]*)\n)?
     (?P<look>(?:[ ]*(?:330|8|6|62|420|370|48|67)\n.*\n|100\nAcDbEntity\n)*+)
     (?:100\nAcDb(?(line)Line|Circle)\n)?
     [ ]*10\n(?P<x>NUMBER) [ ]*20\n(?P<y>NUMBER) (?:[ ]*30\n(?P<z>NUMBER))?
@@ -40,16 +41,16 @@ class Runs:
     that a selector or a saved route names the same entity either way.
     """
 
-    def __init__(self, data: bytes) -> None:
-        self._runs, self.text = _runs_in(data), data
+    def __init__(self, source: Source, data: bytes) -> None:
+        self._source, self._runs, self.text = source, _runs_in(data), data
         pieces, at = [], 0
         for number, run in enumerate(self._runs):
             pieces += [data[at : run[0].end()], f"1001\n{_MARK}\n1071\n{number}\n".encode()]
             at = run[-1].end()
         shortened = b"".join([*pieces, data[at:]])
-        named = {found["handle"] is not None for run in self._runs for found in run}
-        self._is_numbered = named == {False} and not _has_handles(shortened)
-        if named == {True} or self._is_numbered:
+        handles = [found["handle"] for run in self._runs for found in run]
+        self._is_numbered = bool(handles) and not any(handles) and not _has_handles(shortened)
+        if self._is_numbered or _are_below_the_seed(handles, data):
             self.text = shortened
         else:
             self._runs = []
@@ -58,6 +59,7 @@ class Runs:
 
     def expand(self, layout: Any, styles: Styles) -> Iterator[Placed | Entity]:
         """Yield the entities of a layout as `blocks.expand` does, and after the first of each run the others."""
+        check_expansion(self._source, layout, self.count)
         firsts = [_number(first) for first in layout.doc.entitydb.values() if self._is_numbered and _is_first(first)]
 
         def renumbered(handle: str) -> str:
@@ -84,6 +86,12 @@ def _runs_in(data: bytes) -> list[list[re.Match[bytes]]]:
 def _has_handles(data: bytes) -> bool:
     header = section(data, b"HEADER")
     return any(code.strip() in (b"5", b"105") for code in set(data[header[1] if header else 0 :].split(b"\n")[::2]))
+
+
+def _are_below_the_seed(handles: list[bytes | None], data: bytes) -> bool:
+    """ezdxf numbers an entity that has no handle from the header's seed on, and avoids only those that it has seen."""
+    seed = re.search(rb"\$HANDSEED\n *5\n([0-9A-F]+)\n", data[: (section(data, b"HEADER") or (0, 0))[1]])
+    return seed is not None and all(handle and int(handle, 16) < int(seed[1], 16) for handle in handles)
 
 
 def _is_first(entity: Any) -> bool:

@@ -91,7 +91,7 @@ class DualAscent:
 
     @property
     def bytes(self) -> int:
-        """About what is kept between rounds: three tables, three sets of points for each plane, and the graph."""
+        """About what is kept between rounds: three tables, three sets of points for each border, and the graph."""
         return 12 * self.feasible.costs.size + 4 * self._planes.borders.side.size + self._graph.bytes
 
     @property

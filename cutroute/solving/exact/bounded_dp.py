@@ -179,8 +179,9 @@ class BoundedProgram:
 def _still_to_cross(multipliers: Multipliers) -> tuple[Borders, Costs]:
     """Return borders whose cuts tell that the rest of a route must cross them, and the multiplier that each then earns.
 
-    A comb's demand exceeds the number of its borders. The rest of a route is sure to meet that excess while no cut in
-    the teeth is made. So it counts as one more border `on_entry`, on whose side all points lie.
+    A comb's demand exceeds the number of its borders. While none of the whole cuts in its teeth is made, the rest of
+    a route meets that excess too: a move from the depot, which leaves no set, closes it to a tour through all of them.
+    So the excess counts as one more border `on_entry`, on whose side all points lie.
     """
     is_paid = (multipliers.of_planes > 0) & ~multipliers.planes.is_a_branch
     planes, paid = multipliers.planes.only(is_paid), multipliers.of_planes[is_paid]

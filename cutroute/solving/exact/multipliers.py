@@ -7,8 +7,9 @@ route is
     its cost - the visit multiplier of each cut that it visits - the multipliers of the planes that hold each move
     + the sum of all multipliers.
 
-A branch's plane may ask for several moves, or allow at most so many. Its multiplier then counts that many times in the
-sum, and in the second case is zero or less.
+A comb or a branch's plane may ask for several moves, and the latter may instead allow at most so many. Its multiplier
+then counts that many times in the sum, and in the last case is zero or less. A move earns a comb's multiplier once for
+each of its borders that it leaves.
 
 A real route visits each cut once and meets the demand of each plane, so its Lagrangian cost is at most its true cost.
 The least Lagrangian cost over any superset of the real routes is therefore a lower bound, whatever the multipliers are.

@@ -174,6 +174,7 @@ class Prover:
         self._solve(ascent, effort, self._dp_after_a_stall * share)
         if not self.is_done and table is self._table:
             self._branch(ascent, effort)
+        ascent.idle_rounds = 0  # what time the tree leaves goes to more rounds
 
     def _branch(self, ascent: DualAscent, effort: Effort) -> None:
         """Run branch and bound from a stalled ascent, for as long as that can help.

@@ -44,7 +44,8 @@ def _busy_points(feasible: FeasibleMoves, moves: Moves, resolution: float) -> In
     """Begin with the busiest point of each cut. Each next one is busy, and lies far from those chosen so far."""
     problem, cut_of = feasible.table.problem, feasible.cut_of
     places, through = np.nan_to_num(problem.places), np.bincount(moves.origins, moves.amounts, len(cut_of))
-    travel = (np.abs(places[moves.targets] - places[moves.origins]) * moves.amounts).sum()
+    is_inner = np.maximum(moves.origins, moves.targets) < problem.depot  # a free end has no place
+    travel = (np.abs(places[moves.targets] - places[moves.origins]) * moves.amounts)[is_inner].sum()
     near = resolution * travel / problem.count if problem.has_places else 0.0
     busiest = np.lexsort((-through, cut_of))[feasible.first[:-1]]
     nearest = busiest[cut_of]

@@ -32,7 +32,7 @@ class CompletionBound(NamedTuple):
     least: Costs  # by point, over all states
     reach: Costs  # [point, cut]: a floor of the priced move into that cut, plus its `least`, less its visit multiplier
     allowance: int
-    planes: BitSets  # the bit set of each one's cuts
+    borders: BitSets  # the bit set of each one's cuts; each counts as a plane of its own here
     on_entry: Mask
     multipliers: Costs
     inside: BitSets  # [point]: the bit set of the planes `on_entry` into whose set it belongs
@@ -49,8 +49,8 @@ def _multipliers_behind(completion: CompletionBound, made: BitSets, unentered: B
     for plane in range(len(completion.multipliers)):
         some_made, some_left = 0, 0
         for word in range(len(made)):
-            some_made |= completion.planes[plane, word] & made[word]
-            some_left |= completion.planes[plane, word] & ~made[word]
+            some_made |= completion.borders[plane, word] & made[word]
+            some_left |= completion.borders[plane, word] & ~made[word]
         if not some_left or (some_made and completion.on_entry[plane]):
             total += completion.multipliers[plane]
         elif completion.on_entry[plane]:

@@ -91,7 +91,7 @@ def least_arcs_in(graph: Graph, states: States, arriving: Costs, scratch: Intege
 
 @kernel
 def least_arcs_out(graph: Graph, states: States, negated: Costs, leaving: Costs, scratch: Integers) -> None:
-    """Find each node's least reduced cost out, leaving aside its own potential. `negated` are the potentials."""
+    """Find each node's least reduced cost out, leaving aside its own potential. It takes the potentials `negated`."""
     cheapest, sums = scratch[0], scratch[1]
     for cut in range(len(graph.visit_multipliers)):
         for lane in range(0, _padded(graph, cut), LANES):
