@@ -123,10 +123,8 @@ def _with_handles(flow: Floats, teeth: _Teeth) -> list[Mask]:
     crossed[even, poorest] = False
     borders[even] += teeth.worth[poorest]
     violated = np.flatnonzero((borders < 1 - _LEAST_VIOLATION) & (crossed.sum(axis=1) >= 3))
-    handle_of = dict[bytes, int]()  # the best for each set of teeth
-    for k in sorted(
-        violated.tolist(), key=lambda k: borders[k] + 0.02 * crossed[k].sum()
-    ):  # few teeth are easier to tune
+    handle_of = dict[bytes, int]()  # the best for each set of teeth; combs of few teeth are easier to tune
+    for k in sorted(violated.tolist(), key=lambda k: borders[k] + 0.02 * crossed[k].sum()):
         handle_of.setdefault(crossed[k].tobytes(), k)
     chosen = list(handle_of.values())[:_MOST_COMBS]
     return [np.vstack([handles[k, group], (teeth.one | teeth.other)[crossed[k]]]) for k in chosen]
