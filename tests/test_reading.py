@@ -306,7 +306,7 @@ def test_runs_of_plain_entities_are_read_as_ezdxf_reads_them(version, has_handle
         ]
         return shapes, [extra[:3] for extra in drawing.extras]
 
-    assert runs.Runs(source.Source("a.dxf", data), data).count >= 4 * 17
+    assert runs.Runs(data).count >= 4 * 17
     quickly = seen()
     monkeypatch.setattr(runs, "_SHORTEST", 10**6)
     assert quickly == seen()

@@ -17,15 +17,16 @@ _DEEPEST = 12
 
 def fit_curve(point_at: Callable[[float], complex], breaks: Sequence[float], tolerance: float) -> Segments:
     """Fit a curve that is smooth between consecutive `breaks` of its parameter."""
+
+    def probed(low: float, high: float, shares: list[float]) -> list[complex]:
+        return [point_at(low * (1 - share) + high * share) for share in shares]
+
     rows: list[Row] = []
-    pending = [
-        (low, high, 0, [point_at(low * (1 - share) + high * share) for share in _EVEN_PROBES])
-        for low, high in pairwise(breaks)
-    ][::-1]
+    pending = [(low, high, 0, probed(low, high, _EVEN_PROBES)) for low, high in pairwise(breaks)][::-1]
     while pending:
         low, high, depth, known = pending.pop()  # every other probe of a half is one of the whole
         points = known + known[1:]
-        points[::2], points[1::2] = known, [point_at(low * (1 - share) + high * share) for share in _ODD_PROBES]
+        points[::2], points[1::2] = known, probed(low, high, _ODD_PROBES)
         row = _one_segment(points, points[4], tolerance)
         if row is None and depth < _DEEPEST:
             middle = (low + high) / 2

@@ -30,7 +30,8 @@ def close_pairs(points: Floats, reach: float) -> tuple[Pairs, Floats]:
 
     tree = KDTree(points)  # it answers far sooner in its own order than in a shuffled one
     found = tree.query(points[tree.indices], k=6, distance_upper_bound=reach * (1 + 1e-9))
-    distance, other = (column[np.argsort(tree.indices)] for column in found)
+    row_of_point = np.argsort(tree.indices)
+    distance, other = (column[row_of_point] for column in found)
     one, rank = np.nonzero(np.isfinite(distance) & (other != np.arange(len(points))[:, None]))
     order = np.argsort(distance[one, rank], kind="stable")
     return np.stack([one, other[one, rank]], 1)[order], distance[one, rank][order]

@@ -80,10 +80,7 @@ def fitted(shape: Shape, tolerance: float) -> Segments:
 
 def moved(segments: Segments, placement: Placement) -> Segments:
     """Map the ends of segments. Arcs come out right only if the placement keeps circles."""
-    if placement == IDENTITY:
-        return segments
-    turn = 1 if abs(placement.direct) > abs(placement.mirrored) else -1
-    return sg.make(placement(sg.starts(segments)), placement(sg.ends(segments)), sg.bulges(segments) * turn)
+    return segments if placement == IDENTITY else _mapped(segments, placement)
 
 
 def all_moved(paths: Sequence[Segments], placements: Sequence[Placement]) -> Paths:
@@ -91,12 +88,16 @@ def all_moved(paths: Sequence[Segments], placements: Sequence[Placement]) -> Pat
     every = Paths(paths)
     is_moved = np.array([placement != IDENTITY for placement in placements], bool)
     if is_moved.any():
-        rows, segments = is_moved[every.owner], every.segments
-        maps = Placement(*np.array(placements, complex)[every.owner[rows]].T)
-        turns = np.where(np.abs(maps.direct) > np.abs(maps.mirrored), 1, -1)
-        starts, ends = maps(sg.starts(segments[rows])), maps(sg.ends(segments[rows]))
-        segments[rows] = sg.make(starts, ends, sg.bulges(segments[rows]) * turns)
+        rows = is_moved[every.owner]
+        of_rows = Placement(*np.array(placements, complex)[every.owner[rows]].T)
+        every.segments[rows] = _mapped(every.segments[rows], of_rows)
     return every
+
+
+def _mapped(segments: Segments, placement: Placement) -> Segments:
+    """The placement's fields may be arrays, with an entry for each segment. A mirror reverses the turn of arcs."""
+    turn = 2 * (abs(placement.direct) > abs(placement.mirrored)) - 1
+    return sg.make(placement(sg.starts(segments)), placement(sg.ends(segments)), sg.bulges(segments) * turn)
 
 
 def placed(segments: Segments, placement: Placement, tolerance: float) -> Segments:

@@ -25,8 +25,11 @@ from cutroute.solving.certifying.regions import Regions
 from cutroute.solving.certifying.tracks import Tracks
 from cutroute.solving.certifying.trees import ascend
 from cutroute.solving.clock import Clock, Effort, Progress
+from cutroute.solving.cost_table import tabulate
+from cutroute.solving.exact.ascent import DualAscent
+from cutroute.solving.exact.bounded_dp import BoundedProgram
+from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.full_dp import solve_fully
-from cutroute.solving.exact.prover import Prover
 from cutroute.solving.kernels.compiler import cache_folder
 from cutroute.solving.search.greedy import nearest_first
 from cutroute.solving.search.guarding import Guards, guarded
@@ -142,16 +145,20 @@ def _general_dp() -> None:
 
 
 def _ascent() -> None:
-    _prover().rehearse(Effort(Clock(), 0, 1e9), tunes=True)
+    ascent, target, effort = _tiny_ascent()
+    ascent.rehearse(target, effort)
 
 
 def _proofs() -> None:
-    _prover().rehearse(Effort(Clock(), 0, 1e9), tunes=False)
+    ascent, target, effort = _tiny_ascent()
+    BoundedProgram(ascent.solve(effort, quenches=False), ascent.memory).best_within(target, effort)
 
 
-def _prover() -> Prover:
-    problem = _random_problem(5, 2, [(0, 1), (0, 2)])
-    return Prover(problem, nearest_first(problem), 1 << 60)
+def _tiny_ascent() -> tuple[DualAscent, int, Effort]:
+    """Return an ascent, the cost of a route through its problem, and ample effort."""
+    problem, effort = _random_problem(5, 2, [(0, 1), (0, 2)]), Effort(Clock(), 0, 1e9)
+    table = tabulate(problem, problem.length(tour := nearest_first(problem)))
+    return DualAscent(FeasibleMoves(table), table.cost(tour), 1 << 60, effort), table.cost(tour), effort
 
 
 def _cells() -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from cutroute.errors import CutrouteError, Notice
 from cutroute.geometry.shapes import IDENTITY, Shape
 from cutroute.reading.drawing import APPLICATION, Drawing, Entity, Extra, Maker, Nature
-from cutroute.reading.dxf.blocks import Placed, check_expansion, expand
+from cutroute.reading.dxf.blocks import Placed, expand_layout
 from cutroute.reading.dxf.document import is_binary, load_if_sound, load_text, loadable_text, open_document
 from cutroute.reading.dxf.extras import dimension_of, extra_of
 from cutroute.reading.dxf.lines import is_line, shape_of
@@ -21,7 +21,7 @@ from cutroute.units import UNITS
 _INKSCAPE_R12 = b'"DXF R12 Output" (www.mydxf.blogspot.com)'
 _ESCAPE = re.compile(r"(?i)\\U\+(?!D[89A-F])([0-9A-F]{4})")
 
-Expander = Callable[[Iterable[Any], Styles], Iterator[Placed | Entity]]
+Expander = Callable[[Source, Iterable[Any], Styles], Iterator[Placed | Entity]]
 
 
 def read_dxf(source: Source) -> Drawing:
@@ -35,12 +35,12 @@ def read_dxf(source: Source) -> Drawing:
 def _opened(source: Source) -> tuple[Any, list[Notice], Expander]:
     """A damaged file is loaded whole, so that its messages and repairs speak of the text as it is."""
     if is_binary(source):
-        return *open_document(source), expand
+        return *open_document(source), expand_layout
     notices = list[Notice]()
-    runs = Runs(source, data := loadable_text(source, notices))
+    runs = Runs(data := loadable_text(source, notices))
     if runs.count and (document := load_if_sound(runs.text)):
         return document, notices, runs.expand
-    return load_text(source, data, notices), notices, expand
+    return load_text(source, data, notices), notices, expand_layout
 
 
 def _decode_text(document: Any) -> None:
@@ -51,7 +51,7 @@ def _decode_text(document: Any) -> None:
             holder.text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), holder.text or "")
 
 
-def drawing_of(source: Source, document: Any, notices: list[Notice], expander: Expander = expand) -> Drawing:
+def drawing_of(source: Source, document: Any, notices: list[Notice], expander: Expander = expand_layout) -> Drawing:
     """`expander` yields the entities of a layout, with those of its blocks in their places."""
     try:
         with np.errstate(all="ignore"):
@@ -86,9 +86,8 @@ def _has_lines(drawing: Drawing) -> bool:
 
 
 def _collect(source: Source, entities: Iterable[Any], styles: Styles, expander: Expander) -> Drawing:
-    check_expansion(source, entities)
     drawing, in_blocks = Drawing(), dict[int, Shape]()
-    for placed in expander(entities, styles):
+    for placed in expander(source, entities, styles):
         if isinstance(placed, Entity):
             drawing.entities.append(placed)
             continue

@@ -26,8 +26,14 @@ class Placed(NamedTuple):
     tilted: bool = False
 
 
-def check_expansion(source: Source, entities: Iterable[Any], more: int = 0) -> None:
-    """Count what the blocks expand to, without expanding them. So many `more` entities count towards the limit."""
+def expand_layout(source: Source, layout: Iterable[Any], styles: Styles, more: int = 0) -> Iterator[Placed]:
+    """Expand a layout, unless that would pass a limit. So many `more` entities count towards it."""
+    _check_expansion(source, layout, more)
+    return expand(layout, styles)
+
+
+def _check_expansion(source: Source, entities: Iterable[Any], more: int) -> None:
+    """Count what the blocks expand to, without expanding them."""
     known: dict[str, tuple[int, int, int]] = {}
 
     def measure(members: Iterable[Any], within: tuple[str, ...]) -> tuple[int, int, int]:

@@ -13,7 +13,7 @@ from typing import Any
 
 from cutroute.geometry.shapes import IDENTITY
 from cutroute.reading.drawing import Entity
-from cutroute.reading.dxf.blocks import Placed, check_expansion, expand
+from cutroute.reading.dxf.blocks import Placed, expand_layout
 from cutroute.reading.dxf.document import section
 from cutroute.reading.dxf.lines import arc_shape, line_shape
 from cutroute.reading.dxf.styles import Styles
@@ -41,8 +41,8 @@ class Runs:
     that a selector or a saved route names the same entity either way.
     """
 
-    def __init__(self, source: Source, data: bytes) -> None:
-        self._source, self._runs, self.text = source, _runs_in(data), data
+    def __init__(self, data: bytes) -> None:
+        self._runs, self.text = _runs_in(data), data
         pieces, at = [], 0
         for number, run in enumerate(self._runs):
             pieces += [data[at : run[0].end()], f"1001\n{_MARK}\n1071\n{number}\n".encode()]
@@ -50,22 +50,22 @@ class Runs:
         shortened = b"".join([*pieces, data[at:]])
         handles = [found["handle"] for run in self._runs for found in run]
         self._is_numbered = bool(handles) and not any(handles) and not _has_handles(shortened)
-        if self._is_numbered or _are_below_the_seed(handles, data):
+        if self._is_numbered or (handles and _are_below_the_seed(handles, data)):
             self.text = shortened
         else:
             self._runs = []
         self._taken = [0, *accumulate(len(run) - 1 for run in self._runs)]
         self.count = self._taken[-1]
 
-    def expand(self, layout: Any, styles: Styles) -> Iterator[Placed | Entity]:
-        """Yield the entities of a layout as `blocks.expand` does, and after the first of each run the others."""
-        check_expansion(self._source, layout, self.count)
-        firsts = [_number(first) for first in layout.doc.entitydb.values() if self._is_numbered and _is_first(first)]
+    def expand(self, source: Source, layout: Any, styles: Styles) -> Iterator[Placed | Entity]:
+        """Yield the entities of a layout as `expand_layout` does, and after the first of each run the others."""
+        entities = layout.doc.entitydb.values() if self._is_numbered else ()
+        firsts = [_number(entity) for entity in entities if _is_first(entity)]
 
         def renumbered(handle: str) -> str:
             return f"{int(handle, 16) + self._taken[bisect_left(firsts, int(handle, 16))]:X}" if handle else handle
 
-        for placed in expand(layout, styles):
+        for placed in expand_layout(source, layout, styles, self.count):
             if self._is_numbered:
                 placed = placed._replace(handles=tuple(map(renumbered, placed.handles)))
             yield placed

@@ -20,13 +20,13 @@ from cutroute.arrays import Floats, Indices
 from cutroute.solving.clock import Effort
 from cutroute.solving.exact import temperature
 from cutroute.solving.exact.circulation import Circulation
-from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
+from cutroute.solving.exact.cutting_planes import LEAST_SHORTFALL, CuttingPlanes, Moves
 from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.graph import StateGraph
 from cutroute.solving.exact.multipliers import Multipliers
 from cutroute.solving.exact.ng_sets import NgSets
 from cutroute.solving.exact.relaxation import Layers, Relaxation
-from cutroute.solving.exact.separation import LEAST_SHORTFALL, Separation
+from cutroute.solving.exact.separation import Separation
 from cutroute.solving.exact.subtours import nearest_next
 from cutroute.solving.kernels.random_numbers import seeded
 

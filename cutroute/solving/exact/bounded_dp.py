@@ -16,7 +16,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutroute.arithmetic import power_of_two
+from cutroute.arithmetic import ceiling, power_of_two
 from cutroute.arrays import BitSets, Costs, Indices, Integers, Tour
 from cutroute.solving.clock import Effort, Stopped
 from cutroute.solving.cost_table import CostTable
@@ -118,7 +118,7 @@ class BoundedProgram:
         visit_multipliers, allowance = self._multipliers.of_visits, limit - int(drops[k]) - self._multipliers.total
         least = floors[k] + visit_multipliers[problem.cut_of] + (drops[k + 1] - drops[k])
         to_go = np.minimum.reduceat(least, problem.first[:-1]) - visit_multipliers
-        reach = np.full((problem.depot + 1, problem.count + -problem.count % LANES), NEVER, np.int32)
+        reach = np.full((problem.depot + 1, ceiling(problem.count, LANES) * LANES), NEVER, np.int32)
         np.minimum(self._cheapest_into + to_go.clip(max=NEVER).astype(np.int32), NEVER, out=reach[:, : problem.count])
         return kernels.CompletionBound(
             self._relaxation.ng_sets,

@@ -26,6 +26,8 @@ import numpy as np
 from cutroute.arrays import Array, Floats, Indices, Integers, Mask
 from cutroute.geometry.segments import offsets, spread
 
+LEAST_SHORTFALL = 0.05  # by which a plane counts as violated
+
 
 class Moves(NamedTuple):
     """A fractional route: the amount of flow on each of some moves from one point to another."""

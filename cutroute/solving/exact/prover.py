@@ -71,14 +71,6 @@ class Prover:
         self.lacked_memory |= ascent.lacked_memory
         return ascent
 
-    def rehearse(self, effort: Effort, tunes: bool) -> None:
-        """Call once each kernel that `tunes` the multipliers, or else each that proves a bound from them."""
-        ascent = DualAscent(FeasibleMoves(self._table), self._upper, self._memory, effort)
-        if tunes:
-            ascent.rehearse(self._upper, effort)
-        else:
-            BoundedProgram(ascent.solve(effort, quenches=False), self._memory).best_within(self._upper, effort)
-
     def _first_table(self, problem: Problem) -> CostTable:
         return tabulate(problem, self._length)
 

@@ -7,12 +7,11 @@ import numpy as np
 
 from cutroute.arrays import Indices
 from cutroute.solving.exact import combs
-from cutroute.solving.exact.cutting_planes import CuttingPlanes, Moves
+from cutroute.solving.exact.cutting_planes import LEAST_SHORTFALL, CuttingPlanes, Moves
 from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.subtours import Subtours
 from cutroute.solving.exact.support import support_of
 
-LEAST_SHORTFALL = 0.05  # by which a plane counts as violated
 _NEW_A_CUT = 1.5
 
 

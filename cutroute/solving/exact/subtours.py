@@ -12,14 +12,14 @@ import numpy as np
 
 from cutroute.arithmetic import ceiling
 from cutroute.arrays import Costs, Indices, Integers, Mask, Pairs
-from cutroute.solving.exact.cutting_planes import Borders, CuttingPlanes
+from cutroute.solving.exact.cutting_planes import LEAST_SHORTFALL, Borders, CuttingPlanes
 from cutroute.solving.exact.feasible import FeasibleMoves
 from cutroute.solving.exact.rules import packed
 from cutroute.solving.exact.support import Support
 from cutroute.solving.kernels import flows as kernels
 from cutroute.solving.kernels.grouping import grouped
 
-_ENOUGH = 0.95
+_ENOUGH = 1 - LEAST_SHORTFALL
 _LEAST_AMOUNT = 0.004
 _MOST_QUERIES = 130  # of each kind, in one turn
 
