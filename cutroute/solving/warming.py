@@ -151,7 +151,7 @@ def _ascent() -> None:
 
 def _proofs() -> None:
     ascent, target, effort = _tiny_ascent()
-    BoundedProgram(ascent.solve(effort, quenches=False), ascent.memory).best_within(target, effort)
+    BoundedProgram(ascent.solve(effort, -np.inf), ascent.memory).best_within(target, effort)
 
 
 def _tiny_ascent() -> tuple[DualAscent, int, Effort]:

@@ -113,13 +113,14 @@ class DualAscent:
         if not -target < self.estimate < 1.5 * target and self._rounds > 10:
             self._start_afresh(self.feasible, target)
 
-    def solve(self, effort: Effort, quenches: bool = True) -> Solution:
-        """Solve the relaxation exactly, which proves a bound. If it `quenches`, the multipliers are first tuned at a
-        few quickly falling temperatures, to remove the error of smoothing.
+    def solve(self, effort: Effort, wanted: float = np.inf) -> Solution:
+        """Solve the relaxation exactly, which proves a bound. While the estimate is below the `wanted` bound, the
+        multipliers are first tuned at a few quickly falling temperatures, to remove the error of smoothing.
         """
         warm = self.temperature
-        for _ in range(_ROUNDS_A_QUENCH if quenches else 0):
-            if effort.clock.left * 1e9 > 1.5 * (self._graph.relaxation.work + self._round_work):
+        for _ in range(_ROUNDS_A_QUENCH):
+            has_time = effort.clock.left * 1e9 > 1.5 * (self._graph.relaxation.work + self._round_work)
+            if has_time and self.estimate < wanted:
                 self.temperature *= _QUENCHING
                 self._tune(effort)
         relaxation, multipliers, self.temperature = self._graph.relaxation, self._multipliers(effort), warm

@@ -23,9 +23,10 @@ from cutroute.solving.exact.splits import best_split
 
 _FEW_CUTS = 30  # up to which the bounded DP closes a gap of two mean moves and more; among many cuts it closes one
 _DP_SHARE, _LAST_DP_SHARE = 1.0, 0.3  # the bounded DP's turn, against the ascent's
-_BRANCH_ROUNDS = 5
-# A branch's turn for the bounded DP, against its ascent's. It is strong if the DP closed half of the parent's gap.
-_WEAK_DP_SHARE, _STRONG_DP_SHARE = 0.1, 1.5
+_BRANCH_ROUNDS, _BRANCH_TURNS = 5, 4
+_LAG = 0.03  # of the gap, by which a branch's relaxation may stay below its parent's
+_BRANCH_DP_SHARE = 0.1  # a branch's turn for the bounded DP, against its ascent's
+_CLOSING_TURN = 2.5  # the DP's least turn if it may close the gap, in solutions of the relaxation
 _SOLUTIONS_A_TREE = 6  # with time to solve the relaxation less often, going on gains more than branching
 _TREE_SHARE = 0.25  # of the memory, for the ascents that open branches will start from
 _FIRST_TURN = 5e4  # nanoseconds, times the square of the cuts
@@ -44,6 +45,7 @@ class Prover:
     def __init__(self, problem: Problem, tour: Tour, memory: int, gap: float = 0.0) -> None:
         self.tour, self.lacked_memory, self._gap, self._allowed = tour, False, gap, memory
         self._length, self._lower = problem.length(tour), 0
+        self._dp_gain = 0  # the most that the bounded DP has added to a relaxation's bound
         self._table = self._first_table(problem)
         # Where all costs are whole numbers, so is every route's.
         self._grain = max(int(self._table.scale), 1) if problem.has_whole_costs else 1
@@ -121,29 +123,33 @@ class Prover:
         slack = max((1 + _FEW_CUTS / count) / count, 1.5 * self._gap)
         return self._upper - bound < slack * self._upper
 
-    def _solve(self, ascent: DualAscent, effort: Effort, dp_share: float, is_last: bool = True) -> None:
-        """Solve the relaxation, and run the bounded DP on its values. Unless this `is_last`, a better bound will soon
-        replace the DP's, so that stops once it can hardly close the gap.
+    def _solve(self, ascent: DualAscent, effort: Effort, dp_share: float, is_last: bool = True) -> int:
+        """Solve the relaxation, run the bounded DP on its values, and return the relaxation's bound. Unless this
+        `is_last`, a better bound will soon replace the DP's, so that stops once it can hardly close the gap.
 
         If the tour that this finds makes a subclass change the table, do so again with the same multipliers, for as
         long as the DP is far cheaper than tuning new ones.
         """
-        quenches = True
+        wanted: float = self._goal
         while True:
-            solution, table = ascent.solve(effort, quenches), self._table
+            solution, table = ascent.solve(effort, wanted), self._table
             self._record(solution.bound)
             if self.is_done or not dp_share:
-                return
+                return solution.bound
+            if self._goal - solution.bound < self._dp_gain:  # the DP has closed as wide a gap before
+                dp_share = max(dp_share, _CLOSING_TURN * effort.share_of(ascent.solving_work))
             program = BoundedProgram(solution, self._memory)
             with effort.spending(min(1 - effort.used, dp_share)) as turn:
                 lower, tour = program.raise_bound(solution.bound, self._lower, self._goal, turn, is_last)
+            if lower > self._lower:
+                self._dp_gain = max(self._dp_gain, lower - solution.bound)
             self.lacked_memory |= program.lacked_memory
             self._record(lower)
             if tour is not None:
                 self._take(tour, ascent, effort)
             if self.is_done or table is self._table or turn.spent > ascent.solving_work / 2 or effort.used >= 1:
-                return
-            quenches, dp_share = False, max(dp_share, effort.share_of(ascent.solving_work))
+                return solution.bound
+            wanted, dp_share = -math.inf, max(dp_share, effort.share_of(ascent.solving_work))
 
     def _climb(self, ascent: DualAscent, effort: Effort, ends: float) -> None:
         """Make rounds until this share of the effort is nearly used, leaving enough to solve the relaxation."""
@@ -195,21 +201,32 @@ class Prover:
             leaves = tree.raise_lowest(self._explore, ways, effort)
 
     def _explore(self, parent: Leaf["Prover"], plane: CuttingPlanes, effort: Effort) -> Leaf["Prover"]:
-        """Bound one branch of a leaf: take over its multipliers, tune them for a few rounds, and run the bounded DP."""
+        """Bound one branch of a leaf: take over its multipliers, tune them for a few rounds, and run the bounded DP.
+
+        Warming the multipliers first loses some of the bound. A branch gets more turns until it has made that up, as
+        its own branches would lose still more.
+        """
         own, ascent = copy(parent.solver), parent.ascent.warmed(self._upper)
         own.tour, own._length = self.tour, self._length
         if own._lower >= own._goal:  # a better route has been found since
             return own._as_leaf(ascent, effort)
         own._impose(plane, ascent, effort)
-        for _ in range(_BRANCH_ROUNDS):
-            ascent.make_round(own._upper, effort)
-            own._after_round(ascent, effort)
-            if ascent.estimate >= own._goal or effort.used >= 1 - effort.share_of(ascent.solving_work):
+        inherited = parent.ascent.bound
+        for _ in range(_BRANCH_TURNS):
+            has_caught_up = own._turn_of_a_branch(ascent, effort) > inherited - _LAG * (own._goal - inherited)
+            if has_caught_up or own.is_done or 1 - effort.used < 2 * effort.share_of(ascent.solving_work):
                 break
-        has_closed_half = 2 * own._lower > ascent.expected_bound + own._upper
-        dp_share = _STRONG_DP_SHARE if has_closed_half else _WEAK_DP_SHARE
-        own._solve(ascent, effort, dp_share * effort.share_of(effort.spent))
         return own._as_leaf(ascent, effort)
+
+    def _turn_of_a_branch(self, ascent: DualAscent, effort: Effort) -> int:
+        """Make a few rounds, or fewer if the bound seems well past the goal. Then solve, as `_solve` does."""
+        for _ in range(_BRANCH_ROUNDS):
+            ascent.make_round(self._upper, effort)
+            self._after_round(ascent, effort)
+            is_late = effort.used >= 1 - effort.share_of(ascent.solving_work)
+            if is_late or ascent.expected_bound >= 2 * self._goal - self._lower:
+                break
+        return self._solve(ascent, effort, _BRANCH_DP_SHARE * effort.share_of(effort.spent))
 
     def _as_leaf(self, ascent: DualAscent, effort: Effort) -> Leaf["Prover"]:
         """Choose how to split what is left open. Where the flow is too nearly whole for that, only the DP can help."""
