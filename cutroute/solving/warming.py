@@ -48,7 +48,7 @@ def warm_up(job: Job, threads: int, progress: Progress | None) -> None:
     missing = [group for group in groups if not _is_compiled(group)]
     if missing and progress:
         progress(COMPILING, 0.0)
-    elsewhere = [group for group in missing if group in (_ascent, _cells)] if threads > 1 else []
+    elsewhere = [group for group in missing if group in (_forest_dp, _ascent, _cells)] if threads > 1 else []
     with _compiling_elsewhere(elsewhere if elsewhere != missing else []):
         for group in (group for group in groups if group not in elsewhere):
             _load(group)

@@ -7,7 +7,7 @@ import shapely
 
 from cutroute.arrays import Indices, Points
 from cutroute.geometry import segments as sg
-from cutroute.geometry.paths import Paths, straight_lines
+from cutroute.geometry.paths import Paths, tree_of_lines
 from cutroute.nesting.nest import Nest
 from cutroute.tooling.faces import SAG_MM, Faces, faces_between
 from cutroute.tooling.strokes import Stroke
@@ -50,4 +50,4 @@ class Courses:
         points, source = self.paths.flatten(self.paths.affordable_sag(SAG_MM * self._mm))
         owner = self.paths.owner[source]
         joined = owner[:-1] == owner[1:]
-        return shapely.STRtree(straight_lines(points[:-1][joined], points[1:][joined])), owner[:-1][joined]
+        return tree_of_lines(points[:-1][joined], points[1:][joined]), owner[:-1][joined]

@@ -13,7 +13,7 @@ from cutroute.arrays import Indices, Points, Segments, Shapes
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.fitting import fit_polyline
-from cutroute.geometry.paths import Paths, area, first_point, is_circle, restart, straight_lines, vertices_of
+from cutroute.geometry.paths import Paths, area, first_point, is_circle, restart, tree_of_lines, vertices_of
 from cutroute.nesting.contacts import somewhere, touching_pairs
 from cutroute.nesting.nest import Cut, Nest
 from cutroute.tooling.strokes import Stroke
@@ -32,7 +32,7 @@ class Polylines:
         joined = paths.owner[source[:-1]] == paths.owner[source[1:]]
         self.lines = shapely.linestrings(sg.xy(points), indices=paths.owner[source])
         self.edges, self.source = sg.make(points[:-1][joined], points[1:][joined]), source[:-1][joined]
-        self._tree = shapely.STRtree(straight_lines(sg.starts(self.edges), sg.ends(self.edges)))
+        self._tree = tree_of_lines(sg.starts(self.edges), sg.ends(self.edges))
 
     def quarter_steps(self, distance: float) -> int:
         return int(np.pi / 2 * np.sqrt(distance / (8 * self.sag))) + 2

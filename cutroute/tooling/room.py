@@ -5,7 +5,7 @@ import shapely
 
 from cutroute.arrays import Floats, Mask, Points
 from cutroute.geometry import segments as sg
-from cutroute.geometry.paths import Paths, straight_lines
+from cutroute.geometry.paths import Paths, tree_of_lines
 from cutroute.nesting.nest import Nest
 
 
@@ -19,7 +19,7 @@ class Room:
         points, source = edges.flatten(self.sag)
         joined = edges.owner[source[:-1]] == edges.owner[source[1:]]
         self._segments, self._source = edges.segments, source[:-1][joined]
-        self._tree = shapely.STRtree(straight_lines(points[:-1][joined], points[1:][joined]))
+        self._tree = tree_of_lines(points[:-1][joined], points[1:][joined])
         fills = Paths([fill.loop for fill in nest.fills]).regions(self.sag) if nest.fills else np.empty(0, object)
         self._regions = np.array([*nest.unsure_regions, *fills], object)
         self._is_part = [True] * len(nest.unsure_regions) + [fill.is_part for fill in nest.fills]
