@@ -107,12 +107,12 @@ def _first_drawing(source: Source) -> Drawing:
     return drawing
 
 
-def _first_entities(entities: Iterable[Any], styles: "Styles") -> Iterator["Placed"]:
+def _first_entities(source: Source, layout: Iterable[Any], styles: "Styles") -> Iterator["Placed"]:
     """It projected a tilted block's entities before placing them, and took an end past a full turn for a short arc."""
-    from cutroute.reading.dxf.blocks import expand
+    from cutroute.reading.dxf.blocks import expand_layout
 
     ends = {"ARC": ("start_angle", "end_angle", 360), "ELLIPSE": ("start_param", "end_param", math.tau)}
-    for placed in expand(entities, styles):
+    for placed in expand_layout(source, layout, styles):
         if placed.entity.dxftype() in ends:
             (start, end, turn), own = ends[placed.entity.dxftype()], placed.entity.dxf
             if getattr(own, end) - getattr(own, start) > turn + (1e-9 if turn == 360 else 1e-5):
