@@ -14,6 +14,7 @@ from sketches import PLATE_LENGTH, box, codes, length, lines, plate, shape
 import cutroute
 from cutroute.reading import dxf, source
 from cutroute.reading.dxf import runs
+from cutroute.reopening import earlier
 
 ELLIPSE = 96.884482  # the perimeter for half-axes of 20 and 10
 DOWN = {"extrusion": (0, 0, -1)}
@@ -224,6 +225,13 @@ def tower(depth, copies):
 def own_block(space):
     space.doc.blocks.new("LOOP").add_blockref("LOOP", (0, 0))
     space.add_blockref("LOOP", (0, 0))
+
+
+def test_the_first_reader_also_refuses_a_block_that_contains_itself():
+    own_block((document := ezdxf.new()).modelspace())
+    document.write(text := io.StringIO())
+    with pytest.raises(cutroute.InputError, match="'LOOP' contains itself"):
+        earlier._first_drawing(source.Source("a.dxf", text.getvalue().encode()))
 
 
 @pytest.mark.parametrize(

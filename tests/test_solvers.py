@@ -103,6 +103,18 @@ def test_the_bound_recovers_from_multipliers_that_ran_away():
     assert 0.99 < share_of_the_optimum_reached(1, upset_at=12) <= 1
 
 
+def test_the_multipliers_are_tuned_before_a_solution_only_while_their_estimate_falls_short():
+    problem = random_problem(1, 14, "forest", most_points=12)
+    table = tabulate(problem, problem.length(tour := nearest_first(problem)))
+    ascent = DualAscent(FeasibleMoves(table), table.cost(tour), 1 << 30, effort := Effort(Clock(), 0, 1e13))
+    for _ in range(10):
+        ascent.make_round(table.cost(tour), effort)
+    rough, tuned = ascent.copied(), ascent.copied()
+    rough.solve(effort, ascent.estimate)
+    tuned.solve(effort)
+    assert rough.estimate == ascent.estimate < tuned.estimate
+
+
 def test_a_prover_without_memory_keeps_its_route():
     problem = random_problem(0, 30, "forest")
     prover = Prover(problem, tour := nearest_first(problem), 1 << 20)

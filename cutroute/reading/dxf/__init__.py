@@ -52,7 +52,9 @@ def _decode_text(document: Any) -> None:
 
 
 def drawing_of(source: Source, document: Any, notices: list[Notice], expander: Expander = expand_layout) -> Drawing:
-    """`expander` yields the entities of a layout, with those of its blocks in their places."""
+    """`expander` yields the entities of a layout, with those of its blocks in their places. It must refuse a layout
+    that passes the limits, as `expand_layout` does.
+    """
     try:
         with np.errstate(all="ignore"):
             drawing = _read_document(source, document, expander)

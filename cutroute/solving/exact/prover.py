@@ -203,8 +203,8 @@ class Prover:
     def _explore(self, parent: Leaf["Prover"], plane: CuttingPlanes, effort: Effort) -> Leaf["Prover"]:
         """Bound one branch of a leaf: take over its multipliers, tune them for a few rounds, and run the bounded DP.
 
-        Warming the multipliers first loses some of the bound. A branch gets more turns until it has made that up, as
-        its own branches would lose still more.
+        Warming the multipliers first loses some of the bound. A branch gets a few more turns until its relaxation has
+        nearly made that up, as its own branches would lose still more.
         """
         own, ascent = copy(parent.solver), parent.ascent.warmed(self._upper)
         own.tour, own._length = self.tour, self._length
