@@ -227,11 +227,9 @@ def own_block(space):
     space.add_blockref("LOOP", (0, 0))
 
 
-def test_the_first_reader_also_refuses_a_block_that_contains_itself():
-    own_block((document := ezdxf.new()).modelspace())
-    document.write(text := io.StringIO())
+def test_the_first_reader_also_refuses_a_block_that_contains_itself(dxf):
     with pytest.raises(cutroute.InputError, match="'LOOP' contains itself"):
-        earlier._first_drawing(source.Source("a.dxf", text.getvalue().encode()))
+        earlier._first_drawing(source.load(dxf(own_block)))
 
 
 @pytest.mark.parametrize(
