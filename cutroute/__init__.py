@@ -22,14 +22,14 @@ from cutroute.errors import (
 )
 
 if TYPE_CHECKING:
+    from cutroute.analysis.counts import Counts, held_karp_operations
+    from cutroute.analysis.forecast import Forecast
     from cutroute.api import answer, check, count, layout, load, model, plot, read, route, save
-    from cutroute.counting.counts import Counts, held_karp_operations
-    from cutroute.counting.forecast import Forecast
-    from cutroute.nesting.nest import Nest
-    from cutroute.packing.laying import Packing
-    from cutroute.planning.model import Model
-    from cutroute.reading.instance import Instance
-    from cutroute.solving.route import Interrupted, Route
+    from cutroute.contours.nest import Nest
+    from cutroute.layouts.packing import Packing
+    from cutroute.problem.model import Model
+    from cutroute.readers.instance import Instance
+    from cutroute.solvers.route import Interrupted, Route
 
 __version__ = "0.1.0"
 __all__ = [

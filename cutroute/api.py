@@ -11,31 +11,31 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cutroute import pipeline
-from cutroute.counting import counts
-from cutroute.counting.counts import Counts, held_karp_operations
-from cutroute.counting.forecast import Forecast, forecast
+from cutroute.analysis import counts
+from cutroute.analysis.counts import Counts, held_karp_operations
+from cutroute.analysis.forecast import Forecast, forecast
+from cutroute.contours.nest import Nest
 from cutroute.errors import Answer, InputError, OptionError
 from cutroute.keywords import Keywords, OutputKeywords
-from cutroute.machining.laying import make_program
-from cutroute.machining.machine import Machine, require_machine
-from cutroute.machining.profile import load_machine
-from cutroute.nesting.nest import Nest
+from cutroute.layouts.orders import orders_of
+from cutroute.layouts.packing import Packing, lay_out
+from cutroute.machines.machine import Machine, require_machine
+from cutroute.machines.profile import load_machine
 from cutroute.options import Options, reads_alike
-from cutroute.options.describing import listing_options
 from cutroute.options.layout import layout_options
-from cutroute.packing.laying import Packing, lay_out
-from cutroute.packing.orders import orders_of
-from cutroute.planning.criterion import Criterion, Step
-from cutroute.planning.job import Job, plan
-from cutroute.planning.model import Model, model_of
-from cutroute.reading import source
-from cutroute.reading.instance import Instance, from_graph
-from cutroute.reopening import reopen
-from cutroute.solving.budget import overrun
-from cutroute.solving.clock import Progress
-from cutroute.solving.route import Interrupted, Route
-from cutroute.solving.solve import solve
-from cutroute.writing import files, formats
+from cutroute.options.signatures import listing_options
+from cutroute.outputs import files, formats
+from cutroute.problem.criterion import Criterion, Step
+from cutroute.problem.job import Job, plan
+from cutroute.problem.model import Model, model_of
+from cutroute.program.finish import make_program
+from cutroute.readers import source
+from cutroute.readers.instance import Instance, from_graph
+from cutroute.saved import reopen
+from cutroute.solvers.budget import overrun
+from cutroute.solvers.clock import Progress
+from cutroute.solvers.route import Interrupted, Route
+from cutroute.solvers.solve import solve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -154,13 +154,13 @@ def route(
     """
     started, profile = time.perf_counter(), _profile(machine)
     job = _job(_subject(subject, costs, points, pairs), profile, options, step)
-    if job.layout is None and job.problem.matrix is None:
+    if job.geometry is None and job.problem.matrix is None:
         raise InputError("graph: routing needs a cost matrix; pass it as costs")
     found = solve(job, progress, spent=time.perf_counter() - started)
     found = replace(found, warnings=found.warnings + overrun(job, found.other_seconds))
-    if not profile or found.path is None or job.layout is None:
+    if not profile or found.path is None or job.geometry is None:
         return found
-    program = make_program(job.layout.nest, found.path, found.job.options, profile)
+    program = make_program(job.geometry.nest, found.path, found.job.options, profile)
     return replace(found, job_seconds=program.seconds)
 
 
@@ -199,7 +199,7 @@ def plot(result: Route | Nest | Forecast, ax: "Axes | None" = None) -> "Axes":
     >>> cutroute.plot(cutroute.read("dxf_samples/brackets.dxf"), Figure().subplots()).get_xlabel()
     'x (mm)'
     """
-    from cutroute.writing.pictures import draw
+    from cutroute.outputs.pictures import draw
 
     return draw(result, ax)
 
@@ -220,9 +220,9 @@ def save(
     >>> cutroute.save(route, "plate.nc", machine="grbl", feed=900)
     """
     if isinstance(result, Packing):
-        from cutroute.packing import outputs
+        from cutroute.layouts import layout_files
 
-        return outputs.save(result, os.fspath(path))
+        return layout_files.save(result, os.fspath(path))
     if isinstance(result, Model):
         return _save_model(result, os.fspath(path))
     if not isinstance(result, Route | Forecast):
@@ -237,7 +237,7 @@ def save(
 
 
 def _save_model(model: Model, name: str) -> None:
-    from cutroute.writing.pcglns import pcglns
+    from cutroute.outputs.pcglns import pcglns
 
     if formats.suffix_of(name) != ".pcglns":
         raise OptionError(f"{name}: the name of a model must end in .pcglns")
@@ -286,8 +286,8 @@ def _job(subject: Nest | Instance, machine: Machine | None, given: Keywords, ste
     job = plan(subject, options)
     if step is None:
         return job
-    if job.layout is not None:
+    if job.geometry is not None:
         raise OptionError("step goes with a graph; cutroute.model(nest) gives one, with its costs")
-    from cutroute.solving.listed.steps import with_step
+    from cutroute.solvers.criteria.steps import with_step
 
     return replace(job, criterion=with_step(job.criterion or Criterion(), step, job.problem))

@@ -18,5 +18,5 @@ Tour: TypeAlias = Array  # the candidate point of each cut, in cutting order
 Integers: TypeAlias = Array  # counts, codes and records
 
 Costs: TypeAlias = Array  # lengths and multipliers, scaled to integers so that sums are exact
-BitSets: TypeAlias = Array  # rows of int64 words: see `solving.kernels.bitsets`
-RandomState: TypeAlias = Array  # the state of a random generator: see `solving.kernels.random_numbers`
+BitSets: TypeAlias = Array  # rows of int64 words: see `solvers.kernels.bitsets`
+RandomState: TypeAlias = Array  # the state of a random generator: see `solvers.kernels.random_numbers`

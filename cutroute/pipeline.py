@@ -6,21 +6,21 @@ from importlib import import_module
 from typing import Any
 
 from cutroute import host
-from cutroute.asking import with_questions
-from cutroute.choosing.choose import choose
-from cutroute.counting.forecast import Forecast
+from cutroute.analysis.forecast import Forecast
+from cutroute.contours.build import build_nest
+from cutroute.contours.nest import Nest
 from cutroute.errors import Notice, OptionError
 from cutroute.geometry.paths import first_point
-from cutroute.nesting.build import build_nest
-from cutroute.nesting.nest import Nest
 from cutroute.options import Options, named
 from cutroute.options.rules import OF_THE_PATH, rule_of
-from cutroute.reading.drawing import Drawing
-from cutroute.reading.instance import Instance
-from cutroute.reading.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source
-from cutroute.reading.tsplib import read_instance
-from cutroute.solving.route import Route
-from cutroute.writing.files import Identity, identities
+from cutroute.outputs.files import Identity, identities
+from cutroute.questions import with_questions
+from cutroute.readers.drawing import Drawing
+from cutroute.readers.instance import Instance
+from cutroute.readers.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source
+from cutroute.readers.tsplib import read_instance
+from cutroute.selection.choose import choose
+from cutroute.solvers.route import Route
 
 
 def parse(source: Source, options: Options) -> Nest | Instance:
@@ -34,16 +34,16 @@ def parse(source: Source, options: Options) -> Nest | Instance:
 def load_reader(source: Source) -> None:
     """Import the library that reads this kind of file, for a caller that is about to time the reading."""
     if source.suffix not in INSTANCE_SUFFIXES:
-        import_module("cutroute.reading.svg" if source.suffix in SVG_SUFFIXES else "cutroute.reading.dxf")
+        import_module("cutroute.readers.svg" if source.suffix in SVG_SUFFIXES else "cutroute.readers.dxf")
 
 
 @host.collector_paused()
 def read_drawing(source: Source) -> Drawing:
     if source.suffix in SVG_SUFFIXES:
-        from cutroute.reading.svg import read_svg
+        from cutroute.readers.svg import read_svg
 
         return read_svg(source)
-    from cutroute.reading.dxf import read_dxf  # ezdxf takes half a second to load
+    from cutroute.readers.dxf import read_dxf  # ezdxf takes half a second to load
 
     drawing = read_dxf(source)
     gc.collect(0)  # frees the document, whose entities refer to each other

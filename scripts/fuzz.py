@@ -13,12 +13,12 @@ from pathlib import Path
 import ezdxf
 
 from cutroute import pipeline
+from cutroute.analysis.forecast import forecast
 from cutroute.batch.task import Task, present
-from cutroute.counting.forecast import forecast
 from cutroute.errors import CutrouteError
 from cutroute.options import Options
-from cutroute.planning.job import plan
-from cutroute.reading.source import Source
+from cutroute.problem.job import plan
+from cutroute.readers.source import Source
 
 SAMPLES = Path(__file__).resolve().parent.parent / "dxf_samples"
 HANG_SECONDS = 60

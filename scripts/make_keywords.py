@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cutroute.options import OPTIONS
-from cutroute.options.declaring import Option
-from cutroute.options.describing import keyword_type
+from cutroute.options.declaration import Option
+from cutroute.options.signatures import keyword_type
 
 TARGET = Path(__file__).resolve().parent.parent / "cutroute" / "keywords.py"
 _HEAD = '''"""The options as typed keywords. scripts/make_keywords.py writes this file from their declarations."""

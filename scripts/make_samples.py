@@ -199,6 +199,6 @@ if __name__ == "__main__":
     save(folder / "parts" / "washer.dxf", [washer(26)], None)
     (folder / "laser").mkdir(exist_ok=True)
     (folder / "laser" / "coaster.svg").write_text(coaster(), "utf-8", newline="\n")
-    on_the_page, (trays, folds) = folder.parent / "cutroute" / "serving" / "samples", folded_trays()
+    on_the_page, (trays, folds) = folder.parent / "cutroute" / "server" / "samples", folded_trays()
     save(on_the_page / "gears_and_flanges.dxf", full_sheet(620, 420), 620 + 420j)
     save(on_the_page / "trays_with_bends.dxf", trays, 525 + 290j, folds)

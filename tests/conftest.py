@@ -14,9 +14,9 @@ from sketches import SAMPLES
 
 import cutroute
 from cutroute.cli.commands import run
-from cutroute.serving.job_store import JobStore
-from cutroute.serving.server import Server
-from cutroute.solving import claims
+from cutroute.server.job_store import JobStore
+from cutroute.server.server import Server
+from cutroute.solvers import claims
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

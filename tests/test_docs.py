@@ -11,8 +11,8 @@ import pytest
 from sketches import ROOT, SAMPLES, SMALL
 
 import cutroute
-from cutroute.checking.findings import Kind
 from cutroute.cli import commands
+from cutroute.verify.findings import Kind
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text("utf-8") for page in PAGES)

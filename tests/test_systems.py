@@ -14,11 +14,11 @@ import pytest
 from sketches import COMMAND, SAMPLES, plate, wait_for
 
 from cutroute import host
-from cutroute.batch import local, naming
+from cutroute.batch import file_names, local
 
 ONE_KERNEL = """
 import numpy as np
-from cutroute.solving.certifying.spanning import listed_tree
+from cutroute.solvers.certificate.spanning import listed_tree
 print(listed_tree(3, np.array([[0, 1], [1, 2], [0, 2]], np.uint32), np.array([1.0, 5.0, 2.0])).tolist())
 """
 
@@ -46,7 +46,7 @@ def test_on_windows_input_names_are_expanded_and_selectors_are_not(cli, dxf, mon
     for name in "CUT[1].dxf", "CUT[2].dxf", "other.dxf":
         dxf(lambda space: plate(space, layer="CUT"), name)
     assert cli("check", "CUT*.dxf").status == (os.name != "nt")
-    monkeypatch.setattr(naming, "SHELL_LEAVES_PATTERNS", True)
+    monkeypatch.setattr(file_names, "SHELL_LEAVES_PATTERNS", True)
     assert [report["file"] for report in cli("check", "CUT[*.dxf", "--cut", "CUT*", "--json").reports] == [
         "CUT[1].dxf",
         "CUT[2].dxf",

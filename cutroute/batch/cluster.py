@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from cutroute.analysis.cost import Limits
 from cutroute.batch.task import Result, Task, failed, perform
-from cutroute.counting.cost import Limits
 from cutroute.errors import CutrouteError
-from cutroute.reading.source import Source, load
+from cutroute.readers.source import Source, load
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 4, 20
 _POLL_SECONDS, _LOOK_SECONDS = 0.02, 1

@@ -11,12 +11,12 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from cutroute import host
+from cutroute.analysis.cost import Limits
 from cutroute.batch.task import Result, Task, failed, perform
-from cutroute.counting.cost import Limits
 from cutroute.errors import CutrouteError
 from cutroute.options import SearchOptions
-from cutroute.reading.source import load
-from cutroute.solving.clock import Progress
+from cutroute.readers.source import load
+from cutroute.solvers.clock import Progress
 
 _LEAST_MEMORY_A_WORKER = 400 << 20
 _MOST_AT_ONCE = 60  # WaitForMultipleObjects takes 64 handles, and Python needs a few

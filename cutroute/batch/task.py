@@ -6,19 +6,19 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from cutroute import pipeline
-from cutroute.counting.cost import Limits
-from cutroute.counting.forecast import Forecast, forecast
+from cutroute.analysis.cost import Limits
+from cutroute.analysis.forecast import Forecast, forecast
 from cutroute.errors import CutrouteError, Notice, OptionError, Question, QuestionError, TooLargeError
-from cutroute.machining.machine import Machine, require_machine
+from cutroute.machines.machine import Machine, require_machine
 from cutroute.options import Options
-from cutroute.planning.job import plan
-from cutroute.reading.source import Source
-from cutroute.solving.budget import overrun
-from cutroute.solving.clock import Progress
-from cutroute.solving.route import Interrupted, Route
-from cutroute.solving.solve import solve
-from cutroute.writing import formats, summary
-from cutroute.writing.report import Report, failure, warning_rows
+from cutroute.outputs import formats, summary
+from cutroute.outputs.report import Report, failure, warning_rows
+from cutroute.problem.job import plan
+from cutroute.readers.source import Source
+from cutroute.solvers.budget import overrun
+from cutroute.solvers.clock import Progress
+from cutroute.solvers.route import Interrupted, Route
+from cutroute.solvers.solve import solve
 
 DONE, FAILED, MISUSED, TOO_LARGE, INTERRUPTED = 0, 1, 2, 3, 130
 

@@ -10,7 +10,7 @@ import cutroute
 from cutroute.cli import terminal
 from cutroute.errors import CutrouteError, OptionError
 from cutroute.options import GROUP_OF, OPTIONS, Options
-from cutroute.options.declaring import Option
+from cutroute.options.declaration import Option
 from cutroute.options.groups import HEADINGS, MACHINE, ROUTE
 from cutroute.options.layout import HEADING, LAYOUT_OPTIONS
 
@@ -159,9 +159,9 @@ def route(**values: Any) -> int:
 @_JSON
 def export(**values: Any) -> int:
     """Draw or write a saved route again, without a new search."""
-    from cutroute.cli import running
+    from cutroute.cli import route_command
 
-    return running.export(**values)
+    return route_command.export(**values)
 
 
 @cli.command(cls=_Grouped, short_help="Lay parts out on the stock.")
@@ -176,9 +176,9 @@ def export(**values: Any) -> int:
 @_HELP_ALL
 def layout(**values: Any) -> int:
     """Lay every part of each file out COUNT times. A FILE may also be a .csv of files and quantities."""
-    from cutroute.cli import laying_out
+    from cutroute.cli import layout_command
 
-    return laying_out.run(**values)
+    return layout_command.run(**values)
 
 
 @cli.command("open")
@@ -188,7 +188,7 @@ def layout(**values: Any) -> int:
 @_flag("--no-browser", "", "Only print the page's address.")
 def open_page(**values: Any) -> None:
     """Go from a drawing to a program in the browser."""
-    from cutroute.cli.opening import serve
+    from cutroute.cli.open_command import serve
 
     serve(**values)
 
@@ -197,7 +197,7 @@ def open_page(**values: Any) -> None:
 @click.argument("name", required=False)
 def machines(name: str | None) -> None:
     """List the built-in machine profiles, or print one to start your own from. For a path, list its materials."""
-    from cutroute.writing.machines import listing
+    from cutroute.outputs.machine_list import listing
 
     for line in listing(name):
         terminal.say(line)
@@ -206,9 +206,9 @@ def machines(name: str | None) -> None:
 def _process(**values: Any) -> int:
     names = [name for option in OPTIONS.values() for name in (option.older, option.name) if name in values]
     options = Options().updated(**{name: values.pop(name) for name in names})
-    from cutroute.cli import running
+    from cutroute.cli import route_command
 
-    return running.Request(options=options, **values).run()
+    return route_command.Request(options=options, **values).run()
 
 
 def run(arguments: list[str]) -> int:

@@ -1,7 +1,7 @@
 """--options-from FILE, for a command that would be longer than a shell allows."""
 
 from cutroute.errors import OptionError
-from cutroute.reading.source import load
+from cutroute.readers.source import load
 
 
 def expanded(arguments: list[str], flag: str) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from cutroute.errors import OptionError
-from cutroute.options.declaring import SWITCH, Option, declared_in
+from cutroute.options.declaration import SWITCH, Option, declared_in
 from cutroute.options.groups import OutputOptions, ReadingOptions, SearchOptions, ToolOptions
 from cutroute.units import Unit, in_unit
 

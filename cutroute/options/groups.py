@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from cutroute.options import values
-from cutroute.options.declaring import (
+from cutroute.options.declaration import (
     FEED,
     LENGTH,
     PASSES,

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from cutroute.options import values
-from cutroute.options.declaring import LENGTH, Kind, Place, declared_in, one_of, option
+from cutroute.options.declaration import LENGTH, Kind, Place, declared_in, one_of, option
 
 HEADING = "The stock (a bare length is in mm)"
 

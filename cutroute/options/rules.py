@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from cutroute.errors import OptionError
 from cutroute.options import values
-from cutroute.options.declaring import FEED, LENGTH, PASSES, POWER, Kind, one_of
+from cutroute.options.declaration import FEED, LENGTH, PASSES, POWER, Kind, one_of
 
 
 def _dashes(value: Any) -> tuple[float, float]:

@@ -134,8 +134,8 @@ def tooling(files: list[Path]) -> None:
 
 def checking(files: list[Path]) -> None:
     """The check of a program alone, on a nest tiled 1 and 10 times: the best of three."""
-    from cutroute.checking import verify
-    from cutroute.writing.checked import checked
+    from cutroute.outputs.checked import checked
+    from cutroute.verify import verify
 
     heading("File", "Options", "Contours", "Seconds")
     plasma = Keywords(kerf="1.5mm", lead_in="5mm")

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 import cutroute
 from benchmarks.measure import heading, row
-from cutroute.counting.counts import count
-from cutroute.planning.precedence import Precedence, as_pairs
+from cutroute.analysis.counts import count
+from cutroute.problem.precedence import Precedence, as_pairs
 
 
 def lists_against_work(files: list[Path], pierce_layer: str | None, plot: Path | None) -> None:

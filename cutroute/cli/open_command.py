@@ -1,0 +1,30 @@
+"""`cutroute open`: start the server and the browser, and end at Ctrl-C."""
+
+import os
+import threading
+import webbrowser
+
+from cutroute.cli import terminal
+from cutroute.readers.source import load
+from cutroute.server.job_store import JobStore
+from cutroute.server.server import Server
+
+
+def serve(name: str | None, machine: str | None, port: int, no_browser: bool) -> None:
+    server = Server(JobStore(load(name) if name else None, machine), port)
+    try:
+        terminal.say(server.address)
+        terminal.note("note: the page is at this address, on this computer only; Ctrl-C ends it")
+        threading.Thread(target=_compile, daemon=True).start()
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+        server.serve_forever()
+    except KeyboardInterrupt:
+        os._exit(130)  # a normal exit would wait for the threads of a search, and nothing is left to save
+
+
+def _compile() -> None:
+    """The solvers load while the user is still choosing."""
+    from cutroute.solvers.compile_cache import compile_ahead
+
+    compile_ahead()

@@ -1,0 +1,313 @@
+"""Results in plain words, as labelled lines for the terminal and the page."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from cutroute import text
+from cutroute.analysis.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
+from cutroute.analysis.forecast import Forecast
+from cutroute.contours.nest import Nest
+from cutroute.errors import Notice, Question
+from cutroute.outputs.checked import Checked
+from cutroute.problem.job import Job
+from cutroute.program.quote import Quote
+from cutroute.readers.instance import Instance
+from cutroute.selection.colours import hue_name
+from cutroute.selection.inventory import LINES, Group
+from cutroute.solvers.outcome import Reason
+from cutroute.solvers.route import Route
+from cutroute.verify import MOST_CUTS_UNASKED
+
+Line = tuple[str, str]
+_METHODS = {"dp": "full dynamic program", "bounded-dp": "search and bounded dynamic program", "heuristic": "search"}
+_BOUNDED_SIZE = f"{MOST_CUTS_BOUNDED} cuts and {MOST_POINTS_BOUNDED:,} points"
+_NARROWER = " along these paths"
+_DIVIDED = "; shared edges or split contours could be divided into other paths"
+_CLOSE_GAP, _USEFUL_GAP = 0.02, 0.33  # above the first, advice is given; above the second, no figure
+
+
+def _length(value: float, subject: Nest | Instance) -> str:
+    if not isinstance(subject, Nest):
+        return f"{value:,.10g}"
+    decimals = 1 if subject.unit.mm <= 1 else 2 if subject.unit.mm < 100 else 4
+    return f"{value:,.{decimals}f} {subject.units}"
+
+
+def route_summary(route: Route, checked: Checked | None) -> list[Line]:
+    """The answers come first, and how they were found last."""
+    method = f"{_METHODS.get(route.method, route.method)}, {text.duration(route.seconds)}: {route.reason}"
+    return [
+        *job_lines(route.job, (checked or route).questions),
+        *result_lines(route, checked),
+        *sheet_lines(route.job),
+        ("Method", method),
+    ]
+
+
+def result_lines(route: Route, checked: Checked | None) -> list[Line]:
+    verdict, _, advice = verdict_words(route).partition("; ")
+    verdict, advice = (f"{verdict}; {advice}", "") if route.certificate is None else (verdict, advice)
+    lines = [
+        ("Idle", idle_words(route) + _as_drawn_caveats(route)),
+        ("Verdict", verdict),
+        *[("Note", advice)] * bool(advice),
+    ]
+    return [("Check", check_words(checked)), *_program_lines(route.job, checked), *lines] if checked else lines
+
+
+def check_summary(forecast: Forecast) -> list[Line]:
+    job = forecast.job
+    answers = job_lines(job) + feasibility_lines(forecast) + _outlook_lines(forecast)
+    return answers + sheet_lines(job) + _inventory_lines(job) + _pair_lines(job) + count_lines(forecast)
+
+
+def job_lines(job: Job, questions: Sequence[Question] = ()) -> list[Line]:
+    nest, questions = job.subject, questions or job.questions
+    if not isinstance(nest, Nest):
+        return [("Cuts", f"{job.precedence.count:,}, with {text.counted(len(job.precedence.pairs), 'direct pair')}")]
+    xmin, ymin, xmax, ymax = nest.extent
+    size = f"{xmax - xmin:.6g} x {ymax - ymin:.6g} {nest.units}{' (unit guessed)' if nest.units_guessed else ''}"
+    through = nest.paths.lengths[[not cut.is_shallow for cut in nest.cuts]].sum()
+    cuts = f"{_what_is_cut(nest)}; {_length(through, job.subject)} of cut in {size}"
+    doubts = f"{text.counted(len(questions), 'question')} to answer before G-code is written"
+    return [("Cuts", cuts), ("To decide", doubts if questions else "nothing"), *_colour_lines(nest)]
+
+
+def colours_cut(nest: Nest) -> list[str]:
+    """Return the names of the colours that are cut through."""
+    return sorted({hue_name(cut.style.rgb) for cut in nest.cuts if not cut.mark})
+
+
+def _colour_lines(nest: Nest) -> list[Line]:
+    *others, last = colours_cut(nest) or [""]
+    each = "both" if len(others) == 1 else "all"
+    return [("Colours", f"{', '.join(others)} and {last} are {each} cut through")] if others else []
+
+
+def _what_is_cut(nest: Nest) -> str:
+    parts, marks = sum(fill.is_part for fill in nest.fills), sum(cut.mark for cut in nest.cuts)
+    closed = sum(cut.closed and not cut.mark for cut in nest.cuts)
+    dashed = sum(cut.is_perforation for cut in nest.cuts)
+    kinds = {
+        "contour": closed,
+        "open path": len(nest.cuts) - closed - marks,
+        "perforation": dashed,
+        "mark": marks - dashed,
+    }
+    listed = ", ".join(text.counted(number, kind) for kind, number in kinds.items() if number)
+    return f"{text.counted(parts, 'part')}: {listed}" if parts else listed
+
+
+def sheet_lines(job: Job) -> list[Line]:
+    return [("Sheet", job.subject.sheet_decision)] if isinstance(job.subject, Nest) else []
+
+
+def group_words(group: Group, nest: Nest) -> str:
+    what = text.counted(group.number, LINES) if group.kind == LINES else f"{group.number:,} {group.kind}"
+    length = f", {_length(group.length, nest)}" if group.length else ""
+    linetype = "" if group.linetype == "Continuous" else f", linetype:{group.linetype}"
+    return f"{what}{length}; colour:{group.colour}{linetype}"
+
+
+def _inventory_lines(job: Job, most: int = 25) -> list[Line]:
+    if not isinstance(nest := job.subject, Nest):
+        return []
+    groups = nest.inventory
+    lines = [("", f"{group.role:4}  layer {group.layer}: {group_words(group, nest)}") for group in groups[:most]]
+    lines += [("", f"and {len(groups) - most} more groups, which --json lists")] if len(groups) > most else []
+    return [("Inventory", lines[0][1]), *lines[1:]] if lines else []
+
+
+def _pair_lines(job: Job, most: int = 40) -> list[Line]:
+    """List the address pairs by their outer contour."""
+    if not isinstance(job.subject, Nest) or not len(job.subject.pairs):
+        return []
+    inside = defaultdict(list)
+    for inner, outer in job.subject.pairs[:most].tolist():
+        inside[outer].append(str(inner))
+    listed = "; ".join(f"{', '.join(inner)} before {outer}" for outer, inner in inside.items())
+    rest = len(job.subject.pairs) - most
+    return [("Pairs", listed + (f"; and {rest:,} more, which --json lists" if rest > 0 else ""))]
+
+
+def feasibility_lines(forecast: Forecast) -> list[Line]:
+    dp = forecast.dp
+    verdict = ("Full DP", f"{'FEASIBLE' if dp.feasible else 'NOT FEASIBLE'}: {dp.reason}")
+    return [verdict, *(("Advice", advice) for advice in dp.advice)]
+
+
+def feasibility_words(forecast: Forecast) -> str:
+    if forecast.dp.feasible:
+        memory, time = text.size(forecast.dp.memory_bytes), text.duration(forecast.dp.seconds)
+        return f"The exact DP is feasible: it needs {memory} and {time}."
+    return "Route will search, and say how much shorter any route could be. The exact DP is not feasible at this size."
+
+
+def count_lines(forecast: Forecast) -> list[Line]:
+    job, cuts, size = forecast.job, forecast.cuts, forecast.most
+    lines = [("Structure", forecast.structure)]
+    if forecast.bounds:
+        lines += [
+            (name.capitalize(), f"between {text.count(low)} and {text.count(high)} (bounds, not an exact count)")
+            for name, (low, high) in forecast.bounds.items()
+        ]
+    else:
+        all_lists, points = 2**cuts, text.counted(int(job.widths.sum()), "candidate point")
+        lines += [
+            ("Lists", f"{text.count(size.lists)}, {text.share(size.lists, all_lists)} of the number without pairs"),
+            ("Subproblems", text.count(size.subproblems)),
+            ("States", f"{text.count(size.states)}, over {points}"),
+            ("Transitions", text.count(size.transitions)),
+        ]
+    if len(job.kept) < cuts:
+        left = f"{text.counted(len(job.kept), 'cut')} and {text.count(forecast.reduced.most.states)} states"
+        lines.append(("Reduction", f"outer contours are pierced on the way out, which leaves {left}"))
+    return lines
+
+
+def _outlook_lines(forecast: Forecast) -> list[Line]:
+    job, instead = forecast.job, "route will search instead"
+    if job.criterion:
+        instead += ", and claim no bound"
+    elif job.geometry is not None or can_bound(job.problem):
+        instead += ", and say how much shorter any route could be"
+    else:
+        instead += f"; a lower bound takes up to {_BOUNDED_SIZE}"
+    unless = "without --method dp, " if job.options.search.method == "dp" else ""
+    return [] if forecast.dp.feasible else [("Next", unless + instead)]
+
+
+def verdict_words(route: Route) -> str:
+    """Say what the certificate proves or, after a semicolon, what would give a better one."""
+    certificate, proof, job = route.certificate, route.proof, route.job
+    if job.criterion:
+        among = f" through the {proof.points:,} candidate points" if proof.scope != "all" else ""
+        claim = f"no route{among} does better" if proof.status == "optimal" else "not proved, as only the full DP can"
+        return f"the longest move is {_length(route.value, job.subject)}: {claim}"
+    narrower = _NARROWER if job.widest_scope == "paths" else ""
+    optimal = f"no route is shorter{narrower}{_DIVIDED}" if narrower else "optimal: no route is shorter"
+    if proof.status == "optimal" and proof.scope == "all":
+        return optimal
+    if certificate is None:
+        return f"not proved; {_why_no_certificate(route)}"
+    if certificate.gap > _USEFUL_GAP:
+        return f"not proved, as the lower bound is too weak; {_way_to_tighten(route)}"
+    if not certificate.gap:
+        return optimal
+    shorter = 1 - certificate.lower_bound / route.idle
+    anywhere = ", wherever it pierces" if proof.scope != "all" else ""
+    could_gain = certificate.gap > max(_CLOSE_GAP, job.options.search.gap or 0)
+    advice = f"; {_way_to_tighten(route)}" if could_gain else _DIVIDED * bool(narrower)
+    return f"no route is more than {text.percent_above(shorter)} shorter{narrower or anywhere}{advice}"
+
+
+def _why_no_certificate(route: Route) -> str:
+    job = route.job
+    if any(notice.code == "internal-fault" for notice in route.warnings):
+        return "the lower bound was faulty"
+    if job.options.search.method == "heuristic":
+        return "--method heuristic computes no lower bound"
+    if job.geometry is None and not can_bound(job.problem):
+        return f"a lower bound takes up to {_BOUNDED_SIZE}"
+    if route.reason == Reason.INTERRUPTED.value:
+        return "the run was stopped before it had a lower bound"
+    if route.proof.status == "optimal":
+        return f"it is the shortest over {text.counted(route.proof.points, 'candidate point')}, but not all pierces"
+    return f"no lower bound was reached: {_way_to_tighten(route)}"
+
+
+def _way_to_tighten(route: Route) -> str:
+    if any(notice.code == "memory-limited" for notice in route.warnings):
+        return "more --memory would tighten the bound"
+    if route.job.options.tool.avoid_loose and route.path and route.path.detours:
+        return "the bound does not count detours; more --time may tighten it"
+    if route.job.problem.count > MOST_CUTS_BOUNDED:
+        return f"the tight bound takes up to {MOST_CUTS_BOUNDED} cuts, and this route may well be near the best"
+    return f"--time {max(30, 10 * math.ceil(0.4 * route.seconds))} may tighten the bound"
+
+
+def idle_words(route: Route) -> str:
+    job, drawn = route.job, route.idle_as_drawn
+    change = 100 * (1 - route.idle / drawn) if drawn else 0.0
+    saving = (
+        f"{abs(change):.1f}% {'less' if change > -0.05 else 'more'} than the {_length(drawn, job.subject)} as drawn"
+    )
+    return f"{_length(route.idle, job.subject)}, {saving}"
+
+
+def _as_drawn_caveats(route: Route) -> str:
+    invalid = "" if route.as_drawn_valid else " (an order that breaks the precedence or the pierce options)"
+    return invalid + (" (measured without kerf or lead-ins)" if route.job.options.tool.needs_the_side else "")
+
+
+def check_words(checked: Checked) -> str:
+    """Say how many parts come out right, or what does not. A semicolon comes before the details."""
+    verified, nest = checked.verified, checked.program.nest
+    if verified is None:
+        return f"not made, as a job of over {MOST_CUTS_UNASKED:,} cuts is checked only when its G-code is written"
+    right, drawn = verified.parts, verified.drawn_parts
+    if not drawn:
+        words = "the drawing has no closed part" if verified.faults else "every line is made; there is no closed part"
+    elif right == drawn:
+        words = "the part comes out right" if drawn == 1 else f"all {drawn:,} parts come out right"
+        words += ", less half the kerf on shared edges" if nest.common_lines and checked.program.tool.kerf else ""
+    else:
+        words = "the part does not come out right" if drawn == 1 else f"{right:,} of {drawn:,} parts come out right"
+    if not verified.faults:
+        return words
+    first, others = verified.findings[0], len(verified.faults) - 1
+    more = f", and {text.counted(others, 'other finding')}" if others else ""
+    return f"{words}; {first.message}, at {text.place(verified.faults[0].at)}{more}"
+
+
+def _program_lines(job: Job, checked: Checked) -> list[Line]:
+    lines, program = [], checked.program
+    if program.machine and program.seconds:
+        seconds = {name: text.duration(value) if value else "none" for name, value in program.seconds.items()}
+        parts = f"cutting {seconds['cutting']}, piercing {seconds['piercing']}, idle {seconds['idle']}"
+        lines.append(("Job time", f"about {seconds['total']} on {program.machine.name}: {parts}"))
+    lines += [("Quote", _quote_words(checked.quote, program.nest))] if checked.quote else []
+    if checked.weak_finishes is not None:
+        lines.append(("Finishes", f"{text.counted(checked.weak_finishes, 'outline')} left to end beside a void"))
+    if saved := job.geometry and job.geometry.tooling.saved_length:
+        lines.append(("Shared", f"cutting shared edges once saves {_length(saved, job.subject)} of cut"))
+    if len(checked.crossings):
+        moves = text.counted(len(checked.crossings), "idle move")
+        way_out = "there is no way round" if program.tool.avoid_loose else "--avoid-loose keeps the head off them"
+        lines.append(("Loose", f"{moves} over pieces already cut loose; {way_out}"))
+    elif program.tool.avoid_loose:
+        lifts = f", {text.counted(len(program.lifted), 'lift')}" if program.lifted else ""
+        detours = text.counted(program.path.detours, "detour")
+        lines.append(("Loose", f"no idle move passes over a loose piece ({detours}{lifts})"))
+    return lines
+
+
+def _quote_words(quote: Quote, nest: Nest) -> str:
+    words = [text.counted(int(quote["pierces"]), "pierce"), f"{_length(quote['cut_length'], nest)} of cut"]
+    words += [f"parts take {quote['yield']:.0%} of {'the sheet' if nest.sheet else 'their box'}"] * bool(
+        quote["part_area"]
+    )
+    words += [f"{quote['part_weight']:.3g} of {quote['stock_weight']:.3g} kg"] if "part_weight" in quote else []
+    return ", ".join(words + ([f"cost {quote['cost']:,.2f}"] if "cost" in quote else []))
+
+
+def thinned(notices: list[Notice], most: int) -> list[Notice]:
+    """Group warnings by kind. Of a kind that has more than `most`, the first stands for all."""
+    kinds = defaultdict(list)
+    for notice in notices:
+        kinds[notice.code].append(notice)
+    shown = []
+    for first, *others in kinds.values():
+        if len(others) < most:
+            shown += [first, *others]
+        else:
+            shown.append(first._replace(message=f"{first.message} (and {len(others):,} more like it)"))
+    return shown
+
+
+def warning_lines(notices: list[Notice], most: int = 2) -> list[Line]:
+    return [
+        (code, message if at is None else f"{message}, at {text.place(at)}")
+        for code, message, at in thinned(notices, most)
+    ]

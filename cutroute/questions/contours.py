@@ -1,0 +1,83 @@
+"""Contours that would make the wrong part: rims of countersinks, both edges of a stroke, and knots."""
+
+import numpy as np
+import shapely
+
+from cutroute import text
+from cutroute.contours.double_edges import side_by_side
+from cutroute.contours.sheet_clues import DISC_MM
+from cutroute.errors import Answer
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import is_ruled
+from cutroute.questions.evidence import Evidence, Questions
+
+_WIDEST_STROKE_MM = 0.75
+
+
+def countersinks(evidence: Evidence) -> Questions:
+    """A small disc alone in the middle of a round hole is a screw hole, and that hole the rim of its countersink."""
+    survey, rims = evidence.survey, []
+    for hole, inside in survey.children.items():
+        if hole >= 0 and len(inside) == 1 and evidence.levels[hole] % 2 and inside[0] not in survey.children:
+            (centres, diameters), disc = survey.circles, inside[0]
+            is_centred = abs(centres[hole] - centres[disc]) <= 0.03 * diameters[hole]
+            if is_centred and diameters[hole] / 4 <= diameters[disc] < DISC_MM * evidence.mm - survey.reach:
+                rims.append(hole)
+    if rims:
+        sizes = [f"diameter:{size}" for size in dict.fromkeys(f"{survey.circles[1][rim]:.4g}" for rim in rims)]
+        message = f"{text.counted(len(rims), 'hole')} with a smaller circle inside may be countersunk"
+        yield from evidence.ask(
+            "countersink", f"{message}, but would be cut at the rim", evidence.items_of(rims), sizes
+        )
+
+
+def double_edges(evidence: Evidence) -> Questions:
+    survey, widest = evidence.survey, _WIDEST_STROKE_MM * evidence.mm
+    parent = survey.found.parent
+    gaps = np.abs(survey.boxes - survey.boxes[parent]).max(axis=1)
+    is_close = (parent >= 0) & (survey.areas > 0) & (gaps <= 2 * widest) & (survey.sizes.min(axis=1) > 5 * gaps)
+    near = np.union1d(np.flatnonzero(is_close), parent[is_close])
+    near = near[near != evidence.stock.edge]
+    cuts, lines = [survey.cuts[cut] for cut in near], survey.lines[near]
+    groups = side_by_side(cuts, lines, widest) if len(near) else []
+    if groups:
+        widths = (widest * share for share in (2 / 15, 4 / 15, 8 / 15, 1))
+        enough = next(width for width in widths if side_by_side(cuts, lines, width) == groups)
+        merge = Answer("cut once, along the middle", ["--merge", f"{enough / evidence.mm:.3g}mm"])
+        message = (
+            "contours a hair apart look like the edges of one stroke; each would be cut, and holes taken for parts"
+        )
+        suspects = evidence.items_of(near[np.concatenate(groups)])
+        yield from evidence.ask("double-edge", message, suspects, flags=["--confirm"], first=[merge])
+
+
+def knots(evidence: Evidence) -> Questions:
+    """A contour that crosses itself is harmless where it only ties a small knot at a corner."""
+    survey, knotted = evidence.survey, []
+    if not any(notice.code == "self-intersection" for notice in survey.notices):
+        return
+    for cut in np.flatnonzero((survey.areas > 0) & ~shapely.is_simple(survey.lines)).tolist():
+        faces = shapely.area(shapely.get_parts(shapely.polygonize([shapely.node(survey.lines[cut])])))
+        spare = faces.sum() - faces.max(initial=0)
+        if survey.cuts[cut].closed and spare > max(0.02 * faces.sum(), (2 * evidence.mm) ** 2):
+            knotted.append(cut)
+    message = "a contour crosses itself, so the part would fall into pieces; mend it where it was drawn"
+    yield from evidence.ask("crossed-contour", message, evidence.items_of(knotted), flags=("--skip", "--confirm"))
+
+
+def false_closings(evidence: Evidence) -> Questions:
+    """A polyline that is flagged as closed by mistake ends in a straight line across whatever lies between."""
+    survey, found = evidence.survey, []
+    for cut in np.flatnonzero(np.bincount(survey.touching.ravel(), minlength=1) >= 3).tolist():
+        path, entity = survey.cuts[cut].path, evidence.pieces_of[survey.cuts[cut].items[0]][0]
+        if (
+            entity.closed
+            and not survey.cuts[cut].mark
+            and not is_ruled(path[-1:], survey.reach)
+            and not path[-1, sg.BULGE]
+        ):
+            closing = shapely.linestrings(path[-1, sg.ENDS].reshape(2, 2))
+            cores = shapely.buffer(survey.found.regions[evidence.tree.query(closing, "crosses")], -5 * survey.reach)
+            found += [cut] * bool(shapely.intersects(cores, closing).sum() >= 3)
+    message = "the line that closes a polyline slices through other contours; if it is not meant, open it in CAD"
+    yield from evidence.ask("crossed-contour", message, evidence.items_of(found), flags=("--skip", "--confirm"))

@@ -1,0 +1,131 @@
+"""What every question draws on, and how suspects become answers."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from cutroute.arrays import Integers, Mask
+from cutroute.contours.nest import Nest
+from cutroute.contours.sheet import SheetChoice
+from cutroute.errors import Answer, Notice, Question
+from cutroute.geometry import segments as sg
+from cutroute.readers.drawing import Extra, Nature, Style
+from cutroute.selection.descriptions import handles_of, selectors_for
+from cutroute.selection.placement import Placer
+from cutroute.selection.selection import Piece, Role
+
+Questions = Iterator[Question]
+MEANINGS = {"--skip": "leave out", "--mark": "mark instead", "--confirm": "cut after all", "--fill": "mark it solid"}
+
+
+class Evidence:
+    """Cuts are numbered as in the survey, where the sheet's edge is one of them. *Suspects* are masks over items."""
+
+    def __init__(self, nest: Nest, stock: SheetChoice) -> None:
+        assert nest.selection is not None
+        self.nest, self.stock, self.survey = nest, stock, stock.survey
+        self.selection, self.matcher, self.options = nest.selection, nest.selection.matcher, nest.selection.options
+        self.mm, self.scale = stock.survey.mm, self.options.scale or 1.0
+        self.placer = Placer(nest.unit, self.scale)
+        self.notices: list[Notice] = []
+        self.is_cut = self.selection.roles == Role.CUT
+        self.is_outside = self.selection.roles == Role.OUTSIDE
+        self.is_size_in_doubt = False  # an answer may then move everything, so no other may name a place
+        self._settled = self.matcher.any_of(self.options.confirm + self.options.usual_confirm)
+        for rule in (rule for rule in self.options.rules if "power" in rule.settings):
+            if not (named := self.matcher.any_of([rule.selector]))[self.is_cut].all():
+                self._settled |= named  # whoever gives some lines a power of their own knows what they are for
+        self.asked_about = np.zeros_like(self._settled)
+
+    @cached_property
+    def cut_styles(self) -> list[Style]:
+        return [self.matcher.styles[number] for number in np.unique(self.matcher.style_of[self.is_cut])]
+
+    @cached_property
+    def levels(self) -> Integers:
+        levels = np.array([cut.level for cut in self.nest.cuts])
+        return levels if self.stock.edge is None else np.insert(levels, self.stock.edge, -1)
+
+    @cached_property
+    def outermost(self) -> list[int]:
+        return self.survey.contours_in(-1 if self.stock.edge is None else self.stock.edge)
+
+    @cached_property
+    def pieces_of(self) -> dict[int, list[Piece]]:
+        found = dict[int, list[Piece]]()
+        for piece in self.selection.pieces:
+            found.setdefault(piece.item, []).append(piece)
+        return found
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.survey.lines)
+
+    def extras(self, nature: Nature, roles: Sequence[Role] = (Role.NO_LINE,)) -> Iterator[tuple[int, Extra]]:
+        drawing = self.selection.drawing
+        for item, extra in enumerate(drawing.extras, len(drawing.entities)):
+            if extra.nature is nature and self.selection.roles[item] in roles:
+                yield item, extra
+
+    def is_on_the_job(self, point: complex | None) -> bool:
+        if point is None or not isinstance(self.options.sheet, int):
+            return True
+        return bool(shapely.intersects_xy(self.survey.found.regions[self.stock.edge], point.real, point.imag))
+
+    def mask(self, items: Iterable[int]) -> Mask:
+        suspects = np.zeros(len(self.is_cut), bool)
+        suspects[list(items)] = True
+        return suspects
+
+    def items_of(self, cuts: Iterable[int]) -> Mask:
+        return self.mask(item for cut in cuts for item in self.survey.cuts[cut].items)
+
+    def unsettled(self, suspects: Mask) -> Mask:
+        return suspects & ~self._settled
+
+    def settle(self, suspects: Mask) -> None:
+        self._settled |= suspects
+        self.asked_about |= suspects
+
+    def reshaping(self, word: str, meaning: str) -> list[Answer]:
+        """Return the answer that reshapes the drawing, unless that was tried already."""
+        return [] if word in self.options.reshape else [Answer(meaning, ["--reshape", word])]
+
+    def place(self, suspects: Mask) -> complex | None:
+        item = int(suspects.argmax())
+        if item in self.pieces_of:
+            path = self.pieces_of[item][-1].path
+            return complex(sg.points_at(path, 0.5)[len(path) // 2])
+        at = getattr(self.matcher.items[item], "at", None)
+        return None if at is None else at * self.scale
+
+    def selectors(self, suspects: Mask, preferred: Sequence[str] = ()) -> list[str]:
+        """Return selectors that match the suspects and nothing else that is cut, as few and as plain as can be."""
+        by_place = not self.is_size_in_doubt and suspects[: self.matcher.lines].sum() == suspects.sum()
+        return selectors_for(self.matcher, suspects, self.is_cut & ~suspects, preferred, by_place)
+
+    def handles(self, suspects: Mask) -> list[str]:
+        return handles_of(self.matcher, suspects)
+
+    def ask(
+        self,
+        code: str,
+        message: str,
+        suspects: Mask,
+        preferred: Sequence[str] = (),
+        flags: Sequence[str] = ("--skip", "--mark", "--confirm"),
+        first: Sequence[Answer] = (),
+        meanings: Mapping[str, str] = MEANINGS,
+    ) -> Questions:
+        """Ask what to do with suspects, unless the options or an earlier question have dealt with them."""
+        suspects = self.unsettled(suspects)
+        if not suspects.any():
+            return
+        named = {word.casefold() for word in self.options.cut}
+        selectors = [word for word in self.selectors(suspects, preferred) if word.casefold() not in named]
+        if selectors:
+            self.settle(suspects)
+            answers = [Answer(meanings[flag], [flag, ",".join(selectors)]) for flag in flags]
+            yield Question(code, message, self.place(suspects), [*first, *answers])

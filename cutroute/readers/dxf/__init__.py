@@ -1,0 +1,132 @@
+"""DXF → Drawing."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from cutroute.errors import CutrouteError, Notice
+from cutroute.geometry.shapes import IDENTITY, Shape
+from cutroute.readers.drawing import APPLICATION, Drawing, Entity, Extra, Maker, Nature
+from cutroute.readers.dxf.blocks import Placed, expand_layout
+from cutroute.readers.dxf.document import is_binary, load_if_sound, load_text, loadable_text, open_document
+from cutroute.readers.dxf.extras import dimension_of, extra_of
+from cutroute.readers.dxf.lines import is_line, shape_of
+from cutroute.readers.dxf.runs import Runs
+from cutroute.readers.dxf.styles import Styles
+from cutroute.readers.source import Source
+from cutroute.units import UNITS
+
+_INKSCAPE_R12 = b'"DXF R12 Output" (www.mydxf.blogspot.com)'
+_ESCAPE = re.compile(r"(?i)\\U\+(?!D[89A-F])([0-9A-F]{4})")
+
+Expander = Callable[[Source, Iterable[Any], Styles], Iterator[Placed | Entity]]
+
+
+def read_dxf(source: Source) -> Drawing:
+    document, notices, expander = _opened(source)
+    _decode_text(document)
+    drawing = drawing_of(source, document, notices, expander)
+    drawing.maker = Maker.INKSCAPE_R12 if _INKSCAPE_R12 in source.data[:500] else None
+    return drawing
+
+
+def _opened(source: Source) -> tuple[Any, list[Notice], Expander]:
+    """A damaged file is loaded whole, so that its messages and repairs speak of the text as it is."""
+    if is_binary(source):
+        return *open_document(source), expand_layout
+    notices = list[Notice]()
+    runs = Runs(data := loadable_text(source, notices))
+    if runs.count and (document := load_if_sound(runs.text)):
+        return document, notices, runs.expand
+    return load_text(source, data, notices), notices, expand_layout
+
+
+def _decode_text(document: Any) -> None:
+    """Files before R2007 write a letter that their code page lacks as an escape, such as \\U+0141."""
+    for entity in document.entitydb.values():
+        if entity.is_alive and entity.dxftype() in ("TEXT", "MTEXT", "ATTRIB", "ATTDEF"):
+            holder = entity if entity.dxftype() == "MTEXT" else entity.dxf
+            holder.text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), holder.text or "")
+
+
+def drawing_of(source: Source, document: Any, notices: list[Notice], expander: Expander = expand_layout) -> Drawing:
+    """`expander` yields the entities of a layout, with those of its blocks in their places. It must refuse a layout
+    that passes the limits, as `expand_layout` does.
+    """
+    try:
+        with np.errstate(all="ignore"):
+            drawing = _read_document(source, document, expander)
+    except (CutrouteError, MemoryError):
+        raise
+    except Exception as fault:  # ezdxf loads damaged tables and entities, and fails in many ways when they are used
+        raise source.error("the DXF's tables or blocks are damaged; export it again") from fault
+    drawing.notices[:0] = notices
+    return drawing
+
+
+def _read_document(source: Source, document: Any, expander: Expander) -> Drawing:
+    styles = Styles(document)
+    drawing = _collect(source, document.modelspace(), styles, expander)
+    for layout in document.layouts:
+        if not _has_lines(drawing) and not layout.is_modelspace:
+            on_paper = _collect(source, layout, styles, expander)
+            if _has_lines(on_paper):
+                on_paper.layout, on_paper.extras = layout.name, drawing.extras + on_paper.extras
+                on_paper.notices.append(
+                    Notice("paper-space", f"model space holds no lines, so layout {layout.name!r} was read")
+                )
+                drawing = on_paper
+    drawing.layers = styles.layer_colours()
+    drawing.unit = next((unit for unit in UNITS if unit.dxf_code == document.header.get("$INSUNITS", 0)), None)
+    return drawing
+
+
+def _has_lines(drawing: Drawing) -> bool:
+    return bool(drawing.entities) or any(extra.nature is Nature.DAMAGED for extra in drawing.extras)
+
+
+def _collect(source: Source, entities: Iterable[Any], styles: Styles, expander: Expander) -> Drawing:
+    drawing, in_blocks = Drawing(), dict[int, Shape]()
+    for placed in expander(source, entities, styles):
+        if isinstance(placed, Entity):
+            drawing.entities.append(placed)
+            continue
+        if is_line(placed.entity) and not placed.entity.dxf.invisible:
+            found: Entity | Extra | None = _entity(placed, in_blocks)
+        else:
+            found = extra_of(placed)
+            if placed.entity.dxftype() == "DIMENSION" and (dimension := dimension_of(placed)):
+                drawing.dimensions.append(dimension)
+        if isinstance(found, Entity):
+            drawing.entities.append(found)
+            drawing.stored += _stored(placed) if placed.entity.xdata else ()
+        elif found is not None:
+            drawing.extras.append(found)
+    return drawing
+
+
+def _stored(placed: Placed) -> list[tuple[str, str]]:
+    """Return the options that `cutroute layout` stored with an entity, as "role mark" or "set KEY=VALUE"."""
+    tags = placed.entity.get_xdata(APPLICATION) if placed.entity.has_xdata(APPLICATION) else ()
+    notes, selector = [str(value).partition(" ") for _, value in tags], "handle:" + "/".join(placed.handles)
+    roles = [(value, selector) for word, _, value in notes if word == "role" and value in ("mark", "fill", "confirm")]
+    settings = ",".join(value for word, _, value in notes if word == "set")
+    return roles + ([("set", f"{selector}@{settings}")] if settings else [])
+
+
+def _entity(placed: Placed, in_blocks: dict[int, Shape]) -> Entity | Extra:
+    entity, kind, placement = placed.entity, placed.entity.dxftype(), placed.placement
+    try:
+        if placed.tilted:
+            shape, placement = shape_of(entity, placed.matrix), IDENTITY
+        elif placed.matrix is None:
+            shape = shape_of(entity)
+        elif (shape := in_blocks.get(id(entity))) is None:  # type: ignore[assignment]
+            shape = in_blocks[id(entity)] = shape_of(entity)
+    except Exception:  # as in read_dxf, but it matters only if this entity is to be cut
+        return Extra(kind, placed.style, placed.handles, Nature.DAMAGED)
+    if not len(shape.segments):
+        return Extra(f"empty {kind}", placed.style, placed.handles)
+    return Entity(kind, placed.style, placed.handles, shape, placement, shape.closed or entity.has_xdata(APPLICATION))

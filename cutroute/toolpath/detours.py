@@ -1,0 +1,132 @@
+"""The shortest way round loose pieces.
+
+Only the pieces that a trial has run into are obstacles. The way bends at their corners, on lines tangent to them.
+"""
+
+from functools import partial
+
+import numpy as np
+import shapely
+
+from cutroute.arrays import Indices, Mask, Points, Shapes
+from cutroute.contours.nest import Box
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import straight_lines, vertices_of
+from cutroute.toolpath.loose import LoosePieces
+
+GRAZE_MM = 0.03  # below the slack of the count, and above the error of the corners
+_CORNERS_MM = 0.015
+_MOST_TRIALS = 25
+_GENTLE = np.radians(25)  # lesser turns are gathered into one, since a rapid slows down at each
+
+
+class Detours:
+    def __init__(self, pieces: LoosePieces, clearance: float, table: Box) -> None:
+        self._pieces, self._clearance, self._table, self._graze = pieces, clearance, table, GRAZE_MM * pieces.mm
+
+    def corners(self, start: complex, end: complex, before: int) -> Points | None:
+        """Return the corners of a move that comes before a stroke, or None if there is no way round."""
+        tight = self._way(start, end, before, 0.0)
+        for clearance in (self._clearance, self._clearance / 2) if self._clearance and tight is not None else ():
+            wide = self._way(start, end, before, clearance)
+            # Where the clearance shuts a lane, there is no room: the head does not go round the whole sheet for it.
+            if wide is not None and _length(wide) <= 1.25 * _length(tight) + 12 * clearance:
+                return wide[1:-1]
+        return None if tight is None else tight[1:-1]
+
+    def _way(self, start: complex, end: complex, before: int, clearance: float) -> Points | None:
+        way, known = np.array([start, end]), np.empty(0, np.int64)
+        blockers = partial(self._blockers, before=before, clearance=clearance)
+        for _ in range(_MOST_TRIALS):
+            met = np.setdiff1d(blockers(way), known)
+            if not len(met):
+                eased = _eased(way)
+                return eased if self._is_on_the_table(eased).all() and not len(blockers(eased)) else way
+            known = np.append(known, met)
+            found = self._shortest(start, end, shapely.union_all(self._obstacles(known, way, clearance)))
+            if found is None:
+                return None
+            way = found
+        return None
+
+    def _obstacles(self, pieces: Indices, way: Points, clearance: float) -> Shapes:
+        """Near its two ends a move may come as close as it must."""
+        regions = self._pieces.regions(pieces)
+        if not clearance:
+            return regions
+        ends = shapely.multipoints(sg.xy(way[[0, -1]])).buffer(1.5 * clearance + self._graze, quad_segs=3)
+        return shapely.union(regions, shapely.difference(shapely.buffer(regions, clearance + self._graze), ends))
+
+    def _blockers(self, way: Points, before: int, clearance: float) -> Indices:
+        if not clearance:
+            return self._pieces.under(way[:-1], way[1:], np.full(len(way) - 1, before), self._graze)[1]
+        line = shapely.linestrings(sg.xy(way))
+        near = self._pieces.near(line, clearance, before)
+        return near[shapely.intersects(shapely.buffer(self._obstacles(near, way, clearance), -self._graze), line)]
+
+    def _is_on_the_table(self, points: Points) -> Mask:
+        xmin, ymin, xmax, ymax = self._table
+        return (points.real >= xmin) & (points.real <= xmax) & (points.imag >= ymin) & (points.imag <= ymax)
+
+    def _shortest(self, start: complex, end: complex, obstacle: shapely.Geometry) -> Points | None:
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import dijkstra
+
+        core = obstacle.buffer(-0.9 * self._graze, quad_segs=2)
+        shapely.prepare(core)
+        if shapely.intersects_xy(core, [start.real, end.real], [start.imag, end.imag]).any():
+            return None
+        points, behind, ahead = _convex_corners(obstacle.simplify(_CORNERS_MM * self._pieces.mm), [start, end])
+        usable = self._is_on_the_table(points) | (np.arange(len(points)) < 2)
+        points, behind, ahead = points[usable], behind[usable], ahead[usable]
+        steps = (points[None, :] - points[:, None]).conj()
+        sides = (steps * behind[:, None]).imag * (steps * ahead[:, None]).imag
+        # An end may lie a hair inside its own piece, from where no line is tangent to it.
+        is_tangent = sides >= -1e-9 * np.abs(steps) ** 2
+        is_tangent[:, :2] = True
+        a, b = np.nonzero(np.triu(is_tangent & is_tangent.T, 1))
+        clear = ~shapely.intersects(core, straight_lines(points[a], points[b]))
+        graph = coo_array(
+            (np.abs(steps[a, b])[clear] + 1e-12, (a[clear].astype(np.int32), b[clear].astype(np.int32))),
+            shape=sides.shape,
+        )
+        came_from, way = dijkstra(graph.tocsr(), False, 1, True)[1], [0]
+        while way[-1] > 1 or len(way) == 1:
+            way.append(int(came_from[way[-1]]))
+        return points[way] if way[-1] == 1 else None
+
+
+def _length(way: Points | None) -> float:
+    return np.inf if way is None else float(np.abs(np.diff(way)).sum())
+
+
+def _convex_corners(obstacle: shapely.Geometry, ends: list[complex]) -> tuple[Points, Points, Points]:
+    """Return the ends and then the corners, and the unit steps from each to its two neighbours on its ring."""
+    points, behind, ahead = [np.array(ends)], [np.zeros(2)], [np.zeros(2)]
+    for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(obstacle))):
+        own = vertices_of(ring)[:-1]
+        back, on = (np.exp(1j * np.angle(np.roll(own, shift) - own)) for shift in (1, -1))
+        convex = (on.conj() * back).imag > 0
+        points, behind, ahead = [*points, own[convex]], [*behind, back[convex]], [*ahead, on[convex]]
+    return np.concatenate(points), np.concatenate(behind), np.concatenate(ahead)
+
+
+def _eased(way: Points) -> Points:
+    """Replace each run of slight turns to one side by the single corner at which its first and last legs meet."""
+    legs, points, first = np.diff(way), [way[0]], 0
+    turns = np.angle(legs[1:] / legs[:-1])
+    while first < len(turns):
+        last = first
+        while (
+            last + 1 < len(turns)
+            and turns[last + 1] * turns[first] > 0
+            and abs(turns[first : last + 2].sum()) <= _GENTLE
+            and abs(legs[last + 1]) <= 4 * abs(legs[first + 1])
+        ):
+            last += 1
+        before, after, corner = legs[first], legs[last + 1], way[first + 1]
+        if last > first:
+            corner += before * ((way[last + 1] - corner).conjugate() * after).imag / (before.conjugate() * after).imag
+        points.append(corner)
+        first = last + 1
+    return np.array([*points, way[-1]])

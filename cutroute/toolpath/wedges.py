@@ -1,0 +1,71 @@
+"""Where a shared edge ends in a wedge of scrap, as between two fillets, its cut runs on until the tool has room."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from cutroute.arrays import Floats, Points, Segments
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths, first_point, last_point
+
+_SHARPEST, _BLUNTEST = np.radians(-5), np.radians(85)  # a blunter wedge has its offset within reach of the edge's end
+_STEPS = 120
+
+
+class Wedges:
+    """`rims` are the stretches of a group's edge that face scrap, each with the scrap on its left."""
+
+    def __init__(self, rims: list[Segments], offset_ends: Points, half: float, reach: float) -> None:
+        """`offset_ends` are the ends of the strokes beside the rims, which meet at the tip of each wedge's offset."""
+        self._rims, self._offset_ends, self._half, self._reach = Paths(rims), offset_ends, half, reach
+
+    def run_on(self, path: Segments) -> Segments:
+        """Return a shared edge, made longer at each end that lies in a wedge."""
+        before, after = (self._middle_line(end) for end in (first_point(path), last_point(path)))
+        return np.vstack([sg.reverse(before), path, after])
+
+    def _middle_line(self, tip: complex) -> Segments:
+        """Return the arc that leads from the tip of a wedge, midway between its sides, to where it is a kerf wide."""
+        rims, nothing = self._rims, np.empty((0, 5))
+        leaving, arriving = (
+            np.flatnonzero(np.abs(ends(rims.segments) - tip) <= 2 * self._reach) for ends in (sg.starts, sg.ends)
+        )
+        if not len(leaving) or not len(arriving):
+            return nothing
+        leaving, arriving = leaving[-1:], arriving[:1]
+        one, other = np.repeat(rims.owner[leaving], _STEPS), np.repeat(rims.owner[arriving], _STEPS)
+        after, before = rims.station_of(leaving, 0.0)[0], rims.station_of(arriving, 1.0)[0]
+        longest = min(rims.lengths[one[0]] - after, before) * (1 - 1e-9)
+        along = np.geomspace(min(self._half, longest / 2), longest, _STEPS)
+        left, right = rims.points_at(one, after + along), rims.points_at(other, before - along)
+        sides = left[0] - sg.starts(rims.segments[leaving])[0], right[0] - sg.ends(rims.segments[arriving])[0]
+        if not _SHARPEST < np.angle(sides[1] / sides[0]) < _BLUNTEST:
+            return nothing
+        middles = (left + right) / 2
+        room = self._room_at(middles)
+        last = int(
+            np.append(
+                (room[:-1] >= self._half) | (room[1:] < np.maximum.accumulate(room)[:-1] - self._reach / 10), True
+            ).argmax()
+        )
+        end = self._tip_of_the_offset(tip, one[0], other[0], 1.5 * along[last] + self._half) or middles[last]
+        through = middles[np.abs(np.abs(middles[: last + 1] - tip) - abs(end - tip) / 2).argmin()]
+        is_midway = 0.3 < abs(through - tip) / abs(end - tip) < 0.7
+        return sg.make(tip, end, np.tan(np.angle((end - through) * np.conj(through - tip)) / 2) * is_midway)
+
+    def _room_at(self, points: Points) -> Floats:
+        """Return the distance from each point to the nearest rim. In a small pocket, that may be its far side."""
+        segments = self._rims.segments[self._tree.nearest(shapely.points(sg.xy(points)))]
+        return np.abs(sg.points_at(segments, sg.nearest_t(segments, points)) - points)
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(Paths(list(self._rims.segments[:, None])).lines(self._reach / 50))
+
+    def _tip_of_the_offset(self, tip: complex, one: int, other: int, farthest: float) -> complex | None:
+        """Return the nearest end of a stroke that touches both sides of a wedge. A small pocket of scrap has none."""
+        ends = self._offset_ends[np.abs(self._offset_ends - tip) <= farthest]
+        for rim in one, other:
+            ends = ends[self._rims.nearest(np.full(len(ends), rim), ends)[1] <= self._half + self._reach]
+        return complex(ends[np.abs(ends - tip).argmin()]) if len(ends) else None

@@ -1,0 +1,73 @@
+"""What users stored with each release opens whole. Each folder of tests/stored holds files that its commit wrote."""
+
+import json
+import shutil
+
+import pytest
+from burning import traced
+from sketches import ROOT
+
+import cutroute
+from cutroute.server.saved_settings import SavedSettings
+
+STORED = ROOT / "tests" / "stored"
+ROUTES = [path for path in sorted(STORED.glob("*/*.json")) if path.name != "page.json"]
+
+
+def name_of(path):
+    return f"{path.parent.name}/{path.name}"
+
+
+def assert_same_cuts(new, old):
+    for ours, theirs in zip(traced(new.read_text(), 0j)[1], traced(old.read_text(), 0j)[1], strict=True):
+        assert ours.hausdorff_distance(theirs) < 0.03
+        assert ours.coords[0] == pytest.approx(theirs.coords[0], abs=0.03)
+
+
+@pytest.mark.parametrize("stored", ROUTES, ids=name_of)
+def test_a_stored_route_opens_whole(stored, tmp_path):
+    route = cutroute.load(stored)
+    cutroute.save(route, tmp_path / "again.json")
+    before, after = (json.loads(path.read_text()) for path in (stored, tmp_path / "again.json"))
+    assert all(old.items() <= new.items() for old, new in zip(before["cuts"], after["cuts"], strict=True))
+    for key in "idle", "proof", "start", "end", "method", "extent", "sheet":
+        assert after[key] == before[key]
+    assert after["warnings"][: len(before["warnings"])] == before["warnings"]
+    assert (before["source"]["options"] | {"edition": 0}).items() <= (
+        after["source"]["options"] | {"edition": 0}
+    ).items()
+    if (program := stored.with_suffix(".nc")).exists():
+        machine = "grbl" if "GRBL" in program.read_text() else "linuxcnc"
+        for again in route, cutroute.load(tmp_path / "again.json"):
+            cutroute.save(again, tmp_path / "again.nc", machine=machine)
+            assert_same_cuts(tmp_path / "again.nc", program)
+
+
+def test_a_stored_route_that_spoils_a_part_only_warns(tmp_path):
+    route = cutroute.load(STORED / "4e60739" / "piece_filler_between_discs.json")
+    assert ("work-on-loose" in [notice.code for notice in route.warnings], route.questions) == (True, [])
+
+
+@pytest.mark.parametrize("profile", sorted(STORED.glob("4e60739/*.toml")), ids=name_of)
+def test_a_stored_profile_gives_the_same_program(profile, tmp_path):
+    cutroute.save(cutroute.load(profile.with_name("hold_brackets.json")), tmp_path / "a.ngc", machine=profile)
+    assert (tmp_path / "a.ngc").read_text() == profile.with_suffix(".ngc").read_text()
+
+
+@pytest.mark.parametrize("profile", sorted(STORED.glob("a46fe4d/*.toml")), ids=name_of)
+def test_a_first_profile_gives_the_same_cuts_and_words(profile, tmp_path):
+    cutroute.save(cutroute.load(profile.with_name("sheet_absent.json")), new := tmp_path / "a.ngc", machine=profile)
+    assert_same_cuts(new, old := profile.with_suffix(".ngc"))
+    words = [
+        {line for line in path.read_text().splitlines() if "X" not in line and line[0] != "("} for path in (old, new)
+    ]
+    assert words[0] <= words[1]
+
+
+def test_stored_page_settings_are_all_kept(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+    (tmp_path / "cutroute").mkdir()
+    stored = json.loads(shutil.copy(STORED / "4e60739" / "page.json", tmp_path / "cutroute" / "page.json").read_text())
+    listing = SavedSettings(None).listing()
+    assert {row["name"]: row["settings"] for row in listing["machines"] if row["settings"]} == stored["machines"]
+    assert listing["machine"] == stored["last"]

@@ -1,0 +1,74 @@
+import math
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+from check_certificates import trial
+from sketches import SAMPLES, holes
+
+import cutroute
+from cutroute.solvers.certificate.cells import Cells
+from cutroute.solvers.certificate.tracks import tracks_of
+
+
+@pytest.mark.parametrize("first", range(0, 12, 6))
+def test_no_certificate_is_false(first):
+    trials = [trial(seed) for seed in range(first, first + 6)]
+    assert [result for result in trials if result.false] == []
+    assert max(result.bounds["cells"] / result.best for result in trials) > 0.999
+
+
+def test_no_certificate_on_20_to_30_cuts_is_above_the_full_dp():
+    result = trial(0, is_large=True)
+    assert (result.false, result.bounds["branches"] > 0.9 * result.best) == ([], True)
+
+
+def test_the_bound_of_a_ring_of_discs_is_its_known_optimum(read):
+    """From a start on one of them, the best route is the polygon through the discs' innermost points."""
+    turns = np.exp(2j * np.pi * np.arange(9) / 9)
+    nest = read(lambda space: [space.add_circle((z.real, z.imag), 20) for z in 100 * turns])
+    route, optimum = cutroute.route(nest, start=(80, 0)), 9 * 160 * math.sin(math.pi / 9)
+    assert optimum * (1 - 1.1e-4) <= route.certificate.lower_bound <= optimum
+    assert route.certificate.gap == pytest.approx(route.idle / route.certificate.lower_bound - 1)
+
+
+def test_fixed_points_have_the_proofs_bound_and_a_search_has_none(brackets, cli):
+    fixed = cutroute.route(brackets, pierce="start")
+    assert (fixed.proof.status, fixed.certificate.lower_bound) == ("optimal", fixed.proof.lower_bound)
+    assert cutroute.route(brackets, method="heuristic").certificate is None
+    assert "not proved; --method heuristic" in cli("route", SAMPLES / "brackets.dxf", "--method", "heuristic").out
+
+
+def test_a_gap_ends_the_work_early(brackets):
+    assert 1e-4 < cutroute.route(brackets, gap="5%", time=600).certificate.gap <= 0.05
+
+
+def test_whole_costs_have_a_whole_bound():
+    costs = np.random.default_rng(0).integers(1000, size=(61, 61))
+    route = cutroute.route(nx.empty_graph(60, nx.DiGraph), costs, gap="20%")
+    assert route.certificate.lower_bound % 1 == 0
+    assert route.idle / 1.2 <= route.certificate.lower_bound <= route.idle
+
+
+def test_a_large_grid_is_bounded_below_a_known_route(read):
+    """A snake through the centres is 10 a hole."""
+    route = cutroute.route(read(holes(24, 24, frame=False)), start=(0, 0))
+    assert 0.85 * 5760 < route.certificate.lower_bound < route.idle <= 5760
+
+
+def test_a_weak_bound_stays_in_the_json(cli, brackets):
+    route = cutroute.route(brackets)
+    cutroute.save(replace(route, certificate=replace(route.certificate, lower_bound=route.idle / 3, gap=2)), "a.json")
+    assert "too weak\n  Note        --time 30 may tighten" in cli("export", "a.json", "-o", "b.json").out
+    assert cutroute.load("b.json").certificate.gap == 2
+
+
+def test_cells_that_are_parted_lie_on_one_side_each(brackets):
+    cells = Cells.coarse(tracks_of(cutroute.check(brackets).job, 1e-3), 50)
+    sides = np.random.default_rng(0).random(len(cells.marks)) < 0.5
+    parted, like, new_sides = cells.parted(sides)
+    halved, halves_of = parted.split(np.arange(len(like)))
+    for finer, own in (parted, new_sides), (halved, new_sides[halves_of]):
+        assert (own == own[finer._next])[finer._ends > finer.marks].all()
+    assert np.array_equal(new_sides[np.searchsorted(like, np.arange(len(sides)))], sides)
