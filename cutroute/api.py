@@ -19,23 +19,20 @@ from cutroute.errors import Answer, InputError, OptionError
 from cutroute.keywords import Keywords, OutputKeywords
 from cutroute.layouts.orders import orders_of
 from cutroute.layouts.packing import Packing, lay_out
-from cutroute.machines.machine import Machine, require_machine
+from cutroute.machines.machine import Machine
 from cutroute.machines.profile import load_machine
-from cutroute.options import Options, reads_alike
+from cutroute.options import Options
 from cutroute.options.layout import layout_options
 from cutroute.options.signatures import listing_options
 from cutroute.outputs import files, formats
 from cutroute.problem.criterion import Criterion, Step
-from cutroute.problem.job import Job, plan
+from cutroute.problem.job import Job
 from cutroute.problem.model import Model, model_of
-from cutroute.program.finish import make_program
 from cutroute.readers import source
 from cutroute.readers.instance import Instance, from_graph
-from cutroute.saved import reopen
-from cutroute.solvers.budget import overrun
+from cutroute.saved import as_saved, reopen
 from cutroute.solvers.clock import Progress
 from cutroute.solvers.route import Interrupted, Route
-from cutroute.solvers.solve import solve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,9 +61,10 @@ def read(path: PathLike, **options: Unpack[Keywords]) -> Nest | Instance | list[
 def answer(nest: Nest, chosen: Answer) -> Nest | Instance | list[Nest | Instance]:
     """Read a nest's drawing again, with one of the answers to its questions, or to those of its route.
 
-    >>> nest = cutroute.read("dxf_samples/brackets.dxf")
-    >>> while nest.questions:
-    ...     nest = cutroute.answer(nest, nest.questions[0].answers[0])
+    >>> nest = cutroute.read("dxf_samples/laser/coaster.svg")
+    >>> answered = cutroute.answer(nest, nest.questions[0].answers[0])
+    >>> len(nest.questions), len(answered.questions)
+    (1, 0)
     """
     if not isinstance(nest, Nest) or not isinstance(chosen, Answer):
         raise OptionError("expected a nest, and one of the answers of its questions")
@@ -152,16 +150,11 @@ def route(
     >>> route.verified.parts, route.certificate.gap < 0.001
     (7, True)
     """
-    started, profile = time.perf_counter(), _profile(machine)
-    job = _job(_subject(subject, costs, points, pairs), profile, options, step)
+    started = time.perf_counter()
+    job = _job(_subject(subject, costs, points, pairs), _profile(machine), options, step)
     if job.geometry is None and job.problem.matrix is None:
         raise InputError("graph: routing needs a cost matrix; pass it as costs")
-    found = solve(job, progress, spent=time.perf_counter() - started)
-    found = replace(found, warnings=found.warnings + overrun(job, found.other_seconds))
-    if not profile or found.path is None or job.geometry is None:
-        return found
-    program = make_program(job.geometry.nest, found.path, found.job.options, profile)
-    return replace(found, job_seconds=program.seconds)
+    return pipeline.run_job(job, progress, spent=time.perf_counter() - started)
 
 
 def layout(
@@ -212,7 +205,7 @@ def save(
     machine: PathLike | None = None,
     **options: Unpack[OutputKeywords],
 ) -> None:
-    """Write a result in the format that the suffix names. G-code needs a `machine`: a built-in name or a profile.
+    """Write a result in the format that the suffix names. G-code needs a `machine`, unless the route has one.
 
     Raises QuestionError for G-code while a question is open, and OutputError if the file cannot be written.
 
@@ -227,13 +220,11 @@ def save(
         return _save_model(result, os.fspath(path))
     if not isinstance(result, Route | Forecast):
         raise OptionError(f"expected what cutroute.route or cutroute.check returns, not {type(result).__name__}")
-    name, profile = os.fspath(path), None if machine is None else load_machine(os.fspath(machine))
-    result = pipeline.with_output_options(result, dict(options)) if isinstance(result, Route) else result
-    formats.check_format(name, isinstance(result, Route), profile)
-    formats.check_job(result.job, [name], profile, isinstance(result, Route))
+    name = os.fspath(path)
+    result = pipeline.finished(result, _profile(machine), dict(options)) if isinstance(result, Route) else result
+    formats.check_format(name, isinstance(result, Route), result.job.machine)
     files.check_target(name, pipeline.inputs_of(result, os.fspath(machine or "")))
-    files.write_atomically(name, formats.Outputs(result, profile, [name]).render(name))
-    return None
+    return files.write_atomically(name, formats.render(result, name))
 
 
 def _save_model(model: Model, name: str) -> None:
@@ -253,7 +244,7 @@ def load(path: PathLike, drawing: PathLike | None = None) -> Route:
     >>> cutroute.load("route.json").order == route.order
     True
     """
-    return reopen(source.load(path), None if drawing is None else os.fspath(drawing))
+    return as_saved(reopen(source.load(path), None if drawing is None else os.fspath(drawing)))
 
 
 def _subject(subject: Any, costs: Any, points: Any, pairs: Pairs) -> Nest | Instance:
@@ -276,14 +267,7 @@ def _profile(machine: PathLike | None) -> Machine | None:
 
 
 def _job(subject: Nest | Instance, machine: Machine | None, given: Keywords, step: Step | None = None) -> Job:
-    options = subject.defaults.updated(**given)
-    options = machine.fitted(options) if machine else options
-    require_machine(options, machine)
-    if isinstance(subject, Nest) and not reads_alike(options.reading, subject.options, subject.unit):
-        if len(subject.extra_pairs):
-            raise OptionError("these options renumber the cuts that pairs name; give them to cutroute.read")
-        subject = pipeline.parse(subject.source, options)
-    job = plan(subject, options)
+    job = pipeline.prepare_job(subject.source, subject.defaults.updated(**given), machine, subject)
     if step is None:
         return job
     if job.geometry is not None:

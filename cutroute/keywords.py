@@ -14,7 +14,7 @@ class OutputKeywords(TypedDict, total=False):
     material: str | None
     """Take this material's kerf, leads and feeds from the profile."""
     origin: Sequence[float | str] | None
-    """The program's zero.  [drawing]"""
+    """The program's zero.  [the sheet's corner]"""
     feed: float | str | None
     """Override the profile's cutting speed.  [the profile's]"""
     power: float | str | None
@@ -38,18 +38,12 @@ class Keywords(OutputKeywords, total=False):
 
     cut: Iterable[str] | None
     """Cut only these.  [all that is visible]"""
-    layers: Iterable[str] | None
-    """An older name of `cut`."""
     mark: Iterable[str] | None
     """Mark these first, without kerf or leads."""
-    mark_layers: Iterable[str] | None
-    """An older name of `mark`."""
     fill: Iterable[str] | None
     """Mark the area of these with parallel lines."""
     skip: Iterable[str] | None
     """Leave these out."""
-    skip_layers: Iterable[str] | None
-    """An older name of `skip`."""
     confirm: Iterable[str] | None
     """Ask no question about these."""
     sheet: int | str | None

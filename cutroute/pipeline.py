@@ -1,34 +1,103 @@
-"""The way in from an input file: bytes → a Nest or an Instance."""
+"""The one way in which a job is run. Python, the command line, a batch and the page all call these functions.
+
+`prepare_job` reads a file for a machine, `run_job` routes it and finishes its program, and `finished` gives a route
+another machine or other outputs without a new search.
+"""
 
 import gc
 from dataclasses import replace
 from importlib import import_module
+from threading import Event
 from typing import Any
 
 from cutroute import host
-from cutroute.analysis.forecast import Forecast
+from cutroute.analysis.cost import Limits
+from cutroute.analysis.forecast import Forecast, affordable_cost
 from cutroute.contours.build import build_nest
 from cutroute.contours.nest import Nest
 from cutroute.errors import Notice, OptionError
 from cutroute.geometry.paths import first_point
-from cutroute.options import Options, named
+from cutroute.machines.machine import Machine, require_machine
+from cutroute.machines.processes import processes_of
+from cutroute.options import Options, named, reads_alike
 from cutroute.options.rules import OF_THE_PATH, rule_of
 from cutroute.outputs.files import Identity, identities
+from cutroute.problem.job import Job, plan
 from cutroute.questions import with_questions
 from cutroute.readers.drawing import Drawing
 from cutroute.readers.instance import Instance
 from cutroute.readers.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source
 from cutroute.readers.tsplib import read_instance
 from cutroute.selection.choose import choose
-from cutroute.solvers.route import Route
+from cutroute.solvers.budget import overrun, seconds_to_solve
+from cutroute.solvers.clock import Clock, Progress
+from cutroute.solvers.export import exported
+from cutroute.solvers.route import Interrupted, Route
 
 
-def parse(source: Source, options: Options) -> Nest | Instance:
+def prepare_job(
+    source: Source, options: Options, machine: Machine | None, known: Nest | Instance | Drawing | None = None
+) -> Job:
+    """Return the job of a file. What is `known` of that file is read again only if these options would change it."""
+    require_machine(options, machine)
+    options = machine.fitted(options) if machine else options
+    if isinstance(known, Nest) and not reads_alike(options.reading, known.options, known.unit):
+        if len(known.extra_pairs):
+            raise OptionError("these options renumber the cuts that pairs name; give them to cutroute.read")
+        known = known.selection.drawing if known.selection else None
+    subject = known if isinstance(known, Nest | Instance) else parse(source, options, known)
+    if machine and isinstance(subject, Nest):
+        processes_of(subject, machine.with_material(options), options)  # raises for a setting that it cannot take
+    return plan(subject, options, machine)
+
+
+def run_job(
+    job: Job,
+    progress: Progress | None = None,
+    limits: Limits | None = None,
+    stop: Event | None = None,
+    spent: float = 0.0,
+) -> Route:
+    """Return a job's route with its program. Ctrl-C, or setting `stop`, raises Interrupted with the best so far.
+
+    `limits` replace those of the options when the job shares the computer. `spent` are the seconds that the job has had
+    already. They count against its time, and loading the solvers does not.
+    """
+    limits = limits or Limits.of(job.options.search)
+    cost = affordable_cost(job, limits)
+    # Numba takes a second to load, so it waits until the job is known to run.
+    from cutroute.solvers.assembly import find_route
+    from cutroute.solvers.compile_cache import warm_up
+
+    warm_up(job, limits.threads, progress)
+    with Clock(limits.threads, seconds_to_solve(job, spent), progress, stop).running() as clock:
+        route = find_route(job, cost, limits, clock)
+    route = replace(route, notices=route.notices + overrun(job, spent + clock.elapsed - route.seconds))
+    if clock.interrupted:
+        raise Interrupted(route)
+    return route
+
+
+def finished(route: Route, machine: Machine | None, given: dict[str, Any]) -> Route:
+    """Return a route as a machine runs it, or its own machine, with other values of options that need no new search."""
+    if others := sorted(name for name in given if not named(name).at_export):
+        raise OptionError(f"{others[0]} changes the route; give it to cutroute.route")
+    before = route.job.options
+    options = before.updated(**given)
+    if given.get("set"):
+        added = [rule for rule in options.reading.set if rule not in before.reading.set]
+        if keys := [key for rule in added for key in rule_of(rule).settings if key in OF_THE_PATH]:
+            raise OptionError(f"--set with {keys[0]} changes the route; route the drawing again with it")
+        options = options.with_values({"set": before.reading.set + options.reading.set})
+    return exported(route, machine or route.job.machine, options)
+
+
+def parse(source: Source, options: Options, drawing: Drawing | None = None) -> Nest | Instance:
     if source.suffix in INSTANCE_SUFFIXES:
         return replace(read_instance(source), defaults=options)
     if options.reading.sheet == "each":
         raise OptionError("sheet='each' makes several jobs; give it to cutroute.read, which returns a nest for each")
-    return nest_of(source, read_drawing(source), options)
+    return nest_of(source, drawing or read_drawing(source), options)
 
 
 def load_reader(source: Source) -> None:
@@ -68,20 +137,6 @@ def sheet_jobs(source: Source, options: Options) -> tuple[list[Options], list[No
         if sheet.is_empty
     ]
     return jobs or [options.updated(sheet="auto")], empty
-
-
-def with_output_options(route: Route, given: dict[str, Any]) -> Route:
-    """Return a route with other values of the options that need no new search."""
-    if others := sorted(name for name in given if not named(name).at_export):
-        raise OptionError(f"{others[0]} changes the route; give it to cutroute.route")
-    options, subject = route.job.options.updated(**given), route.job.subject
-    if given.get("set"):
-        added = [rule for rule in options.reading.set if rule not in route.job.options.reading.set]
-        if keys := [key for rule in added for key in rule_of(rule).settings if key in OF_THE_PATH]:
-            raise OptionError(f"--set with {keys[0]} changes the route; route the drawing again with it")
-        options = options.with_values({"set": route.job.options.reading.set + options.reading.set})
-    options = options.measured_in(subject.unit) if isinstance(subject, Nest) else options
-    return replace(route, job=replace(route.job, options=options))
 
 
 def inputs_of(result: Route | Forecast, machine: str | None) -> set[Identity]:

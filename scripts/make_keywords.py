@@ -19,9 +19,6 @@ def _class(name: str, base: str, purpose: str, options: Iterable[Option]) -> str
     lines = [f"\n\nclass {name}({base}, total=False):", f'    """{purpose}"""', ""]
     for option in options:
         lines += [f"    {option.name}: {keyword_type(option)}", f'    """{option.help}"""']
-        lines += [f"    {option.older}: {keyword_type(option)}", f'    """An older name of `{option.name}`."""'] * bool(
-            option.older
-        )
     return "\n".join(lines) + "\n"
 
 

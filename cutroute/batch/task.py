@@ -9,16 +9,13 @@ from cutroute import pipeline
 from cutroute.analysis.cost import Limits
 from cutroute.analysis.forecast import Forecast, forecast
 from cutroute.errors import CutrouteError, Notice, OptionError, Question, QuestionError, TooLargeError
-from cutroute.machines.machine import Machine, require_machine
+from cutroute.machines.machine import Machine
 from cutroute.options import Options
 from cutroute.outputs import formats, summary
-from cutroute.outputs.report import Report, failure, warning_rows
-from cutroute.problem.job import plan
+from cutroute.outputs.report import Report, failure, report
 from cutroute.readers.source import Source
-from cutroute.solvers.budget import overrun
 from cutroute.solvers.clock import Progress
 from cutroute.solvers.route import Interrupted, Route
-from cutroute.solvers.solve import solve
 
 DONE, FAILED, MISUSED, TOO_LARGE, INTERRUPTED = 0, 1, 2, 3, 130
 
@@ -78,17 +75,18 @@ def perform(
     try:
         if progress:
             progress("reading", 0)
-        options = task.machine.fitted(task.options) if task.machine else task.options
-        require_machine(options, task.machine)
         pipeline.load_reader(source)
         started = time.perf_counter()
-        job = plan(pipeline.parse(source, options), options)
-        formats.check_job(job, task.outputs, task.machine, task.routes)
+        job = pipeline.prepare_job(source, task.options, task.machine)
+        formats.check_job(job, task.outputs if task.routes else ())
         if warn:
             warn(job.warnings, job.questions)
         try:
             spent = time.perf_counter() - started
-            result, status = solve(job, progress, limits, spent=spent) if task.routes else forecast(job), DONE
+            result, status = (
+                pipeline.run_job(job, progress, limits, spent=spent) if task.routes else forecast(job),
+                DONE,
+            )
         except Interrupted as interruption:
             result, status = interruption.route, INTERRUPTED
         if progress:
@@ -101,13 +99,8 @@ def perform(
 
 
 def present(task: Task, result: Route | Forecast, status: int = DONE) -> Result:
-    started, outputs = time.perf_counter(), formats.Outputs(result, task.machine, task.outputs)
-    lines = (
-        summary.route_summary(result, outputs.checked) if isinstance(result, Route) else summary.check_summary(result)
-    )
-    files = {name: outputs.render(name) for name in task.outputs}
-    late = []
-    if isinstance(result, Route) and result.other_seconds:  # a saved route has none
-        late = overrun(result.job, result.other_seconds + time.perf_counter() - started)
-    report = outputs.report | {"warnings": outputs.report["warnings"] + warning_rows(late)}
-    return Result(report, status, lines, outputs.warnings + late, files, outputs.questions)
+    files = {name: formats.render(result, name) for name in task.outputs}
+    if isinstance(result, Route):
+        return Result(report(result), status, summary.route_summary(result), result.warnings, files, result.questions)
+    job = result.job
+    return Result(report(result), status, summary.check_summary(result), job.warnings, files, job.questions)

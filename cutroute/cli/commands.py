@@ -46,12 +46,12 @@ class _Grouped(click.Command):
 
 
 def _flag(name: str, value: str, purpose: str, **settings: Any) -> Decorator:
-    """Return a flag whose value is shown as `value`, or a switch if that is empty. With no purpose it is hidden."""
+    """Return a flag whose value is shown as `value`, or a switch if that is empty."""
     settings |= {"metavar": value} if value else {"is_flag": True}
-    return click.option(name, cls=_Flag, help=purpose, hidden=not purpose, **settings)
+    return click.option(name, cls=_Flag, help=purpose, **settings)
 
 
-def _flags_of(option: Option) -> list[Decorator]:
+def _flag_of(option: Option) -> Decorator:
     settings: dict[str, Any] = {
         "heading": option.heading,
         "is_rare": option.is_rare,
@@ -61,8 +61,7 @@ def _flags_of(option: Option) -> list[Decorator]:
         settings |= {"multiple": True, "callback": lambda _, __, lists: ",".join(lists) if lists else None}
     elif option.kind.shown:
         del settings["callback"]
-    older = [_flag("--" + option.older.replace("_", "-"), option.kind.shown, "", **settings)] if option.older else []
-    return [_flag(option.flag, option.kind.shown, option.help, **settings), *older]
+    return _flag(option.flag, option.kind.shown, option.help, **settings)
 
 
 def _all_of(*decorators: Decorator) -> Decorator:
@@ -71,9 +70,7 @@ def _all_of(*decorators: Decorator) -> Decorator:
 
 def _declared(which: Callable[[Option], bool]) -> Decorator:
     """Return the flags of the declared options that pass a test."""
-    return _all_of(
-        *(flag for option in OPTIONS.values() if option.purpose and which(option) for flag in _flags_of(option))
-    )
+    return _all_of(*(_flag_of(option) for option in OPTIONS.values() if option.purpose and which(option)))
 
 
 def _outputs(purpose: str, **settings: Any) -> Decorator:
@@ -167,7 +164,7 @@ def export(**values: Any) -> int:
 @cli.command(cls=_Grouped, short_help="Lay parts out on the stock.")
 @click.argument("words", metavar="FILE[:COUNT]...", nargs=-1, required=True)
 @_outputs("Write a .dxf for route, or a .png, .svg, .pdf or .json.")
-@_all_of(*(flag for option in LAYOUT_OPTIONS.values() for flag in _flags_of(option)))
+@_all_of(*map(_flag_of, LAYOUT_OPTIONS.values()))
 @_flag("--machine", "NAME", "Leave room for this profile's kerf and leads, and use its convention.", heading=MACHINE)
 @_declared(
     lambda option: option.name in _OF_A_LAYOUT or (GROUP_OF[option.name] == "reading" and option.heading != ROUTE)
@@ -204,7 +201,7 @@ def machines(name: str | None) -> None:
 
 
 def _process(**values: Any) -> int:
-    names = [name for option in OPTIONS.values() for name in (option.older, option.name) if name in values]
+    names = [name for name in OPTIONS if name in values]
     options = Options().updated(**{name: values.pop(name) for name in names})
     from cutroute.cli import route_command
 

@@ -14,10 +14,7 @@ def expanded(arguments: list[str], flag: str) -> list[str]:
 
 
 def _lines(name: str, flag: str) -> list[str]:
-    try:
-        lines = load(name).unmarked().decode().replace("\r\n", "\n").split("\n")
-    except UnicodeDecodeError:
-        raise OptionError(f"{name}: a file of options must be text; save it as UTF-8") from None
+    lines = load(name).text().split("\n")
     if any(line.startswith(flag) for line in lines):
         raise OptionError(f"{name}: a file of options cannot name another; give {flag} for each in the command")
     return [line for line in lines if line.strip()]

@@ -167,10 +167,9 @@ def export(
     for template in outputs:
         formats.check_format(template, True, profile)
     try:
-        route = pipeline.with_output_options(reopen(load(saved), drawing), given)
+        route = pipeline.finished(reopen(load(saved), drawing), profile, given)
         name = route.job.subject.source.name
         named = file_names.output_names([(name, route.job.options.reading.sheet)], outputs, [])
-        formats.check_job(route.job, named[0], profile)
         file_names.check_targets(outputs, named, files.identities([saved]) | pipeline.inputs_of(route, machine))
         task = Task(name, True, route.job.options, named[0], profile)
         result = _stored(task, present(task, route))

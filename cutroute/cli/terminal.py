@@ -10,6 +10,7 @@ from typing import TextIO
 
 from cutroute import text
 from cutroute.errors import OutputError
+from cutroute.solvers.clock import COMPILING
 
 
 class PipeClosed(BaseException):
@@ -59,7 +60,7 @@ def table(rows: list[list[str]]) -> None:
 
 def notify(stage: str, _share: float) -> None:
     """Of all progress, a pipe hears only of the wait for the compiler."""
-    if stage.startswith("compiling"):
+    if stage == COMPILING:
         note(f"note: {stage}")
 
 

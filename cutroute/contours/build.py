@@ -10,9 +10,10 @@ from cutroute.arrays import Indices, Integers, Pairs, Points, Shapes
 from cutroute.contours import contacts, double_edges, drawn_tabs
 from cutroute.contours.chains import cuts_of
 from cutroute.contours.common_lines import GroupFinder, renumbered
+from cutroute.contours.cuts import Cut, Outline
 from cutroute.contours.enclosures import FaceFinder
 from cutroute.contours.line_settings import treated, with_areas
-from cutroute.contours.nest import Cut, Fill, Nest, Outline
+from cutroute.contours.nest import Nest
 from cutroute.contours.own_sheet import own_notices
 from cutroute.contours.sheet import SheetChoice, choose_sheet
 from cutroute.contours.survey import OUTSIDE, Survey, among, fine_tolerance, survey
@@ -67,7 +68,6 @@ def build_nest(source: Source, selection: Selection, options: ReadingOptions) ->
         cuts=related,
         pairs=among(_pairs(found.parent, own.outlines, sorted(extra) + found.reaching_in), keep),
         outlines=outlines,
-        fills=_largest_first([Fill(o.loop, related[o.cuts[0]].level % 2 == 0) for o in outlines], shared.fills),
         common_lines=[renumbered(group, number) for group in shared.common_lines],
         unsure_regions=[face.region for face in unsure],
         sheet_edge=None if sheet is None else cuts[sheet],
@@ -117,14 +117,6 @@ def _levels(own: Survey, sheet: int | None, outermost: int) -> Integers:
     for i in np.argsort(-own.areas, kind="stable").tolist():
         level[i] = outermost if parent[i] in (OUTSIDE, sheet) else level[parent[i]] + 1
     return np.array(level)
-
-
-def _largest_first(of_outlines: list[Fill], of_faces: list[Fill]) -> list[Fill]:
-    """A face that fills an outline corrects it, so it comes later."""
-    fills = of_outlines + of_faces
-    areas = np.abs(Paths([fill.loop for fill in fills]).areas).astype(float)
-    areas[len(of_outlines) :] *= 0.98
-    return [fills[i] for i in np.argsort(-areas, kind="stable").tolist()]
 
 
 def _related(own: Survey, number: list[int], unsure: set[int], level: list[int]) -> list[Cut]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from cutroute.arrays import Segments
 from cutroute.contours import repairs, topology
+from cutroute.contours.cuts import Cut
 from cutroute.contours.layer_names import is_sheet_layer
-from cutroute.contours.nest import Cut
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, first_point

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Indices, Integers, Mask, Segments, Shapes
+from cutroute.contours.cuts import TAB, CommonLineGroup
 from cutroute.contours.drawn_tabs import Bridge
-from cutroute.contours.nest import TAB, CommonLineGroup, Fill
 from cutroute.contours.survey import Survey
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import linked_groups
@@ -20,10 +20,9 @@ _LEAST_SHARED = 10  # times the reach; less is a mere touch
 
 
 class FoundGroups(NamedTuple):
-    """`fills` are the faces that their outlines misjudge. The cuts in and round them are `settled`."""
+    """`levels` are those of all cuts, corrected for these groups. The cuts in and round them are `settled`."""
 
     common_lines: list[CommonLineGroup]
-    fills: list[Fill]
     levels: Integers
     settled: set[int]
 
@@ -36,7 +35,7 @@ def renumbered(group: CommonLineGroup, number: list[int]) -> CommonLineGroup:
 class GroupFinder:
     def __init__(self, survey: Survey, levels: Integers, sheet: int | None) -> None:
         self._survey, self._cuts, self._reach, self._sheet = survey, survey.cuts, survey.reach, sheet
-        self._found = FoundGroups([], [], levels.copy(), set())
+        self._found = FoundGroups([], levels.copy(), set())
 
     def find(self, bridges: list[Bridge]) -> FoundGroups:
         survey, tabs = self._survey, defaultdict(list)
@@ -114,9 +113,6 @@ class GroupFinder:
         else:
             is_part = not group.is_part[0] and self._is_closed_by_paths(group, beside, contours, region)
         if is_part != is_in_a_part:
-            grown = shapely.get_parts(region.buffer(0.6 * self._reach, join_style="mitre", mitre_limit=2))
-            rim = max(grown, key=shapely.area).exterior.simplify(self._reach / 20)
-            self._found.fills.append(Fill(through(vertices_of(rim)), is_part))
             self._found.levels[held] += 1
             self._found.settled.update(held.tolist())
         return is_part

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Indices, Pairs, Shapes
-from cutroute.contours.nest import Cut
+from cutroute.contours.cuts import Cut
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths

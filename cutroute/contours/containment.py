@@ -7,7 +7,7 @@ import shapely
 
 from cutroute.arrays import Floats, Indices, Pairs, Shapes
 from cutroute.contours.contacts import somewhere, valid
-from cutroute.contours.nest import Cut, Outline
+from cutroute.contours.cuts import Cut, Outline
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
 

@@ -5,7 +5,7 @@ import shapely
 
 from cutroute.arrays import Segments, Shapes
 from cutroute.contours.contacts import lies_along
-from cutroute.contours.nest import Cut
+from cutroute.contours.cuts import Cut
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import close_pairs, linked_groups
 from cutroute.geometry.paths import Paths, first_point, is_circle

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Pairs, Points, Segments, Shapes
-from cutroute.contours.nest import Cut, Outline
+from cutroute.contours.cuts import Cut, Outline
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import close_pairs
@@ -134,7 +134,7 @@ def open_ends(cuts: list[Cut], lines: Shapes, reach: float, near: float) -> list
     real = (a // 2 != b // 2) | (4 * gaps <= paths.lengths[a // 2])
     gap_at = dict(zip(a[real][::-1].tolist(), gaps[real][::-1].tolist(), strict=True))
     notices = []
-    for index in loose.tolist():
+    for index in sorted(loose.tolist(), key=lambda index: not gap_at.get(index)):
         message = "a path ends here without meeting another"
         if gap := gap_at.get(index):
             digit = 10.0 ** (math.floor(math.log10(gap)) - 1)
@@ -143,4 +143,4 @@ def open_ends(cuts: list[Cut], lines: Shapes, reach: float, near: float) -> list
                 f"a path ends {gap:.3g} from another end; unless that is a tab, --tolerance {enough:.3g} closes it"
             )
         notices.append(Notice("open-end", message, complex(ends[index])))
-    return sorted(notices, key=lambda notice: "--tolerance" not in notice.message)
+    return notices

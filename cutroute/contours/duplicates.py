@@ -5,7 +5,7 @@ import shapely
 
 from cutroute.arrays import Mask, Pairs, Shapes
 from cutroute.contours.contacts import lies_along
-from cutroute.contours.nest import Cut
+from cutroute.contours.cuts import Cut
 from cutroute.errors import Notice
 from cutroute.geometry.paths import first_point
 

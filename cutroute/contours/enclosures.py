@@ -11,8 +11,8 @@ import shapely
 from cutroute.arrays import Pairs, Shapes
 from cutroute.contours.contacts import lies_along
 from cutroute.contours.containment import Containment
+from cutroute.contours.cuts import Cut
 from cutroute.contours.drawn_tabs import Bridge
-from cutroute.contours.nest import Cut
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import linked_groups
 

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from cutroute import text
-from cutroute.contours.nest import Cut, Fill, Nest
+from cutroute.contours.cuts import Cut
+from cutroute.contours.nest import Nest
 from cutroute.errors import Notice
 from cutroute.geometry.fitting import fit_polyline
 from cutroute.geometry.painting import painted
@@ -65,7 +66,7 @@ def treated(nest: Nest, selection: Selection) -> Nest:
             own[number] |= {key: value for key, value in settings.items() if key in OF_THE_PATH}
     shared = {cut for group in nest.common_lines for cut in group.cut.tolist()}
     shared |= {cut for outline in nest.outlines if outline.tabs is not None for cut in outline.cuts}
-    cuts, turned = list(nest.cuts), set[int]()
+    cuts = list(nest.cuts)
     for number, settings in own.items():
         cut = cuts[number]
         if "dashes" in settings:
@@ -76,10 +77,8 @@ def treated(nest: Nest, selection: Selection) -> Nest:
             raise nest.source.error(f"{cause}, so --set cannot give it a kerf or side of its own; use --kerf")
         elif settings and cut.closed and not cut.mark:
             cuts[number] = _sided(cut, settings.get("side", ""))._replace(kerf=in_unit(settings.get("kerf"), nest.unit))
-            turned |= {id(cut.path)} if cuts[number].level != cut.level else set()
-    fills = [Fill(fill.loop, fill.is_part != (id(fill.loop) in turned)) for fill in nest.fills]
     stored = [rule for name, rule in selection.drawing.stored if name == "set"]
-    return replace(nest, cuts=cuts, fills=fills, matches=matches, stored_rules=stored)
+    return replace(nest, cuts=cuts, matches=matches, stored_rules=stored)
 
 
 def _matched(nest: Nest, selection: Selection, selector: str) -> list[int]:

@@ -2,17 +2,19 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
-from cutroute.arrays import Indices, Mask, Pairs, Points, Segments
+from cutroute.arrays import Pairs, Points, Segments
+from cutroute.contours.cuts import CommonLineGroup, Cut, Outline, Sheet
+from cutroute.contours.parts import Parts, find_parts
 from cutroute.errors import Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.options import Options, ReadingOptions
-from cutroute.readers.drawing import Colour, Style
+from cutroute.readers.drawing import Colour
 from cutroute.readers.source import Source
 from cutroute.selection.inventory import Group, inventory
 from cutroute.selection.selection import Selection
@@ -22,73 +24,6 @@ if TYPE_CHECKING:
     import networkx
 
 Box = tuple[float, float, float, float]
-
-
-class Cut(NamedTuple):
-    """A closed contour or an open path."""
-
-    path: Segments
-    closed: bool
-    style: Style  # of its longest piece
-    handles: tuple[str, ...]
-    items: tuple[int, ...]  # of the drawing, which it is made from
-    mark: bool = False
-    step: int = -1  # its place in the layer order, if it has one
-    parent: int | None = None
-    level: int = 0  # outlines around it: even for the outline of a part, odd for a hole
-    scrap_side: int = 0  # +1 to the left of the path, -1 to its right, 0 where there is none or it is unknown
-    sealed: bool = False  # closed, and holds its children and nothing else, not even in part
-    kerf: float | None = None  # its own, if it has one
-    side: str = ""  # "inside", "outside" or "on", where --set overrules the nesting
-    dashes: tuple[float, ...] = ()  # the lengths of a dash and of a gap
-    is_perforation: bool = False  # nested and ordered as a mark, but cut through
-    holes: tuple[Segments, ...] | None = None  # those of a mark whose area is filled
-
-    @property
-    def is_shallow(self) -> bool:
-        """Whether it is made with the settings for marks."""
-        return self.mark and not self.is_perforation
-
-    @property
-    def layer(self) -> str:
-        return self.style.layer
-
-
-class Sheet(NamedTuple):
-    edge: Cut
-    is_empty: bool
-
-
-class Outline(NamedTuple):
-    """The loop around a part or a hole, with any tabs bridged. `cuts` lie along it, the longest first."""
-
-    loop: Segments
-    cuts: tuple[int, ...]
-    tabs: Segments | None = None  # the bridges in the loop
-
-
-class Fill(NamedTuple):
-    """Painted from the largest to the smallest, fills show what is metal of a part and what is scrap."""
-
-    loop: Segments
-    is_part: bool
-
-
-class CommonLineGroup(NamedTuple):
-    """Cuts that share edges or close each other's outlines, divided into `edges` wherever they meet.
-
-    They divide the plane into faces. Face 0 is the one around them.
-    """
-
-    edges: Segments
-    cut: Indices  # of each edge, or TAB
-    left: Indices  # the face beside each edge
-    right: Indices
-    twins: list[frozenset[int]]  # the other cuts that run along each edge
-    is_part: Mask  # of each face
-
-
-TAB = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +47,6 @@ class Nest:
     cuts: list[Cut] = field(repr=False)
     pairs: Pairs = field(repr=False)
     outlines: list[Outline] = field(repr=False)
-    fills: list[Fill] = field(repr=False)
     common_lines: list[CommonLineGroup] = field(repr=False)
     unsure_regions: list[Any] = field(repr=False)  # polygons that may be parts or scrap
     sheet_edge: Cut | None = field(repr=False)
@@ -134,6 +68,10 @@ class Nest:
     @cached_property
     def inventory(self) -> list[Group]:
         return inventory(self.selection) if self.selection else self.saved_inventory
+
+    @cached_property
+    def parts(self) -> Parts:
+        return find_parts(self)
 
     @cached_property
     def paths(self) -> Paths:

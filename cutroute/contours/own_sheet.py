@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Floats, Mask
-from cutroute.contours.nest import Sheet
+from cutroute.contours.cuts import Sheet
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
 from cutroute.selection.choose import skipped_notices, skipped_words
@@ -26,13 +26,10 @@ def own_notices(notices: list[Notice], selection: Selection, sheets: list[Sheet]
         return notices
     places = np.array([np.nan if notice.at is None else notice.at for notice in notices], complex)
     is_elsewhere = _are_elsewhere(np.column_stack([places.real, places.imag]), selection, sheets)
-    kept = [one for one, away in zip(notices, is_elsewhere, strict=True) if not away and not _counts(one)]
+    counted = skipped_notices(selection.skipped)
+    kept = [one for one, away in zip(notices, is_elsewhere, strict=True) if not away and one not in counted]
     roles = np.where(items_elsewhere(selection, sheets), Role.CUT, selection.roles)  # so that they are not counted
     return skipped_notices(skipped_words(selection.matcher, roles, selection.options.pierce_layer)) + kept
-
-
-def _counts(notice: Notice) -> bool:
-    return notice.code == "skipped" and notice.message.startswith("not cut: ")
 
 
 def _are_elsewhere(places: Floats, selection: Selection, sheets: list[Sheet]) -> Mask:

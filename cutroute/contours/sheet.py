@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute import text
+from cutroute.contours.cuts import Cut, Sheet
 from cutroute.contours.layer_names import is_named_like_stock, is_sheet_layer
-from cutroute.contours.nest import Cut, Sheet
 from cutroute.contours.remnant import plain_on_its_layer
 from cutroute.contours.sheet_clues import Clues
 from cutroute.contours.sheet_numbers import numbered_as_drawn

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cutroute.contours.chains import cuts_of
-from cutroute.contours.nest import Sheet
+from cutroute.contours.cuts import Sheet
 from cutroute.contours.sheet_clues import Clues
 from cutroute.contours.survey import OUTSIDE, Survey, survey
 from cutroute.selection.roles import assign_roles

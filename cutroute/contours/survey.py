@@ -12,8 +12,8 @@ from cutroute.arrays import Floats, Mask, Pairs, Points, Shapes
 from cutroute.contours import contacts, drawn_tabs
 from cutroute.contours.chains import ROUNDING_MM
 from cutroute.contours.containment import Containment, contain
+from cutroute.contours.cuts import Cut, Outline
 from cutroute.contours.duplicates import distinct
-from cutroute.contours.nest import Cut, Outline
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.rounds import circles

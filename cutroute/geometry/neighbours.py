@@ -1,5 +1,7 @@
 """What lies near what, and what hangs together. scipy is slow to load, and closed drawings need not wait for it."""
 
+from heapq import heappop, heappush
+
 import numpy as np
 
 from cutroute.arrays import Floats, Indices, Pairs
@@ -35,3 +37,20 @@ def close_pairs(points: Floats, reach: float) -> tuple[Pairs, Floats]:
     one, rank = np.nonzero(np.isfinite(distance) & (other != np.arange(len(points))[:, None]))
     order = np.argsort(distance[one, rank], kind="stable")
     return np.stack([one, other[one, rank]], 1)[order], distance[one, rank][order]
+
+
+def widest_paths(contacts: Pairs, parted: Floats, outside: int) -> Floats:
+    """Return for each node below `outside` the time at which its last chain of contacts to that one is parted."""
+    onward: list[list[tuple[int, float]]] = [[] for _ in range(outside + 1)]
+    for (one, other), time in zip(contacts.tolist(), parted.tolist(), strict=True):
+        onward[one].append((other, time))
+        onward[other].append((one, time))
+    held, latest = dict[int, float](), [(-np.inf, outside)]
+    while latest:
+        negated, face = heappop(latest)
+        if face not in held:
+            held[face] = -negated
+            for other, time in onward[face]:
+                if other not in held:
+                    heappush(latest, (max(negated, -time), other))
+    return np.array([held.get(face, np.inf) for face in range(outside)])

@@ -66,8 +66,14 @@ class Paths:
     def of_rows(cls, segments: Segments, owner: Indices) -> "Paths":
         """Gather segments by the number of their path, keeping their order. Every path needs one."""
         paths, order = cls([]), np.argsort(owner, kind="stable")
+        owner = np.asarray(owner, np.int64)
         paths.segments, paths.owner, paths.first = segments[order], owner[order], sg.offsets(np.bincount(owner))
         return paths
+
+    @classmethod
+    def each(cls, segments: Segments) -> "Paths":
+        """Make a path of each segment."""
+        return cls.of_rows(segments, np.arange(len(segments)))
 
     def __getitem__(self, number: int) -> Segments:
         return self.segments[self.first[number] : self.first[number + 1]]
@@ -194,10 +200,12 @@ class Paths:
     def lines(self, sag: float) -> Shapes:
         """Return each path as a shapely line."""
         points, index = self.flatten(sag)
-        return shapely.linestrings(sg.xy(points), indices=self.owner[index])
+        return shapely.linestrings(sg.xy(points), indices=self.owner[index]) if len(self) else np.empty(0, object)
 
     def regions(self, sag: float) -> Shapes:
         """Return the inside of each closed path as a shapely polygon, which need not be valid."""
+        if not len(self):
+            return np.empty(0, object)
         points, index = self.flatten(self.affordable_sag(sag))
         return shapely.polygons(shapely.linearrings(sg.xy(points), indices=self.owner[index]))
 

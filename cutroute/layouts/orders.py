@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cutroute import pipeline
 from cutroute.errors import Notice, OptionError, QuestionError
-from cutroute.layouts.templates import Template, parts_of
+from cutroute.layouts.templates import Template, templates_of
 from cutroute.options import Options
 from cutroute.options.rules import rule_of
 from cutroute.readers.drawing import Drawing
@@ -52,10 +52,7 @@ def check_total(parts: int) -> None:
 
 def _listed(source: Source) -> Iterator[Order]:
     """Each row names a file and then a quantity. Headings may come first, and say where the quantity is."""
-    try:
-        content = source.unmarked().decode()
-    except UnicodeDecodeError:
-        content = source.data.decode("cp1252", "replace")
+    content = source.text()
     delimiter, column, has_begun = max(",;\t", key=content.count), None, False
     for number, row in enumerate(csv.reader(content.replace("\0", "").splitlines(), delimiter=delimiter), 1):
         cells, where = [cell.strip() for cell in row], f"{source.name}, row {number}"
@@ -98,7 +95,7 @@ def parts_in(source: Source, drawing: Drawing, options: Options) -> tuple[list[T
             raise QuestionError(source.name, questions)
         if job.reading.outermost == "hole":
             raise source.error("holes in a finished blank cannot be laid out; leave out --outermost hole")
-        parts += parts_of(nest)
+        parts += templates_of(nest)
         notices += [notice._replace(message=f"{source.name}: {notice.message}") for notice in nest.warnings]
     return parts, notices
 

@@ -60,7 +60,8 @@ class Packer:
         if not (fits := (lengths <= self._room.real + 1e-6) & (widths <= self._room.imag + 1e-6)).any():
             (length, width), (x, y), margin = group[0].part.size, self._stock.size, self._stock.margin
             cause = (
-                f"a part of {length:.6g} x {width:.6g} mm fits no sheet of {x:g} x {y:g} with a margin of {margin:g}"
+                f"{group[0].part.name}, of {length:.6g} x {width:.6g} mm, fits no sheet of {x:g} x {y:g}"
+                f" with a margin of {margin:g}"
             )
             raise InputError(f"{group[0].part.file}: {cause}; give a larger --stock, less --margin or more --turns")
         k = np.where(fits, lengths, np.inf).argmin()

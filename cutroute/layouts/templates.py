@@ -1,4 +1,4 @@
-"""A nest → its parts, each with the holes, marks and slits that travel with it."""
+"""A nest → its templates: the rigid shapes that a layout copies, each a part with all that travels with it."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,8 +10,10 @@ import numpy as np
 import shapely
 
 from cutroute import text
-from cutroute.arrays import Segments
-from cutroute.contours.nest import TAB, Cut, Nest
+from cutroute.arrays import Indices, Shapes
+from cutroute.contours.cuts import Cut
+from cutroute.contours.nest import Nest
+from cutroute.contours.parts import NO_PART
 from cutroute.contours.rule_matches import settings_by_cut
 from cutroute.geometry.neighbours import components
 from cutroute.geometry.paths import Paths, first_point
@@ -23,11 +25,13 @@ SAG = 0.002
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """`metal` is its area as drawn, `settings` are those of --set for each cut, and `hosts` has the part in whose hole
-    it was drawn.
+    """One part, or several with common lines. `metal` is their area, and `settings` are those of --set for each cut.
+
+    `hosts` has the template in whose hole it was drawn.
     """
 
     file: str
+    name: str
     cuts: list[Cut]
     settings: list[dict]
     metal: shapely.Geometry
@@ -73,30 +77,25 @@ def filled(shape: shapely.Geometry) -> shapely.Geometry:
     return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(shape))))
 
 
-def parts_of(nest: Nest) -> list[Template]:
-    """Parts that share edges stay together, as one."""
+def templates_of(nest: Nest) -> list[Template]:
+    """Return the templates of a nest, in mm, in the order in which they are drawn."""
     usual = (rule_of(rule) for rule in nest.options.usual_set)  # of these, feeds and powers stay the profile's
     of_paths = [Rule(name, {key: given[key] for key in given if key in OF_THE_PATH}) for name, given in usual]
-    mm, own = nest.unit.mm, settings_by_cut(nest, [*of_paths, *map(rule_of, nest.options.set)])
-    owners, found = _owners(nest), dict[int, Template]()
-    members, loops = defaultdict(list), defaultdict(list)
+    mm, settings = nest.unit.mm, settings_by_cut(nest, [*of_paths, *map(rule_of, nest.options.set)])
+    regions = nest.parts.regions(SAG, mm)
+    owners = [_part_under(nest, number, regions) for number in range(len(nest.cuts))]
+    together, members, found = _fixed_together(nest), defaultdict(list), dict[int, Template]()
     for number, owner in enumerate(owners):
-        members[owner].append(number)
-    for outline in nest.outlines:
-        loops[owners[outline.cuts[0]]].append((_drawn_level(nest.cuts[outline.cuts[0]]), outline.loop))
-    for owner, numbers in members.items():
+        members[together[owner]].append(number)
+    for key, numbers in members.items():
         cuts = [_in_mm(nest.cuts[number], mm) for number in numbers]
-        metal = _metal([cut.path for cut in cuts if not cut.mark], loops[owner], mm, bool(nest.common_lines))
-        found[owner] = Template(nest.source.name, cuts, [_spelt(own.get(number, {}), mm) for number in numbers], metal)
-    for owner, part in found.items():
-        parents = {owners[parent] for number in members[owner] if (parent := nest.cuts[number].parent) is not None}
-        part.hosts.extend(found[parent] for parent in sorted(parents - {owner})[:1])
+        metal = _with_stray_ends(shapely.union_all(regions[together == key]), cuts)
+        own = [_spelt(settings.get(number, {}), mm) for number in numbers]
+        found[key] = Template(nest.source.name, nest.parts[owners[numbers[0]]].name, cuts, own, metal)
+    for part, key in zip(nest.parts, together, strict=True):
+        if part.host != NO_PART and together[part.host] != key:
+            found[key].hosts[:] = [found[together[part.host]]]
     return list(found.values())
-
-
-def _drawn_level(cut: Cut) -> int:
-    """A hole stays in its part, on whichever side it is cut."""
-    return cut.level - (cut.side in ("inside", "outside"))
 
 
 def _in_mm(cut: Cut, mm: float) -> Cut:
@@ -114,41 +113,35 @@ def _spelt(settings: dict, mm: float) -> dict:
     return settings | lengths | ({"dashes": ":".join(map(length, settings["dashes"]))} if "dashes" in settings else {})
 
 
-def _owners(nest: Nest) -> list[int]:
-    """Return for each cut a number that all cuts of its part share."""
-    links = [(outline.cuts[0], cut) for outline in nest.outlines for cut in outline.cuts]
-    for group in nest.common_lines:
-        shared = [
-            cut for cut in {*group.cut.tolist(), *(twin for twins in group.twins for twin in twins)} if cut != TAB
-        ]
-        links += [(shared[0], cut) for cut in shared]
-    is_edge = np.isin(np.arange(len(nest.cuts)), links)
-    for number, cut in enumerate(nest.cuts):
-        if cut.parent is not None and not (is_edge[number] and _drawn_level(cut) % 2 == 0):
-            links.append((number, cut.parent))
-        elif not is_edge[number]:
-            links.append((number, _outline_under(nest, cut)))
-    return components(len(nest.cuts), np.array(links, np.int64).reshape(-1, 2)).tolist()
+def _fixed_together(nest: Nest) -> Indices:
+    """Label the parts so that those of one group of common lines share a label.
+
+    A hole that --set cuts on its outside makes a part too, which stays where it was drawn.
+    """
+    group_of = {cut: number for number, group in enumerate(nest.common_lines) for cut in group.cut.tolist()}
+    first, links = dict[int, int](), list[tuple[int, int]]()
+    for number, part in enumerate(nest.parts):
+        links += [(number, first.setdefault(group_of[cut], number)) for cut in part.outline if cut in group_of]
+        if part.host != NO_PART and part.outline[0] in nest.parts[part.host].holes:
+            links.append((number, part.host))
+    return components(len(nest.parts), np.array(links, np.int64).reshape(-1, 2))
 
 
-def _outline_under(nest: Nest, cut: Cut) -> int:
-    line, loops = Paths([cut.path]).lines(nest.tolerance)[0], Paths([outline.loop for outline in nest.outlines])
-    met = np.flatnonzero(shapely.intersects(loops.regions(nest.tolerance), line) if nest.outlines else ())
+def _part_under(nest: Nest, number: int, regions: Shapes) -> int:
+    """Return the part with which a cut travels. One that lies mostly beside the parts goes with one that it meets."""
+    if nest.parts.owner[number] != NO_PART:
+        return int(nest.parts.owner[number])
+    cut = nest.cuts[number]
+    line = Paths([cut.path]).scaled(nest.unit.mm).lines(SAG)[0]
+    met = np.flatnonzero(shapely.dwithin(regions, line, nest.tolerance * nest.unit.mm))
     if not len(met):
         cause = f"the line at {text.place(first_point(cut.path))} lies on no part, so it has no place in a layout"
         raise nest.source.error(f"{cause}; close it, or leave it out with --skip handle:{cut.handles[0]}")
-    return nest.outlines[met[0]].cuts[0]
+    return int(met[0])
 
 
-def _metal(
-    lines: list[Segments], loops: list[tuple[int, Segments]], mm: float, has_common_lines: bool
-) -> shapely.Geometry:
-    """Cuts that leave the outline, such as the end of a slit, need their gap too."""
-    metal = shapely.Polygon()
-    for level, loop in sorted(loops, key=lambda one: one[0]):
-        region = shapely.make_valid(Paths([loop]).scaled(mm).regions(SAG)[0], method="structure", keep_collapsed=False)
-        metal = metal - region if level % 2 else metal | region
-    drawn = Paths(lines).lines(SAG)
-    strays = drawn[~shapely.covers(metal.buffer(2 * SAG), drawn)]
-    metal = shapely.union_all([metal, *shapely.buffer(strays, SAG)])
-    return filled(metal.buffer(SAG)) if has_common_lines and len(strays) else metal
+def _with_stray_ends(metal: shapely.Geometry, cuts: list[Cut]) -> shapely.Geometry:
+    """Add the cuts that leave the metal, such as the end of a slit, as they need their gap too."""
+    lines = Paths([cut.path for cut in cuts if not cut.mark]).lines(SAG)
+    strays = lines[~shapely.covers(metal.buffer(2 * SAG), lines)]
+    return shapely.union_all([metal, *shapely.buffer(strays, SAG)])

@@ -61,7 +61,7 @@ def _read_file(source: Source) -> dict[str, dict[str, Any]]:
     """The file states no unit, so it is taken to have the profile's."""
     parser, tables = configparser.ConfigParser(interpolation=None, strict=False), dict[str, dict[str, Any]]()
     try:
-        parser.read_string(source.unmarked().decode(errors="replace"))
+        parser.read_string(source.text())
         for section in parser.sections():
             if number := re.fullmatch(r"MATERIAL_NUMBER_(\d+)", section):
                 own, name = parser[section], parser[section].get("NAME") or number[1]

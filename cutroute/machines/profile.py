@@ -10,7 +10,7 @@ from cutroute.machines.machine import Heights, Machine, Process, SmallHoles
 from cutroute.machines.materials import materials_of, options_in
 from cutroute.machines.schema import BUILT_IN, CONVENTION, KEYS, OF_A_PROFILE, VERSION, check
 from cutroute.machines.version_1 import from_version_1
-from cutroute.options import OPTIONS
+from cutroute.options import OPTIONS, Options
 from cutroute.readers.source import Source, load
 from cutroute.units import BY_NAME
 
@@ -25,7 +25,16 @@ def load_machine(name: str) -> Machine:
     """Load a built-in profile by its name, or a user's by its path."""
     if name.lower() not in BUILT_IN and not re.search(r"[./\\]", name):
         raise InputError(f"{name}: there is no such machine; choose {', '.join(BUILT_IN)}, or give a profile's path")
-    source = _built_in(name.lower()) if name.lower() in BUILT_IN else load(name)
+    return _machine_of(_built_in(name.lower()) if name.lower() in BUILT_IN else load(name))
+
+
+def plain_machine(options: Options) -> Machine:
+    """Return the machine that stands in where none is named, with the passes that a route was planned for."""
+    machine, (cuts, marks) = _machine_of(_built_in("plain")), options.tool.profile_passes
+    return machine._replace(cut=machine.cut._replace(passes=cuts), mark=machine.mark._replace(passes=marks))
+
+
+def _machine_of(source: Source) -> Machine:
     values = _parsed(source)
     if "version" not in values:
         raise source.error(f"the key 'version' is missing; begin the profile with: version = {VERSION}")
@@ -73,7 +82,7 @@ def _built_in(name: str) -> Source:
 
 def _parsed(source: Source) -> dict[str, Any]:
     try:
-        values = tomllib.loads(source.unmarked().decode(errors="replace"))
+        values = tomllib.loads(source.text())
     except tomllib.TOMLDecodeError as fault:
         raise source.error(f"this is not valid TOML: {fault}") from None
     check(source, values, KEYS, "")

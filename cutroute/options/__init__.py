@@ -14,7 +14,6 @@ __all__ = ["OPTIONS", "Options", "OutputOptions", "ReadingOptions", "SearchOptio
 _GROUPS = {"reading": ReadingOptions, "tool": ToolOptions, "search": SearchOptions, "output": OutputOptions}
 OPTIONS = {option.name: option for group in _GROUPS.values() for option in declared_in(group)}
 GROUP_OF = {option.name: name for name, group in _GROUPS.items() for option in declared_in(group)}
-_SPELLINGS = {option.older: option for option in OPTIONS.values() if option.older} | OPTIONS
 
 Group = TypeVar("Group", ReadingOptions, ToolOptions, SearchOptions, OutputOptions)
 
@@ -39,17 +38,12 @@ class Options:
 
     @property
     def as_saved(self) -> dict[str, Any]:
-        """Every value, under the name that reports have always had for it."""
-        return {option.older or name: self[name] for name, option in OPTIONS.items()}
+        return {name: self[name] for name in OPTIONS}
 
     def updated(self, **given: Any) -> "Options":
         """Return a copy with some values parsed and checked. A value of None changes nothing."""
-        parsed: dict[str, Any] = {}
-        for spelling, value in given.items():
-            option = named(spelling)
-            if value is not None:
-                value = option.parsed(value, "--" + spelling.replace("_", "-"))
-                parsed[option.name] = parsed[option.name] + value if option.name in parsed else value
+        stated = {named(name): value for name, value in given.items()}
+        parsed = {option.name: option.parsed(value) for option, value in stated.items() if value is not None}
         return dataclasses.replace(self.with_values(parsed), given=self.given.union(parsed))
 
     def with_values(self, parsed: dict[str, Any]) -> "Options":
@@ -71,11 +65,11 @@ class Options:
         return dataclasses.replace(self, **{group: measured_in(getattr(self, group), unit) for group in _GROUPS})
 
 
-def named(spelling: str) -> Option:
-    if spelling not in _SPELLINGS:
+def named(name: str) -> Option:
+    if name not in OPTIONS:
         listed = ", ".join(name for name, option in OPTIONS.items() if option.purpose)
-        raise OptionError(f"there is no option {spelling!r}; the options are {listed}")
-    return _SPELLINGS[spelling]
+        raise OptionError(f"there is no option {name!r}; the options are {listed}")
+    return OPTIONS[name]
 
 
 def read_answer(words: Sequence[str]) -> list[tuple[Option, str | bool]]:

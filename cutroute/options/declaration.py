@@ -71,7 +71,6 @@ class Option:
     unless_given: str = ""  # the default in words
     heading: str = ""  # in --help
     needs: Needs = Needs.DRAWING
-    older: str = ""  # an earlier name, which still works and under which reports hold it
     in_profile: bool = False
     is_rare: bool = False  # only --help-all lists it
     at_export: bool = False  # it needs no new search, so it may be given when a route is written
@@ -87,14 +86,14 @@ class Option:
     def help(self) -> str:
         return self.purpose + (f"  [{self.unless_given}]" if self.unless_given else "")
 
-    def parsed(self, value: Any, spelt: str = "") -> Any:
-        """Return a checked value. An error names the option as it was `spelt`, or by its flag."""
+    def parsed(self, value: Any) -> Any:
+        """Return a checked value, or raise an error that names the option."""
         try:
             return self.kind.parse(value)
         except OptionError:
             raise
         except (ValueError, TypeError, KeyError, OverflowError, AttributeError, ZeroDivisionError):
-            raise OptionError(f"{spelt or self.flag} needs {self.kind.expected}, not {value!r}") from None
+            raise OptionError(f"{self.flag} needs {self.kind.expected}, not {value!r}") from None
 
 
 def option(default: Value, kind: Kind, purpose: str, unless_given: str = "", **details: Any) -> Value:

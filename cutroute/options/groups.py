@@ -77,12 +77,10 @@ _writing = partial(option, heading=MACHINE, at_export=True)
 class ReadingOptions:
     """The options that change the nest itself: what is read, at what size, and in which role."""
 
-    cut: tuple[str, ...] = _choosing((), SELECTORS, "Cut only these.", "all that is visible", older="layers")
-    mark: tuple[str, ...] = _choosing(
-        (), SELECTORS, "Mark these first, without kerf or leads.", older="mark_layers", needs=_REFUSED
-    )
+    cut: tuple[str, ...] = _choosing((), SELECTORS, "Cut only these.", "all that is visible")
+    mark: tuple[str, ...] = _choosing((), SELECTORS, "Mark these first, without kerf or leads.", needs=_REFUSED)
     fill: tuple[str, ...] = _choosing((), SELECTORS, "Mark the area of these with parallel lines.")
-    skip: tuple[str, ...] = _choosing((), SELECTORS, "Leave these out.", older="skip_layers")
+    skip: tuple[str, ...] = _choosing((), SELECTORS, "Leave these out.")
     confirm: tuple[str, ...] = _choosing((), SELECTORS, "Ask no question about these.")
     set: tuple[str, ...] = _choosing(
         (),
@@ -218,6 +216,7 @@ class ToolOptions:
     travel: Point | None = option(None, _point_or(), "")  # the table's size in mm
     profile_passes: tuple[int, ...] = option((1, 1), _NUMBERS, "")  # of cuts and of marks
     own_kerf: float = option(0.0, LENGTH, "")  # the widest that --set gives a line
+    hatch_spacing: float = option(0.0, LENGTH, "")  # between the lines of fills, if there are any
     there_and_back: tuple[int, ...] = option((), _NUMBERS, "")  # the open cuts whose stroke is two passes
 
     @property
@@ -236,7 +235,7 @@ class ToolOptions:
     @property
     def leaves_the_lines(self) -> bool:
         """Whether the tool's path differs from the lines as drawn."""
-        return bool(self.widest_kerf or self.there_and_back) or self.moves_the_ends
+        return bool(self.widest_kerf or self.there_and_back or self.hatch_spacing) or self.moves_the_ends
 
     @property
     def needs_the_side(self) -> bool:
@@ -330,11 +329,11 @@ class OutputOptions:
         label="Material",
         place=Place.FIRST,
     )
-    origin: str | Point = _writing(
-        "drawing",
+    origin: str | Point | None = _writing(
+        None,
         _point_or(*_ORIGINS)._replace(choices=_ORIGINS),
         "The program's zero.",
-        "drawing",
+        "the sheet's corner",
         label="Zero at",
         place=_FIRST,
     )
@@ -382,3 +381,7 @@ class OutputOptions:
     dxf: tuple[str, ...] = _writing(
         (), _DXF_STYLES, "Write the ordered DXF as R12, or with a layer for each depth.", is_rare=True
     )
+
+    @property
+    def keeps_the_tool_off(self) -> bool:
+        return self.dry_run or self.frame

@@ -12,8 +12,9 @@ from ezdxf.colors import DXF_DEFAULT_COLORS
 
 from cutroute import text
 from cutroute.arrays import Segments
+from cutroute.contours.cuts import Cut
 from cutroute.contours.layer_names import is_sheet_layer
-from cutroute.contours.nest import Cut, Nest
+from cutroute.contours.nest import Nest
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import first_point, last_point, restart
 from cutroute.readers.drawing import APPLICATION, BY_LAYER, Colour, Style

@@ -9,21 +9,18 @@ from cutroute import text
 from cutroute.analysis.forecast import Forecast
 from cutroute.contours.nest import Nest
 from cutroute.errors import Notice, Question
-from cutroute.outputs.checked import Checked
 from cutroute.problem.job import Job
 from cutroute.problem.precedence import Precedence
 from cutroute.solvers.route import Route
 
 SCHEMA = 1
-EDITION = 3  # of the reader, by which a report's drawing must be read again: see `saved.earlier`
 Report = dict[str, Any]
 
 
-def report(result: Route | Forecast, checked: Checked | None = None) -> Report:
+def report(result: Route | Forecast) -> Report:
     if isinstance(result, Forecast):
         return _job(result.job, result.job.warnings, result.job.questions) | _forecast(result)
-    shown = checked or result
-    return _job(result.job, shown.warnings, shown.questions) | _route(result, checked)
+    return _job(result.job, result.warnings, result.questions) | _route(result)
 
 
 def as_json(rows: Report) -> str:
@@ -62,13 +59,16 @@ def _job(job: Job, warnings: list[Notice], questions: list[Question]) -> Report:
     nest = subject if isinstance(subject, Nest) else None
     nesting = Precedence(len(nest.cuts), nest.pairs) if nest else job.precedence
     closed = [cut.closed for cut in nest.cuts] if nest else [True] * nesting.count
-    options = job.options.as_saved | {"edition": EDITION}
     return {
         "schema": SCHEMA,
         "file": subject.source.name,
         "units": nest and nest.units,
         "units_guessed": bool(nest and nest.units_guessed),
-        "source": {"sha256": subject.source.sha256, "options": options, "given": sorted(job.options.given)},
+        "source": {
+            "sha256": subject.source.sha256,
+            "options": job.options.as_saved,
+            "given": sorted(job.options.given),
+        },
         "warnings": warning_rows(warnings),
         "contours": sum(closed),
         "open_paths": len(closed) - sum(closed),
@@ -109,8 +109,8 @@ def _forecast(forecast: Forecast) -> Report:
     }
 
 
-def _route(route: Route, checked: Checked | None) -> Report:
-    geometry, subject, verified = route.job.geometry, route.job.subject, checked and checked.verified
+def _route(route: Route) -> Report:
+    geometry, subject, verified = route.job.geometry, route.job.subject, route.verified
     start: Any
     if geometry is None:
         start, end = getattr(subject, "terminals", None) or (None, None)
@@ -130,7 +130,7 @@ def _route(route: Route, checked: Checked | None) -> Report:
         "end": end,
         "idle": route.idle,
         "value": route.value,
-        "weak_finishes": checked and checked.weak_finishes,
+        "weak_finishes": route.weak_finishes,
         "idle_as_drawn": route.idle_as_drawn,
         "as_drawn_valid": route.as_drawn_valid,
         "cuts": cuts,
@@ -141,8 +141,9 @@ def _route(route: Route, checked: Checked | None) -> Report:
         "certificate": route.certificate
         and dataclasses.asdict(route.certificate) | {"saving": route.certificate.gap / (1 + route.certificate.gap)},
         "via": list(route.via),
-        "crossings": checked and len(checked.crossings),
-        "quote": checked and checked.quote,
-        "job_seconds": checked and checked.program.seconds,
+        "zero": route.program and _xy(route.program.setup.zero),
+        "crossings": route.crossings,
+        "quote": route.program and route.program.quote,
+        "job_seconds": route.job_seconds,
         "verified": verified and {"parts": verified.parts, "findings": warning_rows(verified.findings)},
     } | ({"division": geometry.tooling.division} if geometry and geometry.tooling.division else {})

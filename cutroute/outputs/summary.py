@@ -9,21 +9,21 @@ from cutroute.analysis.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_b
 from cutroute.analysis.forecast import Forecast
 from cutroute.contours.nest import Nest
 from cutroute.errors import Notice, Question
-from cutroute.outputs.checked import Checked
 from cutroute.problem.job import Job
+from cutroute.program.finish import MOST_CUTS_UNASKED
+from cutroute.program.program import Program
 from cutroute.program.quote import Quote
 from cutroute.readers.instance import Instance
 from cutroute.selection.colours import hue_name
 from cutroute.selection.inventory import LINES, Group
 from cutroute.solvers.outcome import Reason
 from cutroute.solvers.route import Route
-from cutroute.verify import MOST_CUTS_UNASKED
 
 Line = tuple[str, str]
 _METHODS = {"dp": "full dynamic program", "bounded-dp": "search and bounded dynamic program", "heuristic": "search"}
 _BOUNDED_SIZE = f"{MOST_CUTS_BOUNDED} cuts and {MOST_POINTS_BOUNDED:,} points"
 _NARROWER = " along these paths"
-_DIVIDED = "; shared edges or split contours could be divided into other paths"
+_DIVIDED = "shared edges or split contours could be divided into other paths"
 _CLOSE_GAP, _USEFUL_GAP = 0.02, 0.33  # above the first, advice is given; above the second, no figure
 
 
@@ -34,26 +34,27 @@ def _length(value: float, subject: Nest | Instance) -> str:
     return f"{value:,.{decimals}f} {subject.units}"
 
 
-def route_summary(route: Route, checked: Checked | None) -> list[Line]:
+def route_summary(route: Route) -> list[Line]:
     """The answers come first, and how they were found last."""
     method = f"{_METHODS.get(route.method, route.method)}, {text.duration(route.seconds)}: {route.reason}"
     return [
-        *job_lines(route.job, (checked or route).questions),
-        *result_lines(route, checked),
+        *job_lines(route.job, route.questions),
+        *result_lines(route),
         *sheet_lines(route.job),
         ("Method", method),
     ]
 
 
-def result_lines(route: Route, checked: Checked | None) -> list[Line]:
-    verdict, _, advice = verdict_words(route).partition("; ")
-    verdict, advice = (f"{verdict}; {advice}", "") if route.certificate is None else (verdict, advice)
-    lines = [
-        ("Idle", idle_words(route) + _as_drawn_caveats(route)),
-        ("Verdict", verdict),
-        *[("Note", advice)] * bool(advice),
-    ]
-    return [("Check", check_words(checked)), *_program_lines(route.job, checked), *lines] if checked else lines
+def result_lines(route: Route) -> list[Line]:
+    verdict, advice = verdict_words(route)
+    lines = [("Idle", idle_words(route) + _as_drawn_caveats(route))]
+    if route.certificate is None and advice:
+        lines.append(("Verdict", f"{verdict}; {advice}"))
+    else:
+        lines += [("Verdict", verdict), *[("Note", advice)] * bool(advice)]
+    if route.program is None:
+        return lines
+    return [("Check", check_words(route.program)), *_program_lines(route, route.program), *lines]
 
 
 def check_summary(forecast: Forecast) -> list[Line]:
@@ -86,7 +87,7 @@ def _colour_lines(nest: Nest) -> list[Line]:
 
 
 def _what_is_cut(nest: Nest) -> str:
-    parts, marks = sum(fill.is_part for fill in nest.fills), sum(cut.mark for cut in nest.cuts)
+    parts, marks = len(nest.parts), sum(cut.mark for cut in nest.cuts)
     closed = sum(cut.closed and not cut.mark for cut in nest.cuts)
     dashed = sum(cut.is_perforation for cut in nest.cuts)
     kinds = {
@@ -178,34 +179,36 @@ def _outlook_lines(forecast: Forecast) -> list[Line]:
     return [] if forecast.dp.feasible else [("Next", unless + instead)]
 
 
-def verdict_words(route: Route) -> str:
-    """Say what the certificate proves or, after a semicolon, what would give a better one."""
+def verdict_words(route: Route) -> tuple[str, str]:
+    """Return what the certificate proves, and what limits it or would give a better one."""
     certificate, proof, job = route.certificate, route.proof, route.job
     if job.criterion:
         among = f" through the {proof.points:,} candidate points" if proof.scope != "all" else ""
         claim = f"no route{among} does better" if proof.status == "optimal" else "not proved, as only the full DP can"
-        return f"the longest move is {_length(route.value, job.subject)}: {claim}"
+        return f"the longest move is {_length(route.value, job.subject)}: {claim}", ""
     narrower = _NARROWER if job.widest_scope == "paths" else ""
-    optimal = f"no route is shorter{narrower}{_DIVIDED}" if narrower else "optimal: no route is shorter"
+    optimal = (f"no route is shorter{narrower}", _DIVIDED) if narrower else ("optimal: no route is shorter", "")
     if proof.status == "optimal" and proof.scope == "all":
         return optimal
     if certificate is None:
-        return f"not proved; {_why_no_certificate(route)}"
+        return "not proved", _why_no_certificate(route)
     if certificate.gap > _USEFUL_GAP:
-        return f"not proved, as the lower bound is too weak; {_way_to_tighten(route)}"
+        return "not proved, as the lower bound is too weak", _way_to_tighten(route)
     if not certificate.gap:
         return optimal
     shorter = 1 - certificate.lower_bound / route.idle
     anywhere = ", wherever it pierces" if proof.scope != "all" else ""
     could_gain = certificate.gap > max(_CLOSE_GAP, job.options.search.gap or 0)
-    advice = f"; {_way_to_tighten(route)}" if could_gain else _DIVIDED * bool(narrower)
-    return f"no route is more than {text.percent_above(shorter)} shorter{narrower or anywhere}{advice}"
+    advice = _way_to_tighten(route) if could_gain else _DIVIDED * bool(narrower)
+    return f"no route is more than {text.percent_above(shorter)} shorter{narrower or anywhere}", advice
 
 
 def _why_no_certificate(route: Route) -> str:
     job = route.job
     if any(notice.code == "internal-fault" for notice in route.warnings):
         return "the lower bound was faulty"
+    if route.reason == Reason.ALTERED.value:
+        return "the bound was for the path that was searched, and this program differs from it"
     if job.options.search.method == "heuristic":
         return "--method heuristic computes no lower bound"
     if job.geometry is None and not can_bound(job.problem):
@@ -241,43 +244,45 @@ def _as_drawn_caveats(route: Route) -> str:
     return invalid + (" (measured without kerf or lead-ins)" if route.job.options.tool.needs_the_side else "")
 
 
-def check_words(checked: Checked) -> str:
-    """Say how many parts come out right, or what does not. A semicolon comes before the details."""
-    verified, nest = checked.verified, checked.program.nest
+def check_words(program: Program, with_details: bool = True) -> str:
+    """Say how many parts come out right, or what does not."""
+    verified, nest = program.verified, program.setup.nest
     if verified is None:
-        return f"not made, as a job of over {MOST_CUTS_UNASKED:,} cuts is checked only when its G-code is written"
+        return f"not made, as a job of over {MOST_CUTS_UNASKED:,} cuts is checked only with --machine"
     right, drawn = verified.parts, verified.drawn_parts
     if not drawn:
         words = "the drawing has no closed part" if verified.faults else "every line is made; there is no closed part"
     elif right == drawn:
         words = "the part comes out right" if drawn == 1 else f"all {drawn:,} parts come out right"
-        words += ", less half the kerf on shared edges" if nest.common_lines and checked.program.tool.kerf else ""
+        words += ", less half the kerf on shared edges" if nest.common_lines and program.path.tool.kerf else ""
     else:
         words = "the part does not come out right" if drawn == 1 else f"{right:,} of {drawn:,} parts come out right"
-    if not verified.faults:
+    if not verified.faults or not with_details:
         return words
     first, others = verified.findings[0], len(verified.faults) - 1
     more = f", and {text.counted(others, 'other finding')}" if others else ""
     return f"{words}; {first.message}, at {text.place(verified.faults[0].at)}{more}"
 
 
-def _program_lines(job: Job, checked: Checked) -> list[Line]:
-    lines, program = [], checked.program
-    if program.machine and program.seconds:
+def _program_lines(route: Route, program: Program) -> list[Line]:
+    lines, job = [], route.job
+    if job.machine and program.seconds:
         seconds = {name: text.duration(value) if value else "none" for name, value in program.seconds.items()}
         parts = f"cutting {seconds['cutting']}, piercing {seconds['piercing']}, idle {seconds['idle']}"
-        lines.append(("Job time", f"about {seconds['total']} on {program.machine.name}: {parts}"))
-    lines += [("Quote", _quote_words(checked.quote, program.nest))] if checked.quote else []
-    if checked.weak_finishes is not None:
-        lines.append(("Finishes", f"{text.counted(checked.weak_finishes, 'outline')} left to end beside a void"))
+        lines.append(("Job time", f"about {seconds['total']} on {job.machine.name}: {parts}"))
+    lines += [("Quote", _quote_words(program.quote, program.setup.nest))] if program.quote else []
+    if job.machine:
+        lines.append(("Zero", f"at {text.place(program.setup.zero)} in the drawing"))
+    if route.weak_finishes is not None:
+        lines.append(("Finishes", f"{text.counted(route.weak_finishes, 'outline')} left to end beside a void"))
     if saved := job.geometry and job.geometry.tooling.saved_length:
         lines.append(("Shared", f"cutting shared edges once saves {_length(saved, job.subject)} of cut"))
-    if len(checked.crossings):
-        moves = text.counted(len(checked.crossings), "idle move")
-        way_out = "there is no way round" if program.tool.avoid_loose else "--avoid-loose keeps the head off them"
+    if len(program.crossings):
+        moves = text.counted(len(program.crossings), "idle move")
+        way_out = "there is no way round" if job.options.tool.avoid_loose else "--avoid-loose keeps the head off them"
         lines.append(("Loose", f"{moves} over pieces already cut loose; {way_out}"))
-    elif program.tool.avoid_loose:
-        lifts = f", {text.counted(len(program.lifted), 'lift')}" if program.lifted else ""
+    elif job.options.tool.avoid_loose:
+        lifts = f", {text.counted(len(program.motion.lifted), 'lift')}" if program.motion.lifted else ""
         detours = text.counted(program.path.detours, "detour")
         lines.append(("Loose", f"no idle move passes over a loose piece ({detours}{lifts})"))
     return lines

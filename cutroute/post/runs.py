@@ -1,64 +1,66 @@
-"""Strokes → runs. A *run* is what the tool follows between going on and going off, with passes, dashes and fills."""
+"""Strokes → runs. A *run* is one pass along a stroke, one of its dashes, or one line of its fill."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.arrays import Indices, Integers, Segments
-from cutroute.contours.nest import Cut, Nest
+from cutroute.arrays import Indices, Segments
+from cutroute.contours.cuts import Cut
 from cutroute.geometry import segments as sg
 from cutroute.geometry.hatching import hatch
-from cutroute.geometry.paths import Paths
-from cutroute.options import Options
+from cutroute.geometry.paths import Paths, stretch
+from cutroute.post.setup import Setup
 from cutroute.toolpath.tool_path import ToolPath
 
-_FILL_SPACING_MM = 0.1
 _MOST_LINES = 2_000_000
+
+Burn = list[tuple[int, bool]]  # the runs between going on and going off, each with whether it is taken backwards
 
 
 class Runs(NamedTuple):
-    """Each path is followed `laps` times over, and belongs to one `stroke`."""
+    """The runs of stroke s are `paths[first[s]]` and on."""
 
     paths: Paths
-    stroke: Indices
-    laps: Integers
+    first: Indices
 
 
-def runs_of(nest: Nest, path: ToolPath, passes: Integers, options: Options) -> Runs:
-    """A stroke that ends where it began goes round again with the tool on, and an open path goes to and fro.
-
-    Any other is pierced again for each pass. `passes` has an entry for each stroke.
-    """
-    strokes, cuts = path.strokes, [nest.cuts[cut] for cut in path.cut.tolist()]
-    is_lap = np.abs(strokes.ends - strokes.starts) <= nest.tolerance / 1000
-    is_lap &= [cut.holes is None and not cut.dashes for cut in cuts]
-    laps = np.where(is_lap, passes // (1 + np.isin(path.cut, path.tool.there_and_back)), 1)
-    spacing = options.output.fill_spacing or _FILL_SPACING_MM / nest.unit.mm
-    _check_count(nest, spacing)
-    own: list[list[Segments]] = []
-    for number, (cut, count) in enumerate(zip(cuts, passes.tolist(), strict=True)):
-        stroke = strokes[number]
+def runs_of(setup: Setup, path: ToolPath) -> Runs:
+    _check_count(setup)
+    returning, own = set(path.tool.there_and_back), list[list[Segments]]()
+    for number, stroke in zip(path.cut.tolist(), path.strokes, strict=True):
+        cut = setup.nest.cuts[number]
         if cut.holes is not None:
-            own.append(list(hatch([cut.path, *cut.holes], spacing)[:, None]) * count or [stroke])
+            own.append(list(hatch([cut.path, *cut.holes], path.tool.hatch_spacing)[:, None]) or [stroke])
         elif cut.dashes:
-            own.append(_again(_dashes(stroke, cut), count, path.tool.keep_direction))
-        elif is_lap[number] or count == 1:
-            own.append([stroke])
-        elif count % 2 and not (cut.closed or path.has_lead[number] or path.tool.keep_direction):
-            own.append([np.vstack(_again([stroke], count, False))])
+            own.append(_dashes(stroke, cut))
+        elif number in returning:
+            own.append([stretch(stroke, 0.0, sg.lengths(stroke).sum() / 2)])
         else:
-            own.append([stroke] * count)
-    stroke_of = sg.spread(np.array([len(runs) for runs in own]))[0]
-    return Runs(Paths([run for runs in own for run in runs]), stroke_of, laps[stroke_of])
+            own.append([stroke])
+    return Runs(Paths([run for runs in own for run in runs]), sg.offsets([len(runs) for runs in own]))
 
 
-def _again(runs: list[Segments], count: int, keeps_direction: bool) -> list[Segments]:
-    back = runs if keeps_direction else [sg.reverse(run) for run in reversed(runs)]
-    return [run for k in range(count) for run in (back if k % 2 else runs)]
+def burns_of(setup: Setup, path: ToolPath, stroke: int, runs: range) -> list[Burn]:
+    """Return the burns that make all passes of a stroke.
+
+    A stroke that ends where it began goes round again with the tool on, and an open path goes to and fro. Any other
+    is pierced again for each pass.
+    """
+    number = path.cut[stroke]
+    cut, passes = setup.nest.cuts[number], range(setup.processes[number].passes)
+    may_turn = not path.tool.keep_direction
+    if cut.holes is not None or cut.dashes or len(passes) == 1:
+        turns = [k % 2 == 1 and may_turn and cut.holes is None for k in passes]
+        return [[(run, is_turned)] for is_turned in turns for run in (runs[::-1] if is_turned else runs)]
+    is_odd_and_open = len(passes) % 2 and may_turn and not (cut.closed or path.has_lead[stroke])
+    is_lap = abs(path.strokes.ends[stroke] - path.strokes.starts[stroke]) <= setup.nest.tolerance / 1000
+    if number in path.tool.there_and_back or (is_odd_and_open and not is_lap):
+        return [[(runs[0], k % 2 == 1) for k in passes]]
+    return [[(runs[0], False) for _ in passes]] if is_lap else [[(runs[0], False)] for _ in passes]
 
 
 def _dashes(stroke: Segments, cut: Cut) -> list[Segments]:
-    """The dashes are centred, with at least half a gap at each end, so that none nicks the edge that the line meets."""
+    """Return centred dashes, with at least half a gap at each end, so that none nicks an edge that the line meets."""
     (on, off), paths = cut.dashes, Paths([stroke])
     length = float(paths.lengths[0])
     count, on = max(int(length / (on + off) + 1e-9), 1), min(on, length * on / (on + off))
@@ -66,10 +68,7 @@ def _dashes(stroke: Segments, cut: Cut) -> list[Segments]:
     return list(paths.stretches(np.zeros(count, np.int64), begins, np.full(count, on)))
 
 
-def _check_count(nest: Nest, spacing: float) -> None:
-    own = zip(nest.cuts, nest.paths.lengths.tolist(), strict=True)
-    steps = ((length, sum(cut.dashes) if cut.holes is None else 2 * spacing) for cut, length in own)
-    if sum(length / step for length, step in steps if step) > _MOST_LINES:
-        raise nest.source.error(
-            f"its fills and dashes take over {_MOST_LINES:,} lines; widen --fill-spacing or the dashes"
-        )
+def _check_count(setup: Setup) -> None:
+    nest = setup.nest
+    if sum(nest.paths.lengths[k] / sum(cut.dashes) for k, cut in enumerate(nest.cuts) if cut.dashes) > _MOST_LINES:
+        raise nest.source.error(f"its perforations take over {_MOST_LINES:,} dashes; make those longer")

@@ -1,110 +1,154 @@
-"""Program → G-code: the header, each run with its pierce, and the footer."""
+"""A tool path → G-code: the header, each burn with its pierce, and the footer."""
 
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 
-from cutroute.errors import InputError
+from cutroute.arrays import Indices, Segments
 from cutroute.geometry import segments as sg
-from cutroute.geometry.paths import first_point, through
-from cutroute.machines.machine import Heights, Machine, Process
-from cutroute.post.listing import Listing
-from cutroute.program.program import Program
+from cutroute.geometry.paths import Paths, through
+from cutroute.machines.machine import Process
+from cutroute.post.listing import Listing, writable
+from cutroute.post.runs import burns_of, runs_of
+from cutroute.post.setup import Setup
+from cutroute.toolpath.tool_path import ToolPath
 
 
-def gcode(program: Program) -> bytes:
-    machine, nest, output = program.machine, program.nest, program.options.output
-    assert machine is not None
-    listing = Listing(machine, program.zero, nest.unit.mm / machine.mm, output.dry_run or output.frame)
+class Gcode(NamedTuple):
+    """A program's text, and for each time that it turns the tool on, the stroke which that is meant to make."""
+
+    text: str
+    stroke_of_burn: Indices
+
+
+def write_gcode(setup: Setup, path: ToolPath) -> Gcode:
+    """Return the program of a path from its `first` stroke on, or the dry run or frame that the options ask for."""
+    machine, writer = setup.machine, _Writer(setup, path)
     blend = 0.1 if machine.units == "mm" else 0.004
-    for words in _headings(program, machine):
-        listing.comment(words)
-    listing.emit(["G21" if machine.units == "mm" else "G20", "G90"])
-    listing.emit(machine.header, blend=blend)
-    for tool_off in dict.fromkeys(tuple(process.tool_off) for process in program.processes):
-        listing.emit(list(tool_off))  # an earlier program may have left the tool on
+    for words in _headings(setup, path):
+        writer.comment(words)
+    writer.emit(["G21" if machine.units == "mm" else "G20", "G90"])
+    writer.emit(machine.header, blend=blend)
+    for tool_off in dict.fromkeys(tuple(process.tool_off) for process in setup.processes):
+        writer.emit(list(tool_off))  # an earlier program may have left the tool on
     if machine.material and machine.material.number is not None:
-        listing.emit(machine.select_material, number=machine.material.number)
-    if machine.z:
-        listing.emit(["G0 Z{z}"], z=machine.z.safe_height)
-    (_trace_the_frame if output.frame else _make_the_cuts)(listing, program, machine)
-    listing.emit(machine.footer, blend=blend)
-    if long := next((line for line in listing.lines if len(line) > machine.line_length), None):
-        cause = f"the G-code line {long[:40]!r}... is over the machine's line_length of {machine.line_length}"
-        raise InputError(f"{nest.source.name}: {cause}; shorten it in the profile, or use --origin corner")
-    return "".join(line + "\n" for line in listing.lines).encode("ascii")
+        writer.emit(machine.select_material, number=machine.material.number)
+    writer.rise()
+    if setup.options.output.frame:
+        writer.trace_the_frame()
+    else:
+        writer.make_the_cuts()
+    writer.emit(machine.footer, blend=blend)
+    return Gcode("\n".join(writer.lines) + "\n", np.array(writer.stroke_of_burn, np.int64))
 
 
-def _headings(program: Program, machine: Machine) -> list[str]:
-    nest, tool, output = program.nest, program.tool, program.options.output
+def _headings(setup: Setup, path: ToolPath) -> list[str]:
+    nest, machine, tool, output = setup.nest, setup.machine, setup.options.tool, setup.options.output
     headings = {
         f"drawing {PurePath(nest.source.name).name}": True,
         f"sheet {nest.options.sheet}": isinstance(nest.options.sheet, int),
         f"machine {machine.name}": True,
         f"material {machine.material and machine.material.name}": machine.material,
         f"kerf {tool.kerf:g} {nest.units}, lead-in {tool.lead_in:g} {nest.units}": True,
+        f"zero at {setup.zero.real:.4f} {setup.zero.imag:.4f} {nest.units} in the drawing": True,
         "WARNING the drawing's unit is a guess of mm - check the size": nest.units_guessed,
         "WARNING the size is a guess of 96 pixels an inch - check the size": nest.size_guessed,
-        f"{'FRAME' if output.frame else 'DRY RUN'} - the tool stays off": output.frame or output.dry_run,
-        f"RESTART at cut {output.from_cut} - begin at the start position": program.first,
+        f"{'FRAME' if output.frame else 'DRY RUN'} - the tool stays off": output.keeps_the_tool_off,
+        f"RESTART at cut {output.from_cut} - begin at the start position": path.first,
     }
     return [words for words, is_due in headings.items() if is_due]
 
 
-def _trace_the_frame(listing: Listing, program: Program, machine: Machine) -> None:
-    """Go round the box of all that the tool would touch, slowly enough to watch."""
-    x0, y0, x1, y1 = sg.extent(program.path.strokes.segments)
-    corners = np.array([x0, x1, x1, x0, x0]) + 1j * np.array([y0, y0, y1, y1, y0])
-    listing.rapid(corners[0])
-    listing.emit(["F{feed}"], feed=max(machine.cut.feed, machine.mark.feed))
-    listing.follow(through(corners), 4)
-    listing.rapid(complex(program.path.moves.starts[0]))
+class _Writer(Listing):
+    def __init__(self, setup: Setup, path: ToolPath) -> None:
+        super().__init__(setup)
+        self._path, self._machine = path, setup.machine
+        self._lifted = set(path.blocked.tolist() if setup.machine.z else ())
+        self.stroke_of_burn: list[int] = []
 
+    def trace_the_frame(self) -> None:
+        """Go round the box of all that the tool would touch, slowly enough to watch."""
+        x0, y0, x1, y1 = sg.extent(self._path.strokes.segments)
+        corners = np.array([x0, x1, x1, x0, x0]) + 1j * np.array([y0, y0, y1, y1, y0])
+        self.rapid(corners[0])
+        self.emit(["F{feed}"], feed=max(self._machine.cut.feed, self._machine.mark.feed))
+        self.follow(writable(Paths([through(corners)]), self._setup).segments, 4)
+        self.rapid(complex(self._path.moves.starts[0]))
 
-def _make_the_cuts(listing: Listing, program: Program, machine: Machine) -> None:
-    path, (runs, stroke_of, laps) = program.path, program.runs
-    first_run = sg.offsets(np.bincount(stroke_of)).tolist()
-    for stroke in range(program.first, len(path.cut)):
-        cut, process = program.nest.cuts[path.cut[stroke]], program.processes[path.cut[stroke]]
-        holes = machine.small_holes if program.is_small_hole[stroke] else None
-        if holes and not holes.slow:
-            process = process._replace(feed=process.feed * holes.percent / 100, material_feed="")
-        listing.comment(f"{'mark' if cut.is_shallow else 'cut'} {path.place[stroke] + 1} layer {cut.layer}")
-        listing.select(process)
-        is_scattered = cut.holes is not None or bool(cut.dashes)  # made before anything is loose, so it needs no detour
-        if not is_scattered:
-            listing.travel(path.moves[stroke], stroke in program.lifted)
-        for run in range(first_run[stroke], first_run[stroke + 1]):
-            if is_scattered or run > first_run[stroke]:
-                listing.rapid(first_point(runs[run]))
-            _pierce(listing, process, machine, cut.is_shallow)
-            listing.emit(holes.slow if holes else [], percent=holes.percent if holes else 0)
-            for _ in range(laps[run]):
-                listing.follow(runs[run], int(path.has_lead[stroke]))
-            listing.emit([*(holes.restore if holes else []), *process.tool_off])
-            if machine.z:
-                listing.emit(["G0 Z{z}"], z=machine.z.safe_height)
-    listing.select(None)
-    if path.has_end:
-        listing.travel(path.moves[len(path.cut)], len(path.cut) in program.lifted)
+    def make_the_cuts(self) -> None:
+        setup, path = self._setup, self._path
+        runs = runs_of(setup, path)
+        on_the_machine = writable(runs.paths, setup)
+        ends = runs.paths.starts.tolist(), runs.paths.ends.tolist()
+        for stroke in range(path.first, len(path.cut)):
+            cut, process = setup.nest.cuts[path.cut[stroke]], self._process_of(stroke)
+            self.comment(f"{'mark' if cut.is_shallow else 'cut'} {path.place[stroke] + 1} layer {cut.layer}")
+            self.select(process)
+            for k, burn in enumerate(burns_of(setup, path, stroke, range(*runs.first[stroke : stroke + 2]))):
+                if k or cut.dashes or cut.holes is not None:  # these come before anything is loose, so need no detour
+                    run, is_backwards = burn[0]
+                    self.rapid(ends[is_backwards][run])
+                else:
+                    self._travel(stroke, ends[0][burn[0][0]])
+                self._burn(
+                    stroke, [sg.reverse(on_the_machine[run]) if back else on_the_machine[run] for run, back in burn]
+                )
+        self.select(None)
+        if path.has_end:
+            self._travel(len(path.cut), complex(path.moves.ends[-1]))
 
+    def rise(self) -> None:
+        if self._machine.z:
+            self.emit(["G0 Z{z}"], z=self._machine.z.safe_height)
 
-def _pierce(listing: Listing, process: Process, machine: Machine, is_mark: bool) -> None:
-    heights = machine.z
-    if heights:
-        _probe(listing, heights, heights.cut_height if is_mark else heights.pierce_height)
-    tool_on = ["F{feed}"] if listing.is_dry else process.tool_on
-    lines = [line.replace("{feed}", process.material_feed or "{feed}") for line in tool_on]
-    listing.emit(lines, feed=process.feed, power=process.power)
-    if "{feed}" not in " ".join(tool_on) and not heights:
-        listing.emit(["F{feed}"], feed=process.feed)
-    if machine.dwell and process.pierce_delay:
-        listing.emit(["G4 P{delay}"], delay=process.pierce_delay)
-    if heights:
-        plunge = ["G1 Z{z} F{plunge}", "F{feed}"]
-        listing.emit(plunge, z=heights.cut_height, plunge=heights.plunge_feed, feed=process.feed)
+    def _is_small_hole(self, stroke: int) -> bool:
+        holes = self._machine.small_holes
+        return bool(holes and 0 < self._path.hole_sizes[stroke] * self._setup.scale < holes.diameter)
 
+    def _process_of(self, stroke: int) -> Process:
+        """Return a stroke's process, with a lower feed in a small hole unless the profile has lines for that."""
+        process, holes = self._setup.processes[self._path.cut[stroke]], self._machine.small_holes
+        if holes and not holes.slow and self._is_small_hole(stroke):
+            return process._replace(feed=process.feed * holes.percent / 100, material_feed="")
+        return process
 
-def _probe(listing: Listing, heights: Heights, then: float) -> None:
-    listing.emit(["G38.2 Z{z} F{feed}"], z=-heights.probe_depth, feed=heights.probe_feed)
-    listing.emit(["G92 Z{found}", "G0 Z{z}"], found=-heights.switch_travel, z=then)
+    def _travel(self, move: int, target: complex) -> None:
+        """Follow an idle move. It ends on the stroke itself, where a pierce point lies a hair off that."""
+        heights = self._machine.z if move in self._lifted else None
+        if heights:
+            self.emit(["G0 Z{z}"], z=heights.lift_height)
+        for x, y in self._path.moves[move][:-1, sg.END].tolist():
+            self.rapid(complex(x, y))
+        self.rapid(target)
+        if heights:
+            self.rise()
+
+    def _burn(self, stroke: int, runs: list[Segments]) -> None:
+        process = self._process_of(stroke)
+        holes = self._machine.small_holes if self._is_small_hole(stroke) else None
+        self._pierce(process, self._setup.nest.cuts[self._path.cut[stroke]].is_shallow)
+        if holes:
+            self.emit(holes.slow, percent=holes.percent)
+        for run in runs:
+            self.follow(run, int(self._path.has_lead[stroke]))
+        self.emit([*(holes.restore if holes else []), *process.tool_off])
+        self.rise()
+        self.stroke_of_burn.append(stroke)
+
+    def _pierce(self, process: Process, is_mark: bool) -> None:
+        heights = self._machine.z
+        if heights:
+            self.emit(["G38.2 Z{z} F{feed}"], z=-heights.probe_depth, feed=heights.probe_feed)
+            self.emit(["G92 Z{z}"], z=-heights.switch_travel)
+            self.emit(["G0 Z{z}"], z=heights.cut_height if is_mark else heights.pierce_height)
+        tool_on = ["F{feed}"] if self._setup.options.output.dry_run else process.tool_on
+        lines = [line.replace("{feed}", process.material_feed or "{feed}") for line in tool_on]
+        self.emit(lines, feed=process.feed, power=process.power)
+        if "{feed}" not in " ".join(tool_on) and not heights:
+            self.emit(["F{feed}"], feed=process.feed)
+        if self._machine.dwell and process.pierce_delay:
+            self.emit(["G4 P{delay}"], delay=process.pierce_delay)
+        if heights:
+            self.emit(["G1 Z{z} F{plunge}"], z=heights.cut_height, plunge=heights.plunge_feed)
+            self.emit(["F{feed}"], feed=process.feed)

@@ -12,6 +12,7 @@ from cutroute.contours.nest import Nest
 from cutroute.errors import Notice, OptionError, Question
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import offsets
+from cutroute.machines.machine import Machine
 from cutroute.options import Options, ToolOptions
 from cutroute.options.declaration import Needs
 from cutroute.problem import order_rules, reduction
@@ -19,9 +20,10 @@ from cutroute.problem.candidates import candidates, default_spacing
 from cutroute.problem.criterion import Criterion
 from cutroute.problem.precedence import Precedence
 from cutroute.problem.problem import Problem
+from cutroute.questions.machine_size import implausible_size
 from cutroute.readers.instance import Instance
 from cutroute.toolpath.build import make_tooling
-from cutroute.toolpath.by_line import tool_for
+from cutroute.toolpath.line_options import measured_for
 from cutroute.toolpath.pierce_gap import Permits
 from cutroute.toolpath.tool_path import Origin
 from cutroute.toolpath.tooling import Stops, Tooling
@@ -82,14 +84,23 @@ class Job:
     kept: Indices = field(repr=False)
     problem: Problem = field(repr=False)
     geometry: JobGeometry | None = field(repr=False)
-    warnings: list[Notice] = field(repr=False)
+    notices: list[Notice] = field(repr=False)
+    machine: Machine | None = field(repr=False)
     criterion: Criterion | None = None  # unless it is the plain sum of finite costs
 
     @property
     def questions(self) -> list[Question]:
         if not isinstance(self.subject, Nest) or self.options.reading.as_drawn:
             return []
-        return self.subject.questions + _about_sides(self.subject, self.options.tool)
+        return self.subject.questions + _about_sides(self.subject, self.options.tool) + self._about_its_size
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return self.notices + [question.notice for question in self._about_its_size]
+
+    @cached_property
+    def _about_its_size(self) -> list[Question]:
+        return implausible_size(self.geometry.nest, self.machine) if self.geometry and self.machine else []
 
     @property
     def has_free_pierces(self) -> bool:
@@ -104,11 +115,12 @@ class Job:
 
 
 @host.collector_paused()
-def plan(subject: Nest | Instance, options: Options, division: Sequence[int] = ()) -> Job:
+def plan(
+    subject: Nest | Instance, options: Options, machine: Machine | None = None, division: Sequence[int] = ()
+) -> Job:
     """Return the job of a nest or an instance. `division` says how shared edges are divided: see `make_tooling`."""
     if isinstance(subject, Nest):
-        options = options.measured_in(subject.unit)
-        return _plan_nest(subject, replace(options, tool=tool_for(subject, options)), division)
+        return replace(_plan_nest(subject, measured_for(subject, options), division), machine=machine)
     return _plan_instance(subject, options)
 
 
@@ -126,7 +138,16 @@ def _plan_instance(instance: Instance, options: Options) -> Job:
     forbids = instance.costs is not None and bool(np.isinf(instance.costs).any())
     criterion = _criterion(options) or (Criterion() if forbids else None)
     return Job(
-        instance, options, precedence, problem.widths, np.arange(problem.count), problem, None, warnings, criterion
+        instance,
+        options,
+        precedence,
+        problem.widths,
+        np.arange(problem.count),
+        problem,
+        None,
+        warnings,
+        None,
+        criterion,
     )
 
 
@@ -164,7 +185,7 @@ def restricted(job: Job, pairs: Pairs, permits: Permits, more: Stops) -> Job:
         nest, job.options.search.part_by_part, _with_extra(nest, np.unique(np.vstack([nest.pairs, pairs]), axis=0))
     )
     geometry = replace(geometry, candidates=every, crossed=np.empty(0, np.int64), permits=permits)
-    return _job_of(geometry, job.options, precedence, job.warnings)
+    return _job_of(geometry, job.options, precedence, job.notices)
 
 
 def _job_of(geometry: JobGeometry, options: Options, precedence: Precedence, warnings: list[Notice]) -> Job:
@@ -178,7 +199,7 @@ def _job_of(geometry: JobGeometry, options: Options, precedence: Precedence, war
         entries=np.append(points.entry, np.nan if geometry.end is None else geometry.end),
         exits=np.append(points.exit, geometry.start),
     )
-    return Job(geometry.nest, options, precedence, widths, kept, problem, geometry, warnings, _criterion(options))
+    return Job(geometry.nest, options, precedence, widths, kept, problem, geometry, warnings, None, _criterion(options))
 
 
 def _with_extra(nest: Nest, pairs: Pairs) -> Pairs:

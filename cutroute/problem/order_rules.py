@@ -65,15 +65,12 @@ def _barriers(nest: Nest) -> list[tuple[Indices, Indices]]:
 
 
 def _closers(nest: Nest) -> Indices:
-    """A part is an outline with the cuts directly in it. Marks, and parts that lie in holes, stand alone."""
-    closer = np.array(
-        [
-            cut.parent if cut.level % 2 and not cut.mark and cut.parent is not None else i
-            for i, cut in enumerate(nest.cuts)
-        ],
-        np.int64,
-    )
+    """Return for each cut the one that finishes its part. Marks, and the outlines of other parts, stand alone."""
+    closer = np.arange(len(nest.cuts))
+    for number, cut in enumerate(nest.cuts):
+        if cut.parent is not None and not cut.mark and nest.parts.is_outline[cut.parent]:
+            closer[number] = cut.parent
     for outline in nest.outlines:
-        if len(outline.cuts) > 1 and nest.cuts[outline.cuts[0]].level % 2 == 0:
+        if len(outline.cuts) > 1 and nest.parts.is_outline[outline.cuts[0]]:
             closer[list(outline.cuts)] = outline.cuts[0]
     return closer

@@ -5,12 +5,37 @@ import numpy as np
 from cutroute.arrays import Floats
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
-from cutroute.machines.machine import Machine
+from cutroute.program.program import Program
 
 _JUNCTION_MM = 0.01  # a corner is taken as fast as an arc that passes this near to it
 
 
-def path_seconds(paths: Paths, mm: float, speeds: Floats, acceleration: float | None) -> Floats:
+def cycle_time(program: Program) -> dict[str, float]:
+    """Return the seconds that a program spends on cutting, on piercing and on idle travel, and their total."""
+    setup, motion, first = program.setup, program.motion, program.first
+    machine = setup.machine
+    processes = [setup.processes[cut] for cut in program.path.cut[program.stroke].tolist()]
+
+    def seconds(paths: Paths, mm: float, feeds: Floats) -> Floats:
+        acceleration = machine.acceleration and machine.acceleration * machine.mm
+        return _path_seconds(paths, mm, feeds * machine.mm / 60, acceleration) if len(paths) else np.zeros(0)
+
+    # Where the controller's own material sets the feed or the delay, the profile's figure stands for it.
+    feeds = [
+        (own.feed or process.feed) * own.percent / 100 for own, process in zip(motion.settings, processes, strict=True)
+    ]
+    dwell = motion.dwell if machine.dwell else sum(process.pierce_delay for process in processes[first:])
+    z_moves = Paths.each(sg.make(np.zeros(len(motion.z_moves)), motion.z_moves[:, 0]))
+    rapids = np.full(len(motion.travels), machine.rapid)
+    parts = {
+        "cutting": seconds(motion.burns, setup.nest.unit.mm, np.array(feeds))[first:].sum(),
+        "piercing": dwell + seconds(z_moves, machine.mm, motion.z_moves[:, 1]).sum(),
+        "idle": seconds(motion.travels, setup.nest.unit.mm, rapids)[first:].sum(),
+    }
+    return {name: round(float(value), 6) for name, value in (parts | {"total": sum(parts.values())}).items()}
+
+
+def _path_seconds(paths: Paths, mm: float, speeds: Floats, acceleration: float | None) -> Floats:
     """Return the time of each path, from rest to rest. `mm` is their unit; speeds are in mm a second."""
     segments, lengths, top = paths.segments, sg.lengths(paths.segments) * mm, speeds[paths.owner]
     if not acceleration:
@@ -31,16 +56,3 @@ def path_seconds(paths: Paths, mm: float, speeds: Floats, acceleration: float | 
     cruise = lengths - (2 * peak**2 - first - last) / (2 * acceleration)
     ramps = (2 * peak - np.sqrt(first) - np.sqrt(last)) / acceleration
     return np.bincount(paths.owner, ramps + cruise.clip(0) / np.maximum(peak, 1e-12))
-
-
-def z_seconds(machine: Machine) -> float:
-    """Return the time of one pierce's moves in Z: probing, rising, plunging and rising again."""
-    z = machine.z
-    if z is None:
-        return 0.0
-    heights = np.array([z.safe_height, -z.switch_travel, z.pierce_height, z.cut_height, z.safe_height], complex)
-    moves = Paths.of_rows(sg.make(heights[:-1], heights[1:]), np.arange(4))
-    speeds = np.array([z.probe_feed, machine.rapid, z.plunge_feed, machine.rapid]) * machine.mm / 60
-    return float(
-        path_seconds(moves, machine.mm, speeds, machine.acceleration and machine.acceleration * machine.mm).sum()
-    )

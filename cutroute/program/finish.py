@@ -1,62 +1,77 @@
-"""From a route's path to the Program of one machine. Its profile may turn the strokes, and ask for detours."""
+"""Finish a tool path for a machine: write its G-code, read that back, and check and measure what was read."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from cutroute.contours.nest import Nest
-from cutroute.errors import Notice
+from cutroute.errors import InputError, Notice
 from cutroute.geometry import segments as sg
-from cutroute.machines.machine import Machine, Process
+from cutroute.machines.machine import Machine
 from cutroute.machines.processes import processes_of
-from cutroute.options import Options, ToolOptions
-from cutroute.program import table
+from cutroute.machines.profile import plain_machine
+from cutroute.options import Options
+from cutroute.post.backplot import backplot
+from cutroute.post.setup import Setup
+from cutroute.post.writer import write_gcode
+from cutroute.program.cycle_time import cycle_time
 from cutroute.program.program import Program
-from cutroute.program.restart import require_same_zero, restarted
-from cutroute.toolpath.build import make_tooling
-from cutroute.toolpath.by_line import tool_for
-from cutroute.toolpath.pierce_gap import spaced
-from cutroute.toolpath.tool_path import Origin, ToolPath, zero_of
-from cutroute.toolpath.trip import Trip
+from cutroute.program.quote import quote
+from cutroute.program.table import far_from_zero
+from cutroute.toolpath.restart import restarted
+from cutroute.toolpath.tool_path import ToolPath
+from cutroute.verify import verify
+from cutroute.verify.findings import Kind
+from cutroute.verify.remedies import questions_about
+from cutroute.verify.weak_finishes import FinishRule, weak_finishes
+
+MOST_CUTS_UNASKED = 2500  # a larger job is checked only when it has a machine
+WARNING_CODES = {kind.code for kind in Kind} | {"weak-finish", "far-from-zero", "no-way-round", "option-ignored"}
+WARNING_CODES |= {"height-control", "over-full-power", "strong-mark"}
 
 
-def make_program(nest: Nest, planned: ToolPath, options: Options, machine: Machine | None = None) -> Program:
-    options = (machine.fitted(options) if machine else options).measured_in(nest.unit)
-    options, notices, path = replace(options, tool=tool_for(nest, options)), list[Notice](), planned
-    tool, origin, first = options.tool, options.output.origin, 0
-    is_turned = replace(planned.tool, travel=tool.travel, profile_passes=tool.profile_passes) != tool
-    if is_turned or (tool.avoid_loose and (planned.origin, planned.tool.travel) != (origin, tool.travel)):
-        trip = _laid_again(nest, planned, tool, origin, is_turned)
-        path, notices = trip.path(foresees_crossings=bool(len(planned.crossings))), list(trip.notices)
-    if is_turned and path.idle > 1.02 * planned.idle:
-        message = f"laid out for these settings, the idle travel is {path.idle:.6g}; route with them for less"
-        notices.append(Notice("other-machine", message))
-    lifted = set(path.crossings.tolist() if tool.avoid_loose else ())
+def finish(nest: Nest, path: ToolPath, options: Options, machine: Machine | None) -> Program:
+    """Return the program of a path that was laid for these options, which are fitted to the machine."""
+    profile = machine.with_material(options) if machine else plain_machine(options)
+    processes, warnings = processes_of(nest, profile, options)
+    setup, start = Setup(nest, options, profile, processes, path.zero), complex(path.moves.starts[0])
+    cutting = setup._replace(options=options.with_values({"dry_run": False, "frame": False}))
+    text, stroke = write_gcode(cutting, path)
+    motion, first = backplot(text, setup, start), 0
     if (options.output.from_cut or 1) > 1:
-        path, first, more = restarted(path, _laid_again(nest, path, tool, origin, False), options.output.from_cut or 1)
-        notices, lifted = notices + more, lifted - {first} | {first for _ in more}
-    zero, processes = zero_of(origin, nest, path.strokes), list[Process]()
-    if first and (planned.tool.kerf, planned.tool.lead_in, planned.tool.lead_out) != (
-        tool.kerf,
-        tool.lead_in,
-        tool.lead_out,
-    ):
-        require_same_zero(zero_of(origin, nest, planned.strokes), zero)
-    if machine:
-        machine = machine.with_material(options)
-        processes, doubts = processes_of(nest, machine, options)
-        notices += doubts + table.far_from_zero(nest, machine, sg.extent(path.strokes.segments), zero)
-    lifts = frozenset(lifted if machine and machine.z else ())
-    return Program(nest, path, machine, lifts, zero, notices, options, processes, first)
+        path = restarted(nest, path, options.output.from_cut or 1)
+        text, first = write_gcode(cutting, path).text, int(np.searchsorted(stroke, path.first))
+        motion = backplot(text, setup, start).after(motion, first)
+    if options.output.keeps_the_tool_off:
+        text = _without_firing(setup, path)
+    if len(stroke) != len(motion.burns):
+        cause = f"its G-code turns the tool on {len(motion.burns):,} times, where the path needs {len(stroke):,}"
+        raise nest.source.error(f"{cause}; see that only tool_on does so in the profile {profile.name!r}")
+    cuts = path.cut[stroke]
+
+    warnings = warnings + far_from_zero(setup, sg.extent(path.strokes.segments)) if machine else []
+    warnings += _blocked_moves(path)
+    if options.search.firm_finish:
+        warnings += weak_finishes(nest, FinishRule.of(options.search, nest), motion.burns, cuts)
+    verified = verify(setup, motion) if machine or len(nest.cuts) <= MOST_CUTS_UNASKED else None
+    questions = questions_about(setup, verified, cuts) if verified and not options.reading.as_drawn else []
+    warnings += verified.findings if verified else []
+    program = Program(setup, path, text, motion, stroke, first, verified, warnings, questions, None, None)
+    if machine is None:
+        return program
+    seconds = cycle_time(program)
+    return replace(program, seconds=seconds, quote=quote(program, seconds["total"]))
 
 
-def _laid_again(nest: Nest, path: ToolPath, tool: ToolOptions, origin: Origin, is_turned: bool) -> Trip:
-    """Keep the order and the joins, but lay the strokes, leads and detours as these options ask."""
-    tooling, first = make_tooling(nest, tool, path.division), np.flatnonzero(np.diff(path.place, prepend=-1))
-    if not np.array_equal(np.flatnonzero(~tooling.is_empty), np.unique(path.cut)):
-        raise nest.source.error("with this kerf the tool fits in other contours than in the route; route it again")
-    stops = tooling.nearest(path.cut[first], path.joins[first], as_saved=not is_turned)
-    trip = Trip(
-        tooling, stops, complex(path.moves.starts[0]), complex(path.moves.ends[-1]) if path.has_end else None, origin
-    )
-    return spaced(trip) if is_turned else trip
+def _without_firing(setup: Setup, path: ToolPath) -> str:
+    """Return the text of a dry run or a frame, once it has been read back and found to keep the tool off."""
+    text = write_gcode(setup, path).text
+    if len(backplot(text, setup, complex(path.moves.starts[0])).burns):
+        cause = f"the profile {setup.machine.name!r} turns the tool on outside its tool_on, so this program would fire"
+        raise InputError(f"{setup.nest.source.name}: {cause}; move those words into tool_on")
+    return text
+
+
+def _blocked_moves(path: ToolPath) -> list[Notice]:
+    message = "an idle move finds no way round a loose piece; only a head with a Z axis lifts over it"
+    return [Notice("no-way-round", message, complex(path.moves.starts[move])) for move in path.blocked.tolist()]

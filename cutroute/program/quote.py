@@ -3,22 +3,21 @@
 import numpy as np
 
 from cutroute.contours.nest import Nest
-from cutroute.geometry.paths import Paths, area
+from cutroute.geometry.paths import area
 from cutroute.program.program import Program
 
 Quote = dict[str, float]
 
 
-def quote(program: Program, part_area: float) -> Quote:
+def quote(program: Program, seconds: float) -> Quote:
     """Lengths and areas are in the drawing's unit, and weights in kg. Without a sheet, the stock is the parts' box."""
-    nest, runs, machine = program.nest, program.runs, program.machine
-    assert machine is not None and program.seconds is not None
-    is_through = np.array([not cut.is_shallow for cut in nest.cuts])[program.path.cut[runs.stroke]]
-    is_through &= runs.stroke >= program.first
+    nest, machine, part_area = program.setup.nest, program.setup.machine, program.setup.nest.parts.area
+    is_through = np.array([not cut.is_shallow for cut in nest.cuts])[program.path.cut[program.stroke]]
+    is_through[: program.first] = False
     figures = {
         "pierces": int(is_through.sum()),
-        "cut_length": float(runs.paths.lengths[is_through] @ runs.laps[is_through]),
-        "seconds": program.seconds["total"],
+        "cut_length": float(program.motion.burns.lengths[is_through].sum()),
+        "seconds": seconds,
         "part_area": part_area,
         "stock_area": _stock_area(nest),
     }
@@ -43,14 +42,3 @@ def _stock_area(nest: Nest) -> float:
         return abs(area(nest.sheet_edge.path)) - sum(abs(area(void)) for void in nest.voids)
     xmin, ymin, xmax, ymax = nest.extent
     return (xmax - xmin) * (ymax - ymin)
-
-
-def nested_area(nest: Nest) -> float:
-    """Return the area of the parts less their holes, where no edges are shared."""
-    areas = np.abs(Paths([outline.loop for outline in nest.outlines]).areas).tolist() if nest.outlines else []
-    total = 0.0
-    for outline, own in zip(nest.outlines, areas, strict=True):
-        cut = nest.cuts[outline.cuts[0]]
-        is_in_metal = cut.parent is not None and nest.cuts[cut.parent].level % 2 == 0
-        total += own * ((cut.level % 2 == 0) - is_in_metal)
-    return total

@@ -4,24 +4,12 @@ import numpy as np
 
 from cutroute.arrays import Floats
 from cutroute.contours.nest import Box, Nest
-from cutroute.errors import Answer, InputError, Notice, Question
-from cutroute.geometry import segments as sg
+from cutroute.errors import InputError, Notice
 from cutroute.machines.machine import Machine
-from cutroute.problem.job import JobGeometry
-from cutroute.toolpath.tool_path import Origin, zero_of
-from cutroute.units import BY_NAME
+from cutroute.post.setup import Setup
 
 _FAR_MM = 16_000  # beyond 2^14 mm, single precision alone can part an arc's two radii by GRBL's 0.005 mm
 _ROUNDING_MM = 1e-4
-
-
-def require_room_for(geometry: JobGeometry, origin: Origin, machine: Machine) -> None:
-    """Refuse, before any search, a job whose cuts alone leave the table."""
-    nest = geometry.nest
-    if machine.travel:
-        strokes, tool = geometry.tooling.joins.leads.paths, geometry.tooling.options
-        cuts = sg.extent(strokes.segments)
-        require_room(nest, machine, cuts, zero_of(origin, nest, strokes), cuts, max(tool.lead_in, tool.lead_out))
 
 
 def require_room(nest: Nest, machine: Machine, touched: Box, zero: complex, cuts: Box, margin: float = 0.0) -> None:
@@ -51,28 +39,10 @@ def require_room(nest: Nest, machine: Machine, touched: Box, zero: complex, cuts
     raise InputError(f"{nest.source.name}: the program would leave the table of {travel}, by {over}; {way_out}")
 
 
-def implausible_size(nest: Nest, machine: Machine) -> list[Question]:
-    """Ask where the file's own unit makes a part too long for the machine, and a smaller unit would not."""
-    longest = max(machine.travel) if machine.travel else machine.largest_part
-    is_stated = nest.options.units or nest.options.scale or nest.options.width or nest.options.as_drawn
-    if not longest or is_stated or nest.units_guessed or any(q.code == "part-too-large" for q in nest.questions):
-        return []
-    sizes = (nest.paths.boxes[:, 2:] - nest.paths.boxes[:, :2]).max(axis=1)
-    fitting = [name for name in ("mm", "cm", "in") if sizes.max() * BY_NAME[name].mm <= longest * machine.mm]
-    if not fitting or sizes.max() * nest.unit.mm <= longest * machine.mm:
-        return []
-    answers = [Answer(f"the drawing is in {name}", ["--units", name]) for name in fitting]
-    answers.append(Answer("it is that large", ["--units", nest.units]))
-    length = f"{sizes.max() * nest.unit.mm / 1000:.3g} m long"
-    message = f"the file's unit, {nest.units}, makes a part {length}, which is too large for {machine.name}"
-    return [Question("part-too-large", message, complex(nest.paths.starts[sizes.argmax()]), answers)]
-
-
-def far_from_zero(nest: Nest, machine: Machine, cuts: Box, zero: complex) -> list[Notice]:
-    farthest = np.abs(np.reshape(cuts, (2, 2)) - (zero.real, zero.imag)).max()
+def far_from_zero(setup: Setup, cuts: Box) -> list[Notice]:
+    nest, machine = setup.nest, setup.machine
+    farthest = np.abs(np.reshape(cuts, (2, 2)) - (setup.zero.real, setup.zero.imag)).max()
     if farthest * nest.unit.mm <= _FAR_MM or machine.double_precision or not machine.arcs:
         return []
-    message = (
-        f"coordinates reach {farthest:.6g} {nest.units}, where GRBL's arcs can fail in mid-job; use --origin corner"
-    )
-    return [Notice("far-from-zero", message)]
+    message = f"coordinates reach {farthest:.6g} {nest.units}, where GRBL's arcs can fail in mid-job"
+    return [Notice("far-from-zero", f"{message}; use --origin corner")]

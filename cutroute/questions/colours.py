@@ -110,7 +110,7 @@ def _other_colours(evidence: Evidence, main: str, outermost: set[str], frames: l
         items = left & (hue_of == name)
         cuts = [k for k, cut in enumerate(survey.cuts) if items[cut.items[0]] and _hue(evidence, k) == name]
         sign = _sign_of_engraving(evidence, cuts)
-        if not cuts and (items & evidence.items_of(np.flatnonzero(evidence.levels % 2 == 1).tolist())).any():
+        if not cuts and (items & evidence.items_of(np.flatnonzero(evidence.is_in_metal).tolist())).any():
             sign = "closes a contour of another colour, as the fold of a flap does"
         may_be_shapes = not (survey.circles[1][cuts] <= SCREW_HOLE_MM * evidence.mm).all()
         found.append(_Colour(name, bool(coded[items].any()), items, name in outermost, sign, may_be_shapes))

@@ -18,7 +18,7 @@ def countersinks(evidence: Evidence) -> Questions:
     """A small disc alone in the middle of a round hole is a screw hole, and that hole the rim of its countersink."""
     survey, rims = evidence.survey, []
     for hole, inside in survey.children.items():
-        if hole >= 0 and len(inside) == 1 and evidence.levels[hole] % 2 and inside[0] not in survey.children:
+        if hole >= 0 and len(inside) == 1 and evidence.is_in_metal[hole] and inside[0] not in survey.children:
             (centres, diameters), disc = survey.circles, inside[0]
             is_centred = abs(centres[hole] - centres[disc]) <= 0.03 * diameters[hole]
             if is_centred and diameters[hole] / 4 <= diameters[disc] < DISC_MM * evidence.mm - survey.reach:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from cutroute.arrays import Integers, Mask
+from cutroute.arrays import Mask
 from cutroute.contours.nest import Nest
 from cutroute.contours.sheet import SheetChoice
 from cutroute.errors import Answer, Notice, Question
@@ -44,9 +44,10 @@ class Evidence:
         return [self.matcher.styles[number] for number in np.unique(self.matcher.style_of[self.is_cut])]
 
     @cached_property
-    def levels(self) -> Integers:
-        levels = np.array([cut.level for cut in self.nest.cuts])
-        return levels if self.stock.edge is None else np.insert(levels, self.stock.edge, -1)
+    def is_in_metal(self) -> Mask:
+        """Whether each cut is a hole, a slit or a mark of a part. The sheet's edge counts as one, being no outline."""
+        own = self.nest.parts.is_in_metal
+        return own if self.stock.edge is None else np.insert(own, self.stock.edge, True)
 
     @cached_property
     def outermost(self) -> list[int]:

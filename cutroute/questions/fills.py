@@ -30,10 +30,10 @@ def _engraved(evidence: Evidence) -> Questions:
             is_engraved |= survey.descendants(outline)
     for i in filled:
         cut, around = survey.cuts[i], survey.found.parent[i]
-        if around in filled and evidence.levels[around] % 2 == 0 and cut.style.is_solid:
+        if around in filled and not evidence.is_in_metal[around] and cut.style.is_solid:
             is_engraved[i] |= cut.handles != survey.cuts[around].handles
     for i, cut in enumerate(survey.cuts):
-        if is_engraved[i] and cut.style.is_solid and survey.areas[i] and evidence.levels[i] % 2:
+        if is_engraved[i] and cut.style.is_solid and survey.areas[i] and evidence.is_in_metal[i]:
             is_like_its_part = cut.style.fill == survey.cuts[survey.found.parent[i]].style.fill
             filled |= set() if is_like_its_part else {i, *survey.children.get(i, ())}
     message = "filled shapes inside another outline usually mean engraving, but would be cut out"

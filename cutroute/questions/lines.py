@@ -36,7 +36,7 @@ def centre_marks(evidence: Evidence) -> Questions:
     radial = np.abs(centre.imag) <= 2 * survey.reach
     covers = radial & (centre.real > survey.reach) & (centre.real < np.abs(ends - starts)[line] - survey.reach)
     reach = np.maximum(np.abs(starts[line] - centres[circle]), np.abs(ends[line] - centres[circle]))
-    in_metal = radial & ((reach > diameters[circle] / 2 + survey.reach) | (evidence.levels[circle] % 2 == 0))
+    in_metal = radial & ((reach > diameters[circle] / 2 + survey.reach) | (~evidence.is_in_metal[circle]))
     crossed = np.bincount(circle[covers], minlength=len(centres)) >= 2
     marked = crossed & (np.bincount(circle[in_metal], minlength=len(centres)) > 0)
     suspects = evidence.items_of(cuts[line[radial & crossed[circle]]] if marked.any() else ())
@@ -59,7 +59,7 @@ def dividers(evidence: Evidence) -> Questions:
     survey, cuts = evidence.survey, _open_cuts(evidence)
     if not len(cuts) or len({_look(style) for style in _styles_of(evidence, evidence.is_cut)}) == 1:
         return
-    parts = np.flatnonzero((survey.areas > 0) & (evidence.levels % 2 == 0))
+    parts = np.flatnonzero((survey.areas > 0) & (~evidence.is_in_metal))
     part, line = shapely.STRtree(survey.lines[cuts]).query(survey.found.regions[parts], "intersects")
     edges = [*parts, *survey.children.get(-1 if evidence.stock.edge is None else evidence.stock.edge, ())]
     edges = [cut for cut in edges if survey.areas[cut] or len(survey.cuts[cut].path) > 1]
@@ -101,11 +101,11 @@ def open_outlines(evidence: Evidence) -> Questions:
     if not len(cuts):
         return
     paths = Paths([survey.cuts[cut].path for cut in cuts])
-    cuts = cuts[(evidence.levels[cuts] % 2 == 0) & (np.abs(paths.ends - paths.starts) < 0.6 * paths.lengths)]
+    cuts = cuts[(~evidence.is_in_metal[cuts]) & (np.abs(paths.ends - paths.starts) < 0.6 * paths.lengths)]
     regions = [valid(shapely.Polygon(line), survey.reach) for line in survey.lines[cuts]]
     around, held = evidence.tree.query(np.array(regions, object), "contains_properly")
     is_plain = (survey.areas[held] > 0) & (survey.found.parent[held] == survey.found.parent[cuts[around]])
-    is_plain &= evidence.levels[held] % 2 == 0
+    is_plain &= ~evidence.is_in_metal[held]
     holds_parts = np.isin(around, around[is_plain & np.isin(held, list(survey.children))])
     message = (
         "an open path goes most of the way round some contours; if it is a part's outline, its kerf and that of "

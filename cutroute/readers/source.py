@@ -1,12 +1,13 @@
 """An input file's bytes, and the limits on what is read."""
 
-import codecs
 import hashlib
 import os
 import re
 import stat
 from dataclasses import dataclass, field
 from pathlib import PurePath
+
+import charset_normalizer
 
 from cutroute import text
 from cutroute.errors import InputError
@@ -21,6 +22,7 @@ LONGEST_ENTITY_KM = 100
 INSTANCE_SUFFIXES = (".sop", ".pcglns")
 SVG_SUFFIXES = (".svg", ".svgz")
 SUFFIXES = (".dxf", *SVG_SUFFIXES, *INSTANCE_SUFFIXES)
+_UNICODE = ("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32")
 
 
 def is_own_picture(svg: bytes) -> bool:
@@ -46,17 +48,12 @@ class Source:
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.name}: {cause}")
 
-    def unmarked(self) -> bytes:
-        """Return the text without a byte-order mark, with LF line ends, and UTF-16 or UTF-32 turned into UTF-8."""
-        data = self.data
-        if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-            data = data.decode("utf-32", "replace").encode()
-        elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            data = data.decode("utf-16", "replace").encode()
-        elif data[:6:2] == b"\0\0\0" or data[1:6:2] == b"\0\0\0":
-            data = data.decode("utf-16-le" if data[0] else "utf-16-be", "replace").encode()
-        data = data.removeprefix(codecs.BOM_UTF8)
-        return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    def text(self, code_page: str = "cp1252") -> str:
+        """Return the content as text with LF line ends. It may be Unicode in any form, or in one legacy code page."""
+        found = charset_normalizer.from_bytes(self.data, threshold=100, cp_isolation=[*_UNICODE, code_page]).best()
+        if found is None:
+            raise self.error("this is not text, or its encoding is unknown; save it as UTF-8")
+        return re.sub(r"\r{1,2}\n|\r", "\n", str(found))
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ class _File:
         self.source = source
         self.header: dict[str, tuple[int, str]] = {}
         self.sections: dict[str, list[tuple[int, str]]] = {}
-        lines = source.unmarked().decode("utf-8", "replace").rstrip("\x1a\n").split("\n")
+        lines = source.text().rstrip("\x1a\n").split("\n")
         self.last_line, section = len(lines), None
         for number, line in enumerate(lines, 1):
             keyword = _KEYWORD.match(line)

@@ -1,37 +1,44 @@
 """A saved route JSON → the Route.
 
 A route that was saved whole needs nothing else. A report, and a route from a release before that, hold only the order
-and the pierces, so their drawing is read again and the tool's path is laid anew at the saved joins.
+and the pierces. So their drawing is read again, their cuts are found in it, and the path is laid at the saved joins.
 """
 
 from dataclasses import replace
 
 from cutroute.errors import InputError
 from cutroute.problem.job import plan
+from cutroute.program.finish import finish
 from cutroute.readers.source import Source, load
-from cutroute.saved import earlier
+from cutroute.saved.matching import read_again
 from cutroute.saved.route_json import SavedRoute
 from cutroute.solvers.route import Route
 
 
 def reopen(saved_file: Source, drawing: str | None) -> Route:
-    """`drawing` names the route's drawing, if that has moved. A drawing that is there but has changed is refused."""
+    """Return a saved route, as yet without a program. `drawing` names its drawing, if that has moved."""
     saved = SavedRoute(saved_file)
     source = _drawing_of(saved, drawing)
     if saved.is_whole:
         with saved.reading():
-            job = plan(saved.subject(), saved.options, saved.division)
+            job = plan(saved.subject(), saved.options, None, saved.division)
         return saved.route(job)
     if saved.is_of_a_graph:
         return saved.route(plan(saved.graph_without_costs(), saved.options))
     if source is None:
         raise InputError(f"{saved_file.name}: its drawing {saved.file} is not there; name it with --drawing")
-    subject, doubts = earlier.as_it_was_read(source, saved)
-    route = saved.route(plan(subject, saved.options, saved.division))
-    return replace(route, warnings=route.warnings + [doubt for doubt in doubts if doubt not in route.warnings])
+    return saved.route(plan(read_again(source, saved), saved.options, None, saved.division))
+
+
+def as_saved(route: Route) -> Route:
+    """Return a reopened route with its path checked, and with the figures that were saved."""
+    if route.path is None or route.job.geometry is None:
+        return route
+    return replace(route, program=finish(route.job.geometry.nest, route.path, route.job.options, None))
 
 
 def _drawing_of(saved: SavedRoute, drawing: str | None) -> Source | None:
+    """Return the route's drawing, if it is there. One that has changed is refused."""
     places = [] if saved.is_of_a_graph else saved.drawings() if drawing is None else [drawing]
     source = next((source for source in map(load, places) if source.sha256 == saved.sha256), None)
     if places and source is None:

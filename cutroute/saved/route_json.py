@@ -14,20 +14,20 @@ import numpy as np
 
 from cutroute.arrays import Indices, Points
 from cutroute.contours.nest import Nest
-from cutroute.errors import Notice, OptionError
+from cutroute.errors import InputError, Notice, OptionError
 from cutroute.geometry import segments as sg
 from cutroute.options import Options
-from cutroute.outputs.report import EDITION, SCHEMA
+from cutroute.outputs import whole
+from cutroute.outputs.report import SCHEMA
 from cutroute.problem.job import Job, JobGeometry
-from cutroute.program.finish import make_program
+from cutroute.program.finish import MOST_CUTS_UNASKED
 from cutroute.readers.instance import GRAPH, Instance
 from cutroute.readers.source import AbsentSource, Source
-from cutroute.saved import whole
-from cutroute.solvers.route import Certificate, Point, Proof, Route, Visit, instance_visits, with_findings
+from cutroute.solvers.route import Certificate, Point, Proof, Route, Visit, instance_visits
 from cutroute.toolpath.tool_path import ToolPath
-from cutroute.verify import MOST_CUTS_UNASKED, verify
 
 _OF_ONE_RUN = ("dry_run", "frame", "from_cut")  # a saved route always stands for the whole job
+_RENAMED = {"layers": "cut", "mark_layers": "mark", "skip_layers": "skip"}  # as earlier releases saved them
 
 
 class _Flaw(ValueError):
@@ -44,8 +44,8 @@ def _cause(fault: Exception) -> str:
 
 class SavedRoute:
     def __init__(self, source: Source) -> None:
-        self.source, content = source, source.unmarked()
-        if content.count(b'{"schema":') > 1:
+        self.source, content = source, source.text()
+        if content.count('{"schema":') > 1:
             raise source.error("it holds the reports of several files; save each route with -o '{name}.json'")
         with self.reading():
             self.data = data = json.loads(content)
@@ -55,8 +55,9 @@ class SavedRoute:
                 raise source.error("this report holds no route; save one with: cutroute route FILE -o route.json")
             self.file, self.sha256 = str(data["file"]).replace("\0", ""), str(data["source"]["sha256"])
             given = {"pierce_gap": 0} | data["source"]["options"]  # earlier releases kept no gap
-            self.edition, self.is_whole = int(given.pop("edition", 1)), "whole" in data
-            if data["whole"]["version"] > whole.VERSION if self.is_whole else self.edition > EDITION:
+            given = {_RENAMED.get(name, name): value for name, value in given.items() if name != "edition"}
+            self.is_whole = "whole" in data
+            if self.is_whole and data["whole"]["version"] > whole.VERSION:
                 raise source.error("it is from a newer cutroute; upgrade to open it")
             options = Options().updated(**{name: value for name, value in given.items() if name not in _OF_ONE_RUN})
             stated = data["source"].get("given", [option.name for option in options.changed])
@@ -82,6 +83,10 @@ class SavedRoute:
             cause = f"this is not a whole route JSON ({_cause(fault)})"
             raise self.source.error(f"{cause}; route the drawing again") from None
 
+    def mismatch(self, detail: str) -> InputError:
+        cause = f"its cuts no longer match those that are read from {self.file} ({detail})"
+        return self.source.error(f"{cause}; route the drawing again")
+
     def subject(self) -> Nest | Instance:
         """Return the nest or the instance that a whole route holds."""
         rows, source = self.data["whole"], AbsentSource(self.file, b"", self.sha256)
@@ -104,9 +109,9 @@ class SavedRoute:
             warnings = [
                 Notice(str(w["code"]), str(w["message"]), w["at"] and complex(*w["at"])) for w in data["warnings"]
             ]
-            verified = None
-            if path and job.geometry and job.precedence.count <= MOST_CUTS_UNASKED:
-                verified = verify(make_program(job.geometry.nest, path, job.options))
+            if path and not self.is_whole and abs(path.idle - idle) > 1e-4 * (1 + idle):
+                message = "its path was not saved, and the one that is laid now differs from that of its first program"
+                warnings.append(Notice("path-changed", message))
             return Route(
                 cuts=cuts,
                 idle=_number(data["idle"]),
@@ -116,15 +121,13 @@ class SavedRoute:
                 reason=str(data["reason"]),
                 seconds=_number(data["seconds"]),
                 proof=_proof(data["proof"]),
-                warnings=with_findings(warnings, verified),
+                notices=warnings,
                 job=job,
                 path=path,
                 drawings=self.drawings(),
                 via=_points(data.get("via", ())),
                 certificate=data.get("certificate") and _certificate(data["certificate"], job),
-                verified=verified,
                 own_value=_number(data["value"]) if data.get("value", data["idle"]) != data["idle"] else None,
-                stops_at_faults=bool(data.get("whole", {}).get("stops_at_faults", "verified" in data)),
             )
 
     def _in_instance(self, job: Job) -> tuple[list[Visit], float, None]:
@@ -158,7 +161,8 @@ class SavedRoute:
             tool.lead_in, tool.lead_out
         )
         if (off_cut[is_made] > allowed + 4 * tool.widest_kerf).any():
-            raise _Flaw("a pierce does not lie on its cut")
+            words = "a pierce does not lie on its cut"
+            raise _Flaw(words) if self.is_whole else self.mismatch(words)
         if order[is_made].tolist() != path.cut[np.diff(path.place, prepend=-1) > 0].tolist():
             raise _Flaw("its cuts are not in the order of its path")
         moves, at = list[Any](), (geometry.start.real, geometry.start.imag)
@@ -172,7 +176,7 @@ class SavedRoute:
     def _path(self, job: Job, geometry: JobGeometry, order: Indices, joins: Points) -> ToolPath:
         """Without a saved path, one is laid at the saved joins, so a saved point can only choose among right ones."""
         if self.is_whole:
-            path = whole.path_of(self.data["whole"]["path"], geometry.nest, self.options, self.division)
+            path = whole.path_of(self.data["whole"]["path"], geometry.nest, job.options, self.division)
             steps = np.append(path.moves.ends[:-1] - path.strokes.starts, path.moves.starts[1:] - path.strokes.ends)
             if np.abs(steps).max() > max(4 * geometry.nest.tolerance, job.options.reading.tolerance or 0):
                 raise _Flaw("its moves do not meet its strokes")

@@ -84,10 +84,10 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
     steps = order_steps(matcher, options.layer_order)
     selection = Selection(
         drawing, measured_in(options, unit), matcher, pieces, roles, steps, pierce_points, unit, bool(doubt), notices,
-        filled, perforated,
+        filled, perforated, skipped,
     )  # fmt: skip
     selection = reshaped(selection)
-    _check_chosen(source, selection, skipped)
+    _check_chosen(source, selection)
     return selection
 
 
@@ -178,10 +178,10 @@ def skipped_words(matcher: Matcher, roles: Integers, pierce_layer: str | None) -
     return ", ".join(f"{number} {kind}" for kind, number in counts.most_common())
 
 
-def _check_chosen(source: Source, selection: Selection, skipped: str) -> None:
+def _check_chosen(source: Source, selection: Selection) -> None:
     pieces, matcher = selection.with_role(Role.CUT, Role.MARK), selection.matcher
     if not pieces:
-        seen = f" (skipped: {skipped})" if skipped else ""
+        seen = f" (skipped: {selection.skipped})" if selection.skipped else ""
         raise source.error(f"nothing to cut{seen}; {_way_to_something(selection)}")
     lengths = Paths([piece.path for piece in pieces]).lengths
     # Beside an absurdly long entity, no tolerance can tell the real ones apart.

@@ -56,6 +56,7 @@ class Selection:
     notices: list[Notice]
     filled: Mask  # the marks whose area is marked
     perforated: Mask  # cut through in dashes. They divide nothing, so they have the role of marks
+    skipped: str  # counts the items that are neither cut nor marked
 
     @property
     def tolerance(self) -> float:

@@ -47,7 +47,7 @@ class Actions:
             choices = changed(job.plan, choices, message["change"]) if "change" in message else choices
             choices = choices.with_setting(*message["setting"]) if "setting" in message else choices
         plan = job.choose(choices, self._settings.machine(choices.machine))
-        self._settings.remember(choices, but_the_zero=job.is_made_here)
+        self._settings.remember(choices)
         if message.get("begins") and self._settings.convention:
             with suppress(CutrouteError):
                 job.choose(convention.applied(self._settings.convention, plan), plan.machine)

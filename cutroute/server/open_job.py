@@ -8,15 +8,11 @@ import zipfile
 from cutroute import pipeline
 from cutroute.errors import CutrouteError, OptionError
 from cutroute.machines.machine import Machine
-from cutroute.options import reads_alike
-from cutroute.outputs import formats
-from cutroute.problem.job import plan
 from cutroute.readers.source import INSTANCE_SUFFIXES, Source
 from cutroute.server.choices import Choices
 from cutroute.server.plans import Found, Plan, Routed
 from cutroute.solvers.clock import Progress
 from cutroute.solvers.route import Interrupted
-from cutroute.solvers.solve import solve
 
 _MOST_ROUTES = 8  # that are kept for choices to which the user may return
 
@@ -80,7 +76,7 @@ class OpenJob:
                 if self.stop.is_set():
                     return
                 self._found.insert(0, routed.found)
-            self._require_no_question(number, len(routed.outputs.questions))
+            self._require_no_question(number, len(routed.route.questions))
             done.append(routed)
         self._plan = shown._replace(from_cut=0)
         self.routed, self.every_sheet = self._recalled(self._plan), done
@@ -105,22 +101,17 @@ class OpenJob:
         return stream.getvalue()
 
     def _planned(self, choices: Choices, machine: Machine | None) -> Plan:
-        options = machine.fitted(choices.options) if machine else choices.options
-        if options.reading.sheet == "each":
+        if choices.options.reading.sheet == "each":
             raise OptionError("the page shows one sheet at a time; choose its number")
-        nest = self._plan and self._plan.nest
-        if not nest or not reads_alike(options.reading, nest.options, nest.unit):
-            nest = pipeline.nest_of(self.source, self.drawing, options)
-        job = plan(nest, options)
-        formats.check_job(job, [], machine)
-        return Plan(choices, machine, nest, job)
+        known = self._plan.nest if self._plan else self.drawing
+        return Plan(choices, pipeline.prepare_job(self.source, choices.options, machine, known))
 
     def _recalled(self, chosen: Plan) -> Routed | None:
         return next((Routed(chosen, found) for found in self._found if found.serves(chosen)), None)
 
     def _searched(self, chosen: Plan, progress: Progress) -> Routed:
         try:
-            route = solve(chosen.job, progress, stop=self.stop)
+            route = pipeline.run_job(chosen.job, progress, stop=self.stop)
         except Interrupted as interruption:
             route = interruption.route
         return Routed(chosen, Found(chosen, route, secrets.token_hex(8)))

@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
-from cutroute import pipeline
 from cutroute.contours.nest import Nest
 from cutroute.machines.machine import Machine
 from cutroute.outputs import formats
 from cutroute.problem.job import Job
 from cutroute.selection.selection import Selection
 from cutroute.server.choices import Choices
+from cutroute.solvers.export import exported
 from cutroute.solvers.outcome import Reason
 from cutroute.solvers.route import Route
 
@@ -22,10 +22,17 @@ class Plan(NamedTuple):
     """`from_cut` is the number of the cut at which a restart begins, or 0."""
 
     choices: Choices
-    machine: Machine | None
-    nest: Nest
     job: Job
     from_cut: int = 0
+
+    @property
+    def machine(self) -> Machine | None:
+        return self.job.machine
+
+    @property
+    def nest(self) -> Nest:
+        assert isinstance(self.job.subject, Nest)
+        return self.job.subject
 
     @property
     def selection(self) -> Selection:
@@ -70,28 +77,25 @@ class Routed:
     """A route as a plan writes it. The plan may differ from that of the search in what needs no new one."""
 
     def __init__(self, plan: Plan, found: Found) -> None:
-        self.plan, self.found, job = plan, found, found.route.job
-        whole = replace(found.route, job=replace(job, options=replace(job.options, output=plan.job.options.output)))
-        self.route = pipeline.with_output_options(whole, {"from_cut": plan.from_cut or None})
-        self.outputs = formats.Outputs(self.route, plan.machine, [plan.output("gcode")] if plan.machine else [])
+        self.plan, self.found = plan, found
+        options = replace(
+            found.route.job.options, output=replace(plan.job.options.output, from_cut=plan.from_cut or None)
+        )
+        self.route = exported(found.route, plan.machine, options)
 
     @property
     def is_finished(self) -> bool:
         """Whether the search ran to its end, and with the time that the plan asks for."""
         has_its_time = self.found.plan.job.options.search.time == self.plan.job.options.search.time
-        return has_its_time and self.route.reason != Reason.INTERRUPTED.value
+        return has_its_time and self.found.route.reason != Reason.INTERRUPTED.value
 
     @property
     def rank(self) -> tuple[int, int, float]:
         """Of two routes for one plan, that of the lower rank is the better."""
-        checked = self.outputs.checked
-        return len(self.outputs.questions), (checked and checked.weak_finishes) or 0, self.route.idle
+        return len(self.route.questions), self.route.weak_finishes or 0, self.route.idle
 
     def render(self, kind: str) -> bytes:
         """Only the G-code of a restart begins part of the way. Every other download is of the whole job."""
-        name, plan = self.plan.output(kind), self.plan
-        if plan.from_cut and kind != "gcode":
-            return Routed(plan._replace(from_cut=0), self.found).render(kind)
-        formats.check_format(name, True, plan.machine)
-        formats.check_job(plan.job, [name], plan.machine)
-        return self.outputs.render(name)
+        name = self.plan.output(kind)
+        formats.check_format(name, True, self.plan.machine)
+        return formats.render(self.route if kind == "gcode" else self.route.whole_job or self.route, name)

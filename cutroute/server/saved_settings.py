@@ -53,12 +53,10 @@ class SavedSettings:
             raise OptionError("this machine is not on the list; add a profile with: cutroute open --machine FILE")
         return load_machine(name) if name else None
 
-    def remember(self, choices: Choices, but_the_zero: bool = False) -> None:
-        """Keep a machine's settings. The zero is left out for a layout, where the page has chosen it."""
+    def remember(self, choices: Choices) -> None:
+        """Keep a machine's settings."""
         name = choices.machine
         with self._lock:
-            if but_the_zero:
-                choices = choices.with_values(origin=str(self._settings.get(name, {}).get("origin", "")))
             settings = _of_the_machine(choices)
             if name and (self._last, self._settings.get(name)) != (name, settings):
                 self._last, self._settings = name, self._settings | {name: settings}

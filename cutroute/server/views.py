@@ -15,8 +15,11 @@ from cutroute.options import OPTIONS
 from cutroute.options.declaration import LENGTH, SWITCH, Option, Place
 from cutroute.options.layout import LAYOUT_OPTIONS
 from cutroute.options.rules import KEYS
-from cutroute.outputs import formats, summary
+from cutroute.outputs import summary
 from cutroute.outputs.page.scene import Flattener, route_scene, stock_scene
+from cutroute.problem.job import Job
+from cutroute.program.program import Program
+from cutroute.program.refusals import require_writable
 from cutroute.readers.drawing import Nature
 from cutroute.selection.colours import label
 from cutroute.selection.inventory import LINES, Group
@@ -73,9 +76,9 @@ def job_view(job: OpenJob, convention: Convention) -> View:
         "stamp": job.stamp,
         "sheetCount": len(plan.sheets),
         "sheetChecks": [
-            (f"Sheet {number}", summary.check_words(routed.outputs.checked))
+            (f"Sheet {number}", summary.check_words(routed.route.program))
             for number, routed in zip(plan.sheets, job.every_sheet, strict=False)
-            if routed.outputs.checked
+            if routed.route.program
         ],
         "everySheet": _warnings_of_the_others(job) if job.every_sheet else None,
     }
@@ -96,11 +99,11 @@ def _plan_view(plan: Plan) -> View:
         "summary": [line for line in summary.job_lines(job) if line[0] != "To decide"] + summary.sheet_lines(job),
         "forecast": summary.feasibility_words(forecast(job)),
         "questions": [_question(question, flat) for question in job.questions],
-        "warnings": _warnings(warnings + _zero_off_the_sheet(plan), flat),
+        "warnings": _warnings(warnings, flat),
         "partQuestions": [_question(one, flat) for one in nest.side_questions if one not in job.questions],
         "groups": _groups(plan),
         "targets": _targets(plan),
-        "noGcode": _why_no_gcode(plan, job.questions),
+        "noGcode": _why_no_gcode(job, job.questions),
         "scene": stock_scene(nest, warnings) | _drawing_scene(plan, flat),
     }
 
@@ -125,25 +128,24 @@ def _processes(plan: Plan) -> str:
     if plan.machine is None:
         return ""
     machine, used = plan.machine.with_material(plan.job.options), dict[str, dict[str, None]]()
-    has_power = any("{power}" in line for line in machine.cut.tool_on)
     for cut, process in zip(plan.nest.cuts, processes_of(plan.nest, machine, plan.job.options)[0], strict=True):
-        words = f"{process.feed:g} {machine.units}/min" + f" and power {process.power:g}" * has_power
+        words = f"{process.feed:g} {machine.units}/min" + f" and power {process.power:g}" * process.has_power
         used.setdefault("Marks" if cut.is_shallow else "Cuts", {})[words] = None
     return " ".join(f"{kind} run at {text.listing(list(own), 4)}." for kind, own in sorted(used.items()))
 
 
 def _route_view(routed: Routed) -> View:
-    plan, route, outputs, flat = routed.plan, routed.route, routed.outputs, Flattener(routed.plan.nest)
-    assert outputs.checked is not None
-    asked = {question.code for question in outputs.questions}
-    warnings = [notice for notice in outputs.warnings if notice.code not in asked]
+    route, flat = routed.route, Flattener(routed.plan.nest)
+    assert route.program is not None
+    asked = {question.code for question in route.questions}
+    warnings = [notice for notice in route.warnings if notice.code not in asked]
     return {
-        "summary": summary.result_lines(route, outputs.checked),
-        "questions": [_question(question, flat) for question in outputs.questions],
-        "warnings": _warnings(warnings + _zero_off_the_sheet(plan), flat),
-        "noGcode": _why_no_gcode(plan, outputs.questions),
+        "summary": summary.result_lines(route),
+        "questions": [_question(question, flat) for question in route.questions],
+        "warnings": _warnings(warnings, flat),
+        "noGcode": _why_no_gcode(route.job, route.questions, route.program),
         "isFinished": routed.is_finished,
-        "scene": route_scene(outputs.checked, outputs.warnings),
+        "scene": route_scene(route.program, route.warnings),
     }
 
 
@@ -153,30 +155,17 @@ def _warnings_of_the_others(job: OpenJob) -> list[View]:
         {"message": f"Sheet {number}: {text.printable(message)}", "at": None}
         for number, routed in zip(job.plan.sheets, job.every_sheet, strict=True)
         if number != job.plan.job.options.reading.sheet
-        for _, message, _ in summary.thinned(
-            routed.outputs.warnings + _zero_off_the_sheet(routed.plan), _MOST_WARNINGS_A_KIND
-        )
+        for _, message, _ in summary.thinned(routed.route.warnings, _MOST_WARNINGS_A_KIND)
     ]
 
 
-def _zero_off_the_sheet(plan: Plan) -> list[Notice]:
-    """Sheets that are drawn side by side are cut one after another, at the same place on the table."""
-    corner, nest = complex(*(plan.nest.sheet or (0, 0))[:2]), plan.nest
-    if not plan.sheets or plan.job.options.output.origin != "drawing" or abs(corner) <= nest.tolerance:
-        return []
-    place = f"{corner.real:.6g}, {corner.imag:.6g} {nest.units}"
-    return [
-        Notice("far-from-zero", f"the program has this sheet's corner at {place}; for 0, 0, set --origin to corner")
-    ]
-
-
-def _why_no_gcode(plan: Plan, questions: list[Question]) -> str:
+def _why_no_gcode(job: Job, questions: list[Question], program: Program | None = None) -> str:
     if questions:
         return f"G-code waits for {'your answer' if len(questions) == 1 else 'your answers'} above."
-    if plan.machine is None:
+    if job.machine is None:
         return "G-code needs a machine: choose one above."
     try:
-        formats.check_job(plan.job, [plan.output("gcode")], plan.machine)
+        require_writable(job, program)
     except CutrouteError as refusal:
         return text.printable(str(refusal))
     return ""

@@ -1,7 +1,6 @@
 """Run the solvers on a job, and put what they found and proved into a Route."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,19 +12,20 @@ from cutroute.errors import Notice
 from cutroute.problem.criterion import Criterion
 from cutroute.problem.drawn import AsDrawn, as_drawn
 from cutroute.problem.job import Job, JobGeometry
+from cutroute.program.program import Program
 from cutroute.solvers.claims import claims_of
 from cutroute.solvers.clock import Clock, Effort
-from cutroute.solvers.criteria.rigidity import firmed
+from cutroute.solvers.criteria.rigidity import with_firm_finishes
 from cutroute.solvers.criteria.solver import solve_listed, without_forbidden_moves
 from cutroute.solvers.division_search import with_best_division
 from cutroute.solvers.drawing_search import Routing
+from cutroute.solvers.figures import with_program
 from cutroute.solvers.outcome import Outcome, Reason
-from cutroute.solvers.route import Proof, Route, Visit, instance_visits, last_via, visits, with_findings
-from cutroute.solvers.safety import mended
+from cutroute.solvers.route import Point, Proof, Route, Visit, instance_visits, visits
+from cutroute.solvers.safety import safe_program
 from cutroute.solvers.search.pierce_points import best_points
 from cutroute.solvers.search.search import default_work
 from cutroute.solvers.strategy import Strategy
-from cutroute.verify import MOST_CUTS_UNASKED
 
 _MENDING_SHARE = 0.25  # of the time, where kerfs meet
 
@@ -42,8 +42,7 @@ def find_route(job: Job, cost: Cost, limits: Limits, clock: Clock) -> Route:
     if job.geometry is not None:
         return _route_of_a_drawing(job, job.geometry, strategy, drawn)
     outcome = strategy.run(search.method, clock.left if clock.timed else 0.0)
-    cuts, idle = instance_visits(job, outcome.tours[0]), job.problem.length(outcome.tours[0])
-    return _route(job, strategy, drawn, outcome, cuts, idle, clock.elapsed, [], path=None)
+    return _route(job, strategy, drawn, outcome, clock.elapsed, None)
 
 
 def _route_of_a_drawing(job: Job, geometry: JobGeometry, strategy: Strategy, drawn: AsDrawn) -> Route:
@@ -56,12 +55,12 @@ def _route_of_a_drawing(job: Job, geometry: JobGeometry, strategy: Strategy, dra
         with clock.holding_back(0.6 * clock.left if is_firm and clock.timed else 0.0):
             stops, outcome = Routing(job, geometry, job.options.search, strategy, drawn).run()
         if is_firm:
-            stops, permits = firmed(job, geometry, stops, Effort(clock, clock.left, 4 * work), strategy.limits)
+            stops, permits = with_firm_finishes(
+                job, geometry, stops, Effort(clock, clock.left, 4 * work), strategy.limits
+            )
     seconds = clock.elapsed
-    trip, verified = mended(job, geometry, stops, Effort(clock, reserve, work), permits)
-    path = trip.path(foresees_crossings=job.precedence.count > MOST_CUTS_UNASKED)
-    found = {"path": path, "via": last_via(trip), "verified": verified}
-    return _route(job, strategy, drawn, outcome, visits(job, trip), trip.idle, seconds, trip.notices, **found)
+    program = safe_program(job, geometry, stops, Effort(clock, reserve, work), permits)
+    return _route(job, strategy, drawn, outcome, seconds, program)
 
 
 def _listed_route(job: Job, criterion: Criterion, cost: Cost, limits: Limits, clock: Clock) -> Route:
@@ -69,47 +68,42 @@ def _listed_route(job: Job, criterion: Criterion, cost: Cost, limits: Limits, cl
     found, problem, geometry = solve_listed(job, criterion, cost, limits, clock), job.problem, job.geometry
     assert found.tour is not None
     drawn = as_drawn(replace(job, problem=without_forbidden_moves(problem)))
-    value, more = found.value, dict[str, Any](path=None, warnings=job.warnings)
-    if geometry is None:
-        cuts, idle = instance_visits(job, found.tour), problem.length(found.tour)
-    else:
-        trip, verified = mended(
-            job, geometry, geometry.points.only(found.tour), Effort(clock, 0.0, default_work(problem) / 2)
-        )
-        cuts, idle, value = visits(job, trip), trip.idle, float(trip.moves.lengths.max())
-        warnings = with_findings(job.warnings + trip.notices, verified)
-        more = {"path": trip.path(), "via": last_via(trip), "verified": verified, "warnings": warnings}
+    program, value = None, found.value
+    if geometry is not None:
+        effort = Effort(clock, 0.0, default_work(problem) / 2)
+        program = safe_program(job, geometry, geometry.points.only(found.tour), effort)
+        value = float(program.path.moves.lengths.max())
     is_proved = found.is_exact and value <= found.value + 1e-9 * abs(found.value)
     bound, gap = (found.value, 0.0) if is_proved else (None, None)
     scope = "candidates" if job.has_free_pierces or job.widest_scope != "all" else "all"
     reason = Reason.INTERRUPTED if clock.interrupted else Reason.DP_FITS if found.is_exact else Reason.NO_PROOF
     proof = Proof("optimal" if is_proved else "none", scope, value, bound, gap, problem.depot)
-    return Route(
-        cuts, idle, drawn.idle, drawn.valid, "dp" if found.is_exact else "heuristic", reason.value, clock.elapsed,
-        proof, job=job, own_value=value, **more,
-    )  # fmt: skip
+    method = "dp" if found.is_exact else "heuristic"
+    cuts, via, idle = _travel(job, found.tour, program)
+    route = Route(cuts, idle, drawn.idle, drawn.valid, method, reason.value, clock.elapsed, proof, job.warnings, job)
+    return _finished(replace(route, via=via, own_value=value), program)
 
 
 def _route(
-    job: Job, strategy: Strategy, drawn: AsDrawn, outcome: Outcome, cuts: list[Visit], idle: float, seconds: float,
-    notices: list[Notice], **of_a_drawing: Any,
-) -> Route:  # fmt: skip
+    job: Job, strategy: Strategy, drawn: AsDrawn, outcome: Outcome, seconds: float, program: Program | None
+) -> Route:
+    cuts, via, idle = _travel(job, outcome.tours[0], program)
     proof, certificate, faults = claims_of(job, outcome, idle)
-    warnings = [*job.warnings, *outcome.notices, *faults, *notices, *_memory_doubts(job, strategy.limits)]
-    return Route(
-        cuts=cuts,
-        idle=idle,
-        idle_as_drawn=drawn.idle,
-        as_drawn_valid=drawn.valid,
-        method=outcome.method,
-        reason=(Reason.INTERRUPTED if strategy.clock.interrupted else outcome.reason).value,
-        seconds=seconds,
-        proof=proof,
-        certificate=certificate,
-        warnings=with_findings(warnings, of_a_drawing.get("verified")),
-        job=job,
-        **of_a_drawing,
-    )
+    notices = [*job.warnings, *outcome.notices, *faults, *_memory_doubts(job, strategy.limits)]
+    reason = Reason.INTERRUPTED if strategy.clock.interrupted else outcome.reason
+    route = Route(cuts, idle, drawn.idle, drawn.valid, outcome.method, reason.value, seconds, proof, notices, job)
+    return _finished(replace(route, via=via, certificate=certificate), program)
+
+
+def _travel(job: Job, tour: Tour, program: Program | None) -> tuple[list[Visit], list[Point], float]:
+    """Return the visits, the corners of the last move and the idle travel: of a drawing's path, or else of the tour."""
+    if program is None:
+        return instance_visits(job, tour), [], job.problem.length(tour)
+    return *visits(job, program.path, program.path.moves), program.path.idle
+
+
+def _finished(route: Route, program: Program | None) -> Route:
+    return route if program is None else with_program(replace(route, path=program.path), program)
 
 
 def _drawn_tour(job: Job) -> Tour:

@@ -3,10 +3,10 @@
 from cutroute import text
 from cutroute.errors import Notice
 from cutroute.problem.job import Job
-from cutroute.verify import MOST_CUTS_UNASKED
+from cutroute.program.finish import MOST_CUTS_UNASKED
 
 _LEAST_SHARE = 0.25  # of the time, that the solvers get whatever else takes
-_SECONDS_A_CUT = 1e-4  # of laying the path and writing it
+_SECONDS_A_CUT = 1.5e-4  # of laying the path and writing it
 _CHECK_SECONDS_A_CUT = 3e-4
 _NOTICED = 1.0  # seconds; nobody waits for less
 
@@ -16,7 +16,7 @@ def seconds_to_solve(job: Job, spent: float) -> float | None:
     time, cuts = job.options.search.time, job.precedence.count * (job.geometry is not None)
     if time is None or job.options.search.method == "dp":
         return None
-    to_come = cuts * (_SECONDS_A_CUT + _CHECK_SECONDS_A_CUT * (cuts <= MOST_CUTS_UNASKED))
+    to_come = cuts * (_SECONDS_A_CUT + _CHECK_SECONDS_A_CUT * bool(job.machine or cuts <= MOST_CUTS_UNASKED))
     return max(time - spent - to_come, _LEAST_SHARE * time)
 
 
@@ -25,5 +25,5 @@ def overrun(job: Job, other_seconds: float) -> list[Notice]:
     time = job.options.search.time
     if time is None or job.options.search.method == "dp" or other_seconds <= max(time, _NOTICED):
         return []
-    took = f"reading, laying out the tool's path, checking and writing took {text.duration(other_seconds)}"
+    took = f"reading, laying out the tool's path, writing it and checking it took {text.duration(other_seconds)}"
     return [Notice("over-time", f"{took}, which is more than --time {time:g}; the search was cut short")]

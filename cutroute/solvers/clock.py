@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 Progress = Callable[[str, float], None]
+COMPILING = "compiling the solvers, which only the first job of its kind does"  # a stage of the progress
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _WORKER = "cutroute-worker"

@@ -24,7 +24,7 @@ from cutroute.solvers.certificate.cells import Cells
 from cutroute.solvers.certificate.regions import Regions
 from cutroute.solvers.certificate.tracks import Tracks
 from cutroute.solvers.certificate.trees import ascend
-from cutroute.solvers.clock import Clock, Effort, Progress
+from cutroute.solvers.clock import COMPILING, Clock, Effort, Progress
 from cutroute.solvers.cost_table import tabulate
 from cutroute.solvers.exact.ascent import DualAscent
 from cutroute.solvers.exact.bounded_dp import BoundedProgram
@@ -37,7 +37,6 @@ from cutroute.solvers.search.pierce_points import best_points
 from cutroute.solvers.search.search import MOST_CUTS_A_TABLE, search
 from cutroute.solvers.search.sweep import short_path
 
-COMPILING = "compiling the solvers, which only the first job of its kind does"
 _OUT_OF_CACHE = 2.0  # how much slower real programs run than the small one that is timed
 
 Group = Callable[[], None]

@@ -33,7 +33,7 @@ def with_best_division(job: Job, clock: Clock) -> Job:
             break
         if (signature := _signature(job, wished)) not in seen:
             seen.add(signature)
-            other = plan(nest, job.options, wished)
+            other = plan(nest, job.options, job.machine, wished)
             other_score, order = _tried(other, clock)
             if other_score < score:
                 job, score, best[0] = other, other_score, order[np.isin(order, members)]

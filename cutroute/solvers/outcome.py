@@ -35,6 +35,7 @@ class Reason(Enum):
     TOO_LARGE = "too large for a proof"
     NO_MEMORY = "too little memory for a proof"
     STOPPED = "stopped early"
+    ALTERED = "the program differs from the path that was searched"
     INTERRUPTED = "interrupted"
 
 

@@ -8,16 +8,15 @@ import numpy as np
 
 from cutroute.arrays import Points, Tour
 from cutroute.errors import Notice, Question
+from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import Paths
 from cutroute.problem.job import Job
-from cutroute.program.finish import make_program
+from cutroute.program.program import Program
 from cutroute.readers.instance import Instance
 from cutroute.toolpath.tool_path import ToolPath
-from cutroute.toolpath.trip import Trip
 from cutroute.verify.findings import Verification
-from cutroute.verify.remedies import questions_about
 
 Point = tuple[float, float]
-_FORESEEN = ("closer-than-kerf", "narrower-than-kerf")
 
 
 class Visit(NamedTuple):
@@ -79,48 +78,54 @@ class Route:
     reason: str
     seconds: float
     proof: Proof
-    warnings: list[Notice] = field(repr=False)
+    notices: list[Notice] = field(repr=False)  # the warnings of the search, or all that were saved
     job: Job = field(repr=False)
-    path: ToolPath | None = field(repr=False)
+    path: ToolPath | None = field(default=None, repr=False)
+    program: Program | None = field(default=None, repr=False)
     via: Sequence[Point] = ()  # corners of the last move
     certificate: Certificate | None = None
     drawings: Sequence[str] = field(default=(), repr=False)  # the files that a saved route names
-    verified: Verification | None = field(default=None, repr=False)
-    stops_at_faults: bool = field(default=True, repr=False)  # one saved before programs were checked only warns
     own_value: float | None = field(default=None, repr=False)  # under a criterion other than the plain sum
-    job_seconds: dict[str, float] | None = field(default=None, repr=False)  # if it was routed for a machine
-    other_seconds: float = field(default=0.0, repr=False)  # that this run took besides the solvers' `seconds`
+    whole_job: "Route | None" = field(default=None, repr=False)  # of which this is a restart
+
+    @property
+    def verified(self) -> Verification | None:
+        return self.program.verified if self.program else None
+
+    @property
+    def job_seconds(self) -> dict[str, float] | None:
+        return self.program.seconds if self.program else None
+
+    @property
+    def crossings(self) -> int | None:
+        return len(self.program.crossings) if self.program else None
+
+    @property
+    def weak_finishes(self) -> int | None:
+        if self.program is None or not self.job.options.search.firm_finish:
+            return None
+        return sum(notice.code == "weak-finish" for notice in self.program.warnings)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """Where the planner and the check both tell of one kind of fault, the first to do so stands."""
+        warnings = list(self.notices)
+        for more in self.job.warnings, self.program.warnings if self.program else []:
+            told = {notice.code for notice in warnings}
+            warnings += [notice for notice in more if notice.code not in told]
+        return warnings
+
+    @property
+    def questions(self) -> list[Question]:
+        return self.job.questions + (self.program.questions if self.program else [])
 
     @property
     def value(self) -> float:
         return self.idle if self.own_value is None else self.own_value
 
     @property
-    def crossings(self) -> int | None:
-        return None if self.path is None else len((self.verified or self.path).crossings)
-
-    @property
     def order(self) -> list[Any]:
         return [visit.contour for visit in self.cuts]
-
-    @property
-    def questions(self) -> list[Question]:
-        job, path, verified = self.job, self.path, self.verified
-        if (
-            not (job.geometry and path and verified and verified.stopping and self.stops_at_faults)
-            or job.options.reading.as_drawn
-        ):
-            return job.questions
-        return job.questions + questions_about(
-            make_program(job.geometry.nest, path, job.options), verified, job.options
-        )
-
-
-def with_findings(warnings: list[Notice], verified: Verification | None) -> list[Notice]:
-    """Add the check's findings to some warnings, unless they are there, or the planner has said as much."""
-    told, foreseen = set(warnings), {notice.code for notice in warnings}.intersection(_FORESEEN)
-    findings = verified.findings if verified else []
-    return warnings + [finding for finding in findings if finding not in told and finding.code not in foreseen]
 
 
 class Interrupted(KeyboardInterrupt):
@@ -141,27 +146,25 @@ def _pairs(points: Points) -> list[Point]:
     return list(zip(points.real.tolist(), points.imag.tolist(), strict=True))
 
 
-def visits(job: Job, trip: Trip) -> list[Visit]:
-    """Return a visit for every cut. One that the tool cannot enter is placed where the head happens to be."""
-    stops, (origins, targets) = trip.stops, trip.ends
-    leading = np.searchsorted(trip.stop, np.arange(len(stops.cut) + 1))  # the move to each stop
-    joins = np.where(trip.has_lead[leading[:-1]], trip.bodies.starts[leading[:-1]], stops.entry)
-    made = [
-        Visit(cut, pierce, leave, None, join)
-        for cut, pierce, leave, join in zip(
-            stops.cut.tolist(), *map(_pairs, (stops.entry, stops.exit, joins)), strict=True
+def visits(job: Job, path: ToolPath, moves: Paths) -> tuple[list[Visit], list[Point]]:
+    """Return a visit for every cut, and the corners of the last move. `moves` are the path's, or those of its program.
+
+    A cut that the tool cannot enter is placed where the head happens to be.
+    """
+    leading = np.searchsorted(path.place, np.arange(path.place[-1] + 2))  # the move to each cut, and the last move
+    entries, exits = moves.ends[leading[:-1]], moves.starts[leading[1:]]
+    joins = np.where(path.has_lead[leading[:-1]], path.joins[leading[:-1]], entries)
+    columns = path.cut[leading[:-1]].tolist(), *map(_pairs, (entries, exits, joins))
+    made = [Visit(cut, pierce, leave, None, join) for cut, pierce, leave, join in zip(*columns, strict=True)]
+    is_hop = np.diff(path.place, prepend=-1) == 0
+    for move in np.flatnonzero(is_hop | (np.diff(moves.first)[:-1] > 1)).tolist():
+        points, visit = _pairs(np.append(moves.starts[move], sg.ends(moves[move]))), made[path.place[move]]
+        made[path.place[move]] = (
+            visit._replace(hops=[*visit.hops, points]) if is_hop[move] else visit._replace(via=points[1:-1])
         )
-    ]
-    for move in sorted({*trip.via, *(np.flatnonzero(np.diff(trip.stop) == 0) + 1).tolist()} - {len(trip.stop)}):
-        stop, corners = trip.stop[move], trip.via.get(move, np.empty(0))
-        hop = _pairs(np.concatenate([[origins[move]], corners, [targets[move]]]))
-        is_first = move == leading[stop]
-        made[stop] = (
-            made[stop]._replace(via=hop[1:-1]) if is_first else made[stop]._replace(hops=[*made[stop].hops, hop])
-        )
-    return (
-        made if len(made) == job.precedence.count else _with_empty_cuts(job, made, (trip.start.real, trip.start.imag))
-    )
+    if len(made) < job.precedence.count:
+        made = _with_empty_cuts(job, made, _pairs(moves.starts[:1])[0])
+    return made, _pairs(sg.ends(moves[len(moves) - 1])[:-1])
 
 
 def _with_empty_cuts(job: Job, made: list[Visit], start: Point) -> list[Visit]:
@@ -174,10 +177,6 @@ def _with_empty_cuts(job: Job, made: list[Visit], start: Point) -> list[Visit]:
         here = every[-1].exit if every else start
         every.append(by_cut.get(cut) or Visit(cut, here, here, None, here))
     return every
-
-
-def last_via(trip: Trip) -> list[Point]:
-    return _pairs(trip.via.get(len(trip.stop), np.empty(0)))
 
 
 def instance_visits(job: Job, tour: Tour) -> list[Visit]:

@@ -11,17 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute.arrays import Indices, Mask
-from cutroute.problem.job import Job, JobGeometry, restricted
-from cutroute.program.finish import make_program
+from cutroute.problem.job import Job, JobGeometry
+from cutroute.program.finish import MOST_CUTS_UNASKED, finish
+from cutroute.program.program import Program
 from cutroute.solvers.clock import Effort
-from cutroute.solvers.search.refinement import refine
-from cutroute.solvers.search.search import search
+from cutroute.solvers.search.restricted import search_again
 from cutroute.toolpath.endings import Endings
 from cutroute.toolpath.pierce_gap import Permits, moved_off, spaced
 from cutroute.toolpath.safe_order import Flaws, SafeOrder, safe_order
 from cutroute.toolpath.tooling import Stops
 from cutroute.toolpath.trip import Trip
-from cutroute.verify import MOST_CUTS_UNASKED, verify
 from cutroute.verify.findings import Kind, Verification
 
 _RETRIES = 4
@@ -37,16 +36,31 @@ class SafeRoute(NamedTuple):
     flaws: Flaws = Flaws()
 
 
-def mended(
+def safe_program(
     job: Job, geometry: JobGeometry, stops: Stops, effort: Effort, wished: Permits | None = None
-) -> tuple[Trip, Verification | None]:
-    """Return the trip of a route after mending it, and what the check says of that, unless the job is too large."""
+) -> Program:
+    """Return the program of a route after making it safe. Where the check finds harm, other joins are tried."""
     stops, permits, _ = made_safe(job, geometry, stops, effort)
     permits = permits or wished  # safety outranks any other wish
-    trip = spaced(geometry.trip(stops), permits)
-    if job.precedence.count > MOST_CUTS_UNASKED:
-        return trip, None
-    return _retried(job, trip, permits, effort)
+    trip, tool, banned = spaced(geometry.trip(stops), permits), job.options.tool, defaultdict(list)
+    distance = max(tool.lead_in, 2 * tool.kerf + tool.tabs, 1 / geometry.nest.unit.mm)
+    is_large, tried = job.precedence.count > MOST_CUTS_UNASKED, list[tuple[int, int, float, Program]]()
+    while True:
+        program = finish(geometry.nest, trip.path(foresees_crossings=is_large), job.options, job.machine)
+        if program.verified is None:
+            return program
+        culprits, stopping = _culprits(trip, program, program.verified), len(program.verified.stopping)
+        tried.append((stopping, len(culprits), trip.idle, program))
+        for stop in np.unique(trip.stop[culprits]).tolist():
+            banned[int(trip.stops.cut[stop])].append(trip.stops.entry[stop])
+        is_worth_it = (effort.clock.left and not is_large) or 0 < stopping <= _FEW
+        if not len(culprits) or len(tried) > _RETRIES or not is_worth_it:
+            break
+        moved = moved_off(trip, {cut: np.array(places) for cut, places in banned.items()}, distance, permits)
+        if moved is trip:
+            break
+        trip, distance = spaced(moved, permits), 2 * distance
+    return min(tried, key=lambda attempt: attempt[:3])[3]
 
 
 def made_safe(job: Job, geometry: JobGeometry, stops: Stops, effort: Effort, slides: bool = True) -> SafeRoute:
@@ -65,7 +79,9 @@ def made_safe(job: Job, geometry: JobGeometry, stops: Stops, effort: Effort, sli
         return best.permitted[endings.of(some)]
 
     if best is not own:
-        stops = _searched_again(job, best, _stops_of(best, endings, geometry), permits, effort, slides)
+        stops = search_again(
+            job, best.pairs, permits, _stops_of(best, endings, geometry), effort, job.options.search.seed, slides
+        )
     return SafeRoute(stops, permits, best.flaws)
 
 
@@ -74,49 +90,15 @@ def _stops_of(safe: SafeOrder, endings: Endings, geometry: JobGeometry) -> Stops
     return endings.stops.only(endings.offers[safe.chosen[order[~geometry.tooling.is_empty[order]]]])
 
 
-def _searched_again(job: Job, safe: SafeOrder, known: Stops, permits: Permits, effort: Effort, slides: bool) -> Stops:
-    """`known` is one safe route. It stands if the search finds no shorter one."""
-    narrow = restricted(job, safe.pairs, permits, known)
-    geometry, problem = narrow.geometry, narrow.problem
-    assert geometry is not None
-    tours = [problem.first[np.searchsorted(narrow.kept, known.cut)]]  # each cut's known stop is its first candidate
-    if effort.clock.left:
-        tours = sorted(tours + search(problem, effort.part(0.7), job.options.search.seed), key=problem.length)
-    if slides and (geometry.free.any() or job.options.tool.avoid_loose):
-        return refine(narrow, geometry, tours, effort.part(0.2), job.options.search.seed)
-    return geometry.points.only(tours[0])
-
-
-def _retried(job: Job, trip: Trip, permits: Permits | None, effort: Effort) -> tuple[Trip, Verification]:
-    """Check the trip. Rule out the join of each stroke that does harm and try again, keeping the best."""
-    options, banned = trip.tooling.options, defaultdict(list)
-    distance = max(options.lead_in, 2 * options.kerf + options.tabs, 1 / trip.tooling.nest.unit.mm)
-    tried = list[tuple[tuple[int, int], float, Trip, Verification]]()
-    while True:
-        verified = verify(make_program(trip.tooling.nest, trip.path(), job.options))
-        culprits = _culprits(trip, verified)
-        tried.append(((len(verified.stopping), len(culprits)), trip.idle, trip, verified))
-        for stop in np.unique(trip.stop[culprits]).tolist():
-            banned[int(trip.stops.cut[stop])].append(trip.stops.entry[stop])
-        if not len(culprits) or len(tried) > _RETRIES or not (effort.clock.left or 0 < len(verified.stopping) <= _FEW):
-            break
-        moved = moved_off(trip, {cut: np.array(places) for cut, places in banned.items()}, distance, permits)
-        if moved is trip:
-            break
-        trip, distance = spaced(moved, permits), 2 * distance
-    return min(tried, key=lambda attempt: attempt[:2])[2:]
-
-
-def _culprits(trip: Trip, verified: Verification) -> Indices:
+def _culprits(trip: Trip, program: Program, verified: Verification) -> Indices:
     """Return the strokes whose faults another join might avoid."""
+    at_fault = [(fault.kind, program.stroke[fault.burn]) for fault in verified.faults if fault.burn is not None]
     strokes = [
-        fault.stroke
-        for fault in verified.faults
-        if fault.stroke is not None
-        and (fault.kind.stops or fault.kind in _OF_JOINS or (fault.kind in _OF_TABS and trip.is_tabbed[fault.stroke]))
+        stroke
+        for kind, stroke in at_fault
+        if kind.stops or kind in _OF_JOINS or (kind in _OF_TABS and trip.is_tabbed[stroke])
     ]
     if trip.tooling.options.avoid_loose:  # a move with no way round may begin or end among loose pieces
-        strokes += [
-            stroke for move in verified.crossings for stroke in (move - 1, move) if 0 <= stroke < len(trip.stop)
-        ]
+        moves = np.searchsorted(program.stroke_starts, verified.crossings).tolist()
+        strokes += [stroke for move in moves for stroke in (move - 1, move) if 0 <= stroke < len(trip.stop)]
     return np.array(strokes, np.int64)

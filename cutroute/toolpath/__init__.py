@@ -1,1 +1,6 @@
-"""Nest → the path of the tool's centre: kerf, shared edges, leads and tabs, and the idle moves between the cuts."""
+"""Nest → the path of the tool's centre.
+
+Before the search, `build` makes the `Tooling`: the strokes that can make each cut, with kerf, leads and tabs, and the
+places where each may be joined. After it, a `Trip` lays those strokes in an order, with the idle moves between them,
+and becomes the plain `ToolPath`.
+"""

@@ -1,4 +1,4 @@
-"""CentreLines: the lines that the tool's centre follows, whichever way it takes them and wherever it joins them."""
+"""The lines that the tool's centre follows, whichever way it takes them and wherever it joins them."""
 
 from functools import cached_property
 
@@ -12,28 +12,32 @@ from cutroute.geometry.paths import Paths, tree_of_lines
 from cutroute.toolpath.faces import SAG_MM, Faces, faces_between
 from cutroute.toolpath.strokes import Stroke
 
-NO_COURSE = -1  # of a mark, which takes nothing out of the stock
+NO_LINE = -1  # of a mark, which takes nothing out of the stock
 
 
 class CentreLines:
-    """There is one course for each stroke in the first way of each cut. A second way takes them in reverse."""
+    """There is one centre line for each stroke in the first way of each cut. A second way takes them in reverse."""
 
     def __init__(self, nest: Nest, ways: list[list[list[Stroke]]], kerf: float) -> None:
         """`ways` holds, for each cut, the sequences of strokes in which it can be made."""
-        self._mm, self._kerf = 1 / nest.unit.mm, kerf
-        strokes, cuts, of_strokes = list[Stroke](), list[int](), list[int]()
+        self._mm = 1 / nest.unit.mm
+        self._kerf = kerf
+        strokes = list[Stroke]()
+        cuts = list[int]()
+        of_strokes = list[int]()
         for cut, own in enumerate(ways):
-            numbers = [NO_COURSE if nest.cuts[cut].mark else len(strokes) + k for k in range(len(own[0]))]
+            numbers = [NO_LINE if nest.cuts[cut].mark else len(strokes) + k for k in range(len(own[0]))]
             of_strokes += numbers + numbers[::-1] * (len(own) - 1)
             if not nest.cuts[cut].mark:
                 strokes += own[0]
                 cuts += [cut] * len(own[0])
-        self.paths, self.cut = Paths([stroke.path for stroke in strokes]), np.array(cuts, np.int64)
-        self.of_stroke = np.array(of_strokes, np.int64)  # the course of each stroke of every way
+        self.paths = Paths([stroke.path for stroke in strokes])
+        self.cut = np.array(cuts, np.int64)
+        self.of_stroke = np.array(of_strokes, np.int64)  # the centre line of each stroke of every way
         self._closed = np.array([stroke.closed for stroke in strokes], bool)
 
     def near(self, points: Points, distance: float) -> tuple[Indices, Indices]:
-        """Return the pairs of a point and a course within a distance of it. A pair may be repeated."""
+        """Return the pairs of a point and a centre line within a distance of it. A pair may be repeated."""
         tree, owner = self._edges
         point, edge = tree.query(shapely.points(sg.xy(points)), "dwithin", distance)
         return point, owner[edge]

@@ -1,4 +1,12 @@
-"""One tab for each part of a group. Its parts share their strokes, so a tab cannot simply go where a stroke ends."""
+"""One tab for each part of a group with common lines.
+
+Such parts share their strokes, so a tab cannot simply go where a stroke ends. It goes in the group's offset rim, beside
+one part alone. A part that has no share of the rim gets none.
+
+    . . .   . . . . . .   . . .     The dots are the rim's stroke, with one gap beside each part.
+    . +-----------+---------+ .
+    . |   part    |  part   | .
+"""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -7,13 +15,13 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Floats, Indices, Mask, Points
-from cutroute.contours.nest import TAB, CommonLineGroup
+from cutroute.contours.cuts import TAB, CommonLineGroup
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.toolpath.skeleton import Skeleton
 from cutroute.toolpath.strokes import Stroke
+from cutroute.toolpath.tabs import GAP_SHARES
 
-_SHARES = (1, 1.01, 1.05, 1.2)  # of its chord, that a gap on a curve may need
 _MOST_PLACES = 60  # tried on a stroke, beside the middles of its segments
 _NO_PART = -1
 
@@ -31,12 +39,15 @@ class _Gaps(NamedTuple):
 
 class CommonLineTabs:
     def __init__(self, skeleton: Skeleton, kerf: float, tab: float, tolerance: float) -> None:
-        self._skeleton, self._half, self._chord, self._tolerance = skeleton, kerf / 2, kerf + tab, tolerance
+        self._skeleton = skeleton
+        self._half = kerf / 2
+        self._chord = kerf + tab
+        self._tolerance = tolerance
 
     def tabbed(self, group: CommonLineGroup, strokes_of: dict[int, list[Stroke]]) -> dict[int, list[Stroke]]:
         """Return the strokes of a group's cuts with their tabs.
 
-        A stroke that can end beside one part, whichever way it is cut, is marked to leave its tab at its end. Any
+        A stroke that can end beside one part, whichever way it is cut, leaves its tab at its end. Any
         other part gets a gap in a fixed place, at an end of a stroke if possible, which saves a pierce.
         """
         strokes = [stroke for own in strokes_of.values() for stroke in own]
@@ -45,29 +56,34 @@ class CommonLineTabs:
         paths = Paths([stroke.path for stroke in strokes])
         gaps = self._places(group, paths, np.array([stroke.closed for stroke in strokes]))
         held = {*group.left[group.cut == TAB].tolist(), *group.right[group.cut == TAB].tolist(), 0}
-        marked, fixed = set[int](), defaultdict[int, list[tuple[float, float]]](list)
+        at_the_end = set[int]()
+        fixed = defaultdict[int, list[tuple[float, float]]](list)
         for number in reversed(range(len(strokes))):
             own = (gaps.stroke == number) & (gaps.is_at_an_end | strokes[number].closed)
             parts = set(gaps.part[own].tolist())
-            if len(parts) == 1 and held.isdisjoint(parts) and own.sum() > 1 and strokes[number].side:
+            ends_beside_one_part = len(parts) == 1 and own.sum() > 1 and strokes[number].side
+            if ends_beside_one_part and held.isdisjoint(parts):
                 held |= parts
-                marked.add(number)
+                at_the_end.add(number)
         for gap in np.lexsort((gaps.bend.round(1), ~gaps.is_at_an_end)).tolist():
-            number, begin, length = int(gaps.stroke[gap]), gaps.begin[gap], gaps.length[gap]
+            number = int(gaps.stroke[gap])
+            begin = gaps.begin[gap]
+            length = gaps.length[gap]
             is_apart = all(abs(begin - other) > 2 * self._chord for other, _ in fixed[number])
             if gaps.part[gap] not in held and is_apart:
                 held.add(int(gaps.part[gap]))
                 fixed[number].append((begin, length))
-                if number in marked:  # its ends are no longer free, so its own tab gets a fixed place too
-                    marked.remove(number)
+                if number in at_the_end:  # its ends are no longer free, so its tab is fixed too
+                    at_the_end.remove(number)
                     fixed[number].append(self._end_gap(gaps, number, begin))
         made = iter(
-            _without(stroke, fixed[number]) if fixed[number] else [stroke._replace(frees_a_part=number in marked)]
+            _without(stroke, fixed[number]) if fixed[number] else [stroke._replace(frees_a_part=number in at_the_end)]
             for number, stroke in enumerate(strokes)
         )
         return {cut: [piece for _ in own for piece in next(made)] for cut, own in strokes_of.items()}
 
     def _end_gap(self, gaps: _Gaps, stroke: int, taken: float) -> tuple[float, float]:
+        """Return the station and the length of the gap at that end of a stroke which is farther from one taken."""
         own = np.flatnonzero((gaps.stroke == stroke) & gaps.is_at_an_end)
         farthest = own[np.abs(gaps.begin[own] - taken).argmax()]
         return gaps.begin[farthest], gaps.length[farthest]
@@ -77,21 +93,26 @@ class CommonLineTabs:
         long = paths.lengths > 3 * self._chord
         counts = np.where(long, np.minimum(paths.lengths // self._chord, _MOST_PLACES), 0).astype(np.int64)
         spread, k = sg.spread(counts)
-        sides, ends = np.flatnonzero(long[paths.owner]), np.flatnonzero(long & ~closed)
+        sides = np.flatnonzero(long[paths.owner])
+        ends = np.flatnonzero(long & ~closed)
         stroke = np.concatenate([ends, ends, paths.owner[sides], spread])
         centres = np.append(paths.station_of(sides, 0.5), (k + 0.5) / counts[spread] * paths.lengths[spread])
-        totals, is_at_an_end = paths.lengths[stroke], np.arange(len(stroke)) < 2 * len(ends)
-        begin, length = np.zeros(len(stroke)), np.full(len(stroke), np.nan)
+        totals = paths.lengths[stroke]
+        is_at_an_end = np.arange(len(stroke)) < 2 * len(ends)
+        begin = np.zeros(len(stroke))
+        length = np.full(len(stroke), np.nan)
 
         def point(stations: Floats) -> Points:
             return paths.points_at(stroke, np.clip(stations, 0, totals * (1 - 1e-9)))
 
-        for gap in self._chord * np.array(_SHARES[::-1]):
+        for gap in self._chord * np.array(GAP_SHARES[::-1]):
             trial = np.concatenate([0.0 * ends, paths.lengths[ends] - gap, centres - gap / 2])
             is_wide = np.abs(point(trial + gap) - point(trial)) >= self._chord * (1 - 1e-4)
-            begin[is_wide], length[is_wide] = trial[is_wide], gap
-        is_good = is_at_an_end | ((begin > self._chord) & (begin + length < totals - self._chord))
-        is_good, length = is_good & np.isfinite(length), np.nan_to_num(length)
+            begin[is_wide] = trial[is_wide]
+            length[is_wide] = gap
+        is_clear_of_the_ends = (begin > self._chord) & (begin + length < totals - self._chord)
+        is_good = np.isfinite(length) & (is_at_an_end | is_clear_of_the_ends)
+        length = np.nan_to_num(length)
         margin = np.where(is_at_an_end, -0.1, 0.5) * self._chord
         (before, _), (part, normals), (after, _) = (
             self._part_beside(group, point(station))
@@ -105,9 +126,9 @@ class CommonLineTabs:
 
     def _part_beside(self, group: CommonLineGroup, points: Points) -> tuple[Indices, Points]:
         """Return the part whose rim runs beside each point of a stroke, and the unit normal into the scrap there."""
-        lines = Paths(list(group.edges[:, None])).lines(self._tolerance / 10)
+        lines = Paths.each(group.edges).lines(self._tolerance / 10)
         edge = shapely.STRtree(lines).nearest(shapely.points(sg.xy(points)))
-        side = group.is_part[group.right[edge]].astype(int) - group.is_part[group.left[edge]]
+        side = group.scrap_side[edge]
         t = sg.nearest_t(group.edges[edge], points)
         normals = 1j * side * sg.headings_at(group.edges[edge], t)
         is_beside = np.abs(sg.points_at(group.edges[edge], t) + self._half * normals - points) <= self._tolerance
@@ -120,9 +141,11 @@ def _without(stroke: Stroke, gaps: list[tuple[float, float]]) -> list[Stroke]:
     """Return what is left of a stroke between some gaps, each given by its station and its length."""
     path, (begins, lengths) = Paths([stroke.path]), np.array(sorted(gaps)).T
     if stroke.closed:
-        starts, ends = begins + lengths, np.append(begins[1:], begins[0] + path.lengths[0])
+        starts = begins + lengths
+        ends = np.append(begins[1:], begins[0] + path.lengths[0])
     else:
-        starts, ends = np.append(0, begins + lengths), np.append(begins, path.lengths[0])
+        starts = np.append(0, begins + lengths)
+        ends = np.append(begins, path.lengths[0])
     kept = ends - starts > 1e-6 * path.lengths[0]
     pieces = path.stretches(np.zeros(kept.sum(), np.int64), starts[kept], (ends - starts)[kept])
     return [stroke._replace(path=piece, closed=False, frees_a_part=False) for piece in pieces]

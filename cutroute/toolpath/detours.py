@@ -9,9 +9,10 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Indices, Mask, Points, Shapes
-from cutroute.contours.nest import Box
+from cutroute.contours.nest import Box, Nest
 from cutroute.geometry import segments as sg
-from cutroute.geometry.paths import straight_lines, vertices_of
+from cutroute.geometry.paths import Paths, straight_lines, vertices_of
+from cutroute.options import ToolOptions
 from cutroute.toolpath.loose import LoosePieces
 
 GRAZE_MM = 0.03  # below the slack of the count, and above the error of the corners
@@ -20,9 +21,26 @@ _MOST_TRIALS = 25
 _GENTLE = np.radians(25)  # lesser turns are gathered into one, since a rapid slows down at each
 
 
+def detour_box(nest: Nest, options: ToolOptions, strokes: Paths, zero: complex) -> Box:
+    """Return where detours may go: on the table if its size is known, and else hardly beyond the sheet or the cuts."""
+    if options.travel:
+        far = zero + complex(*options.travel) / nest.unit.mm
+        return zero.real, zero.imag, far.real, far.imag
+    touched = np.reshape(sg.extent(strokes.segments), (2, 2))
+    margin = 0 if nest.sheet else 1.5 * options.clearance
+    corners = np.vstack([touched - margin, touched + margin, np.reshape(nest.sheet or touched, (2, 2))])
+    lowest = np.minimum(touched[0], (zero.real, zero.imag))  # no detour is the first to pass below zero
+    xmin, ymin = np.maximum(corners.min(axis=0), lowest)
+    xmax, ymax = corners.max(axis=0)
+    return xmin, ymin, xmax, ymax
+
+
 class Detours:
     def __init__(self, pieces: LoosePieces, clearance: float, table: Box) -> None:
-        self._pieces, self._clearance, self._table, self._graze = pieces, clearance, table, GRAZE_MM * pieces.mm
+        self._pieces = pieces
+        self._clearance = clearance
+        self._table = table
+        self._graze = GRAZE_MM * pieces.mm
 
     def corners(self, start: complex, end: complex, before: int) -> Points | None:
         """Return the corners of a move that comes before a stroke, or None if there is no way round."""
@@ -35,7 +53,9 @@ class Detours:
         return None if tight is None else tight[1:-1]
 
     def _way(self, start: complex, end: complex, before: int, clearance: float) -> Points | None:
-        way, known = np.array([start, end]), np.empty(0, np.int64)
+        """Return the points of the shortest way that keeps a clearance, its ends included, or None if there is none."""
+        way = np.array([start, end])
+        known = np.empty(0, np.int64)
         blockers = partial(self._blockers, before=before, clearance=clearance)
         for _ in range(_MOST_TRIALS):
             met = np.setdiff1d(blockers(way), known)
@@ -50,7 +70,7 @@ class Detours:
         return None
 
     def _obstacles(self, pieces: Indices, way: Points, clearance: float) -> Shapes:
-        """Near its two ends a move may come as close as it must."""
+        """Return some pieces, widened by the clearance except near the way's two ends, where it cannot be kept."""
         regions = self._pieces.regions(pieces)
         if not clearance:
             return regions
@@ -58,6 +78,7 @@ class Detours:
         return shapely.union(regions, shapely.difference(shapely.buffer(regions, clearance + self._graze), ends))
 
     def _blockers(self, way: Points, before: int, clearance: float) -> Indices:
+        """Return the loose pieces that a way passes over, or too near."""
         if not clearance:
             return self._pieces.under(way[:-1], way[1:], np.full(len(way) - 1, before), self._graze)[1]
         line = shapely.linestrings(sg.xy(way))
@@ -69,6 +90,7 @@ class Detours:
         return (points.real >= xmin) & (points.real <= xmax) & (points.imag >= ymin) & (points.imag <= ymax)
 
     def _shortest(self, start: complex, end: complex, obstacle: shapely.Geometry) -> Points | None:
+        """Return the shortest way round an obstacle, by Dijkstra's algorithm on the tangents between its corners."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import dijkstra
 
@@ -78,7 +100,9 @@ class Detours:
             return None
         points, behind, ahead = _convex_corners(obstacle.simplify(_CORNERS_MM * self._pieces.mm), [start, end])
         usable = self._is_on_the_table(points) | (np.arange(len(points)) < 2)
-        points, behind, ahead = points[usable], behind[usable], ahead[usable]
+        points = points[usable]
+        behind = behind[usable]
+        ahead = ahead[usable]
         steps = (points[None, :] - points[:, None]).conj()
         sides = (steps * behind[:, None]).imag * (steps * ahead[:, None]).imag
         # An end may lie a hair inside its own piece, from where no line is tangent to it.
@@ -90,7 +114,8 @@ class Detours:
             (np.abs(steps[a, b])[clear] + 1e-12, (a[clear].astype(np.int32), b[clear].astype(np.int32))),
             shape=sides.shape,
         )
-        came_from, way = dijkstra(graph.tocsr(), False, 1, True)[1], [0]
+        came_from = dijkstra(graph.tocsr(), False, 1, True)[1]
+        way = [0]
         while way[-1] > 1 or len(way) == 1:
             way.append(int(came_from[way[-1]]))
         return points[way] if way[-1] == 1 else None
@@ -102,18 +127,24 @@ def _length(way: Points | None) -> float:
 
 def _convex_corners(obstacle: shapely.Geometry, ends: list[complex]) -> tuple[Points, Points, Points]:
     """Return the ends and then the corners, and the unit steps from each to its two neighbours on its ring."""
-    points, behind, ahead = [np.array(ends)], [np.zeros(2)], [np.zeros(2)]
+    points = [np.array(ends)]
+    behind = [np.zeros(2)]
+    ahead = [np.zeros(2)]
     for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(obstacle))):
         own = vertices_of(ring)[:-1]
         back, on = (np.exp(1j * np.angle(np.roll(own, shift) - own)) for shift in (1, -1))
         convex = (on.conj() * back).imag > 0
-        points, behind, ahead = [*points, own[convex]], [*behind, back[convex]], [*ahead, on[convex]]
+        points = [*points, own[convex]]
+        behind = [*behind, back[convex]]
+        ahead = [*ahead, on[convex]]
     return np.concatenate(points), np.concatenate(behind), np.concatenate(ahead)
 
 
 def _eased(way: Points) -> Points:
     """Replace each run of slight turns to one side by the single corner at which its first and last legs meet."""
-    legs, points, first = np.diff(way), [way[0]], 0
+    legs = np.diff(way)
+    points = [way[0]]
+    first = 0
     turns = np.angle(legs[1:] / legs[:-1])
     while first < len(turns):
         last = first
@@ -124,7 +155,9 @@ def _eased(way: Points) -> Points:
             and abs(legs[last + 1]) <= 4 * abs(legs[first + 1])
         ):
             last += 1
-        before, after, corner = legs[first], legs[last + 1], way[first + 1]
+        before = legs[first]
+        after = legs[last + 1]
+        corner = way[first + 1]
         if last > first:
             corner += before * ((way[last + 1] - corner).conjugate() * after).imag / (before.conjugate() * after).imag
         points.append(corner)

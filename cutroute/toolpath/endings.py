@@ -40,9 +40,12 @@ class Endings:
     """The endings of all cuts, in the order of the cuts. `offers` names one of the `stops` for each, or -1."""
 
     def __init__(self, tooling: Tooling, faces: Faces, candidates: Stops) -> None:
-        self._tooling, self.faces = tooling, faces
+        self._tooling = tooling
+        self.faces = faces
         self._overrun = tooling.options.kerf + _OVERRUN_MM / tooling.nest.unit.mm
-        along, keys, self.endings = _edges_along(tooling, faces), list[float](), list[Ending]()
+        along = _edges_along(tooling, faces)
+        keys = list[float]()
+        self.endings = list[Ending]()
         for cut, placed in enumerate(along):
             edges = [edge for _, edge in placed]
             if tooling.is_loop[cut]:
@@ -52,14 +55,15 @@ class Endings:
             else:
                 keys += [cut, cut + 0.5]
                 self.endings += [self._of_a_chain(cut, way, edges) for way in (0, 1)]
-        self._keys, self.cut = np.array(keys, float), np.array(keys).astype(np.int64)
+        self._keys = np.array(keys, float)
+        self.cut = np.array(keys).astype(np.int64)
         self.first = sg.offsets(np.bincount(self.cut))
         self.stops = Stops(*map(np.append, candidates, self._middles()))
         self.offers = np.full(len(keys), -1)
         self.offers[self.of(self.stops)[::-1]] = np.arange(len(self.stops.cut))[::-1]
 
     def of(self, stops: Stops) -> Indices:
-        """Return the ending of each stop. A loop frees its piece when its two ends are still a kerf apart."""
+        """Return the ending of each stop. A loop already frees its piece when its two ends are a kerf apart."""
         around = (stops.station - self._overrun) / self._tooling.loops.lengths[stops.cut] % 1
         shares = np.where(self._tooling.is_loop[stops.cut], around, 0.25 + stops.station / 2)
         return np.searchsorted(self._keys, stops.cut + np.minimum(shares, 1 - 1e-9), "right") - 1
@@ -68,12 +72,16 @@ class Endings:
         """Return a stop for each ending of the loops that may be joined anywhere, as near as their leads allow."""
         tooling = self._tooling
         free = np.flatnonzero(tooling.is_free[self.cut] & (np.diff(self.first) > 1)[self.cut])
-        cuts, shares = self.cut[free], (self._keys + np.append(self._keys[1:], len(self.first) - 1))[free] / 2 % 1
+        cuts = self.cut[free]
+        shares = (self._keys + np.append(self._keys[1:], len(self.first) - 1))[free] / 2 % 1
         lengths = tooling.loops.lengths[cuts]
         return tooling.allowed(cuts, (shares * lengths + self._overrun) % lengths, exactly=True)
 
     def _of_a_chain(self, cut: int, way: int, edges: list[Edge]) -> Ending:
-        tooling, joins, centre_lines = self._tooling, self._tooling.joins, self._tooling.centre_lines
+        """Return the ending of a chain that is cut in one of its ways. `edges` are in the order of the first way."""
+        tooling = self._tooling
+        joins = self._tooling.joins
+        centre_lines = self._tooling.centre_lines
         if not edges or way >= np.diff(tooling.first_way[cut : cut + 2])[0]:
             return Ending([], 0.0, [])
         strokes = np.arange(*tooling.first_stroke[tooling.first_way[cut] + way :][:2])
@@ -92,41 +100,55 @@ def _edges_along(tooling: Tooling, faces: Faces) -> list[list[tuple[float, Edge]
     """Return for each cut its edges in the order of its first way, each with the share of its stroke before it."""
     centre_lines, (edge, line) = tooling.centre_lines, faces.covers[faces.covers[:, 1] < faces.strokes].T
     middles = shapely.line_interpolate_point(faces.edges[edge], 0.5, normalized=True)
-    course, lengths = faces.makers[line, 0], shapely.length(faces.edges[edge])
-    stations, totals = shapely.line_locate_point(faces.lines[line], middles), shapely.length(faces.lines[line])
-    rivals, gone, is_a_nick = _rivals(tooling, faces, middles, course)
+    centre_line = faces.makers[line, 0]
+    lengths = shapely.length(faces.edges[edge])
+    stations = shapely.line_locate_point(faces.lines[line], middles)
+    totals = shapely.length(faces.lines[line])
+    rivals, gone, is_a_nick = _rivals(tooling, faces, middles, centre_line)
     homes = np.zeros(len(centre_lines.cut) + 1)
     homes[centre_lines.of_stroke] = tooling.home
-    order = np.lexsort(((stations - homes[course]) % totals, course))
+    order = np.lexsort(((stations - homes[centre_line]) % totals, centre_line))
     along: list[list[tuple[float, Edge]]] = [[] for _ in tooling.is_loop]
-    shares, sides = ((stations - lengths / 2) / totals).clip(0, 1 - 1e-8), faces.sides.tolist()
+    shares = ((stations - lengths / 2) / totals).clip(0, 1 - 1e-8)
+    sides = faces.sides.tolist()
     for k in order[~is_a_nick[order]].tolist():
         own = [face for face in sides[edge[k]] if face != gone[k]] or sides[edge[k]]
         rival = None if rivals[k] < 0 else int(rivals[k])
-        along[centre_lines.cut[course[k]]].append((shares[k], Edge(int(edge[k]), own, lengths[k], rival)))
-    alone = np.setdiff1d(np.arange(len(centre_lines.cut)), course)
+        along[centre_lines.cut[centre_line[k]]].append((shares[k], Edge(int(edge[k]), own, lengths[k], rival)))
+    alone = np.setdiff1d(np.arange(len(centre_lines.cut)), centre_line)
     for number, face in zip(alone.tolist(), faces.at(centre_lines.paths.starts[alone]).tolist(), strict=True):
         if face != faces.outside:
             along[centre_lines.cut[number]].insert(0, (0.0, Edge(-1, [face], centre_lines.paths.lengths[number])))
     return along
 
 
-def _rivals(tooling: Tooling, faces: Faces, middles: Shapes, course: Indices) -> tuple[Indices, Indices, Mask]:
-    """Return for each edge the cut whose kerf runs beside it, and the face that is burnt away between them, or -1.
+def _rivals(tooling: Tooling, faces: Faces, middles: Shapes, centre_line: Indices) -> tuple[Indices, Indices, Mask]:
+    """Return three columns with an entry for each edge, which tell of another cut's kerf that runs beside it.
 
-    Also tell whether the edge runs inside that neighbour's loop, as between parts that are closer than the kerf.
-    Nothing of its own part is left to cut there, so it needs no holding, and holds nothing.
+    The first is that cut, the *rival*, or -1. The second is the face between the two lines, which their kerfs burn
+    away. The third is true where the edge even lies inside the rival's loop, as between parts that are closer than the
+    kerf:
+
+        part A  |  b  a  |  part B     The offset lines have changed places. Edge a runs inside B's loop, where
+                                       none of A is left to cut, so the order need not take it into account.
     """
-    nest, centre_lines, lines = tooling.nest, tooling.centre_lines, faces.lines[: faces.strokes]
-    cuts, levels = centre_lines.cut[faces.makers[: faces.strokes, 0]], np.array([cut.level for cut in nest.cuts])
+    nest = tooling.nest
+    centre_lines = tooling.centre_lines
+    lines = faces.lines[: faces.strokes]
+    cuts = centre_lines.cut[faces.makers[: faces.strokes, 0]]
+    levels = np.array([cut.level for cut in nest.cuts])
     line, edge = shapely.STRtree(middles).query(lines, "dwithin", reach_of(tooling.options.kerf, 1 / nest.unit.mm))
-    line, edge = (column[cuts[line] != centre_lines.cut[course[edge]]] for column in (line, edge))
+    line, edge = (column[cuts[line] != centre_lines.cut[centre_line[edge]]] for column in (line, edge))
     links = vertices_of(shapely.shortest_line(middles[edge], lines[line])).reshape(-1, 2)
     is_apart = np.abs(links[:, 1] - links[:, 0]) > nest.tolerance / 50
-    line, edge, links = line[is_apart], edge[is_apart], links[is_apart]
-    rivals, gone = np.full(len(middles), -1), np.full(len(middles), -1)
-    rivals[edge], gone[edge] = cuts[line], faces.at(links @ [0.9, 0.1])
-    is_sibling = shapely.is_closed(lines)[line] & (levels[cuts[line]] == levels[centre_lines.cut[course[edge]]])
+    line = line[is_apart]
+    edge = edge[is_apart]
+    links = links[is_apart]
+    rivals = np.full(len(middles), -1)
+    gone = np.full(len(middles), -1)
+    rivals[edge] = cuts[line]
+    gone[edge] = faces.at(links @ [0.9, 0.1])
+    is_sibling = shapely.is_closed(lines)[line] & (levels[cuts[line]] == levels[centre_lines.cut[centre_line[edge]]])
     loops, which = np.unique(line[is_sibling], return_inverse=True)
     insides = np.array([shapely.Polygon(ring) for ring in lines[loops]], object)
     shapely.prepare(insides)

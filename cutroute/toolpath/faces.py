@@ -54,22 +54,26 @@ def reach_of(kerf: float, mm: float) -> float:
 
 def faces_between(paths: Paths, closed: Mask, kerf: float, mm: float, also: Mask | None = None) -> Faces | None:
     """Return the faces of the strokes that meet each other or themselves, and `also` of some more, if there are any."""
-    reach, sag = reach_of(kerf, mm), paths.affordable_sag(SAG_MM * mm)
+    reach = reach_of(kerf, mm)
+    sag = paths.affordable_sag(SAG_MM * mm)
     suspects = _suspects(paths, closed, reach, bool(kerf))
     strokes = np.flatnonzero(suspects if also is None else suspects | also)
     if not len(strokes):
         return None
-    lines, opened = paths.only(strokes).lines(sag), np.flatnonzero(~closed[strokes])
+    lines = paths.only(strokes).lines(sag)
+    opened = np.flatnonzero(~closed[strokes])
     stretches, owner = _parted_at_bays(lines, closed[strokes], reach) if kerf else (lines, np.arange(len(lines)))
     touching = touching_pairs(stretches, reach)
-    across, ends = _links_across(stretches, touching, reach), _links_from_ends(lines, opened, reach)
+    across = _links_across(stretches, touching, reach)
+    ends = _links_from_ends(lines, opened, reach)
     pairs = np.vstack([owner[across.pairs], ends.pairs])
     is_in = np.isin(np.arange(len(lines)), [*owner[touching].ravel(), *pairs.ravel()])
     is_in[opened] |= ~shapely.is_simple(lines[opened])
     is_in |= False if also is None else also[strokes]
     if not is_in.any():
         return None
-    starts, ends_at = np.append(across.starts, ends.starts), np.append(across.ends, ends.ends)
+    starts = np.append(across.starts, ends.starts)
+    ends_at = np.append(across.ends, ends.ends)
     beyond = sag * np.exp(1j * np.angle(ends_at - starts))  # so that rounding leaves no gap
     every = np.append(lines[is_in], straight_lines(starts - beyond, ends_at + beyond))
     return _divided(every, np.vstack([np.stack([strokes[is_in]] * 2, 1), strokes[pairs]]), int(is_in.sum()), sag)
@@ -84,7 +88,8 @@ def _suspects(paths: Paths, closed: Mask, reach: float, has_kerf: bool) -> Mask:
     segments = paths.segments
     corners = np.abs(np.angle(sg.headings_at(segments[1:], 0.0) / sg.headings_at(segments[:-1], 1.0)))
     turned = np.bincount(paths.owner, np.abs(sg.sweeps(segments)) + np.append(corners * (np.diff(paths.owner) == 0), 0))
-    return ~closed | (has_kerf & (turned > 2.2 * np.pi)) | np.isin(np.arange(len(paths)), one[one != other])
+    may_meet_itself = ~closed | (has_kerf & (turned > 2.2 * np.pi))
+    return may_meet_itself | np.isin(np.arange(len(paths)), one[one != other])
 
 
 def _parted_at_bays(lines: Shapes, closed: Mask, reach: float) -> tuple[Shapes, Indices]:
@@ -93,10 +98,12 @@ def _parted_at_bays(lines: Shapes, closed: Mask, reach: float) -> tuple[Shapes, 
     Return the stretches, and the line that each comes from.
     """
     may_have_bays = ~closed | (shapely.length(lines) > 1.001 * shapely.length(shapely.convex_hull(lines)))
-    stretches, inks = [[line] for line in lines], shapely.buffer(lines[may_have_bays], reach / 2, quad_segs=4)
+    stretches = [[line] for line in lines]
+    inks = shapely.buffer(lines[may_have_bays], reach / 2, quad_segs=4)
     for number, ink in zip(np.flatnonzero(may_have_bays).tolist(), inks, strict=True):
         if shapely.get_num_interior_rings(ink) > closed[number]:
-            line, necks = lines[number], shapely.points([ring.centroid.coords[0] for ring in ink.interiors])
+            line = lines[number]
+            necks = shapely.points([ring.centroid.coords[0] for ring in ink.interiors])
             rims = [shapely.line_interpolate_point(ring, [0.2, 0.5, 0.8], normalized=True) for ring in ink.interiors]
             stations = np.unique([0, *shapely.line_locate_point(line, [*necks, *np.concatenate(rims)]), line.length])
             stretches[number] = [substring(line, a, b) for a, b in pairwise(stations)]
@@ -115,7 +122,8 @@ def _links_across(lines: Shapes, touching: Pairs, reach: float) -> _Links:
     others, which = np.unique(touching[:, 1], return_inverse=True)
     near = shapely.intersection(lines[touching[:, 0]], shapely.buffer(lines[others], reach, quad_segs=4)[which])
     stretches, pair = shapely.get_parts(shapely.line_merge(near), return_index=True)
-    points, pair = np.append(shapely.get_point(stretches, 0), shapely.get_point(stretches, -1)), np.tile(pair, 2)
+    points = np.append(shapely.get_point(stretches, 0), shapely.get_point(stretches, -1))
+    pair = np.tile(pair, 2)
     links = vertices_of(shapely.shortest_line(points, lines[touching[pair, 1]])).reshape(-1, 2)
     # Lines that meet anyway need no links where they part again, as those would only fence off corners.
     is_needed = ~shapely.intersects(stretches, lines[touching[pair[: len(stretches)], 1]])
@@ -126,7 +134,8 @@ def _links_across(lines: Shapes, touching: Pairs, reach: float) -> _Links:
 
 def _links_from_ends(lines: Shapes, opened: Indices, reach: float) -> _Links:
     """Link each end of an open line to the lines that its kerf meets, and to its other end if that is near."""
-    ends, owner = np.append(*(shapely.get_point(lines[opened], k) for k in (0, -1))), np.tile(opened, 2)
+    ends = np.append(*(shapely.get_point(lines[opened], k) for k in (0, -1)))
+    owner = np.tile(opened, 2)
     end, line = shapely.STRtree(lines).query(ends, "dwithin", reach)
     starts, targets = vertices_of(shapely.shortest_line(ends[end], lines[line])).reshape(-1, 2).T
     other_end = np.roll(vertices_of(ends), len(opened))[end]
@@ -136,6 +145,7 @@ def _links_from_ends(lines: Shapes, opened: Indices, reach: float) -> _Links:
 
 
 def _divided(lines: Shapes, makers: Pairs, strokes: int, sag: float) -> Faces:
+    """Return the faces between some lines, of which the first `strokes` are strokes and the rest links."""
     edges = shapely.get_parts(shapely.union_all(lines, grid_size=sag / 100))
     regions = shapely.get_parts(shapely.polygonize(edges))
     middles = shapely.line_interpolate_point(edges, 0.5, normalized=True)
@@ -145,6 +155,7 @@ def _divided(lines: Shapes, makers: Pairs, strokes: int, sag: float) -> Faces:
     faces.sides[:] = faces.at(vertices_of(middles))[:, None]  # an edge with a free end lies within one face
     face, edge = tree.query(shapely.boundary(regions), "dwithin", sag / 1000)
     faces.sides[edge] = faces.outside
-    faces.sides[edge, 0], faces.sides[edge[::-1], 1] = face, face[::-1]
+    faces.sides[edge, 0] = face
+    faces.sides[edge[::-1], 1] = face[::-1]
     faces.sides[np.bincount(edge, minlength=len(edges)) == 1, 1] = faces.outside
     return faces

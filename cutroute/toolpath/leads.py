@@ -11,6 +11,7 @@ import numpy as np
 from cutroute.arrays import Floats, Indices, Integers, Mask, Points, Segments
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
+from cutroute.toolpath.strokes import Stroke
 
 
 class LeadShapes(NamedTuple):
@@ -31,9 +32,23 @@ class Leads:
     paths: Paths
     closed: Mask
     side: Integers
+    kerfs: Floats
     run: Floats
     lead_in: LeadShapes
     lead_out: LeadShapes
+
+    @classmethod
+    def of(cls, strokes: list[Stroke], paths: Paths, kerf: float) -> "Leads":
+        """Return strokes that have no leads yet, and are followed for just their length."""
+        closed = np.array([stroke.closed for stroke in strokes])
+        side = np.array([stroke.side for stroke in strokes])
+        kerfs = np.array([kerf if stroke.kerf is None else stroke.kerf for stroke in strokes])
+        return cls(paths, closed, side, kerfs, paths.lengths.copy(), *(LeadShapes.none(len(paths)) for _ in range(2)))
+
+    @property
+    def is_slug(self) -> Mask:
+        """Whether each stroke has its scrap on the inside."""
+        return self.side * self.paths.areas > 0
 
     def frames(self, stroke: Indices, stations: Floats) -> tuple[Points, Points]:
         """Return the point at each station, and the heading there, which at a corner halves the turn."""
@@ -50,7 +65,8 @@ class Leads:
     def ends(self, stroke: Indices, stations: Floats) -> tuple[Points, Points]:
         """Return where the tool goes on, and where it goes off."""
         joins = self.paths.points_at(stroke, stations)
-        entries, exits = joins.copy(), np.where(self.closed[stroke], joins, self.paths.ends[stroke])
+        entries = joins.copy()
+        exits = np.where(self.closed[stroke], joins, self.paths.ends[stroke])
         if (led := self.lead_in.tip[stroke] != 0).any():
             entries[led] = sg.ends(self.placed(self.lead_in, stroke[led], stations[led]))
         moved = self.closed[stroke] & ((self.run != self.paths.lengths) | (self.lead_out.tip != 0))[stroke]

@@ -1,7 +1,6 @@
 """The pieces that strokes cut loose, when each falls, and the idle moves that pass over them."""
 
 from functools import cached_property
-from heapq import heappop, heappush
 
 import numpy as np
 import shapely
@@ -9,6 +8,7 @@ import shapely
 from cutroute.arrays import Floats, Indices, Mask, Points, Shapes
 from cutroute.contours.contacts import valid
 from cutroute.geometry import segments as sg
+from cutroute.geometry.neighbours import widest_paths
 from cutroute.geometry.paths import Paths, straight_lines
 from cutroute.toolpath.faces import SAG_MM, Faces, faces_between, reach_of
 
@@ -23,8 +23,10 @@ class LoosePieces:
 
     def __init__(self, paths: Paths, turns: Indices, is_whole: Mask, kerf: float, mm: float) -> None:
         """Path k is cut in stroke `turns[k]`, and `is_whole` if it goes all the way round. `mm` is in their unit."""
-        self.mm, self._sag = mm, SAG_MM * mm
-        loops, self._loops = turns[is_whole], paths.only(np.flatnonzero(is_whole))
+        self.mm = mm
+        self._sag = SAG_MM * mm
+        loops = turns[is_whole]
+        self._loops = paths.only(np.flatnonzero(is_whole))
         between = faces_between(paths, is_whole, kerf, mm)
         faces = _falling(between, turns, reach_of(kerf, mm)) if between else []
         self.falls = np.array([*loops.tolist(), *(falls for _, falls in faces)], np.int64)
@@ -37,7 +39,8 @@ class LoosePieces:
     @cached_property
     def _radii(self) -> Floats:
         """The radius of each piece that is a true circle, else NaN."""
-        loops, radii = self._loops, np.full(len(self.falls), np.nan)
+        loops = self._loops
+        radii = np.full(len(self.falls), np.nan)
         middles = sg.as_points(self._boxes[:, :2] + self._boxes[:, 2:])[loops.owner] / 2
         is_off = ~sg.is_arc(loops.segments) | (np.abs(sg.centres(loops.segments) - middles) > self._sag)
         round_ = np.flatnonzero(np.bincount(loops.owner, is_off, len(loops)) == 0)
@@ -45,6 +48,7 @@ class LoosePieces:
         return radii
 
     def regions(self, pieces: Indices) -> Shapes:
+        """Return some pieces as polygons."""
         new = np.unique(pieces[shapely.is_missing(self._regions[pieces])])
         if len(new):
             made = self._loops.only(new).regions(self._sag)
@@ -70,10 +74,8 @@ class LoosePieces:
         lines = straight_lines(starts, ends)
         leg, piece = self._tree.query(lines, "intersects")
         leg, piece = (side[(self.falls[piece] < before[leg]) & (starts != ends)[leg]] for side in (leg, piece))
-        legs, middles = (
-            sg.make(starts[leg], ends[leg]),
-            sg.as_points(self._boxes[piece, :2] + self._boxes[piece, 2:]) / 2,
-        )
+        legs = sg.make(starts[leg], ends[leg])
+        middles = sg.as_points(self._boxes[piece, :2] + self._boxes[piece, 2:]) / 2
         over = np.abs(sg.points_at(legs, sg.nearest_t(legs, middles)) - middles) < self._radii[piece] - slack
         shaped = np.isnan(self._radii[piece])
         over[shaped] = shapely.intersects(self.cores(piece[shaped], slack), lines[leg[shaped]])
@@ -84,22 +86,6 @@ def _falling(faces: Faces, turns: Indices, reach: float) -> list[tuple[shapely.P
     """Return the faces that keep some metal between their kerfs, each with the stroke after which nothing holds it."""
     cut_at = np.full(len(faces.edges), turns.max())
     np.minimum.at(cut_at, faces.covers[:, 0], turns[faces.makers].max(axis=1)[faces.covers[:, 1]])
-    falls = _held_until(faces.outside, faces.sides.tolist(), cut_at.tolist())
+    falls = widest_paths(faces.sides, cut_at.astype(float), faces.outside)
     has_metal = ~shapely.is_empty(shapely.buffer(faces.regions, -reach / 2, quad_segs=1))
-    return [(faces.regions[face], falls[face]) for face in np.flatnonzero(has_metal).tolist() if face in falls]
-
-
-def _held_until(count: int, sides: list[list[int]], cut_at: list[int]) -> dict[int, int]:
-    """A face is held as long as some way leads out of it across edges that are not yet cut. Face `count` is outside."""
-    onward: list[list[tuple[int, int]]] = [[] for _ in range(count + 1)]
-    for (one, other), turn in zip(sides, cut_at, strict=True):
-        onward[one].append((other, turn))
-        onward[other].append((one, turn))
-    falls, latest = dict[int, int](), [(-max(cut_at), count)]
-    while latest:
-        turn, face = heappop(latest)
-        if face not in falls:
-            falls[face] = -turn
-            for other, cut in onward[face]:
-                heappush(latest, (max(turn, -cut), other))
-    return falls
+    return [(faces.regions[face], int(falls[face])) for face in np.flatnonzero(has_metal & np.isfinite(falls)).tolist()]

@@ -65,18 +65,21 @@ def moved_off(trip: Trip, banned: dict[int, Points], distance: float, permits: P
 
 def _rejoined(trip: Trip, movers: Indices, permits: Permits | None, clashes: Pairs) -> Trip:
     """Give some stops the cheapest join that clashes with no lead. Of two that clash, the cheaper to move does."""
-    tooling, stops = trip.tooling, trip.stops
+    tooling = trip.tooling
+    stops = trip.stops
     place, trials = _alternatives(tooling, stops, movers)
     is_good = permits(trials) if permits else np.ones(len(place), bool)
     own = _leads_of(tooling, trials)
     is_good[_clashes(tooling, own, place[own.stop], _leads_of(tooling, stops))[:, 0]] = False
-    place, trials = place[is_good], trials.only(is_good)
+    place = place[is_good]
+    trials = trials.only(is_good)
     extra = _idle_around(trip, place, trials) - _idle_around(trip, place, stops.only(place))
     if tooling.options.avoid_loose:  # far from its old join, a stop may need a detour
         extra += np.abs(trials.entry - stops.entry[place]) / 2
     cheapest_first = np.argsort(extra, kind="stable")
     best = cheapest_first[np.sort(np.unique(place[cheapest_first], return_index=True)[1])]
-    taken, settled = [], set[int]()
+    taken = []
+    settled = set[int]()
     for trial in best.tolist():
         if place[trial] not in settled:
             taken.append(trial)
@@ -91,10 +94,12 @@ def _rejoined(trip: Trip, movers: Indices, permits: Permits | None, clashes: Pai
 
 def _alternatives(tooling: Tooling, stops: Stops, movers: Indices) -> tuple[Indices, Stops]:
     """Return other stops for the cuts at some places of a route, each with its place."""
-    options, cuts = tooling.options, stops.cut[movers]
+    options = tooling.options
+    cuts = stops.cut[movers]
     place_of = np.full(len(tooling.is_loop), -1)
     place_of[cuts] = movers
-    free, step = movers[tooling.is_free[cuts]], max(options.least_pierce_gap, options.kerf + options.tabs)
+    free = movers[tooling.is_free[cuts]]
+    step = max(options.least_pierce_gap, options.kerf + options.tabs)
     around = tooling.loops.lengths[stops.cut[free], None] * np.arange(1, _ALL_ROUND) / _ALL_ROUND
     shifts = np.hstack([np.tile(step * np.append(_NEARBY, -_NEARBY), (len(free), 1)), around])
     slid = np.repeat(stops.cut[free], shifts.shape[1]), (stops.station[free, None] + shifts).ravel()
@@ -115,6 +120,7 @@ def _idle_around(trip: Trip, place: Indices, stops: Stops) -> Floats:
 
 
 def _leads_of(tooling: Tooling, stops: Stops) -> _Leads:
+    """Return the leads of some stops as shapes."""
     (stop, stroke, stations), leads = tooling.strokes(stops), tooling.joins.leads
     owner, segments = leads.laid(stroke, stations)
     steps = 4 if sg.is_arc(segments).any() else 1
@@ -129,7 +135,8 @@ def _clashes(tooling: Tooling, some: _Leads, places: Indices, route: _Leads) -> 
 
     `places` says where in the route the stop of each of some leads would stand.
     """
-    options, lines = tooling.options, shapely.STRtree(route.lines)
+    options = tooling.options
+    lines = shapely.STRtree(route.lines)
     gap = _SAFETY * options.least_pierce_gap
     found = [lines.query(some.lines, "dwithin", _SAFETY * (options.kerf + options.tabs))]
     if gap:

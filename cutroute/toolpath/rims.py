@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Floats, Indices, Segments
-from cutroute.contours.nest import TAB
+from cutroute.contours.cuts import TAB
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import close_pairs
@@ -26,16 +26,19 @@ class Run(NamedTuple):
 def offset_rim(runs: list[Run], distance: float, sag: float, reach: float, notices: list[Notice]) -> list[Run]:
     """Return the tool's path beside runs that close into loops, to within `reach`."""
     paths = Paths([smoothed(run.path, sag * (SMOOTHING_MM - SAG_MM) / SAG_MM) for run in runs])
-    rim, cut_of = Polylines(paths, sag), np.array([run.cut for run in runs])
+    rim = Polylines(paths, sag)
+    cut_of = np.array([run.cut for run in runs])
     ends = np.append(paths.starts, paths.ends)
     a, b = ends[close_pairs(sg.xy(ends), 4 * reach)[0]].T
     sealed = shapely.line_merge(shapely.multilinestrings([*rim.lines, *straight_lines(a[a != b], b[a != b])]))
     ink = shapely.orient_polygons(sealed.buffer(distance, quad_segs=rim.quarter_steps(distance)), exterior_cw=True)
     rings = [ring for ring in shapely.get_rings(shapely.get_parts(ink)) if _is_in_scrap(ring, rim)]
     notices += rim.out_of_reach(rim.lines[cut_of != TAB], rings, distance)
-    first, last = paths.segments[paths.first[:-1]], paths.segments[paths.first[1:] - 1]
+    first = paths.segments[paths.first[:-1]]
+    last = paths.segments[paths.first[1:] - 1]
     beside = ends + 1j * distance * np.append(sg.headings_at(first, 0.0), sg.headings_at(last, 1.0))
-    beside, edges = beside.reshape(2, -1).T, Polylines(paths.only(np.flatnonzero(cut_of != TAB)), sag)
+    beside = beside.reshape(2, -1).T
+    edges = Polylines(paths.only(np.flatnonzero(cut_of != TAB)), sag)
     cut_at = cut_of[cut_of != TAB][paths.only(np.flatnonzero(cut_of != TAB)).owner]
     found = []
     for ring in rings:
@@ -50,7 +53,7 @@ def offset_rim(runs: list[Run], distance: float, sag: float, reach: float, notic
 
 
 def _is_in_scrap(ring: shapely.Geometry, rim: Polylines) -> bool:
-    """Rings have the rim on their right, so one in the scrap runs the same way as the rim."""
+    """Tell whether a ring of the widened rim is on its scrap side. Such a ring runs the same way as the rim."""
     points = vertices_of(ring)
     chords = sg.chords(rim.edges[rim.nearest_edges((points[1:] + points[:-1]) / 2)])
     along = (np.diff(points) * np.exp(-1j * np.angle(chords))).real.sum()
@@ -65,6 +68,7 @@ def _gaps(stations: Floats, widths: Floats, total: float, distance: float) -> Fl
 
 
 def _shared_out(loop: Paths, stations: Floats, gaps: Floats, edges: Polylines, cut_at: Indices) -> list[Run]:
+    """Return the stretches of an offset loop between its gaps, each with the cut that it runs beside."""
     total = loop.lengths[0]
     breaks = np.unique(np.concatenate([loop.travelled[:-1], stations, gaps[:, 0], gaps.sum(axis=1)]) % total)
     breaks = breaks[np.diff(breaks, append=total) > 4 * edges.sag]

@@ -1,18 +1,18 @@
-"""An order in which nothing is cut after it has come loose, where kerfs meet.
+"""Find an order in which nothing is cut after it has come loose, where kerfs meet.
 
-The order is found backwards. With every cut made, only the outside is held. A cut can have been the last if, going
-back along it, each of its edges has a held face on one side. Undoing it then holds the faces on the other. Undoing a
-cut never harms another, so taking any cut that can be last finds a safe order whenever there is one.
+The order is planned backwards. With every cut made, only the outside is held. A cut can have been the last if, going
+back along it, each of its edges has a held face on one side. Undoing it then holds the faces on the other.
 """
 
+import operator
 from collections import defaultdict
 from collections.abc import Sequence
-from heapq import heapify, heappop, heappush
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from cutroute.arrays import Indices, Mask, Pairs
+from cutroute.toolpath.backwards import last_to_first
 from cutroute.toolpath.endings import Edge, Endings
 from cutroute.toolpath.tooling import Stops
 
@@ -61,8 +61,10 @@ def safe_order(
     The cuts of each of the `sequences` are first put in that sequence, in the places that they had. With
     `keeps_route` nothing is changed, and the result only says what the route needs and what is wrong with it.
     """
-    rank, wished = np.full(rules.count, np.inf), endings.first[:-1].copy()
-    rank[route.cut], wished[route.cut] = np.arange(len(route.cut)), endings.of(route)
+    rank = np.full(rules.count, np.inf)
+    wished = endings.first[:-1].copy()
+    rank[route.cut] = np.arange(len(route.cut))
+    wished[route.cut] = endings.of(route)
     for cuts in sequences:
         rank[cuts] = np.sort(rank[cuts])
     return _Undoing(endings, rules, rank.tolist(), wished, keeps_route).result()
@@ -72,57 +74,39 @@ class _Undoing:
     """The state of the backward pass. `_holder` names for each held face the cut whose making lets it go."""
 
     def __init__(self, endings: Endings, rules: Rules, rank: list[float], wished: Indices, keeps_route: bool) -> None:
-        self._endings, self._rules, self._keeps_route = endings, rules, keeps_route
+        self._endings = endings
+        self._rules = rules
+        self._keeps_route = keeps_route
         self._rank = [*rank, *[np.inf] * (len(rules.later) - rules.count)]
-        self._chosen, self._permitted = wished.copy(), np.ones(len(endings.cut), bool)
-        self._holder, self._step = {endings.faces.outside: _STOCK}, {_STOCK: -1}
-        self._pairs, self._flaws = list[tuple[int, int]](), _SAFE
+        self._chosen = wished.copy()
+        self._permitted = np.ones(len(endings.cut), bool)
+        self._holder = {endings.faces.outside: _STOCK}
+        self._step = {_STOCK: -1}
+        self._pairs = list[tuple[int, int]]()
+        self._flaws = _SAFE
+        self._rest_of_the_part = set[int]()
         self._cutters = defaultdict(set)  # of each edge, among the cuts not yet undone
         for cut in range(rules.count):
             for edge in self._edges(cut):
                 self._cutters[edge.number].add(cut)
 
     def result(self) -> SafeOrder:
-        rules, earlier = self._rules, defaultdict(list)
-        for node, followers in enumerate(rules.later):
-            for follower in followers:
-                earlier[follower].append(node)
-        unmade = [len(followers) for followers in rules.later]
-        ready = [(-self._rank[node], node) for node, count in enumerate(unmade) if not count]
-        heapify(ready)
-        order, sizes = list[int](), np.bincount(rules.closer) if rules.closer is not None else None
-        while ready:
-            part = rules.closer[order[-1]] if order and rules.closer is not None else None
-            node = self._next(ready, part if sizes is not None and part is not None and sizes[part] else None)
-            if node < rules.count:
+        later = dict(enumerate(self._rules.later))
+        order = []
+        for node in last_to_first(later, self._rank, self._flaws_if_last, _SAFE):
+            if node < self._rules.count:
                 order.append(node)
                 self._undo(node)
-                if sizes is not None and rules.closer is not None:
-                    sizes[rules.closer[node]] -= 1
-            for other in earlier[node]:
-                unmade[other] -= 1
-                if not unmade[other]:
-                    heappush(ready, (-self._rank[other], other))
         pairs = np.array(self._pairs, np.int64).reshape(-1, 2)
         return SafeOrder(order[::-1], self._chosen, pairs, self._permitted, self._flaws)
 
-    def _next(self, ready: list[tuple[float, int]], part: int | None) -> int:
-        """Take the latest node that is safe to undo, or else the least unsafe. A `part` once begun goes on."""
-        passed, closer = list[tuple[Flaws, float, int]](), self._rules.closer
-        while ready and not (passed and passed[-1][0] == _SAFE):
-            rank, node = heappop(ready)
-            if node >= self._rules.count:
-                grade = _SAFE
-            elif part is not None and closer is not None and closer[node] != part:
-                grade = _NOT_YET
-            else:
-                grade = _SAFE if self._keeps_route else self._best_ending(node)[0]
-            passed.append((grade, rank, node))
-        node = min(passed)[2]
-        for _, rank, other in passed:
-            if other != node:
-                heappush(ready, (rank, other))
-        return node
+    def _flaws_if_last(self, node: int) -> Flaws:
+        """Return the flaws of making a node the last of those left. Part by part, a part once begun must go on."""
+        if node >= self._rules.count:
+            return _SAFE
+        if self._rest_of_the_part and node not in self._rest_of_the_part:
+            return _NOT_YET
+        return _SAFE if self._keeps_route else self._best_ending(node)[0]
 
     def _best_ending(self, cut: int) -> tuple[Flaws, int, set[int]]:
         """Return the flaws of a cut's best ending, that ending, and the cuts that hold what it needs."""
@@ -136,7 +120,10 @@ class _Undoing:
 
     def _judged(self, number: int) -> tuple[Flaws, set[int]]:
         """Go back along a cut. Return the flaws that one of its endings has now, and the cuts that hold for it."""
-        ending, own, holders, loose = self._endings.endings[number], set[int](), set[int](), 0.0
+        ending = self._endings.endings[number]
+        own = set[int]()
+        holders = set[int]()
+        loose = 0.0
         for edge in ending.backwards:
             if edge.number >= 0 and len(self._cutters[edge.number]) > 1:  # an earlier cut has made it
                 continue
@@ -152,26 +139,31 @@ class _Undoing:
         return Flaws(loose if loose > ending.may_be_loose else 0.0, int(pierces_an_edge)), holders - {_STOCK}
 
     def _undo(self, cut: int) -> None:
+        """Take a cut away. Note which cuts it needs before and after it, and which of its endings need no more."""
         flaws, chosen, holders = self._best_ending(cut)
         passing = (cuts - self._step.keys() for cuts in self._endings.endings[chosen].open_kerfs)
         openers = {min(cuts, key=self._rank.__getitem__) for cuts in passing if cuts}
         for number in range(*self._endings.first[cut : cut + 2]):
             other_flaws, needs = self._judged(number)
-            has_kerfs = flaws.edge_pierces or all(cuts & openers for cuts in self._endings.endings[number].open_kerfs)
-            self._permitted[number] = other_flaws <= flaws and needs <= holders and has_kerfs
+            starts_in_kerfs = all(cuts & openers for cuts in self._endings.endings[number].open_kerfs)
+            is_no_worse = other_flaws <= flaws and needs <= holders
+            self._permitted[number] = is_no_worse and (flaws.edge_pierces or starts_in_kerfs)
         self._pairs += [(cut, holder) for holder in holders] + [(opener, cut) for opener in openers]
-        self._chosen[cut], self._step[cut] = chosen, len(self._step)
-        self._flaws = Flaws(
-            self._flaws.loose_length + flaws.loose_length, self._flaws.edge_pierces + flaws.edge_pierces
-        )
+        self._chosen[cut] = chosen
+        self._step[cut] = len(self._step)
+        self._flaws = Flaws(*map(operator.add, self._flaws, flaws))
         for edge in self._edges(cut):
             self._cutters[edge.number].discard(cut)
-            for face in edge.sides if edge.number >= 0 and not self._cutters[edge.number] else ():
-                self._holder.setdefault(face, cut)
+            if edge.number >= 0 and not self._cutters[edge.number]:
+                for face in edge.sides:
+                    self._holder.setdefault(face, cut)
+        if (closer := self._rules.closer) is not None:
+            self._rest_of_the_part = set(np.flatnonzero(closer == closer[cut]).tolist()) - self._step.keys()
 
     def _edges(self, cut: int) -> list[Edge]:
         return self._endings.endings[self._endings.first[cut]].backwards
 
     def _offered(self, cut: int) -> list[int]:
+        """Return the endings of a cut for which a stop is known."""
         low, high = self._endings.first[cut : cut + 2]
         return [*(low + np.flatnonzero(self._endings.offers[low:high] >= 0)).tolist(), int(self._chosen[cut])]

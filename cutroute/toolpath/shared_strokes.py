@@ -1,4 +1,4 @@
-"""The strokes of cuts that belong together: the paths of a tabbed outline, and the cuts of a group."""
+"""The strokes of cuts that belong together: the paths of a tabbed outline, and a group with common lines."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,8 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from cutroute.arrays import Integers, Mask, Points, Segments
-from cutroute.contours.nest import TAB, CommonLineGroup, Nest, Outline
+from cutroute.arrays import Mask, Points, Segments
+from cutroute.contours.cuts import TAB, CommonLineGroup, Outline
+from cutroute.contours.nest import Nest
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, area, first_point, last_point, stretch
@@ -18,50 +19,58 @@ from cutroute.toolpath.wedges import Wedges
 _SHARED = "a shared edge has no scrap side and is cut on its line, so each part loses half the kerf there"
 
 
-class Sharing:
+class SharedStrokes:
     def __init__(self, nest: Nest, kerf: float, notices: list[Notice]) -> None:
-        self._nest, self._half, self._notices = nest, kerf / 2, notices
-        self._sag, self._reach = SAG_MM / nest.unit.mm, nest.tolerance
+        self._nest = nest
+        self._half = kerf / 2
+        self._notices = notices
+        self._sag = SAG_MM / nest.unit.mm
+        self._reach = nest.tolerance
 
-    def tabbed_outline(self, outline: Outline) -> dict[int, list[Stroke]]:
+    def of_tabbed_outline(self, outline: Outline) -> dict[int, list[Stroke]]:
+        """Return the offset strokes of each path of an outline that has drawn tabs."""
         assert outline.tabs is not None
         cuts = self._nest.cuts
         runs = [Run(i, cuts[i].path if cuts[i].scrap_side > 0 else sg.reverse(cuts[i].path)) for i in outline.cuts]
-        has_scrap_on_the_left = (area(outline.loop) > 0) == (cuts[outline.cuts[0]].level % 2 == 1)
+        has_scrap_on_the_left = (area(outline.loop) > 0) != self._nest.parts.is_outline[outline.cuts[0]]
         runs += [Run(TAB, tab if has_scrap_on_the_left else sg.reverse(tab)) for tab in outline.tabs[:, None]]
         pieces = self._offset(runs)
         return {cut: self._chained(cut, pieces[cut]) for cut in outline.cuts}
 
-    def group(self, group: CommonLineGroup, is_made: Mask) -> dict[int, list[Stroke]]:
-        """An edge with a part on one side only is offset. Any other is cut on its line."""
-        side = group.is_part[group.right].astype(int) - group.is_part[group.left]
+    def of_group(self, group: CommonLineGroup, is_made: Mask) -> dict[int, list[Stroke]]:
+        """Return the strokes of each cut of a group. An edge with scrap on one side is offset, and no other is.
+
+        . . . . . . . . . . . . .     The dots are the offset rim. The common line is cut on the line
+        . +-----------+-------+ .     itself, so each part loses half the kerf there.
+        . |   part    | part  | .
+        """
         tab_ends = sg.as_points(group.edges[group.cut == TAB, sg.ENDS].reshape(-1, 2))
-        runs, shared, on_line = [], [], defaultdict(list)
-        for cut, own_side, edges in _runs(group, side, is_made | (group.cut == TAB)):
-            if own_side and self._half:
-                runs.append(Run(cut, group.edges[edges] if own_side > 0 else sg.reverse(group.edges[edges])))
+        is_between_parts = group.is_part[group.left] & (group.left != group.right) & bool(self._half)
+        rims = []
+        on_the_line = []
+        for cut, side, edges in _stretches(group, is_made | (group.cut == TAB)):
+            if side and self._half:
+                rims.append(Run(cut, group.edges[edges] if side > 0 else sg.reverse(group.edges[edges])))
             elif cut != TAB and (path := self._short_of(tab_ends, group.edges[edges])) is not None:
-                is_between_parts = self._half and (group.is_part[group.left] & (group.left != group.right))[edges].any()
-                shared.append((cut, Stroke(path, False, own_side), is_between_parts))
-        pieces = self._offset(runs) if any(run.cut != TAB for run in runs) else defaultdict(list)
+                on_the_line.append((cut, Stroke(path, False, side), is_between_parts[edges].any()))
+        pieces = self._offset(rims) if any(rim.cut != TAB for rim in rims) else defaultdict(list)
         ends = [end(piece.path) for own in pieces.values() for piece in own for end in (first_point, last_point)]
-        wedges = Wedges([run.path for run in runs], np.array(ends, complex), self._half, self._reach)
-        for cut, stroke, is_between_parts in shared:
-            if is_between_parts:
+        wedges = Wedges([rim.path for rim in rims], np.array(ends, complex), self._half, self._reach)
+        for cut, stroke, is_common in on_the_line:
+            if is_common:
                 self._notices.append(Notice("kerf-shared-edge", _SHARED, first_point(stroke.path)))
-            on_line[cut].append(
-                stroke._replace(path=wedges.run_on(stroke.path)) if is_between_parts and runs else stroke
-            )
+            pieces[cut].append(stroke._replace(path=wedges.run_on(stroke.path)) if is_common and rims else stroke)
         return {
-            cut: [stroke._replace(is_shared=True) for stroke in self._chained(cut, pieces[cut] + on_line[cut])]
-            for cut in np.unique(group.cut[group.cut != TAB]).tolist()
+            cut: [stroke._replace(is_shared=True) for stroke in self._chained(cut, pieces[cut])]
+            for cut in np.setdiff1d(group.cut, TAB).tolist()
         }
 
     def _offset(self, runs: list[Run]) -> dict[int, list[Stroke]]:
         """Return the offset pieces of each cut, turned the way that it is drawn."""
         pieces = defaultdict(list)
         for cut, path in offset_rim(runs, self._half, self._sag, self._reach, self._notices):
-            probes, drawn = path[:: max(len(path) // 8, 1)], Paths([self._nest.cuts[cut].path])
+            probes = path[:: max(len(path) // 8, 1)]
+            drawn = Paths([self._nest.cuts[cut].path])
             which = np.zeros(len(probes), np.int64)
             beside = sg.headings_at(
                 *drawn.locate(which, drawn.nearest(which, sg.points_at(probes, 0.5))[0] * (1 - 1e-12))
@@ -71,19 +80,23 @@ class Sharing:
         return pieces
 
     def _short_of(self, tab_ends: Points, path: Segments) -> Segments | None:
-        """Stop half a kerf short of a tab."""
+        """Return a path that stops half a kerf short of any tab at its ends, or None if nothing is left of it."""
         ends = first_point(path), last_point(path)
         before, after = (self._half * bool((np.abs(tab_ends - end) <= self._reach).any()) for end in ends)
         length = sg.lengths(path).sum() - before - after
-        return None if length <= self._sag else stretch(path, before, length) if before or after else path
+        if length <= self._sag:
+            return None
+        return stretch(path, before, length) if before or after else path
 
     def _chained(self, number: int, pieces: list[Stroke]) -> list[Stroke]:
-        """Join a cut's pieces into as few strokes as can be. A step into an inner corner would nick the part."""
-        loops, cut = [piece for piece in pieces if piece.closed], self._nest.cuts[number]
+        """Return a cut's pieces in the order drawn, joined into as few strokes as can be."""
+        loops = [piece for piece in pieces if piece.closed]
+        cut = self._nest.cuts[number]
         pieces = [piece for piece in pieces if not piece.closed]
         if not pieces:
             return sorted(loops, key=lambda loop: abs(area(loop.path)))
-        paths, which = Paths([piece.path for piece in pieces]), np.arange(len(pieces))
+        paths = Paths([piece.path for piece in pieces])
+        which = np.arange(len(pieces))
         stations = Paths([cut.path]).nearest(0 * which, paths.points_at(which, paths.lengths / 2))[0]
         strokes: list[Stroke] = []
         for piece in (pieces[i] for i in np.argsort(stations, kind="stable")):
@@ -97,16 +110,20 @@ class Sharing:
         return loops + strokes
 
     def _joined(self, one: Stroke, other: Stroke) -> Stroke | None:
-        end, start = last_point(one.path), first_point(other.path)
+        """Return two strokes as one, or None if the step between them is so long that it would nick a part."""
+        end = last_point(one.path)
+        start = first_point(other.path)
         if abs(start - end) > 1.02 * self._half + self._reach / 5 or one.side * other.side < 0:
             return None
         step = [sg.make(end, start)] if abs(start - end) > self._sag / 100 else []
         return Stroke(np.vstack([one.path, *step, other.path]), False, one.side or other.side)
 
 
-def _runs(group: CommonLineGroup, side: Integers, is_made: Mask) -> Iterator[tuple[int, int, list[int]]]:
+def _stretches(group: CommonLineGroup, is_made: Mask) -> Iterator[tuple[int, int, list[int]]]:
     """Yield the cut, the scrap side and the edges of each unbroken stretch. Each tab is a stretch of its own."""
-    kinds = list(zip(group.cut.tolist(), side.tolist(), is_made.tolist(), strict=True))
-    for (cut, own_side, made), edges in groupby(range(len(kinds)), kinds.__getitem__):
-        for run in [[edge] for edge in edges] if cut == TAB else [list(edges)] if made else []:
-            yield cut, own_side, run
+    kinds = list(zip(group.cut.tolist(), group.scrap_side.tolist(), is_made.tolist(), strict=True))
+    for (cut, side, made), edges in groupby(range(len(kinds)), kinds.__getitem__):
+        if cut == TAB:
+            yield from ((cut, side, [edge]) for edge in edges)
+        elif made:
+            yield cut, side, list(edges)

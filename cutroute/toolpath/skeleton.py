@@ -7,6 +7,7 @@ import shapely
 
 from cutroute.arrays import Mask, Points, Shapes
 from cutroute.contours.nest import Nest
+from cutroute.contours.parts import NO_PART
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.toolpath.strokes import Stroke
@@ -15,12 +16,19 @@ _SAG_MM = 0.01
 
 
 class Skeleton:
-    """Scrap is firm if a disc as wide as a tab can slide to it from outside, without touching a kerf."""
+    """Scrap is *firm* if a disc as wide as a tab can slide to it from outside, without touching a kerf.
+
+    ( part )( part )     The island between four close discs is not firm. It drops when the
+           <>            last of them is cut, and would take a tab that hung on it along.
+    ( part )( part )
+    """
 
     def __init__(self, nest: Nest, strokes: list[list[Stroke]], kerf: float, tab: float) -> None:
         """`strokes` are those of each cut of the nest."""
-        self._nest, self._strokes = nest, strokes
-        self._sag, self._radius = _SAG_MM / nest.unit.mm, (kerf + tab) / 2
+        self._nest = nest
+        self._strokes = strokes
+        self._sag = _SAG_MM / nest.unit.mm
+        self._radius = (kerf + tab) / 2
 
     def holds(self, points: Points, into_scrap: Points) -> Mask:
         """Tell whether a tab can hang at some points of strokes. `into_scrap` are the unit normals there."""
@@ -35,8 +43,10 @@ class Skeleton:
     @cached_property
     def _enclosed(self) -> Shapes:
         """The regions that the disc cannot reach."""
-        own = zip(self._nest.cuts, self._strokes, strict=True)
-        paths = Paths([s.path for cut, strokes in own if not cut.mark and cut.level == 0 for s in strokes])
+        parts = self._nest.parts
+        outermost = {cut for part in parts if part.host == NO_PART for cut in part.outline}
+        outermost |= set(np.flatnonzero(parts.owner == NO_PART).tolist())
+        paths = Paths([one.path for cut in outermost if not self._nest.cuts[cut].mark for one in self._strokes[cut]])
         if not len(paths):
             return np.empty(0, object)
         lines = paths.lines(paths.affordable_sag(self._sag))

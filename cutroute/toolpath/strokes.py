@@ -26,10 +26,12 @@ class Stroke(NamedTuple):
 def ways_to_cut(strokes: list[Stroke], direction: str, keeps_direction: bool) -> list[list[Stroke]]:
     """Return the sequences in which a cut's strokes may be made. The machine's direction outranks the drawn one."""
     wanted = _SCRAP_SIDE[direction]
-    turned = [stroke.backwards if stroke.side * wanted < 0 else stroke for stroke in strokes] if wanted else strokes
+    turned = [stroke.backwards if stroke.side * wanted < 0 else stroke for stroke in strokes]
     if not strokes or any(stroke.closed for stroke in strokes):
         return [turned]
     if wanted and any(stroke.side for stroke in strokes):
-        is_against = sum(stroke.side * wanted for stroke in strokes) < 0
-        return [[s if s.side * wanted > 0 else s.backwards for s in reversed(strokes)] if is_against else turned]
+        is_drawn_against = sum(stroke.side * wanted for stroke in strokes) < 0
+        if is_drawn_against:
+            return [[stroke if stroke.side * wanted > 0 else stroke.backwards for stroke in reversed(strokes)]]
+        return [turned]
     return [strokes] if keeps_direction else [strokes, [stroke.backwards for stroke in reversed(strokes)]]

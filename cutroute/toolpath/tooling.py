@@ -67,9 +67,12 @@ class Tooling:
         return self.joins.leads.paths.only(self.lead_stroke)
 
     def stops(self, cuts: Indices, stations: Floats) -> Stops:
-        is_loop, leads = self.is_loop[cuts], self.joins.leads
+        """Return where the tool goes on and off when some cuts are joined at these stations."""
+        is_loop = self.is_loop[cuts]
+        leads = self.joins.leads
         way = self.first_way[cuts] + np.where(is_loop, 0, stations).astype(np.int64)
-        first, last = self.first_stroke[way], self.first_stroke[way + 1] - 1
+        first = self.first_stroke[way]
+        last = self.first_stroke[way + 1] - 1
         entries, exits = leads.ends(first, np.where(is_loop, stations, self.home[first]))
         if (several := first != last).any():
             exits[several] = leads.ends(last[several], self.home[last[several]])[1]
@@ -80,6 +83,7 @@ class Tooling:
         return self.stops(cuts, self.joins.snapped(self.lead_stroke[cuts], stations, exactly))
 
     def chains(self, cuts: Indices) -> Stops:
+        """Return a stop for each way of some chains."""
         owner, way = sg.spread(np.diff(self.first_way)[cuts])
         return self.stops(cuts[owner], way.astype(float))
 
@@ -103,7 +107,9 @@ class Tooling:
 
     def nearest(self, cuts: Indices, points: Points, as_saved: bool = False) -> Stops:
         """Return the stops that are joined nearest to these points. `as_saved` keeps any join where the leads fit."""
-        is_loop, stations, paths = self.is_loop[cuts], np.zeros(len(cuts)), self.joins.leads.paths
+        is_loop = self.is_loop[cuts]
+        stations = np.zeros(len(cuts))
+        paths = self.joins.leads.paths
         on_loops = self.loops.nearest(cuts[is_loop], points[is_loop])[0]
         stations[is_loop] = self.joins.snapped(self.lead_stroke[cuts[is_loop]], on_loops, True, not as_saved)
         two_way = np.diff(self.first_way)[cuts] == 2
@@ -120,8 +126,10 @@ class Tooling:
 
     def disc_around(self, cut: int) -> tuple[complex, float]:
         """Return the middle and the radius of a disc that holds all strokes of a cut, with their leads."""
-        leads, strokes = self.joins.leads, slice(*self.first_stroke[self.first_way[cut : cut + 2]])
-        low, high = leads.paths.boxes[strokes, :2].min(axis=0), leads.paths.boxes[strokes, 2:].max(axis=0)
+        leads = self.joins.leads
+        strokes = slice(*self.first_stroke[self.first_way[cut : cut + 2]])
+        low = leads.paths.boxes[strokes, :2].min(axis=0)
+        high = leads.paths.boxes[strokes, 2:].max(axis=0)
         longest = max(np.abs(shapes.tip[strokes]).max() for shapes in (leads.lead_in, leads.lead_out))
         return complex(*(low + high) / 2), float(np.hypot(*(high - low)) / 2 + longest)
 

@@ -1,4 +1,9 @@
-"""Where a shared edge ends in a wedge of scrap, as between two fillets, its cut runs on until the tool has room."""
+"""Where a common line ends in a wedge of scrap, as between two fillets, its cut runs on until the tool has room.
+
+  part   .-'
+========<- - - *     The offset rims meet only at the star. Without the dashed run-on, a sliver of
+  part   '-.         the wedge would keep the two parts joined.
+"""
 
 from functools import cached_property
 
@@ -18,7 +23,10 @@ class Wedges:
 
     def __init__(self, rims: list[Segments], offset_ends: Points, half: float, reach: float) -> None:
         """`offset_ends` are the ends of the strokes beside the rims, which meet at the tip of each wedge's offset."""
-        self._rims, self._offset_ends, self._half, self._reach = Paths(rims), offset_ends, half, reach
+        self._rims = Paths(rims)
+        self._offset_ends = offset_ends
+        self._half = half
+        self._reach = reach
 
     def run_on(self, path: Segments) -> Segments:
         """Return a shared edge, made longer at each end that lies in a wedge."""
@@ -27,28 +35,31 @@ class Wedges:
 
     def _middle_line(self, tip: complex) -> Segments:
         """Return the arc that leads from the tip of a wedge, midway between its sides, to where it is a kerf wide."""
-        rims, nothing = self._rims, np.empty((0, 5))
+        rims = self._rims
+        nothing = np.empty((0, 5))
         leaving, arriving = (
             np.flatnonzero(np.abs(ends(rims.segments) - tip) <= 2 * self._reach) for ends in (sg.starts, sg.ends)
         )
         if not len(leaving) or not len(arriving):
             return nothing
-        leaving, arriving = leaving[-1:], arriving[:1]
-        one, other = np.repeat(rims.owner[leaving], _STEPS), np.repeat(rims.owner[arriving], _STEPS)
-        after, before = rims.station_of(leaving, 0.0)[0], rims.station_of(arriving, 1.0)[0]
+        leaving = leaving[-1:]
+        arriving = arriving[:1]
+        one = np.repeat(rims.owner[leaving], _STEPS)
+        other = np.repeat(rims.owner[arriving], _STEPS)
+        after = rims.station_of(leaving, 0.0)[0]
+        before = rims.station_of(arriving, 1.0)[0]
         longest = min(rims.lengths[one[0]] - after, before) * (1 - 1e-9)
         along = np.geomspace(min(self._half, longest / 2), longest, _STEPS)
-        left, right = rims.points_at(one, after + along), rims.points_at(other, before - along)
+        left = rims.points_at(one, after + along)
+        right = rims.points_at(other, before - along)
         sides = left[0] - sg.starts(rims.segments[leaving])[0], right[0] - sg.ends(rims.segments[arriving])[0]
         if not _SHARPEST < np.angle(sides[1] / sides[0]) < _BLUNTEST:
             return nothing
         middles = (left + right) / 2
         room = self._room_at(middles)
-        last = int(
-            np.append(
-                (room[:-1] >= self._half) | (room[1:] < np.maximum.accumulate(room)[:-1] - self._reach / 10), True
-            ).argmax()
-        )
+        has_room = room[:-1] >= self._half
+        narrows_again = room[1:] < np.maximum.accumulate(room)[:-1] - self._reach / 10
+        last = int(np.append(has_room | narrows_again, True).argmax())
         end = self._tip_of_the_offset(tip, one[0], other[0], 1.5 * along[last] + self._half) or middles[last]
         through = middles[np.abs(np.abs(middles[: last + 1] - tip) - abs(end - tip) / 2).argmin()]
         is_midway = 0.3 < abs(through - tip) / abs(end - tip) < 0.7
@@ -61,7 +72,7 @@ class Wedges:
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree(Paths(list(self._rims.segments[:, None])).lines(self._reach / 50))
+        return shapely.STRtree(Paths.each(self._rims.segments).lines(self._reach / 50))
 
     def _tip_of_the_offset(self, tip: complex, one: int, other: int, farthest: float) -> complex | None:
         """Return the nearest end of a stroke that touches both sides of a wedge. A small pocket of scrap has none."""

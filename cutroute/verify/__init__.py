@@ -1,27 +1,28 @@
-"""Program → Verification: what the program would do to the metal, held against the parts as drawn.
+"""Motion → Verification: what a program would do to the metal, held against the drawing.
 
-The check takes each stroke's kerf out of a model of the stock, in order. It reads only the `Program` and its drawing,
-and imports nothing from the planner, so that it does not share the planner's mistakes.
+The check matches each burn with the drawn lines, and takes the kerfs out of a model of the stock, in order. It sees
+only the motion that was read back from the G-code, and imports nothing from the planner, so it cannot share its
+mistakes.
 """
 
 from cutroute import host
-from cutroute.program.program import Program
-from cutroute.verify import edges, loose_work, pierces, release
+from cutroute.post.motion import Motion
+from cutroute.post.setup import Setup
+from cutroute.verify import edges, loose_work, pierces, release, roles
 from cutroute.verify.drawn_parts import DrawnParts
 from cutroute.verify.findings import Verification
 from cutroute.verify.stock import Stock
 from cutroute.verify.tool import Tool
 
-MOST_CUTS_UNASKED = 2500  # a larger job is checked only when its G-code is written
-
 
 @host.collector_paused()
-def verify(program: Program) -> Verification:
-    """Follow a program through the stock, and return what comes out."""
-    tool = Tool(program)
-    stock, drawn = Stock(tool), DrawnParts(program.nest, tool.scale)
+def verify(setup: Setup, motion: Motion) -> Verification:
+    """Follow a program's motion through the stock, and return what comes out."""
+    tool = Tool(setup, motion)
+    stock, drawn = Stock(tool), DrawnParts(setup.nest, tool.drawn, tool.scale)
     bites = list(edges.bites(tool, drawn))
     faults = [
+        *roles.lines_not_followed(tool, drawn),
         *bites,
         *edges.uncut(tool, stock, drawn),
         *release.parts_not_free(tool, stock, drawn),
@@ -30,4 +31,15 @@ def verify(program: Program) -> Verification:
         *pierces.close_pierces(tool),
         *pierces.pierces_on_shared_edges(tool, drawn),
     ]
-    return Verification.of(faults, len(drawn.cores), loose_work.crossings(tool, stock), tool.scale)
+    spoiled = {drawn.part_of_core[core] for fault in faults for core in fault.parts}
+    placed = {
+        (fault.kind, fault.at): fault._replace(
+            at=complex(fault.at) / tool.scale, burn=None if fault.burn is None else int(tool.burn[fault.burn])
+        )
+        for fault in faults
+    }
+    crossings = tool.travel[loose_work.crossings(tool, stock)].tolist()
+    parts = len(setup.nest.parts)
+    return Verification(
+        parts - len(spoiled), parts, sorted(placed.values(), key=lambda fault: fault.kind.rank), crossings
+    )

@@ -7,10 +7,11 @@ import shapely
 
 from cutroute.arrays import Indices, Mask, Points, Shapes
 from cutroute.geometry import segments as sg
+from cutroute.geometry.regions import as_points, smallest_around
 from cutroute.verify.drawn_parts import DrawnParts
 from cutroute.verify.findings import Fault, Kind
 from cutroute.verify.stock import Stock
-from cutroute.verify.tolerances import HAIR, SAG, SLACK, as_points, smallest_around, widened
+from cutroute.verify.tolerances import HAIR, SAG, SLACK, widened
 from cutroute.verify.tool import Tool
 
 _SAME_LINE = 2 * SLACK  # a line that is drawn twice is cut once, and may lie this far from its twin
@@ -26,8 +27,8 @@ def bites(tool: Tool, drawn: DrawnParts) -> Iterator[Fault]:
     and a contour whose side the user has set against its nesting.
     """
     parts, strokes = tool.kerfs_near(drawn.cores, 1, HAIR - SLACK)
-    cuts = tool.program.path.cut[strokes]
-    is_meant = np.array([bool(tool.program.nest.cuts[cut].side) for cut in cuts.tolist()], bool)
+    cuts = tool.cut[strokes]
+    is_meant = np.array([bool(tool.nest.cuts[cut].side) for cut in cuts.tolist()], bool)
     edges = drawn.lines[np.searchsorted(drawn.cuts, cuts[is_meant])]
     is_meant[is_meant] = shapely.dwithin(edges, drawn.cores[parts[is_meant]], 2 * HAIR)
     parts, strokes = parts[~is_meant], strokes[~is_meant]
@@ -52,7 +53,8 @@ def _judge_bite(tool: Tool, drawn: DrawnParts, part: int, stroke: int, inside: s
     is_beside = shapely.dwithin(drawn.cores[others][:, None], points, touch)
     shares_an_edge = shapely.dwithin(core, drawn.cores[others], 2 * HAIR + SLACK)
     is_between = is_beside[shares_an_edge].any(axis=0) & ~shapely.intersects(core, points)
-    if not (is_excused := is_beside.any(axis=0)).all():
+    is_deep = shapely.intersects(core, points) & ~shapely.dwithin(core.boundary, points, tool.half + SLACK)
+    if not (is_excused := is_beside.any(axis=0) & ~is_deep).all():
         yield Fault(Kind.BITTEN, _median(probes[~is_excused]), [part], stroke)
     elif not is_between.all():
         yield Fault(Kind.NICKED, _median(probes[~is_between]), [part], stroke)
@@ -73,7 +75,7 @@ def uncut(tool: Tool, stock: Stock, drawn: DrawnParts) -> Iterator[Fault]:
     probes, headings, stretch = probes[is_left], headings[is_left], stretch[is_left]
     is_reachable = _is_reachable(tool, drawn, probes, headings)
     is_deep = ~_has(tool.kerfs_near(points[is_left], _CORNER, _SAME_LINE)[0], len(probes))
-    turned = drawn.lines[[tool.program.nest.cuts[cut].side in ("inside", "outside") for cut in drawn.cuts.tolist()]]
+    turned = drawn.lines[[tool.nest.cuts[cut].side in ("inside", "outside") for cut in drawn.cuts.tolist()]]
     is_reachable &= is_deep | ~_has(shapely.STRtree(turned).query(points[is_left], "dwithin", SLACK)[0], len(probes))
     tabbed = set[int]()
     for number in np.unique(stretch[is_reachable | is_deep]).tolist():
@@ -95,7 +97,7 @@ def _is_a_tab(tool: Tool, stretch: shapely.LineString) -> bool:
 
 def _not_covered(tool: Tool, stock: Stock, drawn: DrawnParts) -> Shapes:
     """Return the stretches of the drawn lines that lie in no kerf, the longest first."""
-    left, cut = drawn.lines.copy(), tool.program.path.cut[tool.cutting]
+    left, cut = drawn.lines.copy(), tool.cut[tool.cutting]
     line, kerfs = np.searchsorted(drawn.cuts, cut), stock.kerfs[tool.cutting]
     _subtract(left, line, kerfs)  # a cut's own kerfs leave little, and so few others need be tried
     left = shapely.get_parts(shapely.line_merge(left[shapely.length(left) > SLACK]))

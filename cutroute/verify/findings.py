@@ -13,6 +13,9 @@ class Kind(Enum):
 
     BITTEN = "part-bitten", "the tool cuts into a part", True
     UNCUT = "edge-uncut", "an edge is not cut, or not on its line", True
+    NOT_FOLLOWED = "line-not-followed", "a mark, a fill or a perforation is not made as it is drawn", True
+    WRONG_PASSES = "wrong-setting", "a line does not get its number of passes", True
+    WRONG_SETTING = "wrong-setting", "the tool is on where no line asks for that feed, power or height", True
     JOINED = "parts-joined", "two parts stay joined", True
     NOT_FREE = "part-not-free", "a part does not come free of the stock", True
     CUT_ON_LOOSE_PART = "work-on-loose", "a part is already loose while it is still being cut", True
@@ -29,14 +32,19 @@ class Kind(Enum):
     def __init__(self, code: str, message: str, stops: bool) -> None:
         self.code, self.message, self.stops = code, message, stops
 
+    @property
+    def rank(self) -> int:
+        """The gravest kind has the lowest."""
+        return list(Kind).index(self)
+
 
 class Fault(NamedTuple):
-    """A fault, with the parts that it keeps from coming out right, and the stroke that causes it if one does."""
+    """A fault, with the parts that it keeps from coming out right, and the burn that causes it if one does."""
 
     kind: Kind
     at: complex
     parts: Sequence[int] = ()
-    stroke: int | None = None
+    burn: int | None = None
 
     @property
     def notice(self) -> Notice:
@@ -58,15 +66,7 @@ class Verification:
     parts: int
     drawn_parts: int = field(repr=False)
     faults: list[Fault] = field(repr=False)
-    crossings: list[int] = field(repr=False)  # the idle moves that pass over a loose piece
-
-    @classmethod
-    def of(cls, faults: list[Fault], drawn_parts: int, crossings: list[int], scale: float) -> "Verification":
-        """Gather faults, the gravest first. Their places are `scale` times those in the drawing."""
-        spoiled = {part for fault in faults for part in fault.parts}
-        placed = {(fault.kind, fault.at): fault._replace(at=complex(fault.at) / scale) for fault in faults}
-        gravest_first = sorted(placed.values(), key=lambda fault: list(Kind).index(fault.kind))
-        return cls(drawn_parts - len(spoiled), drawn_parts, gravest_first, crossings)
+    crossings: list[int] = field(repr=False)  # the travels that pass over a loose piece
 
     @property
     def findings(self) -> list[Notice]:

@@ -36,7 +36,7 @@ def work_on_loose_pieces(tool: Tool, stock: Stock, drawn: DrawnParts, bites: lis
         defaultdict[int | None, list[shapely.Geometry]](list),
     )
     for bite in (bite for bite in bites if bite.kind is Kind.NICKED):
-        nicked[bite.stroke] += [drawn.cores[part].buffer(2 * HAIR) for part in bite.parts]
+        nicked[bite.burn] += [drawn.cores[part].buffer(2 * HAIR) for part in bite.parts]
     taken = np.flatnonzero(np.isfinite(pieces.removed))
     taken = taken[shapely.area(pieces.regions[taken]) > SLACK / 2 * shapely.length(pieces.regions[taken])]
     strokes, since = np.searchsorted(tool.begins, pieces.entered, "right") - 1, np.maximum(pieces.falls, pieces.entered)
@@ -49,7 +49,7 @@ def work_on_loose_pieces(tool: Tool, stock: Stock, drawn: DrawnParts, bites: lis
     lines, below = _over_loose_pieces(stock, tool.lines, tool.begins[:-1])
     for stroke in (stroke for stroke in np.unique(lines).tolist() if not nicked[stroke]):
         over = tool.lines[stroke] & shapely.union_all(pieces.regions[below[lines == stroke]])
-        is_pierced = tool.program.path.has_lead[stroke] and over.intersects(shapely.get_point(tool.lines[stroke], 0))
+        is_pierced = tool.has_lead[stroke] and over.intersects(shapely.get_point(tool.lines[stroke], 0))
         is_alone = np.isinf(pieces.removed[below[lines == stroke]]).all()  # its kerf meets none of the piece's
         if over.length > (SLACK if is_alone or is_pierced else 2 * tool.half + 0.5):
             found[stroke] = over
@@ -60,13 +60,13 @@ def work_on_loose_pieces(tool: Tool, stock: Stock, drawn: DrawnParts, bites: lis
 def _judged(tool: Tool, drawn: DrawnParts, stroke: int, over: shapely.Geometry) -> Fault:
     """`over` is the stretch of the stroke's centre line that lies on a loose piece."""
     at = middle(over)
-    parts = drawn.tree.query(shapely.Point(at.real, at.imag), "dwithin", tool.half + HAIR + SLACK).tolist()
-    if tool.program.is_mark[stroke]:
+    parts = drawn.near(shapely.Point(at.real, at.imag), tool.half + SLACK)
+    if tool.is_mark[stroke]:
         return Fault(Kind.MARK_ON_LOOSE_PIECE, at, parts, stroke)
     if parts:
         return Fault(Kind.CUT_ON_LOOSE_PART, at, parts, stroke)
     lead = shapely.LineString(sg.xy(sg.points_at(tool.paths[stroke][[0] * 5], np.linspace(0, 0.9, 5))))
-    is_lead = tool.program.path.has_lead[stroke] and shapely.dwithin(lead, over, tool.half + SLACK)
+    is_lead = tool.has_lead[stroke] and shapely.dwithin(lead, over, tool.half + SLACK)
     return Fault(Kind.LEAD_ON_LOOSE_SCRAP if is_lead else Kind.CUT_ON_LOOSE_SCRAP, at, (), stroke)
 
 

@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Indices, Mask, Shapes
+from cutroute.geometry.regions import smallest_around
 from cutroute.verify.drawn_parts import DrawnParts
 from cutroute.verify.findings import Fault, Kind
 from cutroute.verify.stock import Stock
-from cutroute.verify.tolerances import HAIR, SAG, SLACK, merged, middle, smallest_around, touching_groups, widened
+from cutroute.verify.tolerances import HAIR, SAG, SLACK, merged, middle, touching_groups, widened
 from cutroute.verify.tool import Tool
 
 
@@ -32,8 +33,9 @@ def parts_not_free(tool: Tool, stock: Stock, drawn: DrawnParts) -> Iterator[Faul
 
 def _survivors(stock: Stock, drawn: DrawnParts) -> tuple[Indices, Shapes]:
     """Return the parts that must leave the stock and that the kerfs leave something of, and a point on each."""
-    cores = drawn.cores[: len(drawn.cores) - drawn.has_blank]
+    cores = drawn.cores
     points = shapely.point_on_surface(cores)
+    points[drawn.is_blank] = None
     kerfs = shapely.STRtree(stock.kerfs)
     for part in np.unique(shapely.STRtree(points).query(stock.kerfs, "intersects")[1]).tolist():
         left = cores[part] - shapely.union_all(stock.kerfs[kerfs.query(cores[part], "intersects")])

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from cutroute.arrays import Indices
 from cutroute.errors import Answer, Question
 from cutroute.options import Options
-from cutroute.program.program import Program
+from cutroute.post.setup import Setup
 from cutroute.verify.findings import Fault, Kind, Verification
 
 _ANYWAY = Answer("write the program as it is", ["--as-drawn"])
@@ -13,13 +14,13 @@ _MOST_HANDLES = 8
 _OF_LOOSE_PIECES = (Kind.CUT_ON_LOOSE_PART, Kind.MARK_ON_LOOSE_PIECE, Kind.LEAD_ON_LOOSE_SCRAP)
 
 
-def questions_about(program: Program, verified: Verification, options: Options) -> list[Question]:
-    """Return one question for each kind of fault that stops the G-code."""
+def questions_about(setup: Setup, verified: Verification, cuts: Indices) -> list[Question]:
+    """Return one question for each kind of fault that stops the G-code. `cuts` names the cut of each burn."""
     kinds = defaultdict(list)
     for fault in verified.stopping:
         kinds[fault.kind].append(fault)
     return [
-        Question(kind.code, _words(options, faults), faults[0].at, [*_remedies(program, faults[0]), _ANYWAY])
+        Question(kind.code, _words(setup.options, faults), faults[0].at, [*_remedies(setup, faults[0], cuts), _ANYWAY])
         for kind, faults in kinds.items()
     ]
 
@@ -32,9 +33,9 @@ def _words(options: Options, faults: list[Fault]) -> str:
     return kind.message + others + (f", which an order without {' and '.join(forced)} may avoid" if forced else "")
 
 
-def _remedies(program: Program, fault: Fault) -> Iterator[Answer]:
+def _remedies(setup: Setup, fault: Fault, cuts: Indices) -> Iterator[Answer]:
     """Offer to undo each option that can cause the fault, and last to leave out the line at which it happens."""
-    options = program.tool
+    options = setup.options.tool
     if fault.kind in _OF_LOOSE_PIECES and options.pierce != "any":
         yield Answer("let cutroute choose where to pierce", ["--pierce", "any"])
     if options.lead_in and (fault.kind in _OF_LOOSE_PIECES or fault.kind is Kind.BITTEN):
@@ -43,7 +44,7 @@ def _remedies(program: Program, fault: Fault) -> Iterator[Answer]:
         yield Answer("leave no tabs", ["--tabs", "0"])
     if options.kerf:
         yield Answer("cut on the drawn lines, which takes half the kerf off every edge", ["--kerf", "0"])
-    if fault.stroke is not None:
-        cut = program.nest.cuts[program.path.cut[fault.stroke]]
+    if fault.burn is not None:
+        cut = setup.nest.cuts[cuts[fault.burn]]
         if 0 < len(cut.handles) <= _MOST_HANDLES and not cut.style.blocks:
             yield Answer("leave that line out", ["--skip", ",".join(f"handle:{handle}" for handle in cut.handles)])

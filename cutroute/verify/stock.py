@@ -7,7 +7,6 @@ faces are in contact until the tool has passed all the edges that they share, an
 contacts leads out of the group. That is a widest-path problem, which Dijkstra's algorithm solves for all faces at once.
 """
 
-from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,9 @@ import shapely
 
 from cutroute.arrays import Floats, Indices, Mask, Pairs, Points, Shapes
 from cutroute.geometry import segments as sg
-from cutroute.verify.tolerances import SAG, holes_of, smallest_around, touching_groups, widened
+from cutroute.geometry.neighbours import widest_paths
+from cutroute.geometry.regions import smallest_around
+from cutroute.verify.tolerances import SAG, holes_of, touching_groups, widened
 from cutroute.verify.tool import Tool
 
 _GRID = SAG / 100  # outlines that coincide must become one, or hairs of faces would lie between them
@@ -35,12 +36,10 @@ class Stock:
     """A piece's region includes whatever is cut inside it by kerfs that do not touch its own."""
 
     def __init__(self, tool: Tool) -> None:
-        strokes, nest = tool.cutting, tool.program.nest
+        strokes, nest = tool.cutting, tool.nest
         self.kerfs = np.full(len(tool.lines), None)
         self.kerfs[strokes] = kerfs = widened(tool.lines[strokes], tool.reaches[strokes])
-        is_knot = np.array(
-            [not nest.cuts[cut].closed or bool(nest.common_lines) for cut in tool.program.path.cut.tolist()]
-        )
+        is_knot = np.array([not nest.cuts[cut].closed or bool(nest.common_lines) for cut in tool.cut.tolist()], bool)
         is_knot[is_knot] = ~shapely.is_simple(tool.lines[is_knot])
         alone, groups = touching_groups(kerfs)
         groups += [[stroke] for stroke in alone[is_knot[strokes[alone]]]]
@@ -77,7 +76,7 @@ def _pieces_of_group(tool: Tool, strokes: Indices, is_knot: Mask) -> Pieces:
     )
     first = sg.offsets(np.bincount(face[ring]))[:-1]
     entered, removed = np.minimum.reduceat(passed, first), np.maximum.reduceat(passed, first)
-    falls = _held_until(*_contacts(sg.as_points(corners), ring, face, passed), len(faces))
+    falls = widest_paths(*_contacts(sg.as_points(corners), ring, face, passed), len(faces))
     return Pieces(*(column[falls < removed] for column in (faces, falls, entered, removed)))
 
 
@@ -98,20 +97,3 @@ def _contacts(corners: Points, ring: Indices, face_of_ring: Indices, passed: Flo
     parted = np.full(len(keys), -np.inf)
     np.maximum.at(parted, contact, np.append(np.minimum(lasts[:-1], lasts[1:])[is_twin], lasts[is_rim]))
     return np.stack(np.divmod(keys, outside + 1), 1), parted
-
-
-def _held_until(contacts: Pairs, parted: Floats, outside: int) -> Floats:
-    """Return for each face the time at which its last chain of contacts to the outside breaks."""
-    onward: list[list[tuple[int, float]]] = [[] for _ in range(outside + 1)]
-    for (one, other), time in zip(contacts.tolist(), parted.tolist(), strict=True):
-        onward[one].append((other, time))
-        onward[other].append((one, time))
-    held, latest = dict[int, float](), [(-np.inf, outside)]
-    while latest:
-        negated, face = heappop(latest)
-        if face not in held:
-            held[face] = -negated
-            for other, time in onward[face]:
-                if other not in held:
-                    heappush(latest, (max(negated, -time), other))
-    return np.array([held.get(face, np.inf) for face in range(outside)])

@@ -3,8 +3,7 @@
 import numpy as np
 import shapely
 
-from cutroute.arrays import Floats, Indices, Points, Shapes
-from cutroute.geometry import segments as sg
+from cutroute.arrays import Floats, Indices, Shapes
 from cutroute.geometry.neighbours import linked_groups
 
 SLACK = 0.05  # a part may be off by this much, and an idle move may cut a loose piece's corner by it
@@ -42,19 +41,6 @@ def holes_of(polygons: Shapes) -> tuple[Shapes, Indices]:
     rings, owner = shapely.get_rings(polygons, return_index=True)
     is_hole = np.diff(owner, prepend=-1) == 0
     return (shapely.polygons(rings[is_hole]) if is_hole.any() else np.empty(0, object)), owner[is_hole]
-
-
-def smallest_around(regions: Shapes, points: Shapes) -> Indices:
-    """Return for each point the smallest of the regions that holds it, or -1."""
-    region, point = shapely.STRtree(points).query(regions, "intersects")
-    largest_first = np.argsort(-shapely.area(regions)[region], kind="stable")
-    smallest = np.full(len(points), -1)
-    smallest[point[largest_first]] = region[largest_first]
-    return smallest
-
-
-def as_points(points: Points) -> Shapes:
-    return shapely.points(sg.xy(points))
 
 
 def middle(shape: shapely.Geometry) -> complex:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from cutroute.arrays import Indices
 from cutroute.contours.nest import Nest
 from cutroute.errors import Notice
+from cutroute.geometry.paths import Paths
 from cutroute.options import SearchOptions
-from cutroute.program.program import Program
 from cutroute.units import in_unit
 
 
@@ -26,13 +27,13 @@ class FinishRule(NamedTuple):
 
 
 def outlines_of(nest: Nest) -> list[int]:
-    return [number for number, cut in enumerate(nest.cuts) if cut.closed and not cut.mark and cut.level % 2 == 0]
+    return [number for number, cut in enumerate(nest.cuts) if cut.closed and nest.parts.is_outline[number]]
 
 
-def weak_finishes(program: Program) -> list[Notice]:
-    nest, path, notices = program.nest, program.path, []
-    rule = FinishRule.of(program.options.search, nest)
-    sag, last = rule.width / 250, {cut: stroke for stroke, cut in enumerate(path.cut.tolist())}
+def weak_finishes(nest: Nest, rule: FinishRule, burns: Paths, cuts: Indices) -> list[Notice]:
+    """Return a warning for each outline that ends weakly. `cuts` names the one that each burn belongs to."""
+    notices = []
+    sag, last = rule.width / 250, {cut: stroke for stroke, cut in enumerate(cuts.tolist())}
     closed = np.array([cut for cut in last if nest.cuts[cut].closed and not nest.cuts[cut].mark], np.int64)
     if not len(closed):
         return []
@@ -40,12 +41,12 @@ def weak_finishes(program: Program) -> list[Notice]:
     tree = shapely.STRtree(regions)
     for place in np.flatnonzero(np.isin(closed, outlines_of(nest))):
         stroke = np.array([last[closed[place]]])
-        length = np.minimum(path.strokes.lengths[stroke], rule.length)
-        end = path.strokes.stretches(stroke, path.strokes.lengths[stroke] - length, length).lines(sag)[0]
+        length = np.minimum(burns.lengths[stroke], rule.length)
+        end = burns.stretches(stroke, burns.lengths[stroke] - length, length).lines(sag)[0]
         support = end.buffer(rule.width) - regions[place]
         near = tree.query(support)
         metal = (support if sheet is None else support & sheet) - shapely.union_all(regions[near[near < place]])
         if (void := 1 - metal.area / support.area) > rule.share:
             message = f"an outline ends where {void:.0%} of the metal beside it is gone"
-            notices.append(Notice("weak-finish", message, complex(path.strokes.ends[stroke[0]])))
+            notices.append(Notice("weak-finish", message, complex(burns.ends[stroke[0]])))
     return notices

@@ -134,7 +134,6 @@ def tooling(files: list[Path]) -> None:
 
 def checking(files: list[Path]) -> None:
     """The check of a program alone, on a nest tiled 1 and 10 times: the best of three."""
-    from cutroute.outputs.checked import checked
     from cutroute.verify import verify
 
     heading("File", "Options", "Contours", "Seconds")
@@ -145,12 +144,13 @@ def checking(files: list[Path]) -> None:
             units = _tiled(file, columns, rows, path := Path(folder, "tiled.dxf"))
             nest = cutroute.read(path, units=units)
         assert isinstance(nest, cutroute.Nest)
-        program = checked(cutroute.route(nest, **options | Keywords(method="heuristic", time=1))).program
+        program = cutroute.route(nest, **options | Keywords(method="heuristic", time=1)).program
+        assert program is not None
         row(
             file.name,
             " ".join(options) or "none",
             len(nest.cuts),
-            min(repeat(partial(verify, program), number=1, repeat=3)),
+            min(repeat(partial(verify, program.setup, program.motion), number=1, repeat=3)),
         )
 
 
@@ -185,7 +185,7 @@ def layout(files: list[Path]) -> None:
     heading("File", "Shapes", "Parts", "Sheets", "Yield of the full ones", "Seconds", "Peak, MB")
     for path in files:
         nest: Any = cutroute.read(path)
-        shapes = sum(fill.is_part for fill in nest.fills)
+        shapes = len(nest.parts)
         (report,), wall, peak = command_line("layout", f"{path}:{-(-500 // shapes)}", "--stock=2000x1000")
         sheets = report["sheets"]
         full = sum(sheet["yield"] for sheet in sheets[:-1]) / max(len(sheets) - 1, 1)
@@ -199,3 +199,14 @@ def batch(files: list[Path]) -> None:
         with tempfile.TemporaryDirectory() as folder:
             done = command_line("route", *files, "--workers", workers, "--threads", 1, "-o", Path(folder, "{name}.png"))
         row(workers, len(done.reports), done.wall)
+
+
+def kernel_cache(files: list[Path]) -> None:
+    """A whole command with our own loader of compiled kernels, and with numba's: the best of five each."""
+    start = "from cutroute.cli import main; main()"
+    theirs = "from cutroute.solvers.kernels import compiler; compiler._quick_cache = None; "
+    heading("File", "Ours", "Numba's")
+    for file in files:
+        commands = [(sys.executable, "-c", first + start, "route", file, "--json") for first in ("", theirs)]
+        with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, CUTROUTE_CACHE=folder):
+            row(file.name, *(min(run(*command).wall for _ in range(6)) for command in commands))

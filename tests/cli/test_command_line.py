@@ -54,7 +54,7 @@ def test_warnings_are_grouped_in_the_terminal_and_whole_in_json(cli, dxf):
 
 @pytest.mark.parametrize(("output", "status"), [("a.dxf", 1), ("no/b.png", 1), ("b.doc", 2), ("b.nc", 2)])
 def test_outputs_are_checked_before_the_search(cli, dxf, monkeypatch, output, status):
-    monkeypatch.setattr("cutroute.batch.task.solve", lambda *_: pytest.fail("the search began"))
+    monkeypatch.setattr("cutroute.pipeline.run_job", lambda *_: pytest.fail("the search began"))
     content = (path := dxf(plate, "a.dxf")).read_bytes()
     result = cli("route", path, "-o", output)
     assert (result.status, result.err.startswith(f"error: {output}"), path.read_bytes()) == (status, True, content)

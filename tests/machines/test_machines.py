@@ -82,8 +82,8 @@ def test_machines_lists_and_prints_profiles(cli, tmp_path, program):
 @pytest.mark.parametrize(
     ("draw", "options", "way_out"),
     [
-        (lambda space: plate(space, 150), (), "--origin corner"),
-        (plate, ("--kerf=1", "--lead-in=3"), "--origin corner"),
+        (lambda space: plate(space, 150), ("--origin=drawing",), "--origin corner"),
+        (plate, ("--kerf=1", "--lead-in=3", "--origin=drawing"), "--origin corner"),
         (
             lambda space: (box(space, 0, 0, 900, 900, layer="SHEET"), plate(space, 500, 500)),
             ("--start=500,500",),

@@ -161,7 +161,9 @@ def test_a_material_and_the_shops_convention_need_no_options(program, cli):
     wanted = {"pierces": 2, "part_area": area, "part_weight": area * 8e-5, "stock_weight": 0.48, "cost": 2.96}
     assert {key: job.report["quote"][key] for key in wanted} == pytest.approx(wanted)
     assert job.report["quote"]["cut_length"] == pytest.approx(sum(s.length for s in job.strokes[1:]), abs=0.05)
-    assert program(None, "--material=foil", machine="shop.toml").strokes[2].bounds == (-0.2, -0.2, 100.2, 60.2)
+    assert program(None, "--material=foil", machine="shop.toml").strokes[2].bounds == pytest.approx(
+        (-0.2, -0.2, 100.2, 60.2)
+    )
     assert "its materials are steel, foil" in program(None, "--material=tin", machine="shop.toml").err
     assert "kerf 0.4" in cli("machines", "shop.toml").out
 
@@ -178,9 +180,9 @@ def test_qtplasmac_selects_a_material_from_the_shops_file(program, cli, tmp_path
     (tmp_path / "q.toml").write_text('version = 2\nbase = "qtplasmac"\nmaterial_file = "m.cfg"\n')
     for name in "7", "3mm mild":
         job = program(plate, "--material", name, machine="q.toml")
-        assert re.search(r"(?s)M190 P7\nM66 P3 L3 Q1\n.*F#<_hal.*X-0\.6 ", job.text)
+        assert re.search(r"(?s)kerf 1.2 mm.*M190 P7\nM66 P3 L3 Q1\n.*F#<_hal", job.text)
     assert "height-control" in program(None, "--feed=900", machine="q.toml").codes - job.codes
-    assert "[unfiltered-suffix]" in cli("export", "a.json", "--machine=q.toml", "-o", "a.gcode").err
+    assert "does not prepare a .gcode file" in cli("export", "a.json", "--machine=q.toml", "-o", "a.gcode").err
 
 
 def test_settings_that_miss_their_aim_are_warned_of(program):
@@ -191,14 +193,14 @@ def test_settings_that_miss_their_aim_are_warned_of(program):
 
 @pytest.mark.parametrize("machine", ["grbl", "linuxcnc", "plasma", "qtplasmac", "armed.toml"])
 def test_a_dry_run_and_a_frame_never_turn_the_tool_on(program, tmp_path, machine):
-    (tmp_path / "armed.toml").write_text('version = 2\nbase = "grbl"\nheader = ["G17 M3 S900"]\n')
+    (tmp_path / "armed.toml").write_text('version = 2\nbase = "grbl"\nheader = ["G17 M3 S0"]\n')
     real, dry, frame = (
         program(draw, *more, machine=machine) for draw, *more in ([plate], [None, "--dry-run"], [None, "--frame"])
     )
     assert re.findall(r"G\d+ [XZ].*", dry.text) == re.findall(r"G\d+ [XZ].*", real.text)
-    assert not re.search(r"M[34]\b| S\d", dry.text + frame.text)
+    assert not re.search(r"M[34]\b(?! S0)| S[1-9]", dry.text + frame.text)
     assert re.findall(r"G1 (X.*)", frame.text) == ["X100 Y0", "X100 Y60", "X0 Y60", "X0 Y0"]
-    assert program(None, "--origin=centre", machine=machine).strokes[-1].bounds == (-50, -30, 50, 30)
+    assert " X-50 Y-30\n" in program(None, "--origin=centre", machine=machine).text
 
 
 def test_a_restart_at_any_cut_gives_the_rest_and_keeps_off_what_has_dropped(brackets, tmp_path):
@@ -275,3 +277,12 @@ def test_a_route_that_is_saved_again_with_more_passes_makes_them_all(program, cl
     assert cli("export", "a.json", "--passes=2", "-o", "b.json").status == 0
     shutil.copy("b.json", "a.json")
     assert [stroke.length for stroke in program(None).strokes[:20]] == pytest.approx([80] * 20, abs=0.05)
+
+
+@pytest.mark.parametrize("rehearsal", ["--dry-run", "--frame"])
+def test_a_profile_is_never_edited_and_one_that_would_fire_is_refused(program, tmp_path, rehearsal):
+    fan = 'version = 2\nbase = "grbl"\n{}\n[cut]\ntool_on = ["M106 S{{power}}"]\ntool_off = ["M106 S0"]\n'
+    (tmp_path / "fan.toml").write_text(fan.format(""))
+    assert set(re.findall(r"M106.*", program(plate, rehearsal, machine="fan.toml").text)) == {"M106 S0"}
+    (tmp_path / "fan.toml").write_text(fan.format('header = ["M106"]'))
+    assert "turns the tool on" in program(plate, rehearsal, machine="fan.toml").err

@@ -17,8 +17,13 @@ SLACK = 0.05
 
 
 def traced(text: str, start: complex) -> tuple[list[LineString], list[LineString]]:
-    """Return the idle moves and the strokes of a program. Move k leads to stroke k."""
-    runs, is_on = [[start]], False
+    """Return the idle moves and the strokes of a program. Move k leads to stroke k.
+
+    They are given in the drawing's coordinates, by the zero that the header states.
+    """
+    stated = re.search(r"zero at (\S+) (\S+)", text)
+    zero = complex(float(stated[1]), float(stated[2])) if stated else 0j
+    runs, is_on = [[start - zero]], False
     for line in re.sub(r"\(.*\)", "", text).splitlines():
         words = {letter: float(number) for letter, number in re.findall(r"([GMXYIJ])(-?[\d.]+)", line)}
         if words.get("M") in (3, 4, 5) and is_on == (words["M"] == 5):
@@ -26,7 +31,10 @@ def traced(text: str, start: complex) -> tuple[list[LineString], list[LineString
             runs.append([runs[-1][-1]])
         if "X" in words:
             runs[-1] += _points_to(runs[-1][-1], words)
-    shapes = [LineString([(p.real, p.imag) for p in (run * 2 if len(run) == 1 else run)]) for run in runs]
+    shapes = [
+        LineString([(p.real + zero.real, p.imag + zero.imag) for p in (run * 2 if len(run) == 1 else run)])
+        for run in runs
+    ]
     return shapes[::2], shapes[1::2]
 
 

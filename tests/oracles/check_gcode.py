@@ -14,11 +14,10 @@ import numpy as np
 import shapely
 
 import cutroute
-from cutroute.contours.contacts import valid
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.machines.profile import load_machine
-from cutroute.outputs.checked import checked
+from cutroute.pipeline import finished
 
 SAG_MM, RETRACE_MM = 0.002, 0.02
 
@@ -57,9 +56,9 @@ def _arc(start: complex, end: complex, centre: complex, turn: float) -> list[com
 
 def retrace_error(route: cutroute.Route, folder: Path, machine: str = "linuxcnc") -> float:
     """Return the farthest, in mm, that the interpreter's moves and the intended ones are apart."""
-    cutroute.save(route, folder / "route.ngc", machine=machine)
-    program = checked(route, load_machine(str(machine))).program
-    mm = program.nest.unit.mm
+    cutroute.save(route, folder / "route.ngc", machine=machine, origin="drawing")
+    program = finished(route, load_machine(str(machine)), {}).program
+    mm = program.setup.nest.unit.mm
     intended = Paths([stroke * [mm, mm, mm, mm, 1] for stroke in program.path.strokes]).lines(SAG_MM)
     pairs = zip(intended, interpreted(folder / "route.ngc"), strict=True)
     return max(max(_farthest(one, other), _farthest(other, one)) for one, other in pairs)
@@ -73,15 +72,10 @@ def _farthest(line: shapely.LineString, other: shapely.LineString) -> float:
 
 def intrusions(route: cutroute.Route) -> list[complex]:
     """Return a place on each stroke with a scrap side whose centre line enters a part."""
-    program = checked(route).program
-    nest, sag = program.nest, SAG_MM / program.nest.unit.mm
-    if not nest.fills:
-        return []
-    metal = shapely.Polygon()
-    for region, fill in zip(Paths([fill.loop for fill in nest.fills]).regions(sag), nest.fills, strict=True):
-        region = valid(region, sag)
-        metal = metal.union(region) if fill.is_part else metal.difference(region)
-    shared = [web.edges[web.is_part[web.left] & web.is_part[web.right]] for web in nest.common_lines]
+    program = route.program
+    nest, sag = program.setup.nest, SAG_MM / program.setup.nest.unit.mm
+    metal = shapely.union_all(nest.parts.regions(sag))
+    shared = [group.edges[group.is_part[group.left] & group.is_part[group.right]] for group in nest.common_lines]
     seams = (
         shapely.buffer(Paths(list(np.vstack([np.empty((0, 5)), *shared])[:, None])).lines(sag), nest.tolerance)
         if shared

@@ -124,7 +124,7 @@ def outcome(seed: int, folder: Path) -> tuple[str, str]:
     options, nest = sheet.options, cutroute.read(folder / "job.dxf", sheet="none", confirm="*")
     route = cutroute.route(nest, start=(0, 0), method="heuristic", **options)
     assert route.verified is not None
-    cutroute.save(route, folder / "job.nc", machine=options["machine"], as_drawn=True)
+    cutroute.save(route, folder / "job.nc", machine=options["machine"], as_drawn=True, origin="drawing")
     text, codes = (folder / "job.nc").read_text(), {finding.code for finding in route.verified.findings}
     views = [judged(text, 0j, sheet.parts, options["kerf"], options["tabs"], wall) for wall in (0, _WALL)]
     surely, perhaps = set(views[0].faults) & set(views[1].faults), set(views[0].faults) | set(views[1].faults)

@@ -125,7 +125,7 @@ def test_a_saved_route_needs_neither_its_drawing_nor_the_reader(cli, dxf, tmp_pa
         lambda whole: whole["path"].update(cut=[0, 7]),
         lambda whole: whole["nest"]["cuts"][0].update(path=[[1, 2]]),
         lambda whole: whole["path"]["strokes"][1][1].__setitem__(4, -0.3),
-        lambda whole: whole.update(version=2),
+        lambda whole: whole.update(version=99),
     ],
 )
 def test_a_damaged_path_never_reaches_a_machine(cli, dxf, tmp_path, damage):
@@ -151,7 +151,7 @@ def test_the_route_of_a_graph_saves_and_loads(tmp_path):
     ("damage", "words"),
     [
         (lambda saved: saved["cuts"].reverse(), "breaks the precedence"),
-        (lambda saved: saved["cuts"].pop(), "each of the drawing's cuts"),
+        (lambda saved: saved["cuts"].pop(), "no longer match"),
         (lambda saved: saved["cuts"][0].update(pierce=[1, 1]), "does not lie on its cut"),
         (lambda saved: saved.pop("proof"), "lacks 'proof'"),
         (lambda saved: saved.update(schema=2), "newer cutroute"),

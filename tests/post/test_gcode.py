@@ -86,7 +86,7 @@ def test_qtplasmac_slows_small_holes_and_writes_them_whole(cli, dxf, tmp_path):
 
 def test_marks_come_first_with_their_own_settings(cli, dxf, tmp_path):
     path = dxf(lambda space: (plate(space), space.add_line((60, 9), (60, 50), dxfattribs={"layer": "MARK"})))
-    cli("route", path, "--mark-layers", "mark", "--machine", "grbl", "-o", "a.nc")
+    cli("route", path, "--mark", "mark", "--machine", "grbl", "-o", "a.nc")
     assert re.findall(r"F\d+ M\d S\d+", (tmp_path / "a.nc").read_text()) == ["F2000 M4 S200", *["F600 M3 S1000"] * 2]
 
 
@@ -144,7 +144,7 @@ def test_gcode_waits_until_a_doubt_is_settled(cli, dxf, tmp_path, draw, answer):
 
 def test_marks_are_never_made_with_the_settings_for_cutting(cli, tmp_path):
     (tmp_path / "m.toml").write_text(PROFILE)
-    result = cli("route", SMALL, "--mark-layers", "CUT", "--machine", "m.toml", "-o", "a.nc")
+    result = cli("route", SMALL, "--mark", "CUT", "--machine", "m.toml", "-o", "a.nc")
     assert (result.status, "no [mark]" in result.err) == (1, True)
 
 

@@ -167,16 +167,9 @@ def test_a_terminal_gets_a_numbered_prompt(dxf, tmp_path):
     assert b"next time, add --skip linetype:HIDDEN2" in shown
 
 
-def test_a_route_saved_before_a_question_existed_still_exports(cli, dxf, tmp_path):
-    def draw(space):
-        with_plate(dashed)(space)
-        space.add_text("7", dxfattribs={"layer": "ID"})
-
-    (saved,) = cli("route", dxf(draw), "--json").reports
-    (tmp_path / "a.json").write_text(json.dumps(saved))
-    assert cli("export", "a.json", "--machine", "grbl", "-o", "a.nc").status == 1
-    del saved["questions"], saved["source"]["options"]["edition"]
-    saved["warnings"], saved["source"]["options"]["mark_layers"] = [], ["ID"]
-    (tmp_path / "a.json").write_text(json.dumps(saved))
-    result = cli("export", "a.json", "--machine", "grbl", "-o", "a.nc")
-    assert (result.status, "[broken-line]" in result.err) == (0, True)
+def test_a_route_saved_before_a_question_existed_is_asked_it(cli, dxf, tmp_path):
+    (saved,) = cli("route", dxf(with_plate(dashed)), "--json").reports
+    del saved["questions"]
+    (tmp_path / "a.json").write_text(json.dumps(saved | {"warnings": []}))
+    export = "export", "a.json", "--machine", "grbl", "-o", "a.nc"
+    assert (cli(*export).status, cli(*export, "--as-drawn").status) == (1, 0)

@@ -1,7 +1,6 @@
 """Entities, blocks, layers, units and the ways in which files differ."""
 
 import codecs
-import io
 import math
 import re
 
@@ -12,9 +11,7 @@ from fuzz import fuzz
 from sketches import PLATE_LENGTH, box, codes, length, lines, plate, shape
 
 import cutroute
-from cutroute.readers import dxf, source
-from cutroute.readers.dxf import runs
-from cutroute.saved import earlier
+from cutroute.readers import source
 
 ELLIPSE = 96.884482  # the perimeter for half-axes of 20 and 10
 DOWN = {"extrusion": (0, 0, -1)}
@@ -127,10 +124,10 @@ def with_bend_line(space):
 
 def test_layer_options(read):
     assert "layer-not-for-cutting" in codes(read(with_bend_line))
-    for options in {"layers": "cut*"}, {"skip_layers": "bend"}:
+    for options in {"cut": "cut*"}, {"skip": "bend"}:
         assert shape(read(with_bend_line, **options)) == (2, 0, 1)
     with pytest.raises(cutroute.InputError, match=r"'CUT2' matches no layer; the layers are .*BEND, Cut 1"):
-        read(with_bend_line, layers="CUT2")
+        read(with_bend_line, cut="CUT2")
 
 
 @pytest.mark.parametrize(
@@ -227,11 +224,6 @@ def own_block(space):
     space.add_blockref("LOOP", (0, 0))
 
 
-def test_the_first_reader_also_refuses_a_block_that_contains_itself(dxf):
-    with pytest.raises(cutroute.InputError, match="'LOOP' contains itself"):
-        earlier._first_drawing(source.load(dxf(own_block)))
-
-
 @pytest.mark.parametrize(
     ("draw", "words"),
     [
@@ -276,50 +268,3 @@ def test_mutated_files_never_crash_the_reader():
     outcomes = fuzz(range(250))
     assert outcomes["crashed"] == 0
     assert min(outcomes["read"], outcomes["refused"]) > 25
-
-
-def exploded(space):
-    """Runs of plain entities, among others that end a run, and a block whose entities come later in the file."""
-    space.doc.blocks.new("B").add_circle((0, 0), 2)
-    for row in range(4):
-        look = {"layer": "AB"[row % 2], "color": 5 * (row // 2)}
-        for k in range(9):
-            space.add_line((k, 10 * row, row), (k + 1, 10 * row + 0.1, row), look)
-            space.add_arc((k, 10 * row + 5), 0.3, 45 * k, 360, dxfattribs=look)
-        space.add_line((0, row), (5, row, 3), look)
-        space.add_arc((3, row), 1, 0, 90, dxfattribs=look | {"extrusion": (0, 0, -1)})
-        space.add_polyline2d([(0, 0), (1, row), (2, 0)])
-        space.add_blockref("B", (row, 50))
-        space.add_text("A")
-    for k in range(9):
-        space.doc.layout().add_line((k, 0), (k, 1))
-
-
-@pytest.mark.parametrize(("version", "has_handles"), [("R12", False), ("R12", True), ("R2010", True)])
-def test_runs_of_plain_entities_are_read_as_ezdxf_reads_them(version, has_handles, monkeypatch):
-    document, text = ezdxf.new(version), io.StringIO()
-    exploded(document.modelspace())
-    document.write(text)
-    lines = text.getvalue().splitlines()
-    tags = [tag for tag in zip(lines[::2], lines[1::2], strict=True) if has_handles or int(tag[0]) not in (5, 105)]
-    data = "".join(f"{code}\n{value}\n" for code, value in tags if has_handles or value != "$HANDSEED").encode()
-
-    def seen():
-        drawing = dxf.read_dxf(source.Source("a.dxf", data))
-        shapes = [
-            (*entity[:3], entity.shape.segments.tolist(), entity.shape[1:4], entity.whole)
-            for entity in drawing.entities
-        ]
-        return shapes, [extra[:3] for extra in drawing.extras]
-
-    assert runs.Runs(data).count >= 4 * 17
-    quickly = seen()
-    monkeypatch.setattr(runs, "_SHORTEST", 10**6)
-    assert quickly == seen()
-
-
-def test_an_entity_without_a_handle_gets_none_that_a_run_has():
-    run = "".join(f"0\nLINE\n5\n{32 + k:X}\n10\n{k}\n20\n0\n11\n{k + 1}\n21\n0\n" for k in range(12))
-    header, circle = "0\nSECTION\n2\nHEADER\n9\n$HANDSEED\n5\n20\n0\nENDSEC\n", "0\nCIRCLE\n10\n0\n20\n9\n40\n1\n"
-    data = f"{header}0\nSECTION\n2\nENTITIES\n{run}{circle}0\nENDSEC\n0\nEOF\n".encode()
-    assert len({entity.handles for entity in dxf.read_dxf(source.Source("a.dxf", data)).entities}) == 13

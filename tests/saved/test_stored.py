@@ -11,11 +11,18 @@ import cutroute
 from cutroute.server.saved_settings import SavedSettings
 
 STORED = ROOT / "tests" / "stored"
-ROUTES = [path for path in sorted(STORED.glob("*/*.json")) if path.name != "page.json"]
+MISREAD = ("mean_layers_in_a_wrapper", "mean_mirrored_root", "read_ellipse_rounded_up", "read_no_version")
+CHANGED = ("4e60739/mean_sublayer.json", "a46fe4d/tool_abutting_parts.json")  # a mark was cut; an edge was cut twice
+ROUTES = [path for path in sorted(STORED.glob("*/*.json")) if path.stem not in ("page", *MISREAD)]
+RENAMED = {"layers": "cut", "mark_layers": "mark", "skip_layers": "skip"}
 
 
 def name_of(path):
     return f"{path.parent.name}/{path.name}"
+
+
+def commands_of(program):
+    return [line for line in program.read_text().splitlines() if line[0] != "("]
 
 
 def assert_same_cuts(new, old):
@@ -33,25 +40,27 @@ def test_a_stored_route_opens_whole(stored, tmp_path):
     for key in "idle", "proof", "start", "end", "method", "extent", "sheet":
         assert after[key] == before[key]
     assert after["warnings"][: len(before["warnings"])] == before["warnings"]
-    assert (before["source"]["options"] | {"edition": 0}).items() <= (
-        after["source"]["options"] | {"edition": 0}
-    ).items()
-    if (program := stored.with_suffix(".nc")).exists():
+    options = {
+        RENAMED.get(name, name): value for name, value in before["source"]["options"].items() if name != "edition"
+    }
+    assert options.items() <= after["source"]["options"].items()
+    assert ("path-changed" in [notice.code for notice in route.warnings]) == (name_of(stored) in CHANGED)
+    if (program := stored.with_suffix(".nc")).exists() and name_of(stored) not in CHANGED:
         machine = "grbl" if "GRBL" in program.read_text() else "linuxcnc"
         for again in route, cutroute.load(tmp_path / "again.json"):
-            cutroute.save(again, tmp_path / "again.nc", machine=machine)
+            cutroute.save(again, tmp_path / "again.nc", machine=machine, as_drawn=True)
             assert_same_cuts(tmp_path / "again.nc", program)
 
 
-def test_a_stored_route_that_spoils_a_part_only_warns(tmp_path):
+def test_a_stored_route_that_spoils_a_part_is_stopped_like_any_other():
     route = cutroute.load(STORED / "4e60739" / "piece_filler_between_discs.json")
-    assert ("work-on-loose" in [notice.code for notice in route.warnings], route.questions) == (True, [])
+    assert [question.code for question in route.questions] == ["work-on-loose"]
 
 
 @pytest.mark.parametrize("profile", sorted(STORED.glob("4e60739/*.toml")), ids=name_of)
 def test_a_stored_profile_gives_the_same_program(profile, tmp_path):
     cutroute.save(cutroute.load(profile.with_name("hold_brackets.json")), tmp_path / "a.ngc", machine=profile)
-    assert (tmp_path / "a.ngc").read_text() == profile.with_suffix(".ngc").read_text()
+    assert commands_of(tmp_path / "a.ngc") == commands_of(profile.with_suffix(".ngc"))
 
 
 @pytest.mark.parametrize("profile", sorted(STORED.glob("a46fe4d/*.toml")), ids=name_of)
@@ -71,3 +80,9 @@ def test_stored_page_settings_are_all_kept(tmp_path, monkeypatch):
     listing = SavedSettings(None).listing()
     assert {row["name"]: row["settings"] for row in listing["machines"] if row["settings"]} == stored["machines"]
     assert listing["machine"] == stored["last"]
+
+
+@pytest.mark.parametrize("name", MISREAD)
+def test_a_route_of_a_drawing_that_was_misread_says_that_it_no_longer_matches(name):
+    with pytest.raises(cutroute.InputError, match=r"its cuts no longer match .* route the drawing again"):
+        cutroute.load(next(STORED.glob(f"*/{name}.json")))

@@ -49,7 +49,7 @@ def test_a_selector_that_matches_nothing_is_refused(read, selector, words):
 
 
 def test_skip_outranks_mark_and_mark_outranks_cut(cli, dxf):
-    options = "--cut", "*", "--mark", "BLUE", "--mark-layers", "INK", "--skip-layers", "block:LOGO"
+    options = "--cut", "*", "--mark", "BLUE", "--mark", "INK", "--skip", "block:LOGO"
     (report,) = cli("check", dxf(styled), *options, "--json").reports
     roles = {group["layer"]: (group["role"], group["count"]) for group in report["inventory"] if group["layer"] != "0"}
     assert roles == {"BLUE": ("mark", 1), "INK": ("skip", 1)}

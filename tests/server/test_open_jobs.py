@@ -107,7 +107,6 @@ def test_a_sheet_has_its_own_rows_and_warnings_and_all_are_saved_at_once(visit, 
     press(page, "Route all 2 sheets")
     expect(page.locator("#result")).to_contain_text("Sheet 2all 2 parts come out right")
     expect(page.locator("#warnings")).to_contain_text("Sheet 2: not cut: 1 POINT")
-    expect(page.locator("#warnings")).to_contain_text("Sheet 2: the program has this sheet's corner at 400, 0 mm")
     archive = zipfile.ZipFile(io.BytesIO(saved(page, "Save all 2 sheets")[1]))
     assert archive.namelist() == ["nest-1.nc", "nest-2.nc"]
     assert archive.read("nest-1.nc") == program_of_the_command(page, cli)[1]

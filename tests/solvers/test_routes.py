@@ -90,7 +90,7 @@ def two_layers(space):
 @pytest.mark.parametrize("method", ["dp", "heuristic"])
 @pytest.mark.parametrize(
     "options",
-    [{"layer_order": "etch,in,out"}, {"layer_order": "ETCH,*,OUT"}, {"mark_layers": "ETCH", "layer_order": "IN,OUT"}],
+    [{"layer_order": "etch,in,out"}, {"layer_order": "ETCH,*,OUT"}, {"mark": "ETCH", "layer_order": "IN,OUT"}],
 )
 def test_layer_order(read, method, options):
     nest = read(two_layers, **options)

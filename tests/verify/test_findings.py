@@ -15,17 +15,17 @@ from sketches import box, codes, plate
 import cutroute
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, stretch, through
-from cutroute.outputs.checked import checked
+from cutroute.program.finish import finish
 from cutroute.solvers import drawing_search
 from cutroute.solvers.outcome import Bound, Scope
-from cutroute.verify import verify
 
 PLASMA = {"machine": "linuxcnc", "kerf": 1.5, "lead_in": 4}
+VERDICTS = ["warned" if seed in (0, 5, 6, 7, 9, 13, 15) else "right" for seed in range(16)]
 
 
 def claiming(program, **tool):
     """Return the same path, as if it had been laid for other options."""
-    return replace(program, options=program.options.with_values(tool))
+    return replace(program, setup=program.setup._replace(options=program.setup.options.with_values(tool)))
 
 
 def grid(columns, rows):
@@ -60,7 +60,7 @@ def program(read):
     def made(draw, **options):
         route = cutroute.route(read(draw, **options), method="heuristic")
         assert route.verified.findings == []
-        return checked(route).program
+        return route.program
 
     return made
 
@@ -74,9 +74,12 @@ def with_strokes(program, strokes, order=None):
     order, paths = np.arange(len(strokes)) if order is None else np.array(order), Paths(strokes)
     ends = np.append(program.path.moves.starts[0], paths.ends), np.append(paths.starts, program.path.moves.ends[-1])
     moves = Paths(list(sg.make(*ends)[:, None]))
-    return with_path(
-        program, strokes=paths, moves=moves, cut=program.path.cut[order], has_lead=program.path.has_lead[order]
-    )
+    columns = {name: getattr(program.path, name)[order] for name in ("cut", "place", "has_lead", "hole_sizes")}
+    return with_path(program, strokes=paths, moves=moves, **columns)
+
+
+def verify(program):
+    return finish(program.setup.nest, program.path, program.setup.options, None).verified
 
 
 def found(program):
@@ -88,7 +91,7 @@ def test_a_right_program_has_no_findings(read):
     assert (route.verified.parts, route.verified.findings, route.questions) == (2, [], [])
 
 
-@pytest.mark.parametrize(("kerf", "code"), [(1.3, "part-bitten"), (0.6, "edge-uncut")])
+@pytest.mark.parametrize(("kerf", "code"), [(1.3, "part-bitten"), (0.86, "edge-uncut")])
 def test_a_part_of_the_wrong_size_is_found(program, kerf, code):
     right = program(plate, kerf=1)
     verified = verify(claiming(right, kerf=kerf))
@@ -124,7 +127,7 @@ def test_parts_that_stay_joined_at_a_fillet_are_found(read, monkeypatch, tabs):
 def test_a_tab_that_hangs_on_nothing_is_found(program):
     right = program(plate, kerf=1, tabs=2)
     ring = through(np.array([-9 - 9j, 109 - 9j, 109 + 69j, -9 + 69j, -9 - 9j]))
-    assert found(with_strokes(right, [*right.path.strokes, ring], [0, 1, 1])) == {"no-tab"}
+    assert found(with_strokes(right, [*right.path.strokes, ring], [0, 1, 1])) == {"no-tab", "wrong-setting"}
 
 
 def test_a_tab_that_is_too_thin_is_found(program):
@@ -162,7 +165,7 @@ def test_a_pierce_on_loose_scrap_is_found(program):
 def test_a_close_pierce_is_avoided_and_found(read):
     nest = read(lambda space: (box(space, 10, 10, 60, 60), box(space, 72, 10, 122, 60)))
     assert cutroute.route(nest, kerf=1.5, lead_in=5).verified.findings == []
-    close = checked(cutroute.route(nest, kerf=1.5, lead_in=5, pierce_gap=0)).program
+    close = cutroute.route(nest, kerf=1.5, lead_in=5, pierce_gap=0).program
     assert (found(close), found(claiming(close, pierce_gap=3))) == (
         set(),
         {"close-pierce"},
@@ -189,12 +192,12 @@ def overlapping(space):
 def test_a_spoiled_part_stops_the_gcode_until_it_is_answered(cli, dxf, tmp_path):
     command = "route", dxf(overlapping), "--machine", "grbl", "--pierce", "start"
     stopped = cli(*command, "-o", "a.nc", "--json")
-    (question,) = stopped.reports[0]["questions"]
-    assert (stopped.status, question["code"], (tmp_path / "a.nc").exists()) == (1, "work-on-loose", False)
+    question = stopped.reports[0]["questions"][0]
+    assert (stopped.status, question["code"], (tmp_path / "a.nc").exists()) == (1, "part-bitten", False)
     assert question["answers"][-1]["options"] == ["--as-drawn"]
     assert [cli(*command, "-o", "a.nc", *answer["options"]).status for answer in question["answers"][-2:]] == [0, 0]
     shown = cli(*command, "-o", "a.json", "-o", "a.png")
-    assert (shown.status, "a part is already loose" in shown.out, "1 question" in shown.out) == (0, True, True)
+    assert (shown.status, "cuts into a part" in shown.out, "2 questions" in shown.out) == (0, True, True)
     export = "export", "a.json", "--machine", "grbl", "-o", "b.nc"
     assert (cli(*export).status, cli(*export, "--as-drawn").status) == (1, 0)
 
@@ -206,15 +209,15 @@ def test_python_stops_at_a_spoiled_part_too(read, tmp_path):
     assert isinstance(cutroute.answer(route.job.subject, route.questions[0].answers[-1]), cutroute.Nest)
 
 
-def test_a_large_job_is_checked_only_for_its_gcode(cli, dxf, monkeypatch):
-    monkeypatch.setattr("cutroute.solvers.safety.MOST_CUTS_UNASKED", 1)
-    command = "route", dxf(plate), "--machine", "grbl", "--json"
+def test_a_large_job_is_checked_only_with_a_machine(cli, dxf, monkeypatch):
+    monkeypatch.setattr("cutroute.program.finish.MOST_CUTS_UNASKED", 1)
+    command = "route", dxf(plate), "--json"
     assert cli(*command).reports[0]["verified"] is None
-    assert cli(*command, "-o", "a.nc").reports[0]["verified"] == {"parts": 1, "findings": []}
+    assert cli(*command, "--machine", "grbl").reports[0]["verified"] == {"parts": 1, "findings": []}
 
 
 def judgement(route, parts, tmp_path):
-    cutroute.save(route, tmp_path / "a.nc", machine="linuxcnc")
+    cutroute.save(route, tmp_path / "a.nc", machine="linuxcnc", origin="drawing")
     options = route.job.options.tool
     return judged((tmp_path / "a.nc").read_text(), route.job.geometry.start, parts, options.kerf, options.tabs)
 
@@ -242,7 +245,7 @@ def test_each_outer_part_of_a_grid_gets_a_tab_of_its_own(read, tmp_path, draw):
 
 def test_a_shared_edge_is_pierced_in_scrap_or_begun_in_an_open_kerf(read, tmp_path):
     route = cutroute.route(read(grid(3, 3)), method="heuristic", **PLASMA)
-    cutroute.save(route, tmp_path / "a.nc", machine="linuxcnc")
+    cutroute.save(route, tmp_path / "a.nc", machine="linuxcnc", origin="drawing")
     strokes = traced((tmp_path / "a.nc").read_text(), 0j)[1]
     for k, pierce in enumerate(shapely.get_point(strokes, 0)):
         assert pierce.distance(shapely.box(0, 0, 120, 90)) > 1.7 or shapely.distance(strokes[:k], pierce).min() < 0.8
@@ -290,10 +293,10 @@ def test_a_bound_above_the_route_is_dropped_and_reported(read, monkeypatch, inte
     internal_faults.clear()
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_the_check_agrees_with_a_judge_of_the_gcode(seed, tmp_path):
+@pytest.mark.parametrize(("seed", "verdict"), list(enumerate(VERDICTS)))
+def test_the_check_agrees_with_a_judge_of_the_gcode(seed, verdict, tmp_path):
     result, why = outcome(seed, tmp_path)
-    assert result != "wrong", why
+    assert result == verdict, why
 
 
 @pytest.mark.parametrize("seed", range(3))

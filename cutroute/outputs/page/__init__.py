@@ -12,25 +12,25 @@ from string import Template
 from cutroute import text
 from cutroute.analysis.forecast import forecast
 from cutroute.outputs import summary
-from cutroute.outputs.checked import Checked
 from cutroute.outputs.page.scene import route_scene
+from cutroute.program.program import Program
 from cutroute.solvers.route import Route
 
 
-def page(route: Route, checked: Checked) -> bytes:
+def page(route: Route, program: Program) -> bytes:
     job, folder = route.job, resources.files(__package__)
     counted = forecast(job)
     modules = "".join((folder / name).read_text("utf-8") for name in ("viewer.js", "player.js", "playback.js"))
     script = re.sub(r"(?m)^import [^;]*;\n|^export ", "", modules)  # one file cannot import, so they share a scope
-    warnings = summary.warning_lines(checked.warnings, most=20)
+    warnings = summary.warning_lines(route.warnings, most=20)
     filled = Template((folder / "page.html").read_text("utf-8")).substitute(
         title=_escaped(PurePath(job.subject.source.name).name),
         style=(folder / "page.css").read_text("utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         # With no "<" in it, nothing in the data can end the script element that holds it.
-        data=json.dumps(route_scene(checked, checked.warnings), separators=(",", ":")).replace("<", "\\u003c"),
-        route=_definitions(summary.route_summary(route, checked)),
+        data=json.dumps(route_scene(program, route.warnings), separators=(",", ":")).replace("<", "\\u003c"),
+        route=_definitions(summary.route_summary(route)),
         forecast=_definitions(summary.feasibility_lines(counted) + summary.count_lines(counted)),
         warnings=_definitions(warnings) if warnings else "<p>None.</p>",
     )

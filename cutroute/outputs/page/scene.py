@@ -10,7 +10,7 @@ from cutroute.arrays import Floats
 from cutroute.contours.nest import Nest
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
-from cutroute.outputs.checked import Checked
+from cutroute.program.program import Program
 
 Scene = dict[str, Any]
 
@@ -32,30 +32,29 @@ class Flattener:
 
 def stock_scene(nest: Nest, warnings: list[Notice]) -> Scene:
     flat = Flattener(nest)
-    fills = zip(nest.fills, flat.lines(Paths([fill.loop for fill in nest.fills])), strict=True)
+    fills = zip(nest.parts.is_rim.tolist(), flat.lines(nest.parts.loops), strict=True)
     return {
         "sheet": nest.sheet_edge and flat.lines(Paths([nest.sheet_edge.path]))[0],
         "inBlank": nest.options.outermost == "hole",
-        "fills": [{"isPart": fill.is_part, "points": points} for fill, points in fills],
+        "fills": [{"isPart": is_rim, "points": points} for is_rim, points in fills],
         "areas": [flat.lines(Paths([cut.path, *cut.holes])) for cut in nest.cuts if cut.holes is not None],
         "voids": flat.lines(Paths(nest.voids)),
         "warnings": [flat.point(notice.at) for notice in warnings if notice.at is not None],
     }
 
 
-def route_scene(checked: Checked, warnings: list[Notice]) -> Scene:
+def route_scene(program: Program, warnings: list[Notice]) -> Scene:
     """Move k leads to stroke k, and one more to the end. A restart begins at the stroke `first`."""
-    program = checked.program
-    nest, flat = program.nest, Flattener(program.nest)
+    nest, flat = program.setup.nest, Flattener(program.setup.nest)
     return stock_scene(nest, warnings) | {
         "strokes": [
             {"place": place, "contour": cut, "layer": text.printable(nest.cuts[cut].layer), "points": points}
             | {"closed": nest.cuts[cut].closed, "isMark": nest.cuts[cut].is_shallow}
             for place, cut, points in zip(
-                program.path.place.tolist(), program.path.cut.tolist(), flat.lines(program.path.strokes), strict=True
+                program.path.place.tolist(), program.path.cut.tolist(), flat.lines(program.strokes), strict=True
             )
         ],
-        "moves": flat.lines(program.path.moves),
-        "crossings": checked.crossings,
-        "first": program.first,
+        "moves": flat.lines(program.moves),
+        "crossings": program.crossings,
+        "first": program.path.first,
     }

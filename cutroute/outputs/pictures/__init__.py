@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from cutroute.analysis.forecast import Forecast
 from cutroute.contours.nest import Nest
 from cutroute.errors import InputError
-from cutroute.outputs.checked import Checked, checked
 from cutroute.outputs.pictures.forecast import draw_lists, forecast_figure
 from cutroute.outputs.pictures.nest import draw_nest
 from cutroute.outputs.pictures.route import draw_route, route_figure
@@ -21,7 +20,7 @@ _ONE_AT_A_TIME = threading.Lock()  # matplotlib is not safe on the threads of a 
 
 
 def draw(result: Route | Nest | Forecast, ax: Axes | None) -> Axes:
-    if not isinstance(result, Nest | Forecast) and not (isinstance(result, Route) and result.path):
+    if not isinstance(result, Nest | Forecast) and not (isinstance(result, Route) and result.program):
         raise InputError("only a nest, or the route of one, has geometry to plot")
     if ax is None:
         from matplotlib import pyplot
@@ -32,19 +31,15 @@ def draw(result: Route | Nest | Forecast, ax: Axes | None) -> Axes:
     elif isinstance(result, Nest):
         draw_nest(ax, result, result.warnings)
     else:
-        draw_route(ax, result, checked(result))
+        draw_route(ax, result)
     return ax
 
 
-def picture(result: Route | Forecast, program: Checked | None, suffix: str) -> bytes:
+def picture(result: Route | Forecast, suffix: str) -> bytes:
     stream = io.BytesIO()
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        if isinstance(result, Route):
-            assert program is not None
-            figure = route_figure(result, program)
-        else:
-            figure = forecast_figure(result)
+        figure = route_figure(result) if isinstance(result, Route) else forecast_figure(result)
         trim = None if isinstance(result, Route) else "tight"
         figure.savefig(stream, format=suffix[1:], dpi=130, bbox_inches=trim, **_SETTINGS.get(suffix, {}))
     return stream.getvalue()

@@ -62,14 +62,13 @@ def draw_stock(ax: Axes, nest: Nest, box: Box) -> float:
     )
     if nest.options.outermost == "hole":
         ax.set_facecolor(PART)
-    colours = [PART if fill.is_part else STOCK if nest.sheet_edge else "white" for fill in nest.fills]
-    ax.add_collection(
-        PolyCollection(flattened([fill.loop for fill in nest.fills], box), facecolors=colours, linewidths=0)
-    )
+    loops, is_metal = nest.parts.loops, nest.parts.is_rim.tolist()
+    colours = [PART if metal else STOCK if nest.sheet_edge else "white" for metal in is_metal]
+    ax.add_collection(PolyCollection(flattened(list(loops), box), facecolors=colours, linewidths=0))
     width = float(np.clip(12 / np.sqrt(len(nest.cuts)), 0.15, 0.9))
     for cut in (cut for cut in nest.cuts if cut.holes is not None):
-        loops = [cut.path, *(cut.holes or ())]
-        turned = [loop if (area(loop) > 0) == (loop is cut.path) else sg.reverse(loop) for loop in loops]
+        rings = [cut.path, *(cut.holes or ())]
+        turned = [loop if (area(loop) > 0) == (loop is cut.path) else sg.reverse(loop) for loop in rings]
         outline = Path.make_compound_path(*map(Path, flattened(turned, box)))
         ax.add_artist(PathPatch(outline, facecolor=MARK, alpha=0.6, linewidth=0))
     inks = [MARK if cut.is_shallow else INK if cut.closed else OPEN for cut in nest.cuts]

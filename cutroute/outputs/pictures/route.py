@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from cutroute import text
 from cutroute.arrays import Points
 from cutroute.geometry import segments as sg
-from cutroute.outputs.checked import Checked
 from cutroute.outputs.pictures import canvas
 from cutroute.outputs.summary import check_words, idle_words, verdict_words
 from cutroute.solvers.route import Route
@@ -18,31 +17,33 @@ _MOST_NUMBERS = 400
 _MARGINS = 1.0, 1.1, 0.3, 0.9  # in inches; a layout engine would draw everything twice
 
 
-def route_figure(route: Route, checked: Checked) -> Figure:
-    program = checked.program
-    xmin, ymin, xmax, ymax = canvas.frame(program.nest, program.path.moves.starts[0], program.path.moves.ends[-1])
+def route_figure(route: Route) -> Figure:
+    program = route.program
+    assert program is not None
+    xmin, ymin, xmax, ymax = canvas.frame(program.setup.nest, program.moves.starts[0], program.moves.ends[-1])
     area, shape = float(np.clip(0.8 * len(route.cuts), 60, 220)), (xmax - xmin) / (ymax - ymin)
     width = float(np.clip(np.sqrt(area * shape), 9, 22))
     height, (left, bottom, right, top) = min(width / shape, 16), _MARGINS
     figure = Figure(figsize=(left + width + right, bottom + height + top))
     place = np.array([left, bottom, width, height]) / np.tile(figure.get_size_inches(), 2)
-    draw_route(figure.add_axes(tuple(place)), route, checked)
+    draw_route(figure.add_axes(tuple(place)), route)
     return figure
 
 
-def draw_route(ax: Axes, route: Route, checked: Checked) -> None:
-    program = checked.program
-    nest, legs, pierces = program.nest, program.path.moves.segments, program.path.strokes.starts
+def draw_route(ax: Axes, route: Route) -> None:
+    program = route.program
+    assert program is not None
+    nest, legs, pierces = program.setup.nest, program.moves.segments, program.strokes.starts
     origins, targets = sg.starts(legs), sg.ends(legs)
     box = canvas.frame(nest, origins[0], targets[-1])
     width = canvas.draw_stock(ax, nest, box)
-    if program.tool.leaves_the_lines:
-        tool = canvas.flattened(list(program.path.strokes), box)
+    if program.path.tool.leaves_the_lines or any(cut.dashes for cut in nest.cuts):
+        tool = canvas.flattened(list(program.motion.burns), box)
         ax.add_collection(LineCollection(tool, colors="#0b7285", linewidths=0.7 * width, label="tool path"))
     lines = legs[:, sg.ENDS].reshape(-1, 2, 2)
     ax.add_collection(LineCollection(list(lines), colors=IDLE, linewidths=1.3 * width, label="idle move", zorder=3))
-    if checked.crossings:
-        over, label = list(lines[np.isin(program.path.moves.owner, checked.crossings)]), "over a loose piece"
+    if program.crossings:
+        over, label = list(lines[np.isin(program.moves.owner, program.crossings)]), "over a loose piece"
         ax.add_collection(LineCollection(over, colors=CROSSING, linewidths=5 * width, label=label, zorder=2.5))
     room = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) * 72 / ax.figure.dpi
     point = float(max((box[2] - box[0]) / room[0], (box[3] - box[1]) / room[1]))  # drawing units in a printer's point
@@ -60,12 +61,15 @@ def draw_route(ax: Axes, route: Route, checked: Checked) -> None:
     )
     ax.plot(origins[0].real, origins[0].imag, "^", ms=9, color="#2b8a3e", label="start", zorder=5)
     ax.plot(targets[-1].real, targets[-1].imag, "s", ms=13, mfc="none", mec=canvas.INK, mew=1.3, label="end", zorder=5)
+    if route.job.machine:
+        zero = program.setup.zero
+        ax.plot(zero.real, zero.imag, "+", ms=20, color=canvas.INK, mew=1, label=f"zero {text.place(zero)}", zorder=5)
     pierces = pierces[np.diff(program.path.place, prepend=-1) > 0]
     _draw_numbers(ax, pierces, 9 if len(pierces) <= 60 else 7, point)
     title = text.printable(f"{canvas.heading(nest)}: {text.counted(len(pierces), 'cut')}")
-    title += f"; {check_words(checked).partition(';')[0]}" if checked.verified else ""
-    canvas.mark_places(ax, checked.verified.findings if checked.verified else [], 14)
-    canvas.set_title(ax, f"{title}\nidle {idle_words(route)}\n{verdict_words(route).partition(';')[0]}")
+    title += f"; {check_words(program, with_details=False)}" if program.verified else ""
+    canvas.mark_places(ax, program.verified.findings if program.verified else [], 14)
+    canvas.set_title(ax, f"{title}\nidle {idle_words(route)}\n{verdict_words(route)[0]}")
     canvas.kinds_legend(ax, nest)
 
 

@@ -1,7 +1,7 @@
 """DXF → Drawing."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,9 @@ from cutroute.errors import CutrouteError, Notice
 from cutroute.geometry.shapes import IDENTITY, Shape
 from cutroute.readers.drawing import APPLICATION, Drawing, Entity, Extra, Maker, Nature
 from cutroute.readers.dxf.blocks import Placed, expand_layout
-from cutroute.readers.dxf.document import is_binary, load_if_sound, load_text, loadable_text, open_document
+from cutroute.readers.dxf.document import open_document
 from cutroute.readers.dxf.extras import dimension_of, extra_of
 from cutroute.readers.dxf.lines import is_line, shape_of
-from cutroute.readers.dxf.runs import Runs
 from cutroute.readers.dxf.styles import Styles
 from cutroute.readers.source import Source
 from cutroute.units import UNITS
@@ -21,26 +20,20 @@ from cutroute.units import UNITS
 _INKSCAPE_R12 = b'"DXF R12 Output" (www.mydxf.blogspot.com)'
 _ESCAPE = re.compile(r"(?i)\\U\+(?!D[89A-F])([0-9A-F]{4})")
 
-Expander = Callable[[Source, Iterable[Any], Styles], Iterator[Placed | Entity]]
-
 
 def read_dxf(source: Source) -> Drawing:
-    document, notices, expander = _opened(source)
+    document, notices = open_document(source)
     _decode_text(document)
-    drawing = drawing_of(source, document, notices, expander)
+    try:
+        with np.errstate(all="ignore"):
+            drawing = _read_document(source, document)
+    except (CutrouteError, MemoryError):
+        raise
+    except Exception as fault:  # ezdxf loads damaged tables and entities, and fails in many ways when they are used
+        raise source.error("the DXF's tables or blocks are damaged; export it again") from fault
+    drawing.notices[:0] = notices
     drawing.maker = Maker.INKSCAPE_R12 if _INKSCAPE_R12 in source.data[:500] else None
     return drawing
-
-
-def _opened(source: Source) -> tuple[Any, list[Notice], Expander]:
-    """A damaged file is loaded whole, so that its messages and repairs speak of the text as it is."""
-    if is_binary(source):
-        return *open_document(source), expand_layout
-    notices = list[Notice]()
-    runs = Runs(data := loadable_text(source, notices))
-    if runs.count and (document := load_if_sound(runs.text)):
-        return document, notices, runs.expand
-    return load_text(source, data, notices), notices, expand_layout
 
 
 def _decode_text(document: Any) -> None:
@@ -51,27 +44,12 @@ def _decode_text(document: Any) -> None:
             holder.text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), holder.text or "")
 
 
-def drawing_of(source: Source, document: Any, notices: list[Notice], expander: Expander = expand_layout) -> Drawing:
-    """`expander` yields the entities of a layout, with those of its blocks in their places. It must refuse a layout
-    that passes the limits, as `expand_layout` does.
-    """
-    try:
-        with np.errstate(all="ignore"):
-            drawing = _read_document(source, document, expander)
-    except (CutrouteError, MemoryError):
-        raise
-    except Exception as fault:  # ezdxf loads damaged tables and entities, and fails in many ways when they are used
-        raise source.error("the DXF's tables or blocks are damaged; export it again") from fault
-    drawing.notices[:0] = notices
-    return drawing
-
-
-def _read_document(source: Source, document: Any, expander: Expander) -> Drawing:
+def _read_document(source: Source, document: Any) -> Drawing:
     styles = Styles(document)
-    drawing = _collect(source, document.modelspace(), styles, expander)
+    drawing = _collect(source, document.modelspace(), styles)
     for layout in document.layouts:
         if not _has_lines(drawing) and not layout.is_modelspace:
-            on_paper = _collect(source, layout, styles, expander)
+            on_paper = _collect(source, layout, styles)
             if _has_lines(on_paper):
                 on_paper.layout, on_paper.extras = layout.name, drawing.extras + on_paper.extras
                 on_paper.notices.append(
@@ -87,12 +65,9 @@ def _has_lines(drawing: Drawing) -> bool:
     return bool(drawing.entities) or any(extra.nature is Nature.DAMAGED for extra in drawing.extras)
 
 
-def _collect(source: Source, entities: Iterable[Any], styles: Styles, expander: Expander) -> Drawing:
+def _collect(source: Source, entities: Iterable[Any], styles: Styles) -> Drawing:
     drawing, in_blocks = Drawing(), dict[int, Shape]()
-    for placed in expander(source, entities, styles):
-        if isinstance(placed, Entity):
-            drawing.entities.append(placed)
-            continue
+    for placed in expand_layout(source, entities, styles):
         if is_line(placed.entity) and not placed.entity.dxf.invisible:
             found: Entity | Extra | None = _entity(placed, in_blocks)
         else:

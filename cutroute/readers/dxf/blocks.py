@@ -26,13 +26,13 @@ class Placed(NamedTuple):
     tilted: bool = False
 
 
-def expand_layout(source: Source, layout: Iterable[Any], styles: Styles, more: int = 0) -> Iterator[Placed]:
-    """Expand a layout, unless that would pass a limit. So many `more` entities count towards it."""
-    _check_expansion(source, layout, more)
+def expand_layout(source: Source, layout: Iterable[Any], styles: Styles) -> Iterator[Placed]:
+    """Expand a layout, unless that would pass a limit."""
+    _check_expansion(source, layout)
     return expand(layout, styles)
 
 
-def _check_expansion(source: Source, entities: Iterable[Any], more: int) -> None:
+def _check_expansion(source: Source, entities: Iterable[Any]) -> None:
     """Count what the blocks expand to, without expanding them."""
     known: dict[str, tuple[int, int, int]] = {}
 
@@ -54,7 +54,6 @@ def _check_expansion(source: Source, entities: Iterable[Any], more: int) -> None
         return total, segments, depth
 
     total, segments, depth = measure(entities, ())
-    total += more
     if depth > DEEPEST_BLOCKS:
         raise source.error(f"blocks are nested over {DEEPEST_BLOCKS} deep, which is the limit; explode them in CAD")
     if total > MOST_ENTITIES or segments > MOST_SEGMENTS:

@@ -45,30 +45,17 @@ _COMMON_CODES = {b"6", b"8", b"48", b"60", b"62", b"67", b"370", b"420"}
 def open_document(source: Source) -> tuple[Document, list[Notice]]:
     """Load a DXF, with a notice for each repair."""
     notices: list[Notice] = []
-    if is_binary(source):
+    if source.data.startswith(b"AutoCAD Binary DXF"):
         return _with_stated_units(_load_binary(source), source.data), notices
-    return load_text(source, loadable_text(source, notices), notices), notices
+    data = _mended_text(source, notices)
+    data = _with_a_version_for_markers(data) if b"AcDbEntity" in data else data
+    return _with_stated_units(_read_or_recover(source, data, notices), data), notices
 
 
-def loadable_text(source: Source, notices: list[Notice]) -> bytes:
-    data = mended_text(source, notices)
-    return _with_a_version_for_markers(data) if b"AcDbEntity" in data else data
-
-
-def is_binary(source: Source) -> bool:
-    return source.data.startswith(b"AutoCAD Binary DXF")
-
-
-def load_text(source: Source, data: bytes, notices: list[Notice]) -> Document:
-    return _with_stated_units(_read_or_recover(source, data, notices), data)
-
-
-def load_if_sound(data: bytes) -> Document | None:
-    """Return None for a text that would have to be recovered."""
-    try:
-        return _with_stated_units(_read(data), data)
-    except Exception:  # ezdxf raises built-in errors of many kinds on damaged input
-        return None
+def _code_page(source: Source) -> str:
+    """Return the code page that the header states. A file in UTF-8 often states one too, which the decoder sees."""
+    stated = re.search(rb"\$DWGCODEPAGE\s+3\s+(\w+)", source.data)
+    return toencoding(stated[1].decode() if stated else "")
 
 
 def _with_stated_units(document: Document, data: bytes) -> Document:
@@ -83,7 +70,7 @@ def _with_a_version_for_markers(data: bytes) -> bytes:
         is_recent = re.fullmatch(rb"AC\d{4}", version[1]) and version[1] > _R12.encode()
         return data if is_recent else data[: version.start(1)] + _R2000.encode() + data[version.end(1) :]
     variable = b"\n9\n$ACADVER\n1\n" + _R2000.encode()
-    if header := section(data, b"HEADER"):
+    if header := _section(data, b"HEADER"):
         return data[: header[0]] + variable + data[header[0] :]
     return b"0\nSECTION\n2\nHEADER" + variable + b"\n0\nENDSEC\n" + data
 
@@ -103,18 +90,15 @@ def _load_binary(source: Source) -> Document:
         raise source.error("the binary DXF is damaged; export it again") from None
 
 
-def _read(data: bytes) -> Document:
-    return Document.read(io.TextIOWrapper(io.BytesIO(data), _encoding(data), "replace", newline="\n"))
-
-
 def _read_or_recover(source: Source, data: bytes, notices: list[Notice]) -> Document:
     try:
-        return _read(data)
+        return Document.read(io.StringIO(data.decode()))
     except Exception as fault:  # as above
         line = re.search(r"\bline:? (\d+)", str(fault))  # the rest of its words are for programmers
         near = f" near line {line[1]}" if line else ""
     try:
-        document = recover.read(io.BytesIO(data), errors="ignore")[0]
+        as_stated = data.decode().encode(recover.detect_encoding(recover.bytes_loader(io.BytesIO(data))), "dxfreplace")
+        document = recover.read(io.BytesIO(as_stated), errors="ignore")[0]
     except Exception:
         raise source.error(f"the DXF is damaged{near}; export it again") from None
     if _drawn_entities(document) < _written_entities(data):
@@ -132,16 +116,7 @@ def _written_entities(data: bytes) -> int:
     return len(re.findall(rb"\n *0\n(?:%s)\n(?= *\d)" % "|".join(_SHAPES).encode(), data))
 
 
-def _encoding(data: bytes) -> str:
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        page = re.search(rb"\$DWGCODEPAGE\s+3\s+(\w+)", data)
-        return toencoding(page[1].decode()) if page else "cp1252"
-    return "utf-8"
-
-
-def section(data: bytes, name: bytes) -> tuple[int, int] | None:
+def _section(data: bytes, name: bytes) -> tuple[int, int] | None:
     """Return where a section's content begins and ends, or None if it is missing or never ends."""
     begin = re.search(rb"SECTION[ \t]*\n[ \t]*2[ \t]*\n[ \t]*" + name, data)
     word = begin and re.compile(rb"ENDSEC|SECTION|EOF").search(data, begin.end())  # far quicker than the whole pattern
@@ -152,11 +127,11 @@ def section(data: bytes, name: bytes) -> tuple[int, int] | None:
     return (begin.end(), end.start() + 1) if end else None
 
 
-def mended_text(source: Source, notices: list[Notice]) -> bytes:
+def _mended_text(source: Source, notices: list[Notice]) -> bytes:
     for signature, kind in _OTHER_FORMATS.items():
         if re.match(signature, source.data[:4096].removeprefix(b"\xef\xbb\xbf")):
             raise source.error(f"this is {kind}, not a DXF; {_EXPORT}")
-    data = source.unmarked().lstrip(b"\n").rstrip(b" \t\n\0\x1a") + b"\n"
+    data = source.text(_code_page(source)).encode().lstrip(b"\n").rstrip(b" \t\n\0\x1a") + b"\n"
     if not re.search(rb"(?m)^[ \t]*0[ \t]*\n[ \t]*SECTION", data[:100_000]):
         raise source.error(f"this is not a DXF file; {_EXPORT}")
     if b" \n" in data or b"\t\n" in data:
@@ -165,7 +140,7 @@ def mended_text(source: Source, notices: list[Notice]) -> bytes:
         data, commas = _DECIMAL_COMMA.subn(rb"\1.", data)
         if commas:
             notices.append(Notice("file-repaired", f"{commas} numbers have decimal commas, read as decimal points"))
-    entities = section(data, b"ENTITIES")
+    entities = _section(data, b"ENTITIES")
     if entities is None:
         raise source.error("the file has no entities; export it again" if data.endswith(b"\nEOF\n") else _CUT_OFF)
     zero_codes = data.count(b"\n0\n") + data.count(b" 0\n")  # at least the entities, and far quicker to count
@@ -173,7 +148,7 @@ def mended_text(source: Source, notices: list[Notice]) -> bytes:
         raise source.error(f"the file has over {MOST_ENTITIES:,} entities, which is the limit; export one sheet a file")
     if _BAD_NUMBER.search(data):  # such a number matters only if its entity is cut
         data = _BAD_NUMBER.sub(rb"\1nan", data)
-        entities = section(data, b"ENTITIES") or entities
+        entities = _section(data, b"ENTITIES") or entities
     if not re.search(rb"\n *0\nEOF\n", data[entities[1] - 1 :]):
         if b"ENDSEC" not in data[entities[1] :]:
             raise source.error(_CUT_OFF)

@@ -33,11 +33,7 @@ def shape_of(entity: Any, view: Matrix44 | None = None) -> Shape:
     return _READERS[entity.dxftype()](_Reader(entity, view))
 
 
-def line_shape(x0: float, y0: float, x1: float, y1: float, shortening: float = 0.0) -> Shape:
-    return Shape(np.array([[x0, y0, x1, y1, 0.0]]), False, shortening)
-
-
-def arc_shape(centre: complex, radius: float, start: float, end: float) -> Shape:
+def _arc_shape(centre: complex, radius: float, start: float, end: float) -> Shape:
     """Return the arc that runs counter-clockwise between two angles in degrees."""
     sweep = (end - start) % 360
     if (abs(end - start) > 1 and min(sweep, 360 - sweep) < 1e-9) or _passes_a_turn(math.radians(end - start)):
@@ -85,14 +81,16 @@ class _Reader:
         if self._view is not None:
             start, end = self._point(start), self._point(end)
         shortening = 0.0 if start.z == end.z else _shortening((start, end))
-        return line_shape(start.x, start.y, end.x, end.y, shortening)
+        return Shape(np.array([[start.x, start.y, end.x, end.y, 0.0]]), False, shortening)
 
     def circle(self) -> Shape:
-        return self._in_own_plane(arc_shape(flat(self._dxf.center), self._dxf.radius, 0, 360), self._dxf.center.z)
+        return self._in_own_plane(_arc_shape(flat(self._dxf.center), self._dxf.radius, 0, 360), self._dxf.center.z)
 
     def arc(self) -> Shape:
         dxf = self._dxf
-        return self._in_own_plane(arc_shape(flat(dxf.center), dxf.radius, dxf.start_angle, dxf.end_angle), dxf.center.z)
+        return self._in_own_plane(
+            _arc_shape(flat(dxf.center), dxf.radius, dxf.start_angle, dxf.end_angle), dxf.center.z
+        )
 
     def light_polyline(self) -> Shape:
         rows = np.array(self._entity.get_points("xyb"), float).reshape(-1, 3)

@@ -15,14 +15,10 @@ from cutroute.readers.svg.styles import Cascade
 from cutroute.units import MM
 
 
-def read_svg(source: Source) -> Drawing:
-    return drawing_of(source, open_document(source))
-
-
 @np.errstate(all="ignore")
-def drawing_of(source: Source, document: Document) -> Drawing:
+def read_svg(source: Source) -> Drawing:
     try:
-        return _read(source, document)
+        return _read(source, open_document(source))
     except RecursionError:
         raise source.error("its style sheets are nested too deeply; export the drawing as plain SVG") from None
 

@@ -23,8 +23,7 @@ class Document(NamedTuple):
     root: Element
     by_id: dict[str, Element]
     handles: dict[Element, str]
-    comments: str  # those before the root's first child, where programs sign their work
-    later_comments: str  # the others at the top level
+    comments: str  # those at the top level, where programs sign their work
 
     def target(self, element: Element) -> Element | None:
         link = link_of(element)
@@ -39,7 +38,8 @@ def open_document(source: Source) -> Document:
     content = _unpacked(source)
     if is_own_picture(content.data):
         raise source.error("this is a picture that cutroute drew, not a drawing; name the drawing itself")
-    root, comments, later_comments = _parsed(source, _decoded(content))
+    declared = re.search(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", content.data[:1000])
+    root, comments = _parsed(source, content.text(declared[1].decode() if declared else "cp1252").lstrip().encode())
     if root.tag != "svg":
         raise source.error("this is XML, but not SVG; export the drawing as plain SVG")
     by_id, handles, taken = dict[str, Element](), dict[Element, str](), set[str]()
@@ -50,7 +50,7 @@ def open_document(source: Source) -> Document:
         handles[element] = name if is_usable else str(number)
         taken.add(name.casefold())
     by_id.pop("", None)
-    document = Document(root, by_id, handles, comments, later_comments)
+    document = Document(root, by_id, handles, comments)
     _check_expansion(source, document)
     return document
 
@@ -68,21 +68,10 @@ def _unpacked(source: Source) -> Source:
     return Source(source.name, data)
 
 
-def _decoded(source: Source) -> str:
-    data = source.unmarked().lstrip()
-    declared = re.match(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", data)
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        try:
-            return data.decode(declared[1].decode() if declared else "cp1252", "replace")
-        except (LookupError, ValueError):
-            return data.decode(errors="replace")
-
-
-def _parsed(source: Source, content: str) -> tuple[Element, str, str]:
-    parser, builder, comments, later = expat.ParserCreate("utf-8", "}"), TreeBuilder(), list[str](), list[str]()
-    depth = count = from_entities = declared = 0
+def _parsed(source: Source, content: bytes) -> tuple[Element, str]:
+    parser, builder, comments = expat.ParserCreate("utf-8", "}"), TreeBuilder(), list[str]()
+    depth = count = 0
+    references = content.count(b"&")
 
     def named(name: str) -> str:
         return name.removeprefix(_SVG) if name.startswith(_SVG) or "}" not in name else "{" + name
@@ -101,10 +90,8 @@ def _parsed(source: Source, content: str) -> tuple[Element, str, str]:
 
     def declare(name: str, is_parameter: bool, value: str | None, *_: object) -> None:
         """Illustrator declares entities of plain text. Only those that hold others can grow without end."""
-        nonlocal from_entities, declared
-        from_entities, declared = from_entities + len(value or "") * content.count(f"&{name};"), declared + 1
         is_nested = is_parameter or re.search(r"&(?!(#|amp;|lt;|gt;|quot;|apos;))", value or "")
-        if is_nested or from_entities > _MOST_FROM_ENTITIES or declared * len(content) > 50 * MOST_BYTES:
+        if is_nested or len(value or "") * references > _MOST_FROM_ENTITIES:
             raise source.error(f"the XML entity {name!r} may expand without end; export the drawing as plain SVG")
 
     def refuse_to_fetch(*_: object) -> int:
@@ -112,14 +99,14 @@ def _parsed(source: Source, content: str) -> tuple[Element, str, str]:
 
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
     parser.EntityDeclHandler, parser.ExternalEntityRefHandler = declare, refuse_to_fetch
-    parser.CommentHandler = lambda comment: (comments if count <= 1 else later).append(comment) if depth <= 1 else None
+    parser.CommentHandler = lambda comment: comments.append(comment) if depth <= 1 else None
     try:
-        parser.Parse(content.encode(errors="replace"), True)
+        parser.Parse(content, True)
     except expat.ExpatError as fault:
-        is_cut_off = count and "</svg" not in content[-200:]
+        is_cut_off = count and b"</svg" not in content[-200:]
         cause = "is cut off" if is_cut_off else f"is not sound XML ({expat.ErrorString(fault.code)})"
         raise source.error(f"the SVG {cause} at line {fault.lineno}; save or export it again") from None
-    return builder.close(), " ".join(comments), " ".join(later)
+    return builder.close(), " ".join(comments)
 
 
 def _too_large(limit: str) -> str:

@@ -54,5 +54,5 @@ def _dots_an_inch(document: Document) -> float | None:
     """Inkscape keeps the signature of a file's first maker, so its own counts first."""
     if version := re.match(r"(\d{1,4})\.(\d{1,4})", document.root.get(f"{INKSCAPE}version", "")):
         return 90.0 if (int(version[1]), int(version[2])) < (0, 92) else 96.0
-    is_illustrator = "Illustrator" in document.comments + document.later_comments or "data-name" in document.root.attrib
+    is_illustrator = "Illustrator" in document.comments or "data-name" in document.root.attrib
     return 72.0 if is_illustrator else None

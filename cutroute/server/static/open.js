@@ -9,10 +9,9 @@ import { Screen, hasRefusal, viewer } from "./screen.js";
 
 const screen = new Screen({ change, restart, download, pickPart, removePart });
 
-// The machine and its settings go from one drawing to the next. A layout's zero is its own.
+// The machine and its settings go from one drawing to the next.
 function machineChoices() {
-  const choices = Object.fromEntries([field("machine"), ...fields("settings")].map((input) => [input.name, valueOf(input)]));
-  return tab.job && tab.job === tab.layout ? { ...choices, origin: tab.parts[0].choices.origin ?? "" } : choices;
+  return Object.fromEntries([field("machine"), ...fields("settings")].map((input) => [input.name, valueOf(input)]));
 }
 
 function showJob(job, view) {
@@ -127,7 +126,7 @@ function choose(messageFor, { remembers = true, typed = null } = {}) {
       if (remembers) tab.job.history.push(before);
       if (typed && typed.value === text) typed.dataset.shown = text;
       const machine = tab.start.machines.find(({ name }) => name === view.choices.machine);
-      if (machine && tab.job !== tab.layout) machine.settings = view.choices;
+      if (machine) machine.settings = view.choices;
       screen.show(view, { refit: ["sheet", "units", "scale", "width"].some((name) => view.choices[name] !== before[name]) });
     } catch (error) {
       if (typed) setRefusal(typed, error.message);
@@ -204,7 +203,7 @@ function layOut() {
     tab.layout?.close();
     Object.assign(tab, { layout: Object.assign(new Job(), { key: result.job }), layoutLines: result.summary });
     const choices = machineChoices();
-    if (result.hasSheets) Object.assign(choices, { sheet: "1", origin: choices.origin || "corner" });
+    if (result.hasSheets) choices.sheet = "1";
     showJob(tab.layout, await tab.layout.view("choose", { choices }));
     byId("steps").scrollTop = 0;
   });

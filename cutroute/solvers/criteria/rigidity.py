@@ -6,7 +6,6 @@ may end only at some places. The plain search runs under those constraints, and 
 """
 
 from contextlib import suppress
-from heapq import heapify, heappop, heappush
 
 import numpy as np
 
@@ -22,8 +21,8 @@ from cutroute.solvers.criteria.dp import ListedDP
 from cutroute.solvers.criteria.solver import dense_costs
 from cutroute.solvers.criteria.supports import Supports
 from cutroute.solvers.search.pierce_points import best_points
-from cutroute.solvers.search.refinement import refine
-from cutroute.solvers.search.search import search
+from cutroute.solvers.search.restricted import search_again
+from cutroute.toolpath.backwards import last_to_first
 from cutroute.toolpath.pierce_gap import Permits
 from cutroute.toolpath.tooling import Stops
 from cutroute.verify.weak_finishes import FinishRule
@@ -32,25 +31,25 @@ _ROUNDS, _MORE_STOPS = 7, 32
 _QUICK_DP, _MOST_CUTS_BY_DP = 4e9, 60
 
 
-def firmed(
+def with_firm_finishes(
     job: Job, geometry: JobGeometry, stops: Stops, effort: Effort, limits: Limits
 ) -> tuple[Stops, Permits | None]:
     """Return the firmer route, and the joins to which its cuts may move without losing that."""
     supports = Supports(geometry.tooling, FinishRule.of(job.options.search, geometry.nest))
     if not supports.weak_count(stops):
         return stops, _permits(supports, _ends_in(supports, stops))
-    firming = _Firming(job, geometry, supports, stops)
-    tried = [stops, *firming.by_full_dp(effort, limits)]
+    firm = _FirmSearch(job, geometry, supports, stops)
+    tried = [stops, *firm.by_full_dp(effort, limits)]
 
     def score(route: Stops) -> tuple[int, float]:
         return supports.weak_count(route), geometry.idle(route.entry, route.exit)
 
     backwards = stops.only(np.arange(len(stops.cut))[::-1])  # as short, but with other outlines in each other's way
-    tried += firming.searched(backwards, effort.part(1 / (_ROUNDS + 1)), 0)
+    tried += firm.searched(backwards, effort.part(1 / (_ROUNDS + 1)), 0)
     route = tried[-3]
     for turn in range(_ROUNDS):
         share = 1 / (_ROUNDS - turn) if effort.clock.timed else 1 / _ROUNDS
-        tried += firming.searched(route, Effort(effort.clock, share * effort.clock.left, effort.work / _ROUNDS), turn)
+        tried += firm.searched(route, Effort(effort.clock, share * effort.clock.left, effort.work / _ROUNDS), turn)
         route = tried[-1] if turn % 2 else min(tried[1:], key=score)
         if not effort.clock.left:
             break
@@ -81,7 +80,7 @@ def _permits(supports: Supports, firm: dict[int, Mask]) -> Permits:
     return permits
 
 
-class _Firming:
+class _FirmSearch:
     def __init__(self, job: Job, geometry: JobGeometry, supports: Supports, known: Stops) -> None:
         self._job, self._geometry, self._supports, tooling = job, geometry, supports, geometry.tooling
         free = np.array([cut for cut in supports.of if tooling.is_free[cut]], np.int64)
@@ -128,46 +127,25 @@ class _Firming:
         pairs, firm = self._needs(near)
         chance = np.random.default_rng([self._job.options.search.seed, turn])
         pairs = [pair for pair in pairs if turn % 2 == 0 or chance.random() > 1 / 3]
-        job = restricted(
-            self._job,
-            as_pairs(pairs),
-            permits := _permits(self._supports, firm),
-            Stops(*map(np.append, near, self._more.only(permits(self._more)))),
-        )
-        geometry, problem, seed = job.geometry, job.problem, job.options.search.seed + turn
-        assert geometry is not None
-        tours = [problem.first[np.searchsorted(job.kept, near.cut)]]  # each cut's known stop is its first candidate
-        if effort.clock.left:
-            tours = sorted(tours + search(problem, effort.part(0.7), seed), key=problem.length)
-        return [
-            near,
-            geometry.points.only(tours[0]) if turn % 2 else refine(job, geometry, tours, effort.part(0.2), seed),
-        ]
+        permits, seed = _permits(self._supports, firm), self._job.options.search.seed + turn
+        known = Stops(*map(np.append, near, self._more.only(permits(self._more))))
+        return [near, search_again(self._job, as_pairs(pairs), permits, known, effort, seed, slides=turn % 2 == 0)]
 
     def _backwards(self, route: Stops) -> Indices:
         """Return the order nearest to the route's in which the fewest outlines have no firm end."""
         rules, supports = self._job.precedence, self._supports
         rank = np.full(len(rules.later), np.inf)
         rank[route.cut], is_made = np.arange(len(route.cut)), np.ones(rules.count, bool)
-        earlier, waiting = rules.mirrored().later, [len(followers) for followers in rules.later]
-        ready, order = [(-rank[node], node) for node, wait in enumerate(waiting) if not wait], []
-        heapify(ready)
-        while ready:
-            passed = list[tuple[float, float, int]]()
-            while ready and not (passed and passed[-1][0] == 0):
-                place, node = heappop(ready)
-                void = supports.voids(node, is_made)[self._places[node]].min() if node in supports.of else 0.0
-                passed.append((max(void - supports.limit, 0.0), place, node))
-            node = min(passed)[2]
-            for entry in (entry[1:] for entry in passed if entry[2] != node):
-                heappush(ready, entry)
+
+        def excess_void(node: int) -> float:
+            void = supports.voids(node, is_made)[self._places[node]].min() if node in supports.of else 0.0
+            return max(void - supports.limit, 0.0)
+
+        order = []
+        for node in last_to_first(dict(enumerate(rules.later)), rank.tolist(), excess_void, 0.0):
             if node < rules.count:
                 order.append(node)
                 is_made[node] = False
-            for other in earlier[node]:
-                waiting[other] -= 1
-                if not waiting[other]:
-                    heappush(ready, (-rank[other], other))
         cuts = rules.order(np.argsort(order[::-1]).tolist())
         return cuts[~self._geometry.tooling.is_empty[cuts]]
 

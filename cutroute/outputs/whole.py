@@ -11,7 +11,8 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Array, Points, Segments
-from cutroute.contours.nest import CommonLineGroup, Cut, Fill, Nest, Outline
+from cutroute.contours.cuts import CommonLineGroup, Cut, Outline
+from cutroute.contours.nest import Nest
 from cutroute.errors import Answer, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
@@ -23,10 +24,10 @@ from cutroute.readers.instance import Instance
 from cutroute.readers.source import Source
 from cutroute.selection.inventory import Group
 from cutroute.solvers.route import Route
-from cutroute.toolpath.tool_path import ToolPath
+from cutroute.toolpath.tool_path import ToolPath, zero_of
 from cutroute.units import BY_NAME
 
-VERSION = 1
+VERSION = 2
 _OF_A_CUT = ("closed", "mark", "step", "parent", "level", "scrap_side", "sealed", "kerf", "side", "is_perforation")
 _OF_A_STYLE = ("layer", "rgb", "linetype", "is_fill")
 
@@ -36,8 +37,7 @@ def whole(route: Route) -> Report:
     if isinstance(subject, Instance):
         return {"version": VERSION, "instance": _instance_rows(subject)}
     assert route.path is not None
-    rows = {"nest": _nest_rows(subject), "path": _path_rows(route.path), "stops_at_faults": route.stops_at_faults}
-    return {"version": VERSION} | rows
+    return {"version": VERSION, "nest": _nest_rows(subject), "path": _path_rows(route.path)}
 
 
 def _instance_rows(instance: Instance) -> Report:
@@ -86,7 +86,6 @@ def _nest_rows(nest: Nest) -> Report:
         "layers": nest.layer_colours,
         "pairs": nest.pairs.tolist(),
         "outlines": [[loop_row(o.loop), o.cuts, None if o.tabs is None else o.tabs.tolist()] for o in nest.outlines],
-        "fills": [[loop_row(fill.loop), fill.is_part] for fill in nest.fills],
         "webs": [_group_rows(group) for group in nest.common_lines],
         "unsure_regions": [shapely.to_wkt(region, rounding_precision=-1) for region in nest.unsure_regions],
         "pierce_points": [[cut, sg.xy(points).tolist()] for cut, points in nest.pierce_points.items()],
@@ -134,7 +133,6 @@ def nest_of(rows: Report, inventory: list[Report], source: Source, options: Opti
         cuts=cuts,
         pairs=_indices(rows["pairs"], len(cuts)).reshape(-1, 2),
         outlines=[Outline(loop_of(loop), tuple(own), tabs and _segments(tabs)) for loop, own, tabs in rows["outlines"]],
-        fills=[Fill(loop_of(loop), bool(is_part)) for loop, is_part in rows["fills"]],
         common_lines=[_group_of(group) for group in rows["webs"]],
         unsure_regions=list(shapely.from_wkt(rows["unsure_regions"], on_invalid="ignore")),
         sheet_edge=rows["sheet_edge"] and cut_of(rows["sheet_edge"]),
@@ -171,16 +169,24 @@ def _questions(rows: list[Report]) -> list[Question]:
 def _path_rows(path: ToolPath) -> Report:
     lines = {name: [own.tolist() for own in getattr(path, name)] for name in ("strokes", "moves")}
     arrays = {name: getattr(path, name).tolist() for name in ("cut", "place", "has_lead", "hole_sizes", "crossings")}
-    return lines | arrays | {"joins": sg.xy(path.joins).tolist(), "has_end": path.has_end, "origin": path.origin}
+    return (
+        lines
+        | arrays
+        | {"joins": sg.xy(path.joins).tolist(), "has_end": path.has_end, "zero": [path.zero.real, path.zero.imag]}
+    )
 
 
 def path_of(rows: Report, nest: Nest, options: Options, division: list[int]) -> ToolPath:
     strokes, moves = (Paths([_segments(own) for own in rows[name]]) for name in ("strokes", "moves"))
-    count, origin = len(strokes), Options().updated(origin=rows["origin"]).output.origin
+    count = len(strokes)
+    if "zero" in rows:
+        zero = complex(_points(rows["zero"])[0])
+    else:  # version 1 held the option
+        zero = zero_of(Options().updated(origin=rows["origin"]).output.origin, nest, sg.extent(strokes.segments), None)
     path = ToolPath(
         strokes, moves, _indices(rows["cut"], len(nest.cuts)), _indices(rows["place"], count), _points(rows["joins"]),
         np.array(rows["has_lead"], bool), np.array(rows["hole_sizes"], float), bool(rows["has_end"]),
-        _indices(rows["crossings"], count + 1), options.tool, origin, tuple(division),
+        _indices(rows["crossings"], count + 1), options.tool, zero, tuple(division),
     )  # fmt: skip
     if {len(column) for column in (path.cut, path.place, path.joins, path.has_lead, path.hole_sizes)} != {
         len(moves) - 1
