@@ -232,6 +232,8 @@ def _way_to_tighten(route: Route) -> str:
 
 def idle_words(route: Route) -> str:
     job, drawn = route.job, route.idle_as_drawn
+    if route.whole_job:
+        return f"{_length(route.idle, job.subject)} for the rest of the job"
     change = 100 * (1 - route.idle / drawn) if drawn else 0.0
     saving = (
         f"{abs(change):.1f}% {'less' if change > -0.05 else 'more'} than the {_length(drawn, job.subject)} as drawn"

@@ -23,7 +23,7 @@ _WORD = re.compile(r"([A-Z])([-+]?(?:\d+\.?\d*|\.\d+))|(<[^>]*>|.)")
 _KNOWN_CODES = {"G0", "G1", "G2", "G3", "G4", "G20", "G21", "G38.2", "G90", "G91", "G92"}
 _MOTIONS = {"G0", "G1", "G2", "G3", "G38.2"}
 _ELSEWHERE = {"G10", "G28", "G30", "G31", "G53", "G92"}  # the axes beside these are no move in the program's frame
-_SPINDLE_ON, _SPINDLE_OFF = {"M3", "M4", "M106"}, {"M5", "M107"}
+_SWITCHES = ({"M3", "M4"}, {"M5"}), ({"M106"}, {"M107"})  # on and off, of the spindle's output and of the fan's
 _RADII_MM = 0.005  # by which an arc's two radii may differ, as in GRBL
 
 Row = tuple[float, float, float, float, float]
@@ -87,16 +87,22 @@ class _Controller:
         self._settings: list[Setting] = []
         self._lifted, self._z_moves = set[int](), list[tuple[float, float]]()
         tool_on = [_words(line.replace("{power}", "1")) for line in self._machine.cut.tool_on]
-        self._is_started_by_code = any(codes & _SPINDLE_ON for codes, _, _ in tool_on)
+        used = {code for codes, _, _ in tool_on for code in codes}
+        self._on_codes, self._off_codes = next((one for one in _SWITCHES if one[0] & used), _SWITCHES[0])
+        self._is_started_by_code = bool(self._on_codes & used)
         self._is_started_by_power = any("S" in values for _, values, _ in tool_on)
 
     def run_block(self, block: Block, lines: Lines) -> None:
         """Run lines of the profile. The tool goes off before them or on after them, so their moves burn nothing."""
         self._power = block.values.get("power", self._power)
+        if block.purpose is Purpose.TOOL_ON and block.values.get("power") == 0:
+            block = block._replace(purpose=Purpose.OTHER)  # as when a header arms a laser with M3 S0
         if block.purpose is Purpose.TOOL_OFF:
             self._switch(False)
         for line in lines:
-            self._run_own_line(line, may_fire=block.purpose not in (Purpose.TOOL_ON, Purpose.TOOL_OFF))
+            is_known = block.purpose in (Purpose.TOOL_ON, Purpose.TOOL_OFF) or line in self._machine.cut.tool_off
+            self._run_own_line(line)
+            self._follow_the_spindle(line, may_fire=not is_known)
         if block.purpose is Purpose.TOOL_ON:
             self._switch(True)
             self._processes = self._is_chosen(self._machine.cut, block), self._is_chosen(self._machine.mark, block)
@@ -113,24 +119,35 @@ class _Controller:
         is_selected = process.select == self._selected if process.select else not is_another_selected
         return is_selected and process.tool_on == tool_on.template
 
-    def _run_own_line(self, line: str, may_fire: bool) -> None:
+    def _run_own_line(self, line: str) -> None:
         codes, values, is_plain = _words(line)
         self._set_modes(codes, values)
-        if is_plain and codes.isdisjoint(_ELSEWHERE) and ("X" in values or "Y" in values):
+        if not is_plain or codes & _ELSEWHERE:
+            return
+        if "Z" in values and self._machine.z and self._mode in ("G0", "G1") and not self._is_incremental:
+            self._move_in_z(values["Z"] * self._unit, False)
+        if "X" in values or "Y" in values:
             if self._is_on:
                 self._move(values)
             else:
                 self._at = self._target(values)
+
+    def _follow_the_spindle(self, line: str, may_fire: bool) -> None:
+        """Notice where a line of the profile other than `tool_on` and `tool_off` switches the tool's output."""
+        codes, values, _ = _words(line)
+        turns_on, turns_off = bool(codes & self._on_codes), bool(codes & self._off_codes)
+        if not (turns_on or turns_off) and any(code.startswith("M") for code in codes):
+            return  # its S is that of another output
         self._spindle |= {"S": values["S"]} if "S" in values else {}
-        self._spindle |= {"on": bool(codes & _SPINDLE_ON)} if codes & (_SPINDLE_ON | _SPINDLE_OFF) else {}
+        self._spindle |= {"on": turns_on} if turns_on or turns_off else {}
         if "M106" in codes and "S" not in values:
             self._spindle["S"] = 255  # Marlin's full power
         is_lit = self._spindle.get("on") and self._spindle.get("S", self._is_started_by_code) != 0
         is_the_tool = self._is_started_by_code or (self._is_started_by_power and self._spindle.get("S"))
-        if may_fire and (codes & _SPINDLE_ON or "S" in values) and is_lit and is_the_tool and not self._is_on:
+        if may_fire and (turns_on or "S" in values) and is_lit and is_the_tool and not self._is_on:
             self._switch(True)
             self._processes = False, False
-        elif may_fire and codes & _SPINDLE_OFF and self._is_started_by_code:
+        elif may_fire and turns_off and self._is_started_by_code:
             self._switch(False)
 
     def run_line(self, line: str) -> None:

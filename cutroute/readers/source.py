@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import stat
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
@@ -22,7 +23,7 @@ LONGEST_ENTITY_KM = 100
 INSTANCE_SUFFIXES = (".sop", ".pcglns")
 SVG_SUFFIXES = (".svg", ".svgz")
 SUFFIXES = (".dxf", *SVG_SUFFIXES, *INSTANCE_SUFFIXES)
-_UNICODE = ("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32")
+_UNICODE = ("utf_8", "utf_16", "utf_32")  # the last two count only with a byte-order mark
 
 
 def is_own_picture(svg: bytes) -> bool:
@@ -48,9 +49,9 @@ class Source:
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.name}: {cause}")
 
-    def text(self, code_page: str = "cp1252") -> str:
-        """Return the content as text with LF line ends. It may be Unicode in any form, or in one legacy code page."""
-        found = charset_normalizer.from_bytes(self.data, threshold=100, cp_isolation=[*_UNICODE, code_page]).best()
+    def text(self, encodings: Sequence[str] = ("cp1252",)) -> str:
+        """Return the content as text with LF line ends. It may be Unicode, or in one of some other encodings."""
+        found = charset_normalizer.from_bytes(self.data, threshold=100, cp_isolation=[*_UNICODE, *encodings]).best()
         if found is None:
             raise self.error("this is not text, or its encoding is unknown; save it as UTF-8")
         return re.sub(r"\r{1,2}\n|\r", "\n", str(found))

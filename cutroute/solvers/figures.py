@@ -19,6 +19,7 @@ def with_program(route: Route, program: Program, bounds_apply: bool = True) -> R
     slack = len(path.moves) * (4 * nest.tolerance if nest.pierce_points else _ROUNDING_MM / nest.unit.mm)
     is_as_planned = abs(program.idle - path.idle) <= slack and not path.first
     was_as_planned = route.path is not None and abs(route.idle - route.path.idle) <= slack
+    had_a_claim = route.certificate is not None or route.proof.status != "none"
     route = replace(route, program=program)
     if abs(program.idle - route.idle) <= slack and bounds_apply:
         return route
@@ -30,4 +31,4 @@ def with_program(route: Route, program: Program, bounds_apply: bool = True) -> R
     if keeps_bounds and route.certificate and route.certificate.lower_bound:
         bound = min(route.certificate.lower_bound, idle)
         return replace(route, certificate=Certificate(bound, idle / bound - 1, route.certificate.scope))
-    return replace(route, certificate=None, reason=Reason.ALTERED.value)
+    return replace(route, certificate=None, reason=Reason.ALTERED.value if had_a_claim else route.reason)

@@ -1,5 +1,6 @@
 """Entities, blocks, layers, units and the ways in which files differ."""
 
+from cutroute.readers.source import Source
 import codecs
 import math
 import re
@@ -268,3 +269,7 @@ def test_mutated_files_never_crash_the_reader():
     outcomes = fuzz(range(250))
     assert outcomes["crashed"] == 0
     assert min(outcomes["read"], outcomes["refused"]) > 25
+
+
+def test_a_short_text_in_the_western_code_page_is_not_taken_for_utf_16():
+    assert Source("options.txt", "--cut Außen\n".encode("cp1252")).text() == "--cut Außen\n"

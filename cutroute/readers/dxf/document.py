@@ -131,7 +131,10 @@ def _mended_text(source: Source, notices: list[Notice]) -> bytes:
     for signature, kind in _OTHER_FORMATS.items():
         if re.match(signature, source.data[:4096].removeprefix(b"\xef\xbb\xbf")):
             raise source.error(f"this is {kind}, not a DXF; {_EXPORT}")
-    data = source.text(_code_page(source)).encode().lstrip(b"\n").rstrip(b" \t\n\0\x1a") + b"\n"
+    code_page = _code_page(source)
+    # Programs that state the default page often write their own, and Latin-1 has a character for every byte.
+    encodings = [code_page, "utf_16_le", "utf_16_be", *(["latin_1"] if code_page == "cp1252" else [])]
+    data = source.text(encodings).encode().lstrip(b"\n").rstrip(b" \t\n\0\x1a") + b"\n"
     if not re.search(rb"(?m)^[ \t]*0[ \t]*\n[ \t]*SECTION", data[:100_000]):
         raise source.error(f"this is not a DXF file; {_EXPORT}")
     if b" \n" in data or b"\t\n" in data:

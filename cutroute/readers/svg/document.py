@@ -39,7 +39,7 @@ def open_document(source: Source) -> Document:
     if is_own_picture(content.data):
         raise source.error("this is a picture that cutroute drew, not a drawing; name the drawing itself")
     declared = re.search(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", content.data[:1000])
-    root, comments = _parsed(source, content.text(declared[1].decode() if declared else "cp1252").lstrip().encode())
+    root, comments = _parsed(source, content.text([declared[1].decode() if declared else "cp1252"]).lstrip().encode())
     if root.tag != "svg":
         raise source.error("this is XML, but not SVG; export the drawing as plain SVG")
     by_id, handles, taken = dict[str, Element](), dict[Element, str](), set[str]()
