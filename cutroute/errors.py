@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from cutroute import text
 
+SETTINGS_MISSING = "settings-missing"  # the one question whose answer has values for the user to fill in
+
 
 class CutrouteError(Exception):
     """Root of every error that cutroute raises. The message names the cause and the way out.
@@ -89,3 +91,8 @@ class QuestionError(InputError):
             for question in self.questions
         )
         return f"{self.heading}: {'. '.join(asked)}"
+
+
+def doubts(questions: Sequence[Question]) -> list[Question]:
+    """Return the questions whose answers can be taken as they are offered."""
+    return [question for question in questions if question.code != SETTINGS_MISSING]

@@ -10,17 +10,27 @@ class OutputKeywords(TypedDict, total=False):
     set: Mapping[str, Mapping[str, object]] | Iterable[str] | None
     """Give these their own feed, power, passes, kerf, side or dashes."""
     as_drawn: bool | None
-    """Ask no question at all; only warn."""
+    """Override every question and finding."""
+    kerf: float | str | None
+    """Width of the cut; paths move half of it into the scrap."""
+    lead_in: float | str | None
+    """Pierce this far into the scrap.  [3 kerfs for a torch or a jet]"""
+    avoid_loose: bool | None
+    """Keep the head off pieces that are cut loose.  [on, with a machine]"""
     material: str | None
     """Take this material's kerf, leads and feeds from the profile."""
     origin: Sequence[float | str] | None
     """The program's zero.  [the sheet's corner]"""
     feed: float | str | None
-    """Override the profile's cutting speed.  [the profile's]"""
+    """The cutting speed.  [the material's or your profile's]"""
     power: float | str | None
     """Override its power.  [the profile's]"""
     passes: int | str | None
     """Make each cut this many times.  [1]"""
+    switch_travel: float | str | None
+    """How far a floating head rises before its switch closes; a bare number is in the profile's unit."""
+    accept: Iterable[str] | None
+    """Write the G-code in spite of these findings."""
     fill_spacing: float | str | None
     """Distance between the lines of a fill.  [0.1 mm]"""
     dry_run: bool | None
@@ -42,6 +52,8 @@ class Keywords(OutputKeywords, total=False):
     """Mark these first, without kerf or leads."""
     fill: Iterable[str] | None
     """Mark the area of these with parallel lines."""
+    spot: Iterable[str] | None
+    """Only mark the centre of each of these, for drilling."""
     skip: Iterable[str] | None
     """Leave these out."""
     confirm: Iterable[str] | None
@@ -64,14 +76,12 @@ class Keywords(OutputKeywords, total=False):
     """Largest gap that is closed.  [0.05 mm]"""
     merge: float | str | None
     """Contours this close all the way round are one."""
+    slits: float | str | None
+    """Cut each slit that is narrower than this once, along its middle."""
     pierce_layer: str | None
     """POINTs on this layer are the only entries of their contours."""
     layer_order: Iterable[str] | None
     """Cut these in this order; * stands for the rest."""
-    kerf: float | str | None
-    """Width of the cut; paths move half of it into the scrap."""
-    lead_in: float | str | None
-    """Pierce this far into the scrap."""
     lead_out: float | str | None
     """Leave this far into the scrap."""
     lead_style: str | None
@@ -86,8 +96,6 @@ class Keywords(OutputKeywords, total=False):
     """Cut open paths the way they are drawn."""
     pierce: str | None
     """Where a closed contour may be entered.  [any]"""
-    avoid_loose: bool | None
-    """Keep the head off pieces that are cut loose."""
     clearance: float | str | None
     """With it, keep this far from them where there is room."""
     start: Sequence[float | str] | None

@@ -11,18 +11,20 @@ from threading import Event
 from typing import Any
 
 from cutroute import host
-from cutroute.analysis.cost import Limits
+from cutroute.analysis.cost import Limits, require_memory_for_the_path, require_memory_to_start
 from cutroute.analysis.forecast import Forecast, affordable_cost
 from cutroute.contours.build import build_nest
 from cutroute.contours.nest import Nest
 from cutroute.errors import Notice, OptionError
 from cutroute.geometry.paths import first_point
+from cutroute.machines.carried_over import carried_over
 from cutroute.machines.machine import Machine, require_machine
 from cutroute.machines.processes import processes_of
 from cutroute.options import Options, named, reads_alike
 from cutroute.options.rules import OF_THE_PATH, rule_of
 from cutroute.outputs.files import Identity, identities
 from cutroute.problem.job import Job, plan
+from cutroute.program.finish import MOST_CUTS_UNASKED
 from cutroute.questions import with_questions
 from cutroute.readers.drawing import Drawing
 from cutroute.readers.instance import Instance
@@ -47,7 +49,9 @@ def prepare_job(
         known = known.selection.drawing if known.selection else None
     subject = known if isinstance(known, Nest | Instance) else parse(source, options, known)
     if machine and isinstance(subject, Nest):
-        processes_of(subject, machine.with_material(options), options)  # raises for a setting that it cannot take
+        processes_of(subject, machine.for_job(options), options)  # raises for a setting that it cannot take
+    if isinstance(subject, Nest):
+        require_memory_for_the_path(subject, options, bool(machine) or len(subject.cuts) <= MOST_CUTS_UNASKED)
     return plan(subject, options, machine)
 
 
@@ -65,6 +69,7 @@ def run_job(
     """
     limits = limits or Limits.of(job.options.search)
     cost = affordable_cost(job, limits)
+    require_memory_to_start(job)
     # Numba takes a second to load, so it waits until the job is known to run.
     from cutroute.solvers.assembly import find_route
     from cutroute.solvers.compile_cache import warm_up
@@ -82,14 +87,16 @@ def finished(route: Route, machine: Machine | None, given: dict[str, Any]) -> Ro
     """Return a route as a machine runs it, or its own machine, with other values of options that need no new search."""
     if others := sorted(name for name in given if not named(name).at_export):
         raise OptionError(f"{others[0]} changes the route; give it to cutroute.route")
-    before = route.job.options
+    before, machine = route.job.options, machine or route.job.machine
+    if machine and route.job.geometry:
+        before = carried_over(before, machine, given, route.job.geometry.nest.unit)
     options = before.updated(**given)
     if given.get("set"):
         added = [rule for rule in options.reading.set if rule not in before.reading.set]
         if keys := [key for rule in added for key in rule_of(rule).settings if key in OF_THE_PATH]:
             raise OptionError(f"--set with {keys[0]} changes the route; route the drawing again with it")
         options = options.with_values({"set": before.reading.set + options.reading.set})
-    return exported(route, machine or route.job.machine, options)
+    return exported(route, machine, options)
 
 
 def parse(source: Source, options: Options, drawing: Drawing | None = None) -> Nest | Instance:

@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
-from cutroute import host
+from cutroute import host, text
 from cutroute.analysis import speed
 from cutroute.analysis.counts import Counts, count
 from cutroute.analysis.tally import Tally
 from cutroute.arithmetic import ceiling
 from cutroute.contours.nest import Nest
-from cutroute.options import SearchOptions
+from cutroute.errors import TooLargeError
+from cutroute.geometry import segments as sg
+from cutroute.options import Options, SearchOptions
 from cutroute.problem.criterion import Criterion
 from cutroute.problem.job import Job
 from cutroute.problem.problem import Problem
@@ -16,6 +18,8 @@ from cutroute.problem.problem import Problem
 DEFAULT_SECONDS = 60.0
 MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED = 400, 4000
 _MB = 1 << 20
+CRITERION_BYTES = 60 * _MB  # for the compiler, which a criterion's loop needs
+_SMALL_PATH = 20 * _MB  # the figure for the process has room for this
 _MOST_SECONDS = 10**300
 
 
@@ -58,8 +62,40 @@ def process_memory(job: Job) -> int:
     """Return what the process holds before any table: the interpreter, the libraries, the kernels and the input."""
     subject = job.subject
     if isinstance(subject, Nest):
-        return 215 * _MB + 12 * len(subject.source.data) + 2000 * len(subject.cuts) + 300 * len(subject.paths.segments)
+        return _memory_of(subject)
     return 185 * _MB + 4 * len(subject.source.data) + 24 * (job.problem.depot + 1) ** 2
+
+
+def _memory_of(nest: Nest) -> int:
+    return 215 * _MB + 12 * len(nest.source.data) + 2000 * len(nest.cuts) + 300 * len(nest.paths.segments)
+
+
+def require_memory_for_the_path(nest: Nest, options: Options, is_checked: bool) -> None:
+    """Refuse a large drawing whose leads and check would pass --memory, before either is begun.
+
+    Both work on fine polylines, so their memory follows the number of vertices. The figures are measured.
+    """
+    if options.search.memory is None:
+        return
+    vertices = int(sg.chord_counts(nest.paths.segments, nest.paths.affordable_sag(nest.tolerance / 10)).sum())
+    tool = options.tool
+    each = 1100 * tool.moves_the_ends + 300 * bool(tool.widest_kerf) + 700 * is_checked
+    if (own := each * (vertices + 20 * len(nest.cuts))) > _SMALL_PATH:
+        _require(nest.source.name, _memory_of(nest) + own, options.search.memory)
+
+
+def require_memory_to_start(job: Job) -> None:
+    if job.options.search.memory is not None:
+        needed = process_memory(job) + CRITERION_BYTES * bool(job.criterion)
+        _require(job.subject.source.name, needed, job.options.search.memory)
+
+
+def _require(name: str, needed: int, cap: int) -> None:
+    if needed > cap:
+        way_out = f"give --memory {ceiling(needed, 10 * _MB) * 10}M or more"
+        raise TooLargeError(
+            f"{name}: this job needs about {text.size(needed)}, over the cap of {text.size(cap)}; {way_out}"
+        )
 
 
 def bytes_a_list(problem: Problem) -> int:
@@ -93,7 +129,7 @@ def listed_cost(problem: Problem, counts: Counts, criterion: Criterion, held: in
     each = round(1000 * criterion.nanoseconds * (1 if criterion.is_compiled else host.cores()))
     work = size.transitions * each // 1000 + 300 * size.subproblems + 70 * size.states + 12 * problem.count * size.lists
     return Cost(
-        held + 60 * _MB + 8 * size.states + in_work + 24 * (problem.depot + 1) ** 2,
+        held + CRITERION_BYTES + 8 * size.states + in_work + 24 * (problem.depot + 1) ** 2,
         work + (400_000 + 6000 * problem.count) * problem.count,
     )
 

@@ -11,6 +11,7 @@ from cutroute.analysis.forecast import Forecast, forecast
 from cutroute.errors import CutrouteError, Notice, OptionError, Question, QuestionError, TooLargeError
 from cutroute.machines.machine import Machine
 from cutroute.options import Options
+from cutroute.options.groups import FINDINGS
 from cutroute.outputs import formats, summary
 from cutroute.outputs.report import Report, failure, report
 from cutroute.readers.source import Source
@@ -80,7 +81,8 @@ def perform(
         job = pipeline.prepare_job(source, task.options, task.machine)
         formats.check_job(job, task.outputs if task.routes else ())
         if warn:
-            warn(job.warnings, job.questions)
+            awaits_the_check = FINDINGS if task.routes else ()
+            warn([notice for notice in job.warnings if notice.code not in awaits_the_check], job.questions)
         try:
             spent = time.perf_counter() - started
             result, status = (

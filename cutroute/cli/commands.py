@@ -57,6 +57,9 @@ def _flag_of(option: Option) -> Decorator:
         "is_rare": option.is_rare,
         "callback": lambda _, __, value: value or None,
     }
+    if option.has_negation:
+        negation = option.flag.replace("--", "--no-")
+        return _flag(f"{option.flag}/{negation}", "", option.help, heading=option.heading, default=None)
     if option.kind.adds_up:
         settings |= {"multiple": True, "callback": lambda _, __, lists: ",".join(lists) if lists else None}
     elif option.kind.shown:

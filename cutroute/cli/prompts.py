@@ -3,7 +3,8 @@
 import sys
 
 from cutroute.cli import terminal
-from cutroute.errors import Answer, Question
+from cutroute.errors import SETTINGS_MISSING, Answer, OptionError, Question
+from cutroute.options import Options
 
 
 def show(lead: str, question: Question, numbered: bool = False) -> None:
@@ -20,12 +21,31 @@ def can_prompt() -> bool:
 
 def prompt(name: str, question: Question) -> Answer:
     """Raises KeyboardInterrupt if the user gives up."""
+    if question.code == SETTINGS_MISSING:
+        terminal.note(f"{name}: {question.message}")
+        flags = question.answers[0].options[::2]
+        return question.answers[0]._replace(options=[word for flag in flags for word in (flag, _value_of(flag))])
     show(f"{name}: ", question, numbered=True)
     by_number = {str(number): answer for number, answer in enumerate(question.answers, 1)}
+    while (typed := _typed(f"Answer 1 to {len(by_number)}")) not in by_number:
+        pass
+    return by_number[typed]
+
+
+def _value_of(flag: str) -> str:
     while True:
-        print(f"Answer 1 to {len(by_number)}, or q to stop: ", end="", file=sys.stderr, flush=True)
-        typed = sys.stdin.readline()
-        if not typed or typed.strip().lower() == "q":
-            raise KeyboardInterrupt
-        if typed.strip() in by_number:
-            return by_number[typed.strip()]
+        typed = _typed(f"The value of {flag}")
+        try:
+            Options().answered([flag, typed])
+        except OptionError as fault:
+            terminal.note(str(fault))
+        else:
+            return typed
+
+
+def _typed(request: str) -> str:
+    print(f"{request}, or q to stop: ", end="", file=sys.stderr, flush=True)
+    typed = sys.stdin.readline()
+    if not typed or typed.strip().lower() == "q":
+        raise KeyboardInterrupt
+    return typed.strip()

@@ -13,9 +13,18 @@ from cutroute import pipeline, text
 from cutroute.batch import file_names
 from cutroute.batch.task import DONE, FAILED, INTERRUPTED, MISUSED, TOO_LARGE, Result, Task, failed, perform, present
 from cutroute.cli import prompts, terminal
-from cutroute.errors import Answer, CutrouteError, Notice, OptionError, OutputError, Question, QuestionError
+from cutroute.errors import (
+    Answer,
+    CutrouteError,
+    Notice,
+    OptionError,
+    OutputError,
+    Question,
+    QuestionError,
+    doubts,
+)
 from cutroute.machines.profile import load_machine
-from cutroute.options import Options
+from cutroute.options import Options, read_answer
 from cutroute.outputs import batch_table, files, formats, summary
 from cutroute.outputs.report import SCHEMA
 from cutroute.readers.source import load
@@ -115,7 +124,7 @@ class Request:
                 result = _stored(task, perform(task, load(task.name), None, progress, warn))
         except CutrouteError as fault:
             result = failed(task.name, fault)
-        _warn_late(task.title, result, len(told))
+        _warn_late(task.title, result, set(told))
         return result
 
     def _batch(self, tasks: list[Task]) -> tuple[list[batch_table.Row], list[int]]:
@@ -177,8 +186,10 @@ def export(
     except CutrouteError as fault:
         task, result = Task(saved, True, Options(), (), None), failed(saved, fault)
     _tell(task, result, as_json)
-    if result.status == FAILED and result.questions:
-        terminal.note("note: of these options, export takes only --as-drawn; for another, route the drawing again")
+    answers = (read_answer(answer.options) for question in result.questions for answer in question.answers)
+    flags = dict.fromkeys(option.flag for words in answers for option, _ in words if not option.at_export)
+    if result.status == FAILED and flags:
+        terminal.note(f"note: for {text.listing(flags)}, route the drawing again")
     return result.status
 
 
@@ -217,13 +228,13 @@ def _warn(name: str, notices: list[Notice], asked: Sequence[Question] = ()) -> N
     in_full = {question.code for question in asked}
     for code, words in summary.warning_lines([notice for notice in notices if notice.code not in in_full]):
         terminal.note(f"warning: {name}: {words} [{code}]")
-    for question in asked:
+    for question in doubts(asked):
         prompts.show(f"warning: {name}: ", question)
 
 
-def _warn_late(name: str, result: Result, told: int) -> None:
+def _warn_late(name: str, result: Result, told: set[Notice]) -> None:
     """Tell what came to light after the first warnings, such as the findings of the check."""
-    late = result.warnings[told:]
+    late = [notice for notice in result.warnings if notice not in told]
     _warn(name, late, [question for question in result.questions if question.code in {notice.code for notice in late}])
 
 

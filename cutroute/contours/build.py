@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from cutroute.arrays import Indices, Integers, Pairs, Points, Shapes
+from cutroute.arrays import Indices, Integers, Mask, Pairs, Points, Shapes
 from cutroute.contours import contacts, double_edges, drawn_tabs
 from cutroute.contours.chains import cuts_of
 from cutroute.contours.common_lines import GroupFinder, renumbered
@@ -16,6 +16,8 @@ from cutroute.contours.line_settings import treated, with_areas
 from cutroute.contours.nest import Nest
 from cutroute.contours.own_sheet import own_notices
 from cutroute.contours.sheet import SheetChoice, choose_sheet
+from cutroute.contours.slits import with_single_slits
+from cutroute.contours.spots import with_spots
 from cutroute.contours.survey import OUTSIDE, Survey, among, fine_tolerance, survey
 from cutroute.contours.text_overflow import text_off_its_part
 from cutroute.errors import Notice
@@ -31,11 +33,22 @@ NEAR_MISS_MM = 2.0
 def build_nest(source: Source, selection: Selection, options: ReadingOptions) -> tuple[Nest, SheetChoice]:
     """The SheetChoice is the evidence that questions are drawn from."""
     repairs = list[Notice]()
-    every = with_areas(cuts_of(selection, (Role.CUT, Role.MARK), repairs), selection, repairs)
+    every = with_areas(with_spots(cuts_of(selection, (Role.CUT, Role.MARK), repairs), selection), selection, repairs)
     if not every:
         raise source.error("nothing to cut, as no entity has any length; check the drawing and --tolerance")
     if selection.options.merge:
         every = double_edges.merged(every, selection.options.merge, fine_tolerance(selection) / 50)
+    nest, stock = _nested(source, selection, options, every, repairs)
+    if selection.options.slits:  # only the nesting tells a slit from a thin tongue of metal
+        nest, stock = _nested(
+            source, selection, options, with_single_slits(every, nest, selection.options.slits), repairs
+        )
+    return treated(nest, selection), stock
+
+
+def _nested(
+    source: Source, selection: Selection, options: ReadingOptions, every: list[Cut], repairs: list[Notice]
+) -> tuple[Nest, SheetChoice]:
     stock = choose_sheet(source, survey(every, selection), selection)
     own, sheet = stock.survey, stock.edge
     cuts, lines, found, reach = own.cuts, own.lines, own.found, own.reach
@@ -44,10 +57,10 @@ def build_nest(source: Source, selection: Selection, options: ReadingOptions) ->
     notices += drawn_tabs.open_ends(cuts, lines, reach, max(NEAR_MISS_MM * own.mm, 10 * selection.tolerance))
     contacts.report_contacts(cuts, found.parent, lines, own.touching, reach, notices)
     notices += text_off_its_part(own, selection, sheet)
-    bridges = drawn_tabs.stray_bridges(cuts, own.directions, drawn_tabs.WIDEST_TAB_MM * own.mm)
+    bridges = drawn_tabs.stray_bridges(cuts, own.directions, drawn_tabs.WIDEST_TAB_MM * own.mm, reach / 10)
     faces = FaceFinder(cuts, found, lines, sheet, reach).faces(own.touching, bridges)
     extra = {(inner, edge) for face in faces for inner in face.inner for edge in face.edges}
-    levels = _levels(own, sheet, int(options.outermost == "hole"))
+    levels = _levels(own, sheet, int(options.outermost == "hole"), selection.perforated)
     shared = GroupFinder(own, levels, sheet).find(bridges)
     unsure = [face for face in faces if face.is_unsure and not shared.settled.issuperset(face.inner)]
 
@@ -79,7 +92,7 @@ def build_nest(source: Source, selection: Selection, options: ReadingOptions) ->
         sheets=stock.sheets,
         warnings=own_notices(notices, selection, stock.sheets),
     )
-    return treated(nest, selection), stock
+    return nest, stock
 
 
 def _on_the_sheet(notices: list[Notice], stock: SheetChoice, options: ReadingOptions) -> list[Notice]:
@@ -112,10 +125,18 @@ def _pairs(parent: Indices, outlines: list[Outline], extra: list[tuple[int, int]
     return np.array(sorted(pairs), np.int64).reshape(-1, 2)
 
 
-def _levels(own: Survey, sheet: int | None, outermost: int) -> Integers:
+def _levels(own: Survey, sheet: int | None, outermost: int, perforated: Mask) -> Integers:
+    """Return how many outlines lie round each cut. A closed perforation that lies in scrap is a part's outline too."""
     parent, level = own.found.parent.tolist(), [0] * len(own.cuts)
+    loops = [number for number, cut in enumerate(own.cuts) if cut.closed and perforated[cut.items[0]]]
+    in_a_loop = set[int]()
+    if loops:
+        regions = shapely.make_valid(Paths([own.cuts[loop].path for loop in loops]).regions(own.reach / 10))
+        loop, inner = shapely.STRtree(own.lines).query(regions, "contains_properly")
+        in_a_loop = set(inner[own.found.parent[inner] == own.found.parent[loops][loop]].tolist())
     for i in np.argsort(-own.areas, kind="stable").tolist():
         level[i] = outermost if parent[i] in (OUTSIDE, sheet) else level[parent[i]] + 1
+        level[i] += i in in_a_loop and level[i] % 2 == 0
     return np.array(level)
 
 

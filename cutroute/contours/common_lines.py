@@ -131,7 +131,17 @@ class GroupFinder:
             return False  # a cell of a grid of lines, which may as well chop up the scrap
         if contours:
             return not any(survey.contours_in(cut) and not survey.is_round(cut) for cut in contours) or TAB in cuts
-        return bool(lengths[is_loose].sum() > 0.45 * lengths.sum()) and (TAB in cuts or self._cusps(region) < 2)
+        is_mostly_its_own = lengths[is_loose].sum() > 0.45 * lengths.sum()
+        is_drawn = is_mostly_its_own or self._join_corners(cuts[is_loose], cuts[~is_loose])
+        return bool(is_drawn) and (TAB in cuts or self._cusps(region) < 2)
+
+    def _join_corners(self, paths: Indices, outlines: Indices) -> bool:
+        """Tell whether two or more paths lead from corner to corner of some outlines, as the ends of a strip do."""
+        if TAB in paths or len(np.unique(paths)) < 2:
+            return False
+        ends, corners = (Paths([self._cuts[cut].path for cut in np.unique(own)]) for own in (paths, outlines))
+        gaps = np.append(ends.starts, ends.ends)[:, None] - corners.points_at(*corners.corners())
+        return bool((np.abs(gaps) <= self._reach).any(axis=1).all())
 
     def _cusps(self, region: shapely.Polygon) -> int:
         points = vertices_of(region.exterior.simplify(2 * self._reach))

@@ -26,6 +26,7 @@ class Cut(NamedTuple):
     side: str = ""  # "inside", "outside" or "on", where --set overrules the nesting
     dashes: tuple[float, ...] = ()  # the lengths of a dash and of a gap
     is_perforation: bool = False  # nested and ordered as a mark, but cut through
+    is_spot: bool = False  # a mark that is a mere dot, at the centre of what was drawn
     holes: tuple[Segments, ...] | None = None  # those of a mark whose area is filled
 
     @property

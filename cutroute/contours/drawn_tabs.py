@@ -13,6 +13,7 @@ from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import close_pairs
 from cutroute.geometry.paths import Paths, area
+from cutroute.geometry.regions import as_points
 
 WIDEST_TAB_MM = 15.0
 _TABS_SHARE = 0.2  # of the whole loop, at most
@@ -33,7 +34,7 @@ def tabbed_outlines(
     if not members:
         return [], {}
     paths = Paths([cuts[i].path for i in members])
-    across = _tabs(paths, widest)
+    across = _tabs(cuts, paths, widest, sag)
     outlines, directions, seen = [], dict[int, int](), set()
     for begin in range(0, 2 * len(members), 2):
         half, walk = begin, []
@@ -66,7 +67,7 @@ def wide_outlines(cuts: list[Cut], in_outlines: Container[int], sag: float) -> t
     return [outlines[i] for i in holders], {cut: directions[cut] for i in holders for cut in outlines[i].cuts}
 
 
-def stray_bridges(cuts: list[Cut], in_outlines: Container[int], widest: float) -> list[Bridge]:
+def stray_bridges(cuts: list[Cut], in_outlines: Container[int], widest: float, sag: float) -> list[Bridge]:
     """Return the short gaps between other open paths: tabs beside drawn lead-ins, or on parts with common lines."""
     members = _open_cuts(cuts, in_outlines)
     if not members:
@@ -76,8 +77,26 @@ def stray_bridges(cuts: list[Cut], in_outlines: Container[int], widest: float) -
     pairs, gaps = close_pairs(ends, widest)
     short = (gaps > 0) & (gaps <= _TABS_SHARE / 2 * paths.lengths[pairs // 2].mean(axis=1))
     return [
-        Bridge(members[a // 2], members[b // 2], shapely.LineString(ends[[a, b]])) for a, b in _matched(pairs[short])
+        Bridge(members[a // 2], members[b // 2], shapely.LineString(ends[[a, b]]))
+        for a, b in _matched(_undrawn(pairs[short], _ends(paths), cuts, sag))
     ]
+
+
+def _undrawn(pairs: Pairs, ends: Points, cuts: list[Cut], sag: float) -> Pairs:
+    """Return the pairs of ends between which no line is drawn. Where a third cut joins them, there is no gap."""
+    one, other = ends[pairs.T]
+    is_wide = np.abs(other - one) > 40 * sag
+    if not is_wide.any():
+        return pairs
+    paths = Paths([cut.path for cut in cuts if not cut.mark])
+    lines = paths.lines(paths.affordable_sag(sag))
+    # The middle of a curved edge lies off the chord, so it has more room.
+    near = [
+        {*zip(*shapely.STRtree(lines).query(as_points(points), "dwithin", reach).tolist(), strict=True)}
+        for points, reach in ((one, 10 * sag), (other, 10 * sag), ((one + other) / 2, np.abs(other - one) / 5))
+    ]
+    joined = [pair for pair, _ in near[0] & near[1] & near[2]]
+    return pairs[~(is_wide & np.isin(np.arange(len(pairs)), joined))]
 
 
 def _open_cuts(cuts: list[Cut], in_outlines: Container[int]) -> list[int]:
@@ -104,7 +123,7 @@ def _ends(paths: Paths) -> Points:
     return np.stack([paths.starts, paths.ends], 1).ravel()
 
 
-def _tabs(paths: Paths, widest: float) -> dict[int, int]:
+def _tabs(cuts: list[Cut], paths: Paths, widest: float, sag: float) -> dict[int, int]:
     """Pair the ends that face each other, nearest first. End 2i is the start of path i, and 2i + 1 its end."""
     ends, segments = _ends(paths), paths.segments
     outward = [-sg.headings_at(segments[paths.first[:-1]], 0.0), sg.headings_at(segments[paths.first[1:] - 1], 1.0)]
@@ -116,7 +135,7 @@ def _tabs(paths: Paths, widest: float) -> dict[int, int]:
     nearly_shut = (a // 2 == b // 2) & (gaps <= _TABS_SHARE / 4 * paths.lengths[a // 2])
     short = gaps <= _TABS_SHARE * (paths.lengths[a // 2] + paths.lengths[b // 2])
     is_hairline = gaps <= (widest / 30 if widest < math.inf else 0)
-    tabs = dict(_matched(pairs[((ahead | is_hairline) & short) | nearly_shut]))
+    tabs = dict(_matched(_undrawn(pairs[((ahead | is_hairline) & short) | nearly_shut], ends, cuts, sag)))
     return tabs | {other: one for one, other in tabs.items()}
 
 

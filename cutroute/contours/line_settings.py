@@ -71,7 +71,9 @@ def treated(nest: Nest, selection: Selection) -> Nest:
         cut = cuts[number]
         if "dashes" in settings:
             dashes = tuple(in_unit(length, nest.unit) for length in settings["dashes"])
-            cuts[number] = cut._replace(dashes=dashes, is_perforation=bool(selection.perforated[cut.items[0]]))
+            is_perforation = bool(selection.perforated[cut.items[0]])
+            kerf = in_unit(settings.get("kerf"), nest.unit) if is_perforation else None
+            cuts[number] = cut._replace(dashes=dashes, is_perforation=is_perforation, kerf=kerf)
         elif settings and number in shared:
             cause = f"the cut at {text.place(first_point(cut.path))} shares edges or has drawn tabs"
             raise nest.source.error(f"{cause}, so --set cannot give it a kerf or side of its own; use --kerf")

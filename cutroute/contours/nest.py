@@ -57,13 +57,17 @@ class Nest:
     selection: Selection | None = field(repr=False)  # the whole drawing, which a saved route does not hold
     sheets: list[Sheet] = field(repr=False)  # all that the drawing seems to hold, in the order of their numbers
     warnings: list[Notice] = field(repr=False)
-    questions: list[Question] = field(default_factory=list, repr=False)
+    doubts: list[Question] = field(default_factory=list, repr=False)  # the questions, even under --as-drawn
     side_questions: list[Question] = field(default_factory=list, repr=False)  # matter only with a kerf or a lead
     defaults: Options = field(default_factory=Options, repr=False)  # all that it was read with, for later calls
     matches: dict[str, list[int]] = field(default_factory=dict, repr=False)  # the cuts of each selector of --set
     extra_pairs: Pairs = field(default_factory=lambda: np.empty((0, 2), np.int64), repr=False)  # that a caller adds
     stored_rules: list[str] = field(default_factory=list, repr=False)  # of --set, that the drawing itself holds
     saved_inventory: list[Group] = field(default_factory=list, repr=False)
+
+    @property
+    def questions(self) -> list[Question]:
+        return [] if self.options.as_drawn else self.doubts
 
     @cached_property
     def inventory(self) -> list[Group]:

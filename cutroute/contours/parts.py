@@ -144,10 +144,15 @@ def _faces(nest: "Nest") -> tuple[list[_Face], list[int]]:
     around = np.array([face_of.get(cut.parent, NO_PART) for cut in nest.cuts])
     first = len(faces)
     faces += [face for group in nest.common_lines for face in _faces_between(group, nest)]
+    faces += [  # the bridges of a perforated outline hold its part as tabs would
+        _Face([cut.path], True, [number], np.empty((0, 5)), [])
+        for number, cut in enumerate(nest.cuts)
+        if cut.is_perforation and cut.closed and cut.level % 2 == 0
+    ]
     if len(faces) == first:
         return faces, around.tolist()
 
-    # The nesting knows only outlines, so a face between common lines may lie nearer around a cut than its parent.
+    # The nesting knows only outlines, so one of these faces may lie nearer around a cut than its parent.
     rims = Paths([face.loops[0] for face in faces])
     areas = np.append(np.abs(rims.areas), np.inf)
     insides = shapely.make_valid(rims.regions(nest.tolerance)[first:])

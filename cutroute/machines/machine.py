@@ -4,13 +4,15 @@ import re
 from typing import Any, NamedTuple
 
 from cutroute import text
-from cutroute.errors import OptionError
+from cutroute.errors import InputError, OptionError
 from cutroute.options import GROUP_OF, OPTIONS, Options
-from cutroute.units import BY_NAME
+from cutroute.units import BY_NAME, in_unit
 
 PLACEHOLDER = re.compile(r"\{(\w*)\}")
 OF_A_MATERIAL = [name for name, option in OPTIONS.items() if GROUP_OF[name] == "tool" and option.purpose]
 OF_A_MATERIAL += ["firm_finish", "finish_length", "finish_width", "finish_void"]
+
+_KERFS_A_LEAD = 3
 
 Lines = list[str]
 
@@ -27,6 +29,7 @@ class Process(NamedTuple):
     deselect: Lines
     passes: int
     material_feed: str  # stands for {feed} in `tool_on`, where the controller's material sets the feed
+    has_placeholder_feed: bool  # that of a built-in profile, which suits no material in particular
 
     @property
     def has_power(self) -> bool:
@@ -49,7 +52,7 @@ class Heights(NamedTuple):
     cut_height: float
     probe_depth: float
     probe_feed: float
-    switch_travel: float
+    switch_travel: float | None  # until the user has stated it
     plunge_feed: float
 
 
@@ -60,10 +63,18 @@ class Material(NamedTuple):
     changes: dict[str, dict[str, Any]]  # to the profile's tables
     facts: dict[str, float]  # thickness, density and prices
     rules: tuple[str, ...]
+    accept: tuple[str, ...]
+    doubt: str  # why it cannot be used, if it cannot
+
+    def is_called(self, word: str) -> bool:
+        """Materials of one name are listed with their numbers after it, and each answers to the bare name too."""
+        names = self.name, self.name.removesuffix(f" ({self.number})"), "" if self.number is None else str(self.number)
+        return word.casefold() in {name.casefold() for name in names if name}
 
 
 class Machine(NamedTuple):
     name: str
+    tool: str | None  # laser, torch or jet
     units: str
     rapid: float
     suffix: str
@@ -93,6 +104,15 @@ class Machine(NamedTuple):
     def mm(self) -> float:
         return BY_NAME[self.units].mm
 
+    @property
+    def has_wide_kerf(self) -> bool:
+        return self.tool in ("torch", "jet")
+
+    @property
+    def sets_power(self) -> bool:
+        """Whether a lower power makes a shallower cut. A torch with no marker cuts through whatever its S word says."""
+        return self.cut.has_power and (self.can_mark or self.tool != "torch")
+
     def feed_of(self, value: float | str) -> float:
         """Return a feed as `options.values.feed` gives it, in the profile's units a minute."""
         return float(value.removesuffix("mm/min")) / self.mm if isinstance(value, str) else value
@@ -106,44 +126,65 @@ class Machine(NamedTuple):
             )
         return float(value.removesuffix("%")) / 100 * self.full_power
 
-    def with_material(self, options: Options) -> "Machine":
-        """Return the profile with the feeds, heights and rule for small holes of the material that the options name."""
+    def for_job(self, options: Options) -> "Machine":
+        """Return the profile with the feeds, heights and rule for small holes of the options and their material."""
+        machine = self._with_material(material) if (material := self._material_of(options)) else self
+        if machine.z and (travel := options.output.switch_travel) is not None:
+            return machine._replace(z=machine.z._replace(switch_travel=in_unit(travel, BY_NAME[self.units])))
+        return machine
+
+    def _material_of(self, options: Options) -> Material | None:
+        """A material is known by its exact name, else by its name in any letter case or by its number."""
         if (wanted := options.output.material) is None:
-            return self
-        known = {str(one.number): one for one in self.materials.values() if one.number is not None}
-        known |= {name.casefold(): one for name, one in self.materials.items()}
-        if (material := known.get(wanted.strip().casefold())) is None:
-            if wanted == "none":
-                return self
-            way_out = (
-                f"its materials are {text.listing(self.materials, 50)}" if known else "add a [material.NAME] to it"
-            )
-            raise OptionError(
-                f"--material {wanted!r} is not in the profile {self.name!r}; {way_out}, or give --material none"
-            )
+            return None
+        word, every = wanted.strip(), self.materials.values()
+        found = [self.materials[word]] if word in self.materials else [one for one in every if one.is_called(word)]
+        if len(found) > 1:
+            raise OptionError(f"--material {wanted!r} may mean {text.listing(one.name for one in found)}; name one")
+        if found and found[0].doubt:
+            raise InputError(found[0].doubt)
+        if found or wanted == "none":
+            return found[0] if found else None
+        way_out = f"its materials are {text.listing(self.materials, 50)}" if every else "add a [material.NAME] to it"
+        raise OptionError(
+            f"--material {wanted!r} is not in the profile {self.name!r}; {way_out}, or give --material none"
+        )
+
+    def _with_material(self, material: Material) -> "Machine":
         tables: dict[str, Any] = self._asdict() | {"small_holes": self.small_holes or SmallHoles(0, 100, [], [])}
         changed = {name: tables[name]._replace(**own) for name, own in material.changes.items() if tables[name]}
         for name in changed.keys() & {"cut", "mark"}:
             process = changed[name]
-            changed[name] = process._replace(feed=self.feed_of(process.feed), power=self.power_of(process.power))
+            changed[name] = process._replace(
+                feed=self.feed_of(process.feed),
+                power=self.power_of(process.power),
+                has_placeholder_feed=process.has_placeholder_feed and "feed" not in material.changes[name],
+            )
         return self._replace(material=material, can_mark=self.can_mark or "mark" in changed, **changed)
 
     def fitted(self, options: Options) -> Options:
-        """Return the options with what this machine and its material ask.
+        """Return the options with what this machine and its material ask, and the defaults of a careful operator.
 
-        What the user has stated outranks a material.
+        What the user has stated outranks a material, and that outranks the profile.
         """
-        machine = self.with_material(options)
+        machine = self.for_job(options)
         travel = self.travel and (self.travel[0] * self.mm, self.travel[1] * self.mm)
-        own: dict[str, Any] = {"direction": "as-drawn", "travel": travel or None} | self.options
-        own["profile_passes"] = machine.cut.passes, machine.mark.passes
+        own: dict[str, Any] = {"direction": "as-drawn", "travel": travel or None, "avoid_loose": True} | self.options
+        own |= {"profile_passes": (machine.cut.passes, machine.mark.passes), "feed_units": self.units}
+        stated = set(options.given)
         if material := machine.material:
-            plain = {name: own.get(name, OPTIONS[name].default) for name in OF_A_MATERIAL}
-            own |= {name: value for name, value in (plain | material.options).items() if name not in options.given}
+            own = {name: OPTIONS[name].default for name in OF_A_MATERIAL} | own | material.options
             own["usual_set"] = own.get("usual_set", ()) + material.rules
-        return options.with_values(
-            own | {name: options[name] or own.get(name, False) for name in ("avoid_loose", "firm_finish")}
+            own["usual_accept"] = own.get("usual_accept", ()) + material.accept
+            stated.update(material.options)
+        options = options.with_values(
+            {name: own[name] for name in own.keys() - options.given.intersection(OF_A_MATERIAL)}
         )
+        kerfs = [options.tool.kerf, *(rule.settings.get("kerf") for rule in options.reading.rules)]
+        kerf = next(filter(None, kerfs), 0.0)
+        if self.has_wide_kerf and "lead_in" not in stated:
+            return options.with_values({"lead_in": type(kerf)(_KERFS_A_LEAD * kerf)})  # in the kerf's own unit
+        return options
 
 
 def require_machine(options: Options, machine: object) -> None:

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from cutroute import text
 from cutroute.contours.nest import Nest
 from cutroute.contours.rule_matches import cuts_matching, settings_by_cut
 from cutroute.errors import Notice, OptionError
+from cutroute.geometry.paths import first_point
 from cutroute.machines.machine import Machine, Process
 from cutroute.options import Options
 from cutroute.options.rules import OF_THE_PROCESS, rule_of
@@ -18,8 +20,15 @@ def processes_of(nest: Nest, machine: Machine, options: Options) -> tuple[list[P
     given = {key: value for key in OF_THE_PROCESS if (value := getattr(options.output, key)) is not None}
     usual, own = (_with(machine.cut, given, machine), machine.mark), settings_by_cut(nest, options.reading.rules)
     processes = [usual[cut.is_shallow] for cut in nest.cuts]
+    if not machine.can_mark:  # a torch then spots by a pierce that is too short to go through
+        processes = [
+            one._replace(pierce_delay=0) if cut.is_spot else one for one, cut in zip(processes, nest.cuts, strict=True)
+        ]
     for cut, settings in own.items():
         processes[cut] = _with(processes[cut], settings, machine)
+    if dark := [cut for cut, one in zip(nest.cuts, processes, strict=True) if one.has_power and not one.power]:
+        cause = f"the line at {text.place(first_point(dark[0].path))} has a power of 0, and would not be made"
+        raise OptionError(f"{nest.source.name}: {cause}; raise its power, leave it out with --skip, or use --dry-run")
     through = [number for number, cut in enumerate(nest.cuts) if not cut.is_shallow]
     notices = [
         Notice(
@@ -37,7 +46,7 @@ def processes_of(nest: Nest, machine: Machine, options: Options) -> tuple[list[P
 
 def _with(process: Process, settings: dict[str, Any], machine: Machine) -> Process:
     if "feed" in settings:
-        process = process._replace(feed=machine.feed_of(settings["feed"]), material_feed="")
+        process = process._replace(feed=machine.feed_of(settings["feed"]), material_feed="", has_placeholder_feed=False)
     if "power" in settings:
         process = process._replace(power=machine.power_of(settings["power"]))
     return process._replace(passes=settings.get("passes", process.passes))

@@ -17,7 +17,7 @@ from cutroute.units import BY_NAME
 _DEFAULTS: dict[str, Any] = {"name": "custom", "units": "mm", "suffix": ".nc", "line_length": 79, "dwell": True}
 _DEFAULTS |= {"header": ["G17 G90 G94"], "footer": ["M2"], "arcs": True, "whole_circles": False}
 _DEFAULTS |= {"double_precision": False, "acceleration": None, "travel": None, "largest_part": None}
-_DEFAULTS |= {"full_power": None, "filtered_suffixes": [], "select_material": []}
+_DEFAULTS |= {"tool": None, "full_power": None, "filtered_suffixes": [], "select_material": []}
 _PROCESS_DEFAULTS = {"power": 1000, "pierce_delay": 0, "select": [], "deselect": [], "passes": 1, "material_feed": ""}
 
 
@@ -25,7 +25,9 @@ def load_machine(name: str) -> Machine:
     """Load a built-in profile by its name, or a user's by its path."""
     if name.lower() not in BUILT_IN and not re.search(r"[./\\]", name):
         raise InputError(f"{name}: there is no such machine; choose {', '.join(BUILT_IN)}, or give a profile's path")
-    return _machine_of(_built_in(name.lower()) if name.lower() in BUILT_IN else load(name))
+    return (
+        _machine_of(_built_in(name.lower()), is_built_in=True) if name.lower() in BUILT_IN else _machine_of(load(name))
+    )
 
 
 def plain_machine(options: Options) -> Machine:
@@ -34,7 +36,7 @@ def plain_machine(options: Options) -> Machine:
     return machine._replace(cut=machine.cut._replace(passes=cuts), mark=machine.mark._replace(passes=marks))
 
 
-def _machine_of(source: Source) -> Machine:
+def _machine_of(source: Source, is_built_in: bool = False) -> Machine:
     values = _parsed(source)
     if "version" not in values:
         raise source.error(f"the key 'version' is missing; begin the profile with: version = {VERSION}")
@@ -47,8 +49,9 @@ def _machine_of(source: Source) -> Machine:
     values["options"] = options_in(values, OF_A_PROFILE, BY_NAME[values["units"]].mm)
     usual = values.get("convention", {})
     values["options"] |= {f"usual_{name}": OPTIONS[name].parsed(usual.get(name, ())) for name in CONVENTION}
-    values |= {"materials": materials_of(source, values), "material": None}
-    cut = _PROCESS_DEFAULTS | values.get("cut", {})
+    values |= {"materials": materials_of(source, values, "units" in own), "material": None}
+    is_placeholder = is_built_in or "feed" not in own.get("cut", {})
+    cut = _PROCESS_DEFAULTS | values.get("cut", {}) | {"has_placeholder_feed": is_placeholder}
     mark = cut | {"passes": 1} | ({"material_feed": ""} if "tool_on" in values.get("mark", {}) else {})
     values["cut"] = _complete(source, Process, cut, "cut.")
     values["mark"] = _complete(source, Process, mark | values.get("mark", {}), "mark.")
@@ -64,7 +67,7 @@ def _machine_of(source: Source) -> Machine:
 
 
 def _heights(source: Source, values: dict[str, Any]) -> Heights:
-    heights = _complete(source, Heights, values, "z.")
+    heights = _complete(source, Heights, {"switch_travel": None} | values, "z.")
     if not heights.cut_height <= heights.pierce_height <= heights.safe_height <= heights.lift_height:
         raise source.error("in [z], cut_height, pierce_height, safe_height and lift_height must rise in this order")
     return heights

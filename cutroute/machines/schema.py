@@ -14,7 +14,7 @@ from cutroute.readers.source import Source
 VERSION = 2
 BUILT_IN = ("grbl", "linuxcnc", "plasma", "qtplasmac")
 OF_A_PROFILE = {name: option for name, option in OPTIONS.items() if option.in_profile}
-CONVENTION = ("mark", "fill", "skip", "confirm", "set")
+CONVENTION = ("mark", "fill", "spot", "skip", "confirm", "set", "accept")
 FACTS = (
     "thickness",
     "density",
@@ -94,6 +94,7 @@ MATERIAL: dict[str, Any] = {
     **{name: _number(0, 1e9) for name in FACTS},
     "number": (lambda value: type(value) is int and value >= 0, "a whole number"),
     "set": (_sets_only_the_process, 'a list of feeds, powers and passes, such as ["colour:blue@power=15%"]'),
+    "accept": _of_option(OPTIONS["accept"]),
     "mark": _OF_A_LINE,
     "z": _Z,
     "small_holes": _SMALL_HOLES,
@@ -105,6 +106,7 @@ KEYS: dict[str, Any] = {
     ),
     "base": (lambda value: str(value).lower() in BUILT_IN, _one_of(*BUILT_IN)[1]),
     "name": (lambda value: isinstance(value, str), "text"),
+    "tool": _one_of("laser", "torch", "jet"),
     "units": _one_of("mm", "in"),
     "rapid": _number(0.01, 1_000_000),
     "suffix": _one_of(*_SUFFIXES),

@@ -62,7 +62,8 @@ class Options:
         return dataclasses.replace(options, given=self.given.union(option.name for option, _ in read_answer(words)))
 
     def measured_in(self, unit: Unit) -> "Options":
-        return dataclasses.replace(self, **{group: measured_in(getattr(self, group), unit) for group in _GROUPS})
+        measured = dataclasses.replace(self, **{group: measured_in(getattr(self, group), unit) for group in _GROUPS})
+        return measured.with_values({"switch_travel": self.output.switch_travel})  # it is no length of the drawing
 
 
 def named(name: str) -> Option:
@@ -73,12 +74,13 @@ def named(name: str) -> Option:
 
 
 def read_answer(words: Sequence[str]) -> list[tuple[Option, str | bool]]:
-    """Return the options that an answer's words name, each with its value as typed. A switch has the value True."""
+    """Return the options that an answer's words name, each with its value as typed. A switch has a truth value."""
     given, left = list[tuple[Option, str | bool]](), list(words)
     while left:
         flag, has_value, value = left.pop(0).partition("=")
-        option = named(flag.removeprefix("--").replace("-", "_"))
-        given.append((option, True if option.kind is SWITCH else value if has_value else left.pop(0)))
+        is_on = not flag.startswith("--no-")
+        option = named(flag.removeprefix("--").removeprefix("no-").replace("-", "_"))
+        given.append((option, is_on if option.kind is SWITCH else value if has_value else left.pop(0)))
     return given
 
 

@@ -36,8 +36,12 @@ LENGTH = Kind(values.short_length, "a length of 0 or more, such as 2, 0.2mm or 1
 POSITIVE_LENGTH = LENGTH._replace(
     parse=lambda value: values.length(value, 1e-9), expected="a length above 0, with no comma for thousands"
 )
-FEED = Kind(values.feed, "a speed above 0, such as 1500, 20mm/s or 60in/min", "F", "float | str")
-POWER = Kind(values.power, "a number of 0 or more, or a share of full power such as 80%", "S", "float | str")
+FEED = Kind(
+    values.feed, "a speed above 0 with no point for thousands, such as 1500, 20mm/s or 60in/min", "F", "float | str"
+)
+POWER = Kind(
+    values.power, "a number with no point for thousands, or a share of full power such as 80%", "S", "float | str"
+)
 PASSES = whole_number(1, 100, "a whole number from 1 to 100")
 SELECTORS = Kind(
     values.names, "layer names or other selectors, such as CUT,colour:red", "A,B", "Iterable[str]", adds_up=True
@@ -72,6 +76,7 @@ class Option:
     heading: str = ""  # in --help
     needs: Needs = Needs.DRAWING
     in_profile: bool = False
+    has_negation: bool = False  # a switch that --no-… turns off
     is_rare: bool = False  # only --help-all lists it
     at_export: bool = False  # it needs no new search, so it may be given when a route is written
     label: str = ""  # of its field on the page

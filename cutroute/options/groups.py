@@ -44,6 +44,13 @@ def _point_or(*words: str) -> Kind:
     return Kind(values.point_or(*words), expected, "|".join([*words, "X,Y"]), "Sequence[float | str]")
 
 
+FINDINGS = (
+    "closer-than-kerf", "narrower-than-kerf", "kerf-shared-edge", "side-unknown", "no-tab", "pierce-on-edge",
+    "pierce-off-stock", "close-pierce", "scrap-cut-loose", "no-way-round", "part-bitten", "edge-uncut",
+    "line-not-followed", "wrong-setting", "parts-joined", "part-not-free", "work-on-loose", "pierce-on-loose",
+)  # fmt: skip
+
+
 def _some_of(*words: str) -> Kind:
     def parse(value: Any) -> tuple[str, ...]:
         return tuple(map(values.choice(*words), values.names(value)))
@@ -65,6 +72,7 @@ _TIME = Kind(values.seconds, "a time above 0, such as 30, 90s or 2m", "SECONDS",
 _SHARE = Kind(values.share, "a share, such as 1% or 0.01", "G", "float | str")
 _MEMORY = Kind(values.size, "a size with its unit, such as 800M or 4G", "SIZE", "int | str")
 _DXF_STYLES = _some_of("r12", "by-depth")._replace(expected="r12, by-depth or both")
+_CODES = _some_of(*FINDINGS)._replace(shown="CODE,...", adds_up=True)
 _RESHAPINGS = _some_of("crop", "weld", "midline")._replace(adds_up=True)
 
 _choosing, _sizing = partial(option, heading=WHAT_IS_CUT), partial(option, heading=SIZE)
@@ -80,6 +88,7 @@ class ReadingOptions:
     cut: tuple[str, ...] = _choosing((), SELECTORS, "Cut only these.", "all that is visible")
     mark: tuple[str, ...] = _choosing((), SELECTORS, "Mark these first, without kerf or leads.", needs=_REFUSED)
     fill: tuple[str, ...] = _choosing((), SELECTORS, "Mark the area of these with parallel lines.")
+    spot: tuple[str, ...] = _choosing((), SELECTORS, "Only mark the centre of each of these, for drilling.")
     skip: tuple[str, ...] = _choosing((), SELECTORS, "Leave these out.")
     confirm: tuple[str, ...] = _choosing((), SELECTORS, "Ask no question about these.")
     set: tuple[str, ...] = _choosing(
@@ -88,7 +97,9 @@ class ReadingOptions:
         "Give these their own feed, power, passes, kerf, side or dashes.",
         at_export=True,
     )
-    as_drawn: bool = _choosing(False, SWITCH, "Ask no question at all; only warn.", at_export=True, needs=Needs.NOTHING)
+    as_drawn: bool = _choosing(
+        False, SWITCH, "Override every question and finding.", at_export=True, is_rare=True, needs=Needs.NOTHING
+    )
     sheet: str | int = _choosing("auto", _SHEET, "Which contour is the stock's edge.", "auto")
     window: tuple[float, float, float, float] | None = _choosing(
         None, _WINDOW, "Read only what lies wholly inside.", is_rare=True
@@ -127,6 +138,9 @@ class ReadingOptions:
         place=Place.DRAWING,
     )
     merge: float = _sizing(0.0, LENGTH, "Contours this close all the way round are one.", is_rare=True)
+    slits: float = _sizing(
+        0.0, LENGTH, "Cut each slit that is narrower than this once, along its middle.", is_rare=True
+    )
     pierce_layer: str | None = _routing(
         None,
         Kind(str, "a layer name", "NAME", "str"),
@@ -139,6 +153,7 @@ class ReadingOptions:
     # The shop's convention, from a profile. It gives way to the options above, and need not match anything.
     usual_mark: tuple[str, ...] = option((), SELECTORS, "")
     usual_fill: tuple[str, ...] = option((), SELECTORS, "")
+    usual_spot: tuple[str, ...] = option((), SELECTORS, "")
     usual_skip: tuple[str, ...] = option((), SELECTORS, "")
     usual_confirm: tuple[str, ...] = option((), SELECTORS, "")
     usual_set: tuple[str, ...] = option((), RULES, "")
@@ -157,11 +172,19 @@ class ToolOptions:
         LENGTH,
         "Width of the cut; paths move half of it into the scrap.",
         needs=_REFUSED,
+        at_export=True,
         label="Kerf",
         place=_FIRST,
     )
     lead_in: float = _tooling(
-        0.0, LENGTH, "Pierce this far into the scrap.", needs=_REFUSED, label="Lead-in", place=_FIRST
+        0.0,
+        LENGTH,
+        "Pierce this far into the scrap.",
+        "3 kerfs for a torch or a jet",
+        needs=_REFUSED,
+        at_export=True,
+        label="Lead-in",
+        place=_FIRST,
     )
     lead_out: float = _tooling(
         0.0, LENGTH, "Leave this far into the scrap.", needs=_REFUSED, label="Lead-out", place=_FOLDED, is_rare=True
@@ -198,6 +221,9 @@ class ToolOptions:
         False,
         SWITCH,
         "Keep the head off pieces that are cut loose.",
+        "on, with a machine",
+        has_negation=True,
+        at_export=True,
         in_profile=True,
         label="Keep the head off loose pieces",
         place=_FIRST,
@@ -338,7 +364,7 @@ class OutputOptions:
         place=_FIRST,
     )
     feed: float | None = _writing(
-        None, FEED, "Override the profile's cutting speed.", "the profile's", label="Feed", place=_FIRST
+        None, FEED, "The cutting speed.", "the material's or your profile's", label="Feed", place=_FIRST
     )
     power: float | None = _writing(None, POWER, "Override its power.", "the profile's", label="Power", place=_FIRST)
     passes: int | None = _writing(
@@ -349,6 +375,14 @@ class OutputOptions:
         label="Passes",
         place=_FOLDED,
     )
+    switch_travel: float | None = _writing(
+        None,
+        LENGTH,
+        "How far a floating head rises before its switch closes; a bare number is in the profile's unit.",
+        label="Switch travel",
+        place=_FIRST,
+    )
+    accept: tuple[str, ...] = _writing((), _CODES, "Write the G-code in spite of these findings.")
     fill_spacing: float | None = _writing(
         None,
         POSITIVE_LENGTH,
@@ -381,6 +415,14 @@ class OutputOptions:
     dxf: tuple[str, ...] = _writing(
         (), _DXF_STYLES, "Write the ordered DXF as R12, or with a layer for each depth.", is_rare=True
     )
+    usual_accept: tuple[str, ...] = option((), _CODES, "")  # by the profile and its material
+    feed_units: str | None = option(
+        None, one_of("mm", "in", "unknown"), ""
+    )  # of bare feeds, once a machine has had them
+
+    @property
+    def accepted(self) -> tuple[str, ...]:
+        return self.usual_accept + self.accept
 
     @property
     def keeps_the_tool_off(self) -> bool:

@@ -11,6 +11,7 @@ LARGEST_LENGTH = 1e12
 
 
 _THOUSANDS = re.compile(r"\s*[1-9]\d{0,2}(,\d{3})+(\.\d*)?\s*")
+_POINT_OF_THOUSANDS = re.compile(r"\s*[1-9]\d{0,2}\.\d{3}\s*")
 _FRACTION = re.compile(r"\s*(-?)(?:(\d+)[ -])?(\d+)/(\d+)\s*")
 _SECONDS = {"s": 1, "sec": 1, "min": 60, "m": 60}
 
@@ -61,6 +62,9 @@ def short_length(value: Any) -> float:
 
 
 def _in_thousands(value: Any) -> Any:
+    """Drop the commas of thousands. 2.800 is refused, as it is 2.8 to some and 2,800 to others."""
+    if isinstance(value, str) and _POINT_OF_THOUSANDS.fullmatch(value):
+        raise ValueError
     return value.replace(",", "") if isinstance(value, str) and _THOUSANDS.fullmatch(value) else value
 
 
@@ -73,7 +77,14 @@ def feed(value: Any) -> float | str:
     )
     if not (found := re.fullmatch(r'(.*?)\s*([a-z"]+)\s*/\s*([a-z]+)', typed)):
         return within(_in_thousands(value), 0.01, 1e6)
-    speed = within(_in_thousands(found[1]), 0) * BY_NAME[found[2]].mm * 60 / _SECONDS[found[3]]
+    # A speed that was converted here may have three decimals, but the last of them is never 0.
+    is_converted = typed.endswith("mm/min") and "," not in typed and not found[1].endswith("0")
+    speed = (
+        within(found[1] if is_converted else _in_thousands(found[1]), 0)
+        * BY_NAME[found[2]].mm
+        * 60
+        / _SECONDS[found[3]]
+    )
     return f"{within(speed, 0.01, 1e6):.10g}mm/min"
 
 

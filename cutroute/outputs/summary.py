@@ -8,7 +8,7 @@ from cutroute import text
 from cutroute.analysis.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
 from cutroute.analysis.forecast import Forecast
 from cutroute.contours.nest import Nest
-from cutroute.errors import Notice, Question
+from cutroute.errors import Notice, Question, doubts
 from cutroute.problem.job import Job
 from cutroute.program.finish import MOST_CUTS_UNASKED
 from cutroute.program.program import Program
@@ -71,8 +71,10 @@ def job_lines(job: Job, questions: Sequence[Question] = ()) -> list[Line]:
     size = f"{xmax - xmin:.6g} x {ymax - ymin:.6g} {nest.units}{' (unit guessed)' if nest.units_guessed else ''}"
     through = nest.paths.lengths[[not cut.is_shallow for cut in nest.cuts]].sum()
     cuts = f"{_what_is_cut(nest)}; {_length(through, job.subject)} of cut in {size}"
-    doubts = f"{text.counted(len(questions), 'question')} to answer before G-code is written"
-    return [("Cuts", cuts), ("To decide", doubts if questions else "nothing"), *_colour_lines(nest)]
+    asked = doubts(questions)
+    left = [f"{text.counted(len(asked), 'question')} to answer before G-code is written"] * bool(asked)
+    left += [f"G-code needs {one.answers[0].typed}" for one in questions if one not in asked]
+    return [("Cuts", cuts), ("To decide", "; ".join(left) or "nothing"), *_colour_lines(nest)]
 
 
 def colours_cut(nest: Nest) -> list[str]:

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Array, Points, Segments
+from cutroute.contours.chains import ROUNDING_MM
 from cutroute.contours.cuts import CommonLineGroup, Cut, Outline
 from cutroute.contours.nest import Nest
 from cutroute.errors import Answer, Question
@@ -18,17 +19,31 @@ from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.options import Options
 from cutroute.options.rules import RULES
+from cutroute.options.values import within
 from cutroute.outputs.report import Report, question_rows
 from cutroute.readers.drawing import Colour, Style
 from cutroute.readers.instance import Instance
-from cutroute.readers.source import Source
+from cutroute.readers.source import LARGEST_COORDINATE, LONGEST_ENTITY_KM, Source
 from cutroute.selection.inventory import Group
 from cutroute.solvers.route import Route
 from cutroute.toolpath.tool_path import ToolPath, zero_of
 from cutroute.units import BY_NAME
 
 VERSION = 2
-_OF_A_CUT = ("closed", "mark", "step", "parent", "level", "scrap_side", "sealed", "kerf", "side", "is_perforation")
+_LONGEST_CUT_KM = 10 * LONGEST_ENTITY_KM  # a cut may be made of several entities
+_OF_A_CUT = (
+    "closed",
+    "mark",
+    "step",
+    "parent",
+    "level",
+    "scrap_side",
+    "sealed",
+    "kerf",
+    "side",
+    "is_perforation",
+    "is_spot",
+)
 _OF_A_STYLE = ("layer", "rgb", "linetype", "is_fill")
 
 
@@ -91,7 +106,7 @@ def _nest_rows(nest: Nest) -> Report:
         "pierce_points": [[cut, sg.xy(points).tolist()] for cut, points in nest.pierce_points.items()],
         "matches": nest.matches,
         "stored_rules": nest.stored_rules,
-        "questions": question_rows(nest.questions),
+        "questions": question_rows(nest.doubts),
         "side_questions": question_rows(nest.side_questions),
     }
 
@@ -115,19 +130,26 @@ def nest_of(rows: Report, inventory: list[Report], source: Source, options: Opti
     ]
 
     def cut_of(row: Report) -> Cut:
-        own: Report = {name: row[name] for name in _OF_A_CUT} | {"dashes": tuple(map(float, row["dashes"]))}
+        row = {"is_spot": False} | row  # version 1 had no spots
+        own: Report = {name: row[name] for name in _OF_A_CUT}
+        own["dashes"] = tuple(within(length, 1e-9) for length in row["dashes"])
+        own["kerf"] = None if row["kerf"] is None else within(row["kerf"], 0)
+        if len(own["dashes"]) not in (0, 2) or row["scrap_side"] not in (-1, 0, 1):
+            raise ValueError
         own["holes"] = None if row["holes"] is None else tuple(map(_segments, row["holes"]))
         return Cut(_segments(row["path"]), style=styles[row["style"]], handles=tuple(row["handles"]), items=(), **own)
 
     def loop_of(row: Any) -> Segments:
         return cuts[row].path if isinstance(row, int) else _segments(row)
 
-    cuts = [cut_of(row) for row in rows["cuts"]]
+    cuts, unit = [cut_of(row) for row in rows["cuts"]], BY_NAME[rows["units"]]
+    if not Paths([cut.path for cut in cuts]).lengths.max() * unit.mm <= _LONGEST_CUT_KM * 1e6:
+        raise ValueError
     return Nest(
         source=source,
         options=options.reading,
         defaults=options,
-        unit=BY_NAME[rows["units"]],
+        unit=unit,
         units_guessed=bool(rows["units_guessed"]),
         size_guessed=bool(rows["size_guessed"]),
         cuts=cuts,
@@ -139,7 +161,7 @@ def nest_of(rows: Report, inventory: list[Report], source: Source, options: Opti
         voids=[_segments(void) for void in rows["voids"]],
         sheet_decision=str(rows["sheet_decision"]),
         pierce_points={int(cut): _points(points) for cut, points in rows["pierce_points"]},
-        tolerance=float(rows["tolerance"]),
+        tolerance=within(rows["tolerance"], ROUNDING_MM / unit.mm, 1 / unit.mm),
         layer_colours={name: Colour(*colour) for name, colour in rows["layers"].items()},
         selection=None,
         saved_inventory=[Group(**{key.replace("count", "number"): row[key] for key in row}) for row in inventory],
@@ -147,7 +169,7 @@ def nest_of(rows: Report, inventory: list[Report], source: Source, options: Opti
         stored_rules=list(RULES.parse(rows["stored_rules"])),
         sheets=[],
         warnings=[],
-        questions=_questions(rows["questions"]),
+        doubts=_questions(rows["questions"]),
         side_questions=_questions(rows["side_questions"]),
     )
 
@@ -195,21 +217,22 @@ def path_of(rows: Report, nest: Nest, options: Options, division: list[int]) -> 
     return path
 
 
-def _finite(array: Array) -> Array:
-    if not np.isfinite(array).all():
+def _in_range(array: Array) -> Array:
+    if not (np.abs(array) <= LARGEST_COORDINATE).all():
         raise ValueError
     return array
 
 
 def _segments(rows: Any) -> Segments:
-    segments = _finite(np.array(rows, float))
+    segments = _in_range(np.array(rows, float))
     if segments.ndim != 2 or segments.shape[1] != 5:
         raise ValueError
+    _in_range(sg.lengths(segments))
     return segments
 
 
 def _points(rows: Any) -> Points:
-    return sg.as_points(_finite(np.array(rows, float)).reshape(-1, 2))
+    return sg.as_points(_in_range(np.array(rows, float)).reshape(-1, 2))
 
 
 def _indices(rows: Any, count: int) -> Array:

@@ -252,7 +252,7 @@ class _Controller:
         if sets_the_zero:
             self._z_offset = (self._height or 0.0) - z
             return
-        height = -self._machine.z.switch_travel if self._mode == "G38.2" else z + self._z_offset
+        height = -(self._machine.z.switch_travel or 0.0) if self._mode == "G38.2" else z + self._z_offset
         if self._height is not None:
             feed = self._machine.rapid if self._mode == "G0" else self._feed or self._machine.rapid
             self._z_moves.append((abs(height - self._height), feed))

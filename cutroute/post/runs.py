@@ -13,6 +13,7 @@ from cutroute.post.setup import Setup
 from cutroute.toolpath.tool_path import ToolPath
 
 _MOST_LINES = 2_000_000
+_SHORTEST_DASH_MM = 0.1
 
 Burn = list[tuple[int, bool]]  # the runs between going on and going off, each with whether it is taken backwards
 
@@ -32,7 +33,7 @@ def runs_of(setup: Setup, path: ToolPath) -> Runs:
         if cut.holes is not None:
             own.append(list(hatch([cut.path, *cut.holes], path.tool.hatch_spacing)[:, None]) or [stroke])
         elif cut.dashes:
-            own.append(_dashes(stroke, cut))
+            own.append(_dashes(stroke, *dash_and_gap(setup, cut)))
         elif number in returning:
             own.append([stretch(stroke, 0.0, sg.lengths(stroke).sum() / 2)])
         else:
@@ -59,9 +60,19 @@ def burns_of(setup: Setup, path: ToolPath, stroke: int, runs: range) -> list[Bur
     return [[(runs[0], False) for _ in passes]] if is_lap else [[(runs[0], False)] for _ in passes]
 
 
-def _dashes(stroke: Segments, cut: Cut) -> list[Segments]:
+def dash_and_gap(setup: Setup, cut: Cut) -> tuple[float, float]:
+    """Return how far the tool is on and off along a dashed line.
+
+    The kerf reaches past both ends of a dash, so a perforation's dashes give it up and its bridges keep their length.
+    """
+    on, off = cut.dashes
+    kerf = cut.is_perforation * (setup.options.tool.kerf if cut.kerf is None else cut.kerf)
+    return max(on - kerf, min(on, _SHORTEST_DASH_MM / setup.nest.unit.mm)), off + kerf
+
+
+def _dashes(stroke: Segments, on: float, off: float) -> list[Segments]:
     """Return centred dashes, with at least half a gap at each end, so that none nicks an edge that the line meets."""
-    (on, off), paths = cut.dashes, Paths([stroke])
+    paths = Paths([stroke])
     length = float(paths.lengths[0])
     count, on = max(int(length / (on + off) + 1e-9), 1), min(on, length * on / (on + off))
     begins = (length - count * (on + off) + off) / 2 + (on + off) * np.arange(count)

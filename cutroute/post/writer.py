@@ -43,6 +43,15 @@ def write_gcode(setup: Setup, path: ToolPath) -> Gcode:
     return Gcode("\n".join(writer.lines) + "\n", np.array(writer.stroke_of_burn, np.int64))
 
 
+def with_headings(text: str, setup: Setup, headings: list[str]) -> str:
+    """Return a program with more comments after those that open it."""
+    listing, lines = Listing(setup), text.splitlines()
+    for words in headings:
+        listing.comment(words)
+    opening = next(number for number, line in enumerate(lines) if not line.startswith("("))
+    return "\n".join([*lines[:opening], *listing.lines, *lines[opening:]]) + "\n"
+
+
 def _headings(setup: Setup, path: ToolPath) -> list[str]:
     nest, machine, tool, output = setup.nest, setup.machine, setup.options.tool, setup.options.output
     headings = {
@@ -83,7 +92,8 @@ class _Writer(Listing):
         ends = runs.paths.starts.tolist(), runs.paths.ends.tolist()
         for stroke in range(path.first, len(path.cut)):
             cut, process = setup.nest.cuts[path.cut[stroke]], self._process_of(stroke)
-            self.comment(f"{'mark' if cut.is_shallow else 'cut'} {path.place[stroke] + 1} layer {cut.layer}")
+            role = "spot" if cut.is_spot else "mark" if cut.is_shallow else "cut"
+            self.comment(f"{role} {path.place[stroke] + 1} layer {cut.layer}")
             self.select(process)
             for k, burn in enumerate(burns_of(setup, path, stroke, range(*runs.first[stroke : stroke + 2]))):
                 if k or cut.dashes or cut.holes is not None:  # these come before anything is loose, so need no detour
@@ -140,7 +150,7 @@ class _Writer(Listing):
         heights = self._machine.z
         if heights:
             self.emit(["G38.2 Z{z} F{feed}"], z=-heights.probe_depth, feed=heights.probe_feed)
-            self.emit(["G92 Z{z}"], z=-heights.switch_travel)
+            self.emit(["G92 Z{z}"], z=-(heights.switch_travel or 0.0))
             self.emit(["G0 Z{z}"], z=heights.cut_height if is_mark else heights.pierce_height)
         tool_on = ["F{feed}"] if self._setup.options.output.dry_run else process.tool_on
         lines = [line.replace("{feed}", process.material_feed or "{feed}") for line in tool_on]

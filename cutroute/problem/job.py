@@ -13,14 +13,15 @@ from cutroute.errors import Notice, OptionError, Question
 from cutroute.geometry.paths import Paths
 from cutroute.geometry.segments import offsets
 from cutroute.machines.machine import Machine
-from cutroute.options import Options, ToolOptions
+from cutroute.machines.missing import missing_settings
+from cutroute.options import Options
 from cutroute.options.declaration import Needs
 from cutroute.problem import order_rules, reduction
 from cutroute.problem.candidates import candidates, default_spacing
 from cutroute.problem.criterion import Criterion
 from cutroute.problem.precedence import Precedence
 from cutroute.problem.problem import Problem
-from cutroute.questions.machine_size import implausible_size
+from cutroute.questions.of_the_tool import tool_questions
 from cutroute.readers.instance import Instance
 from cutroute.toolpath.build import make_tooling
 from cutroute.toolpath.line_options import measured_for
@@ -88,19 +89,21 @@ class Job:
     machine: Machine | None = field(repr=False)
     criterion: Criterion | None = None  # unless it is the plain sum of finite costs
 
-    @property
+    @cached_property
     def questions(self) -> list[Question]:
-        if not isinstance(self.subject, Nest) or self.options.reading.as_drawn:
+        """All that is known before the search to stop the G-code. --as-drawn does not stand in for a setting."""
+        if not isinstance(self.subject, Nest):
             return []
-        return self.subject.questions + _about_sides(self.subject, self.options.tool) + self._about_its_size
+        missing = missing_settings(self.subject, self.machine, self.options) if self.machine else []
+        return missing if self.options.reading.as_drawn else self.subject.doubts + self._about_the_tool + missing
 
     @property
     def warnings(self) -> list[Notice]:
-        return self.notices + [question.notice for question in self._about_its_size]
+        return self.notices + [question.notice for question in self._about_the_tool]
 
     @cached_property
-    def _about_its_size(self) -> list[Question]:
-        return implausible_size(self.geometry.nest, self.machine) if self.geometry and self.machine else []
+    def _about_the_tool(self) -> list[Question]:
+        return tool_questions(self.geometry.nest, self.options, self.machine) if self.geometry else []
 
     @property
     def has_free_pierces(self) -> bool:
@@ -153,12 +156,12 @@ def _plan_instance(instance: Instance, options: Options) -> Job:
 
 def _plan_nest(nest: Nest, options: Options, division: Sequence[int]) -> Job:
     tool, search, tooling = options.tool, options.search, make_tooling(nest, options.tool, division)
-    notices = tooling.notices + [question.notice for question in _about_sides(nest, tool)]
     precedence = order_rules.nest_precedence(nest, search.part_by_part, _with_extra(nest, nest.pairs))
     start = complex(*search.start) if search.start else _default_start(tooling)
     end = {"home": start, "free": None}[search.end] if isinstance(search.end, str) else complex(*search.end)
     # A lead has a length of its own, and offsets that collide no longer lie inside each other.
-    is_plain = not (tool.moves_the_ends or tool.avoid_loose or notices or nest.common_lines)
+    is_plain = not (tool.moves_the_ends or tool.avoid_loose or tooling.notices or nest.common_lines)
+    is_plain &= not (tooling.joins.is_choosy.any() or (tool.needs_the_side and nest.side_questions))
     is_plain &= search.objective == "sum" and not len(nest.extra_pairs)
     is_plain &= not any(cut.kerf is not None or cut.side for cut in nest.cuts)
     crossed = reduction.crossed_anyway(nest, tooling.loops, tooling.is_free & is_plain, precedence, end)
@@ -169,7 +172,7 @@ def _plan_nest(nest: Nest, options: Options, division: Sequence[int]) -> Job:
     geometry = JobGeometry(
         tooling, every, np.flatnonzero(crossed), spacing if spaced.any() else None, start, end, origin
     )
-    return _job_of(geometry, options, precedence, nest.warnings + notices)
+    return _job_of(geometry, options, precedence, nest.warnings + tooling.notices)
 
 
 def restricted(job: Job, pairs: Pairs, permits: Permits, more: Stops) -> Job:
@@ -220,7 +223,3 @@ def _default_start(tooling: Tooling) -> complex:
     if tooling.options.avoid_loose:
         return complex(*np.minimum(corner, tooling.joins.leads.paths.boxes[:, :2].min(axis=0)))
     return complex(*corner)
-
-
-def _about_sides(nest: Nest, tool: ToolOptions) -> list[Question]:
-    return nest.side_questions if tool.needs_the_side else []

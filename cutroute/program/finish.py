@@ -5,34 +5,36 @@ from dataclasses import replace
 import numpy as np
 
 from cutroute.contours.nest import Nest
-from cutroute.errors import InputError, Notice
+from cutroute.errors import InputError
 from cutroute.geometry import segments as sg
 from cutroute.machines.machine import Machine
 from cutroute.machines.processes import processes_of
 from cutroute.machines.profile import plain_machine
 from cutroute.options import Options
 from cutroute.post.backplot import backplot
+from cutroute.post.motion import Motion
 from cutroute.post.setup import Setup
-from cutroute.post.writer import write_gcode
+from cutroute.post.writer import with_headings, write_gcode
 from cutroute.program.cycle_time import cycle_time
 from cutroute.program.program import Program
 from cutroute.program.quote import quote
 from cutroute.program.table import far_from_zero
+from cutroute.questions.of_the_tool import tool_questions
 from cutroute.toolpath.restart import restarted
 from cutroute.toolpath.tool_path import ToolPath
 from cutroute.verify import verify
-from cutroute.verify.findings import Kind
+from cutroute.verify.findings import Fault, Kind, Verification
 from cutroute.verify.remedies import questions_about
 from cutroute.verify.weak_finishes import FinishRule, weak_finishes
 
 MOST_CUTS_UNASKED = 2500  # a larger job is checked only when it has a machine
-WARNING_CODES = {kind.code for kind in Kind} | {"weak-finish", "far-from-zero", "no-way-round", "option-ignored"}
+WARNING_CODES = {kind.code for kind in Kind} | {"weak-finish", "far-from-zero", "option-ignored"}
 WARNING_CODES |= {"height-control", "over-full-power", "strong-mark"}
 
 
 def finish(nest: Nest, path: ToolPath, options: Options, machine: Machine | None) -> Program:
     """Return the program of a path that was laid for these options, which are fitted to the machine."""
-    profile = machine.with_material(options) if machine else plain_machine(options)
+    profile = machine.for_job(options) if machine else plain_machine(options)
     processes, warnings = processes_of(nest, profile, options)
     setup, start = Setup(nest, options, profile, processes, path.zero), complex(path.moves.starts[0])
     cutting = setup._replace(options=options.with_values({"dry_run": False, "frame": False}))
@@ -50,12 +52,17 @@ def finish(nest: Nest, path: ToolPath, options: Options, machine: Machine | None
     cuts = path.cut[stroke]
 
     warnings = warnings + far_from_zero(setup, sg.extent(path.strokes.segments)) if machine else []
-    warnings += _blocked_moves(path)
     if options.search.firm_finish:
         warnings += weak_finishes(nest, FinishRule.of(options.search, nest), motion.burns, cuts)
     verified = verify(setup, motion) if machine or len(nest.cuts) <= MOST_CUTS_UNASKED else None
-    questions = questions_about(setup, verified, cuts) if verified and not options.reading.as_drawn else []
-    warnings += verified.findings if verified else []
+    questions = []
+    if verified:
+        verified = replace(verified, faults=verified.faults + _unavoided_pieces(setup, motion, verified, first))
+        questions = questions_about(setup, verified.faults, cuts)
+        warnings += verified.findings
+        text = with_headings(text, setup, _overridden(setup, verified))
+    if options.reading.as_drawn:
+        questions = []
     program = Program(setup, path, text, motion, stroke, first, verified, warnings, questions, None, None)
     if machine is None:
         return program
@@ -72,6 +79,28 @@ def _without_firing(setup: Setup, path: ToolPath) -> str:
     return text
 
 
-def _blocked_moves(path: ToolPath) -> list[Notice]:
-    message = "an idle move finds no way round a loose piece; only a head with a Z axis lifts over it"
-    return [Notice("no-way-round", message, complex(path.moves.starts[move])) for move in path.blocked.tolist()]
+def _unavoided_pieces(setup: Setup, motion: Motion, verified: Verification, first: int) -> list[Fault]:
+    """Return a fault for each travel from `first` on that was to keep off loose pieces, and is not lifted over one."""
+    travels = [one for one in verified.crossings if one >= first and one not in motion.lifted]
+    return [
+        Fault(
+            Kind.NO_WAY_ROUND,
+            complex(motion.travels.starts[travel]),
+            (),
+            travel if travel < len(motion.burns) else None,
+        )
+        for travel in travels
+        if setup.options.tool.avoid_loose
+    ]
+
+
+def _overridden(setup: Setup, verified: Verification) -> list[str]:
+    """Return a heading for each finding and question in spite of which the program is written."""
+    nest, options = setup.nest, setup.options
+    codes = [fault.kind.code for fault in verified.faults]
+    if options.reading.as_drawn:
+        codes = [question.code for question in nest.doubts + tool_questions(nest, options, setup.machine)] + codes
+    return [
+        f"{'ACCEPTED' if code in options.output.accepted else 'AS DRAWN in spite of'} {code}"
+        for code in dict.fromkeys(codes)
+    ]

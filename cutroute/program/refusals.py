@@ -13,11 +13,16 @@ from cutroute.toolpath.tool_path import zero_of
 def require_writable(job: Job, program: Program | None = None) -> None:
     """Raise an error that says why a drawing's job, or its finished program, can give no G-code."""
     assert job.geometry is not None and job.machine is not None
-    nest, tool, machine = job.geometry.nest, job.options.tool, job.machine.with_material(job.options)
+    nest, tool, machine = job.geometry.nest, job.options.tool, job.machine.for_job(job.options)
     if job.questions:
         raise QuestionError(nest.source.name, job.questions)
-    if not machine.can_mark and any(cut.is_shallow for cut in nest.cuts):
-        raise nest.source.error("marks would be cut through, as the machine's profile has no [mark]; add one")
+    marks = [cut for cut in nest.cuts if cut.is_shallow and not (cut.is_spot and machine.tool == "torch")]
+    if marks and not machine.can_mark:
+        cause = "marks would be cut through, as the machine's profile has no [mark]"
+        raise nest.source.error(f"{cause}; add one, or leave them out with --skip")
+    if machine.material and machine.material.number is None and machine.select_material:
+        cause = f"material {machine.material.name!r} has no number, so the machine would cut with whichever is loaded"
+        raise nest.source.error(f"{cause}; add its number to the profile, or leave out --material to pick it there")
     if program is None:
         cuts = sg.extent(job.geometry.tooling.joins.leads.paths.segments)
         zero = zero_of(job.options.output.origin, nest, cuts, job.geometry.end)

@@ -28,6 +28,4 @@ def with_questions(nest: Nest, stock: SheetChoice) -> Nest:
     warnings = nest.warnings + evidence.notices + [question.notice for question in about_stock + others]
     questions = others if can_wait else about_stock + others
     about_sides = [] if about_stock else list(lines.open_outlines(evidence))
-    return replace(
-        nest, warnings=warnings, questions=[] if nest.options.as_drawn else questions, side_questions=about_sides
-    )
+    return replace(nest, warnings=warnings, doubts=questions, side_questions=about_sides)

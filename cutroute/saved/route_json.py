@@ -27,6 +27,7 @@ from cutroute.solvers.route import Certificate, Point, Proof, Route, Visit, inst
 from cutroute.toolpath.tool_path import ToolPath
 
 _OF_ONE_RUN = ("dry_run", "frame", "from_cut")  # a saved route always stands for the whole job
+_UNSAID = {"pierce_gap": 0, "feed_units": "unknown"}  # what earlier releases meant without saving it
 _RENAMED = {"layers": "cut", "mark_layers": "mark", "skip_layers": "skip"}  # as earlier releases saved them
 
 
@@ -54,7 +55,7 @@ class SavedRoute:
             if "cuts" not in data:
                 raise source.error("this report holds no route; save one with: cutroute route FILE -o route.json")
             self.file, self.sha256 = str(data["file"]).replace("\0", ""), str(data["source"]["sha256"])
-            given = {"pierce_gap": 0} | data["source"]["options"]  # earlier releases kept no gap
+            given = _UNSAID | data["source"]["options"]
             given = {_RENAMED.get(name, name): value for name, value in given.items() if name != "edition"}
             self.is_whole = "whole" in data
             if self.is_whole and data["whole"]["version"] > whole.VERSION:
@@ -180,6 +181,7 @@ class SavedRoute:
             steps = np.append(path.moves.ends[:-1] - path.strokes.starts, path.moves.starts[1:] - path.strokes.ends)
             if np.abs(steps).max() > max(4 * geometry.nest.tolerance, job.options.reading.tolerance or 0):
                 raise _Flaw("its moves do not meet its strokes")
+            _check_extent(path, geometry)
             return path
         is_made = ~geometry.tooling.is_empty[order]
         trip = geometry.trip(geometry.tooling.nearest(order[is_made], joins[is_made], as_saved=True))
@@ -219,3 +221,14 @@ def _check_order(job: Job, order: Indices) -> None:
         raise _Flaw("it does not make each of the drawing's cuts once")
     if not job.precedence.allows(order):
         raise _Flaw("its order breaks the precedence")
+
+
+def _check_extent(path: ToolPath, geometry: JobGeometry) -> None:
+    """Refuse a path that no planner lays, before the check spends its time on following it."""
+    nest, tool = geometry.nest, path.tool
+    if sg.bulges(path.moves.segments).any():
+        raise _Flaw("an idle move is curved")
+    margin = 10 * (tool.widest_kerf + tool.lead_in + tool.lead_out + 10 / nest.unit.mm)
+    beyond = (np.array(sg.extent(path.strokes.segments)) - nest.extent) * [-1, -1, 1, 1]
+    if not beyond.max() <= margin:
+        raise _Flaw("a stroke leads far from the drawing")

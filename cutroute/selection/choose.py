@@ -16,7 +16,14 @@ from cutroute.readers.drawing import Drawing, Entity, Extra, Nature
 from cutroute.readers.source import LARGEST_COORDINATE, LONGEST_ENTITY_KM, Source
 from cutroute.selection import placement
 from cutroute.selection.reshape import reshaped
-from cutroute.selection.roles import assign_roles, check_selectors, filled_items, order_steps, perforated_items
+from cutroute.selection.roles import (
+    assign_roles,
+    check_selectors,
+    filled_items,
+    order_steps,
+    perforated_items,
+    spotted_items,
+)
 from cutroute.selection.selection import Piece, Role, Selection
 from cutroute.selection.selectors import Matcher, is_like
 from cutroute.selection.sizes import Measures
@@ -50,12 +57,13 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
     # The unit is judged by the size of what is chosen, and a window or a diameter is chosen in the likely unit.
     likely = BY_NAME[options.units] if options.units else drawing.unit or MM
     measures = Measures(lambda: paths_in(likely), sound, drawing.extras, likely, scale)
-    matcher = Matcher(drawing, measures, options.cut + options.mark + options.fill + options.skip)
+    matcher = Matcher(drawing, measures, options.cut + options.mark + options.fill + options.spot + options.skip)
     check_selectors(source, matcher, options)
     roles = assign_roles(matcher, options)
     if window := measured_in(options, likely).window:
         roles[~measures.are_within(window, unplaced=True) & (roles != Role.HIDDEN)] = Role.OUTSIDE
     filled, perforated = filled_items(matcher, options, roles), perforated_items(matcher, options, roles)
+    spotted = spotted_items(matcher, options, roles)
     roles[perforated] = Role.MARK
     chosen = roles[: len(entities)] <= Role.MARK
     _check_damage(source, matcher, roles, np.flatnonzero(chosen & ~sound))
@@ -84,7 +92,7 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
     steps = order_steps(matcher, options.layer_order)
     selection = Selection(
         drawing, measured_in(options, unit), matcher, pieces, roles, steps, pierce_points, unit, bool(doubt), notices,
-        filled, perforated, skipped,
+        filled & ~spotted, spotted, perforated, skipped,
     )  # fmt: skip
     selection = reshaped(selection)
     _check_chosen(source, selection)
@@ -141,7 +149,7 @@ def _choose_unit(options: ReadingOptions, drawing: Drawing, sketch: Segments) ->
 def _outlines_of_extras(drawing: Drawing, roles: Integers, placer: placement.Placer) -> list[Piece]:
     pieces = []
     for item, extra in enumerate(drawing.extras, len(drawing.entities)):
-        if roles[item] <= Role.MARK:
+        if roles[item] <= Role.MARK and extra.nature is not Nature.POINT:
             for path in (outlines := placer.outlines(extra)):
                 closed = abs(last_point(path) - first_point(path)) <= 1e-9 * float(sg.lengths(path).sum())
                 pieces.append(Piece(path, closed, closed, extra.style, extra.handles[0], item))
@@ -180,10 +188,10 @@ def skipped_words(matcher: Matcher, roles: Integers, pierce_layer: str | None) -
 
 def _check_chosen(source: Source, selection: Selection) -> None:
     pieces, matcher = selection.with_role(Role.CUT, Role.MARK), selection.matcher
-    if not pieces:
+    if not pieces and not selection.spotted.any():
         seen = f" (skipped: {selection.skipped})" if selection.skipped else ""
         raise source.error(f"nothing to cut{seen}; {_way_to_something(selection)}")
-    lengths = Paths([piece.path for piece in pieces]).lengths
+    lengths = Paths([piece.path for piece in pieces] or [_NOWHERE]).lengths
     # Beside an absurdly long entity, no tolerance can tell the real ones apart.
     if not lengths.max() * selection.unit.mm <= LONGEST_ENTITY_KM * 1e6:
         longest = _named(matcher.items[pieces[lengths.argmax()].item])
@@ -191,6 +199,14 @@ def _check_chosen(source: Source, selection: Selection) -> None:
 
 
 def _way_to_something(selection: Selection) -> str:
+    skipping = [
+        one
+        for one in selection.options.usual_skip
+        if (selection.matcher.any_of([one]) & (selection.roles == Role.SKIPPED)).any()
+    ]
+    if skipping:
+        named = ",".join(skipping)
+        return f"the [convention] of the machine's profile skips {named}; to cut that all the same, give --cut {named}"
     patterns, styles = selection.options.cut, selection.matcher.styles
     blocks = {
         block

@@ -21,6 +21,7 @@ def check_selectors(source: Source, matcher: Matcher, options: ReadingOptions) -
         "--cut": options.cut,
         "--mark": options.mark,
         "--fill": options.fill,
+        "--spot": options.spot,
         "--set": tuple(rule_of(rule).selector for rule in options.set),
         "--skip": options.skip,
         "--confirm": options.confirm,
@@ -34,8 +35,13 @@ def check_selectors(source: Source, matcher: Matcher, options: ReadingOptions) -
                 if not any(is_like(name, matcher.terms(selector)[0].value) for name in matcher.layers):
                     layers = text.listing(matcher.layers, 100)
                     raise source.error(f"{flag} {selector!r} matches no layer; the layers are {layers}")
-            elif not matcher.any_of([selector]).any():
+            elif not matcher.any_of([selector]).any() and not _is_a_range(matcher, selector):
                 raise source.error(f"{flag} {selector!r} matches nothing; {_what_there_is(matcher, kinds[-1])}")
+
+
+def _is_a_range(matcher: Matcher, selector: str) -> bool:
+    """A range of diameters states a rule for any drawing, and so need not match in this one."""
+    return all(term.kind == "diameter" and ":" in term.value for term in matcher.terms(selector))
 
 
 def _what_there_is(matcher: Matcher, kind: str) -> str:
@@ -53,35 +59,49 @@ def assign_roles(matcher: Matcher, options: ReadingOptions) -> Integers:
     if options.cut:
         roles[~matcher.any_of(options.cut)] = Role.UNCHOSEN
     usual = _left_to_the_profile(matcher, options) & (roles == Role.CUT)
-    roles[usual & matcher.any_of(options.usual_mark + options.usual_fill)] = Role.MARK
+    roles[usual & matcher.any_of(options.usual_mark + options.usual_fill + options.usual_spot)] = Role.MARK
     roles[usual & matcher.any_of(options.usual_skip)] = Role.SKIPPED
-    roles[matcher.any_of(options.mark + options.fill)] = Role.MARK
-    terms = (term for selector in options.cut + options.mark + options.fill for term in matcher.terms(selector))
+    roles[matcher.any_of(options.mark + options.fill + options.spot)] = Role.MARK
+    terms = (
+        term
+        for selector in options.cut + options.mark + options.fill + options.spot
+        for term in matcher.terms(selector)
+    )
     named = {term.value.casefold() for term in terms if term.kind == "layer"}
     hidden = matcher.by_style(lambda style: any(layer.casefold() not in named for layer in style.hidden_on))
     roles[hidden] = Role.HIDDEN
     roles[matcher.any_of(options.skip) & ~hidden] = Role.SKIPPED
 
     terms = (term for selector in options.cut + options.confirm for term in matcher.terms(selector))
+    spotted = spotted_items(matcher, options, roles)
     handles = {term.value.casefold() for term in terms if term.kind == "handle"}
     for number in range(len(roles) - 1, -1, -1):
         if not isinstance(extra := matcher.items[number], Extra):
             break
-        if roles[number] <= Role.MARK and not _is_drawn(extra, roles[number], handles):
+        is_drawn = extra.nature is Nature.POINT if spotted[number] else _is_drawn(extra, roles[number], handles)
+        if roles[number] <= Role.MARK and not is_drawn:
             roles[number] = Role.NO_LINE
     return roles
 
 
 def _left_to_the_profile(matcher: Matcher, options: ReadingOptions) -> Mask:
     """A layer in --cut says where to look, and leaves the colours on it to the shop's convention."""
-    usual = {selector.casefold() for selector in options.usual_mark + options.usual_fill + options.usual_skip}
+    usual = {
+        selector.casefold()
+        for selector in options.usual_mark + options.usual_fill + options.usual_spot + options.usual_skip
+    }
     named = [one for one in options.cut if one.casefold() in usual or matcher.terms(one)[-1].kind != "layer"]
-    return ~matcher.any_of([*named, *options.confirm, *options.mark, *options.fill] if usual else ())
+    return ~matcher.any_of([*named, *options.confirm, *options.mark, *options.fill, *options.spot] if usual else ())
 
 
 def filled_items(matcher: Matcher, options: ReadingOptions, roles: Integers) -> Mask:
     usual = matcher.any_of(options.usual_fill) & _left_to_the_profile(matcher, options)
     return (usual | matcher.any_of(options.fill)) & (roles == Role.MARK)
+
+
+def spotted_items(matcher: Matcher, options: ReadingOptions, roles: Integers) -> Mask:
+    usual = matcher.any_of(options.usual_spot) & _left_to_the_profile(matcher, options)
+    return (usual | matcher.any_of(options.spot)) & (roles == Role.MARK)
 
 
 def perforated_items(matcher: Matcher, options: ReadingOptions, roles: Integers) -> Mask:

@@ -55,6 +55,7 @@ class Selection:
     unit_guessed: bool
     notices: list[Notice]
     filled: Mask  # the marks whose area is marked
+    spotted: Mask  # the marks of which only the centre is marked
     perforated: Mask  # cut through in dashes. They divide nothing, so they have the role of marks
     skipped: str  # counts the items that are neither cut nor marked
 

@@ -21,7 +21,7 @@ from cutroute.units import in_unit
 _KINDS = "layer|colou?r|linetype|block|diameter|within|handle"
 _EXPECTED = {
     "colour": "a common name, an index from 1 to 255, or #rrggbb",
-    "diameter": "a length, such as 6.5 or 0.25in",
+    "diameter": "a length or a range, such as 6.5, 0.25in or 0:3",
     "within": "two corners, such as within:0,0,300,200",
 }
 
@@ -89,8 +89,7 @@ class Matcher:
                 is_meant = colour_test(value, {style.rgb for style in self.styles})
                 return self.by_style(lambda style: is_meant(style.rgb))
             if kind == "diameter":
-                wanted = in_unit(values.length(value), self._unit)
-                return np.abs(self.measures.diameters - wanted) <= max(0.02 / self._unit.mm, 0.005 * wanted)
+                return self._with_diameter([in_unit(values.length(end), self._unit) for end in value.split(":")])
             if kind == "within":
                 corners = values.coordinates(value.replace(":", ","), 4)
                 return self.measures.are_within([in_unit(number, self._unit) for number in corners], unplaced=False)
@@ -103,6 +102,12 @@ class Matcher:
         if kind == "layer":
             return self.by_style(lambda style: any(is_like(name, value) for name in self._layers_of(style)))
         return self.by_style(lambda style: is_like(style.linetype, value))
+
+    def _with_diameter(self, ends: list[float]) -> Mask:
+        """A single size has room for the rounding of whoever typed it. A range has room only for that of the file."""
+        low, high = ends * 2 if len(ends) == 1 else sorted(ends)
+        slack = max(0.02 / self._unit.mm, 0.005 * high) if len(ends) == 1 else 0.001 / self._unit.mm
+        return (low - slack <= self.measures.diameters) & (self.measures.diameters <= high + slack)
 
     def _layers_of(self, style: Style) -> tuple[str, ...]:
         return (style.layer,) if style.layer.casefold() in self._named else (style.layer, *style.also_on)

@@ -22,15 +22,17 @@ def middle_lines(selection: Selection) -> list[tuple[Piece, Points]]:
         own = 2 * np.abs(paths.areas) / np.maximum(paths.lengths, 1e-300)
         is_thin = (own > 0) & (own * selection.unit.mm <= WIDEST_MM) & (paths.lengths > 2 * _LEAST_LENGTH * own)
         for k in np.flatnonzero(is_thin) if is_thin.all() else ():  # a slit in a wider fill is meant as drawn
-            if (middle := _middle(lines_of([element[k].path], selection)[0], own[k])) is not None:
+            if (middle := middle_of(lines_of([element[k].path], selection)[0], own[k])) is not None:
                 found.append((element[k], middle))
                 widths.append(own[k])
     _join_corners([middle for _, middle in found], widths)
     return found
 
 
-def _middle(ring: shapely.LineString, width: float) -> Points | None:
-    """At a tip, the ring turns back on itself. The two tips divide it into the strip's two sides."""
+def middle_of(ring: shapely.LineString, width: float) -> Points | None:
+    """Return the middle line of a strip, if it has one. At a tip, the ring turns back on itself. The two tips divide it
+    into the strip's two sides.
+    """
     corners = vertices_of(ring)
     stations = np.append(0, np.cumsum(np.abs(np.diff(corners))))
 

@@ -24,9 +24,10 @@ _LENGTHS = [name for name in _OF_A_GROUP["tool"] if OPTIONS[name].kind is LENGTH
     "width",
     "tolerance",
     "fill_spacing",
+    "switch_travel",
 ]
 _SWITCHES = [name for name, option in OPTIONS.items() if option.kind is SWITCH]
-_NEED_NO_SEARCH = {"time", "feed", "power", "fill_spacing", "dry_run", "frame"}
+_NEED_NO_SEARCH = {"time", "feed", "power", "fill_spacing", "dry_run", "frame", "switch_travel", "accept"}
 
 Values = dict[str, str | bool]
 

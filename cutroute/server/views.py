@@ -8,7 +8,7 @@ import numpy as np
 from cutroute import text
 from cutroute.analysis.forecast import forecast
 from cutroute.arrays import Mask
-from cutroute.errors import CutrouteError, Notice, Question
+from cutroute.errors import CutrouteError, Notice, Question, doubts
 from cutroute.geometry.paths import Paths
 from cutroute.machines.processes import processes_of
 from cutroute.options import OPTIONS
@@ -98,7 +98,7 @@ def _plan_view(plan: Plan) -> View:
         "fromMachine": _from_the_machine(plan),
         "summary": [line for line in summary.job_lines(job) if line[0] != "To decide"] + summary.sheet_lines(job),
         "forecast": summary.feasibility_words(forecast(job)),
-        "questions": [_question(question, flat) for question in job.questions],
+        "questions": [_question(question, flat) for question in doubts(job.questions)],
         "warnings": _warnings(warnings, flat),
         "partQuestions": [_question(one, flat) for one in nest.side_questions if one not in job.questions],
         "groups": _groups(plan),
@@ -117,9 +117,15 @@ def _from_the_machine(plan: Plan) -> View:
     options = plan.job.options
     own = {name: options[name] for name in OF_THE_MACHINE if name not in plan.choices.values and options[name]}
     lengths = {name: f"{own[name] * plan.nest.unit.mm:.4g} mm" for name in own if OPTIONS[name].kind is LENGTH}
-    hints = lengths | {name: True for name in own if OPTIONS[name].kind is SWITCH}
-    if machine := plan.machine and plan.machine.with_material(options):
-        hints |= {"feed": f"{machine.cut.feed:g} {machine.units}/min", "power": f"{machine.cut.power:g}"}
+    hints: View = lengths | {name: True for name in own if OPTIONS[name].kind is SWITCH}
+    if machine := plan.machine and plan.machine.for_job(options):
+        is_needed = machine.cut.has_placeholder_feed and not machine.cut.material_feed
+        feed = f"needed, in {machine.units}/min" if is_needed else f"{machine.cut.feed:g} {machine.units}/min"
+        hints |= {"feed": feed, "power": f"{machine.cut.power:g}"}
+        hints |= {"kerf": "needed"} if machine.has_wide_kerf and "kerf" not in hints else {}
+        if machine.z:
+            travel = machine.z.switch_travel
+            hints["switch_travel"] = "needed" if travel is None else f"{travel:g} {machine.units}"
     return hints
 
 
@@ -127,9 +133,11 @@ def _processes(plan: Plan) -> str:
     """Say at what feeds and powers the cuts and the marks will be made."""
     if plan.machine is None:
         return ""
-    machine, used = plan.machine.with_material(plan.job.options), dict[str, dict[str, None]]()
+    machine, used = plan.machine.for_job(plan.job.options), dict[str, dict[str, None]]()
     for cut, process in zip(plan.nest.cuts, processes_of(plan.nest, machine, plan.job.options)[0], strict=True):
-        words = f"{process.feed:g} {machine.units}/min" + f" and power {process.power:g}" * process.has_power
+        is_open = process.has_placeholder_feed and not (cut.is_shallow or process.material_feed)
+        feed = "a feed that you must give" if is_open else f"{process.feed:g} {machine.units}/min"
+        words = feed + f" and power {process.power:g}" * process.has_power
         used.setdefault("Marks" if cut.is_shallow else "Cuts", {})[words] = None
     return " ".join(f"{kind} run at {text.listing(list(own), 4)}." for kind, own in sorted(used.items()))
 
@@ -141,7 +149,7 @@ def _route_view(routed: Routed) -> View:
     warnings = [notice for notice in route.warnings if notice.code not in asked]
     return {
         "summary": summary.result_lines(route),
-        "questions": [_question(question, flat) for question in route.questions],
+        "questions": [_question(question, flat) for question in doubts(route.questions)],
         "warnings": _warnings(warnings, flat),
         "noGcode": _why_no_gcode(route.job, route.questions, route.program),
         "isFinished": routed.is_finished,
@@ -160,8 +168,10 @@ def _warnings_of_the_others(job: OpenJob) -> list[View]:
 
 
 def _why_no_gcode(job: Job, questions: list[Question], program: Program | None = None) -> str:
+    if asked := doubts(questions):
+        return f"G-code waits for {'your answer' if len(asked) == 1 else 'your answers'} above."
     if questions:
-        return f"G-code waits for {'your answer' if len(questions) == 1 else 'your answers'} above."
+        return f"For G-code, {questions[0].message}: fill that in above."
     if job.machine is None:
         return "G-code needs a machine: choose one above."
     try:

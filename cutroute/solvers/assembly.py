@@ -4,11 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutroute import host, text
 from cutroute.analysis.cost import Cost, Limits, process_memory
 from cutroute.analysis.forecast import affordable_cost
 from cutroute.arrays import Tour
-from cutroute.errors import Notice
 from cutroute.problem.criterion import Criterion
 from cutroute.problem.drawn import AsDrawn, as_drawn
 from cutroute.problem.job import Job, JobGeometry
@@ -89,7 +87,7 @@ def _route(
 ) -> Route:
     cuts, via, idle = _travel(job, outcome.tours[0], program)
     proof, certificate, faults = claims_of(job, outcome, idle)
-    notices = [*job.warnings, *outcome.notices, *faults, *_memory_doubts(job, strategy.limits)]
+    notices = [*job.warnings, *outcome.notices, *faults]
     reason = Reason.INTERRUPTED if strategy.clock.interrupted else outcome.reason
     route = Route(cuts, idle, drawn.idle, drawn.valid, outcome.method, reason.value, seconds, proof, notices, job)
     return _finished(replace(route, via=via, certificate=certificate), program)
@@ -108,10 +106,3 @@ def _finished(route: Route, program: Program | None) -> Route:
 
 def _drawn_tour(job: Job) -> Tour:
     return job.problem.first[:-1] if job.geometry is None else best_points(job.problem, np.arange(job.problem.count))
-
-
-def _memory_doubts(job: Job, limits: Limits) -> list[Notice]:
-    needed = process_memory(job)
-    if job.options.search.memory is None or limits.memory >= min(needed, host.resident_memory()):
-        return []
-    return [Notice("memory-limited", f"--memory is below the {text.size(needed)} that the program itself needs")]

@@ -10,6 +10,7 @@ from cutroute.arrays import Points, Tour
 from cutroute.errors import Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
+from cutroute.options.groups import FINDINGS
 from cutroute.problem.job import Job
 from cutroute.program.program import Program
 from cutroute.readers.instance import Instance
@@ -108,12 +109,15 @@ class Route:
 
     @property
     def warnings(self) -> list[Notice]:
-        """Where the planner and the check both tell of one kind of fault, the first to do so stands."""
-        warnings = list(self.notices)
-        for more in self.job.warnings, self.program.warnings if self.program else []:
-            told = {notice.code for notice in warnings}
-            warnings += [notice for notice in more if notice.code not in told]
-        return warnings
+        """The planner foresees some findings. Once the program is checked, only the check's word on those stands."""
+        judged = FINDINGS if self.verified else ()
+        warnings = [notice for notice in self.notices if notice.code not in judged]
+        told = {*judged, *(notice.code for notice in warnings)}
+        warnings += [notice for notice in self.job.warnings if notice.code not in told]
+        told = {notice.code for notice in warnings}
+        return warnings + [
+            notice for notice in (self.program.warnings if self.program else []) if notice.code not in told
+        ]
 
     @property
     def questions(self) -> list[Question]:

@@ -24,8 +24,9 @@ from cutroute.toolpath.trip import Trip
 from cutroute.verify.findings import Kind, Verification
 
 _RETRIES = 4
-_FEW = 10  # faults that stop the G-code, which are worth another check even when the time is up
-_OF_TABS, _OF_JOINS = (Kind.DROPS, Kind.WEAK_TAB), (Kind.CUT_ON_LOOSE_SCRAP,)
+_FEW = 10  # strokes at fault, which are worth another check even when the time is up
+_OF_TABS = (Kind.DROPS, Kind.WEAK_TAB)
+_OF_THE_DRAWING = (Kind.NICKED, Kind.TOO_NARROW, Kind.SHARED_EDGE, Kind.SIDE_UNKNOWN)  # no other join avoids these
 
 
 class SafeRoute(NamedTuple):
@@ -49,11 +50,12 @@ def safe_program(
         program = finish(geometry.nest, trip.path(foresees_crossings=is_large), job.options, job.machine)
         if program.verified is None:
             return program
-        culprits, stopping = _culprits(trip, program, program.verified), len(program.verified.stopping)
-        tried.append((stopping, len(culprits), trip.idle, program))
+        culprits = _culprits(trip, program, program.verified)
+        grave = sum(fault.kind.rank < Kind.NICKED.rank for fault in program.verified.faults)
+        tried.append((grave, len(culprits), trip.idle, program))
         for stop in np.unique(trip.stop[culprits]).tolist():
             banned[int(trip.stops.cut[stop])].append(trip.stops.entry[stop])
-        is_worth_it = (effort.clock.left and not is_large) or 0 < stopping <= _FEW
+        is_worth_it = (effort.clock.left and not is_large) or 0 < (grave or len(culprits)) <= _FEW
         if not len(culprits) or len(tried) > _RETRIES or not is_worth_it:
             break
         moved = moved_off(trip, {cut: np.array(places) for cut, places in banned.items()}, distance, permits)
@@ -92,12 +94,9 @@ def _stops_of(safe: SafeOrder, endings: Endings, geometry: JobGeometry) -> Stops
 
 def _culprits(trip: Trip, program: Program, verified: Verification) -> Indices:
     """Return the strokes whose faults another join might avoid."""
-    at_fault = [(fault.kind, program.stroke[fault.burn]) for fault in verified.faults if fault.burn is not None]
-    strokes = [
-        stroke
-        for kind, stroke in at_fault
-        if kind.stops or kind in _OF_JOINS or (kind in _OF_TABS and trip.is_tabbed[stroke])
-    ]
+    faults = (fault for fault in verified.faults if fault.kind not in (*_OF_THE_DRAWING, Kind.NO_WAY_ROUND))
+    at_fault = [(fault.kind, program.stroke[fault.burn]) for fault in faults if fault.burn is not None]
+    strokes = [stroke for kind, stroke in at_fault if kind not in _OF_TABS or trip.is_tabbed[stroke]]
     if trip.tooling.options.avoid_loose:  # a move with no way round may begin or end among loose pieces
         moves = np.searchsorted(program.stroke_starts, verified.crossings).tolist()
         strokes += [stroke for move in moves for stroke in (move - 1, move) if 0 <= stroke < len(trip.stop)]

@@ -1,6 +1,7 @@
 """Choose each stroke's tab and leads so that they fit somewhere, and tell where the stroke may then be joined."""
 
 import numpy as np
+import shapely
 
 from cutroute.arrays import Floats, Indices, Mask
 from cutroute.contours.nest import Nest
@@ -24,8 +25,8 @@ _SMALL_HOLE_MM = 32.0  # its slug has dropped when the cut ends, so it gets no l
 class Joins:
     """`named` holds the only stations at which some closed strokes may be joined. Open ones are joined at their start.
 
-    A stroke `is_choosy` if it has a tab or a lead that fits only in some places. One that `starts_on_an_edge` begins
-    between two parts with no lead, and so should begin in a kerf that is already open.
+    A stroke `is_choosy` if it has a tab or a lead that fits only in some places, or runs beside the stock. One that
+    `starts_on_an_edge` begins between two parts with no lead, and so should begin in a kerf that is already open.
     """
 
     def __init__(
@@ -41,12 +42,14 @@ class Joins:
         self.notices: dict[int, Notice] = {}
         has_a_side = leads.side != 0
         is_shared = np.array([stroke.is_shared for stroke in strokes]) & ~leads.closed & bool(options.lead_in)
-        self.is_choosy = (has_a_side | is_shared) & options.moves_the_ends
+        self._leaves_the_stock = _leave_the_stock(nest, paths) & leads.closed
+        self.is_choosy = ((has_a_side | is_shared) & options.moves_the_ends) | self._leaves_the_stock
         if not self.is_choosy.any():
             return
 
-        scrap = Scrap(nest)
+        self._scrap = scrap = Scrap(nest)
         self._stations = self._sampled(named)
+        self._leaves_the_stock = self._stations.passing(self._leaves_the_stock, self._is_on_the_stock)
         self._chooser = LeadChooser(leads, options, scrap, self._stations)
         self._tabs = Tabs(leads, options.tabs, self._in_a_hole(nest), scrap, skeleton)
         if options.tabs:
@@ -101,9 +104,13 @@ class Joins:
         has_a_host = np.array([*(part.host != NO_PART for part in nest.parts), False])
         return np.append(has_a_host[nest.parts.owner[self._centre_lines.cut]], False)[self._centre_lines.of_stroke]
 
+    def _is_on_the_stock(self, stroke: Indices, stations: Floats) -> Mask:
+        return self._scrap.is_on_the_stock(self.leads.paths.points_at(stroke, stations))
+
     def _fits(self, stroke: Indices, stations: Floats) -> Mask:
-        """Tell whether the leads and the tab of each stroke fit when it is joined at a station."""
-        fits = np.ones(len(stroke), bool)
+        """Tell whether each stroke is joined on the stock at a station, and its leads and its tab fit there."""
+        fits = ~self._leaves_the_stock[stroke]
+        fits[~fits] = self._is_on_the_stock(stroke[~fits], stations[~fits])
         for shapes in self.leads.lead_in, self.leads.lead_out:
             if (is_led := shapes.tip[stroke].imag != 0).any():
                 fits[is_led] &= self._chooser.test_of(shapes)(stroke[is_led], stations[is_led])
@@ -154,3 +161,16 @@ class Joins:
         for stroke in np.flatnonzero(is_short).tolist():
             message = f"there is room for a lead-in of only {lengths[stroke]:.3g} {nest.units}"
             self.notices[stroke] = Notice("lead-in-shortened", message, complex(self.leads.paths.starts[stroke]))
+
+
+def _leave_the_stock(nest: Nest, paths: Paths) -> Mask:
+    """Tell which paths run beside the stock somewhere, as the offset of a part at the sheet's edge does."""
+    sag = paths.affordable_sag(nest.tolerance / 10)
+    if (stock := nest.stock_region(sag)) is None:
+        return np.zeros(len(paths), bool)
+    stock = stock.buffer(2 * sag)
+    shapely.prepare(stock)
+    leaves = ~shapely.covers(stock, shapely.box(*paths.boxes.T))
+    if leaves.any():
+        leaves[leaves] = ~shapely.covers(stock, paths.only(np.flatnonzero(leaves)).lines(sag))
+    return leaves

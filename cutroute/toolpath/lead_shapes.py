@@ -84,6 +84,7 @@ class LeadChooser:
             begin = np.where(sg.is_arc(placed), 0.25, 0.05)  # nearer than this, a lead hugs its own edge
             polylines = np.stack([sg.points_at(placed, begin + (1 - begin) * k / 3) for k in range(4)], 1)
             fit[fit] = scrap.is_clear(polylines[fit], half[fit]) & ~scrap.is_in_a_part(tips[fit])
+            fit[fit] = scrap.is_on_the_stock(tips[fit])
             for t in (0.05, 0.11, 0.18):
                 arcs = fit & (shapes.bulge[stroke] != 0)
                 fit[arcs] = scrap.clearance(sg.points_at(placed[arcs], t)) >= half[arcs] - scrap.sag
@@ -107,6 +108,7 @@ class LeadChooser:
     def _fits_in_line(self, stroke: Indices, stations: Floats) -> Mask:
         placed = self._leads.placed(self._leads.lead_in, stroke, stations)
         fits = self._scrap.clearance(sg.ends(placed)) >= self._options.kerf / 2 + LEAST_DEPTH * self._options.lead_in
+        fits &= self._scrap.is_on_the_stock(sg.ends(placed))
         for t in (0.25, 0.5, 0.75, 1.0):
             fits &= self._scrap.clearance(sg.points_at(placed, t)) >= 0.6 * t * sg.lengths(placed)
         return fits

@@ -23,7 +23,13 @@ class Scrap:
         self._source = source[:-1][joined]
         self._tree = tree_of_lines(points[:-1][joined], points[1:][joined])
         self._metal = np.append(nest.parts.regions(self.sag), np.array(nest.unsure_regions, object))
-        shapely.prepare(self._metal)
+        self._stock = nest.stock_region(self.sag)
+        shapely.prepare([*self._metal, self._stock])
+
+    def is_on_the_stock(self, points: Points) -> Mask:
+        if self._stock is None:
+            return np.ones(len(points), bool)
+        return shapely.dwithin(self._stock, as_points(points), 2 * self.sag)
 
     def nearest_edge(self, points: Points) -> Points:
         """Return the nearest point on any edge."""

@@ -30,29 +30,24 @@ class Wedges:
 
     def run_on(self, path: Segments) -> Segments:
         """Return a shared edge, made longer at each end that lies in a wedge."""
-        before, after = (self._middle_line(end) for end in (first_point(path), last_point(path)))
+        before = self._middle_line(first_point(path), -sg.headings_at(path[:1], 0.0)[0])
+        after = self._middle_line(last_point(path), sg.headings_at(path[-1:], 1.0)[0])
         return np.vstack([sg.reverse(before), path, after])
 
-    def _middle_line(self, tip: complex) -> Segments:
+    def _middle_line(self, tip: complex, onward: complex) -> Segments:
         """Return the arc that leads from the tip of a wedge, midway between its sides, to where it is a kerf wide."""
         rims = self._rims
         nothing = np.empty((0, 5))
-        leaving, arriving = (
-            np.flatnonzero(np.abs(ends(rims.segments) - tip) <= 2 * self._reach) for ends in (sg.starts, sg.ends)
-        )
-        if not len(leaving) or not len(arriving):
+        leaving, arriving = self._side(tip, onward, 0.0), self._side(tip, -onward, 1.0)
+        if leaving is None or arriving is None:
             return nothing
-        leaving = leaving[-1:]
-        arriving = arriving[:1]
-        one = np.repeat(rims.owner[leaving], _STEPS)
-        other = np.repeat(rims.owner[arriving], _STEPS)
-        after = rims.station_of(leaving, 0.0)[0]
-        before = rims.station_of(arriving, 1.0)[0]
+        (one, after), (other, before) = ((np.repeat(rim, _STEPS), station) for rim, station in (leaving, arriving))
         longest = min(rims.lengths[one[0]] - after, before) * (1 - 1e-9)
         along = np.geomspace(min(self._half, longest / 2), longest, _STEPS)
         left = rims.points_at(one, after + along)
         right = rims.points_at(other, before - along)
-        sides = left[0] - sg.starts(rims.segments[leaving])[0], right[0] - sg.ends(rims.segments[arriving])[0]
+        roots = rims.points_at(np.array([one[0], other[0]]), np.array([after, before * (1 - 1e-12)]))
+        sides = left[0] - roots[0], right[0] - roots[1]
         if not _SHARPEST < np.angle(sides[1] / sides[0]) < _BLUNTEST:
             return nothing
         middles = (left + right) / 2
@@ -64,6 +59,23 @@ class Wedges:
         through = middles[np.abs(np.abs(middles[: last + 1] - tip) - abs(end - tip) / 2).argmin()]
         is_midway = 0.3 < abs(through - tip) / abs(end - tip) < 0.7
         return sg.make(tip, end, np.tan(np.angle((end - through) * np.conj(through - tip)) / 2) * is_midway)
+
+    def _side(self, tip: complex, heading: complex, end: float) -> tuple[int, float] | None:
+        """Return the rim and the station at which a side of the wedge starts (`end` 0) or ends (`end` 1) by the tip.
+
+        Where an edge leaves at a tangent, the common line runs on beside it, and the tip lies part way along that side.
+        """
+        segments = self._rims.segments
+        t = np.full(len(segments), end)
+        found = np.flatnonzero(np.abs(sg.points_at(segments, t) - tip) <= 2 * self._reach)
+        if not len(found):
+            t = sg.nearest_t(segments, np.full(len(segments), tip))
+            is_near = np.abs(sg.points_at(segments, t) - tip) <= 2 * (self._reach + self._half)
+            found = np.flatnonzero(is_near & ((sg.headings_at(segments, t) / heading).real > 0.9) & (t > 0) & (t < 1))
+        if not len(found):
+            return None
+        own = found[:1] if end else found[-1:]
+        return int(self._rims.owner[own[0]]), float(self._rims.station_of(own, t[own])[0])
 
     def _room_at(self, points: Points) -> Floats:
         """Return the distance from each point to the nearest rim. In a small pocket, that may be its far side."""

@@ -10,7 +10,7 @@ from cutroute.post.motion import Motion
 from cutroute.post.setup import Setup
 from cutroute.verify import edges, loose_work, pierces, release, roles
 from cutroute.verify.drawn_parts import DrawnParts
-from cutroute.verify.findings import Verification
+from cutroute.verify.findings import Kind, Verification
 from cutroute.verify.stock import Stock
 from cutroute.verify.tool import Tool
 
@@ -25,13 +25,18 @@ def verify(setup: Setup, motion: Motion) -> Verification:
         *roles.lines_not_followed(tool, drawn),
         *bites,
         *edges.uncut(tool, stock, drawn),
+        *edges.shared(tool, drawn),
+        *edges.unknown_sides(tool),
         *release.parts_not_free(tool, stock, drawn),
         *release.parts_not_held(tool, stock, drawn),
         *loose_work.work_on_loose_pieces(tool, stock, drawn, bites),
         *pierces.close_pierces(tool),
-        *pierces.pierces_on_shared_edges(tool, drawn),
+        *pierces.pierces_on_edges(tool, drawn),
+        *pierces.pierces_off_the_stock(tool, drawn),
     ]
-    spoiled = {drawn.part_of_core[core] for fault in faults for core in fault.parts}
+    is_shared_on_purpose = Kind.SHARED_EDGE.code in setup.options.output.accepted
+    harmful = (fault for fault in faults if not (is_shared_on_purpose and fault.kind is Kind.SHARED_EDGE))
+    spoiled = {drawn.part_of_core[core] for fault in harmful for core in fault.parts}
     placed = {
         (fault.kind, fault.at): fault._replace(
             at=complex(fault.at) / tool.scale, burn=None if fault.burn is None else int(tool.burn[fault.burn])

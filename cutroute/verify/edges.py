@@ -6,7 +6,9 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Indices, Mask, Points, Shapes
+from cutroute.contours.cuts import TAB
 from cutroute.geometry import segments as sg
+from cutroute.geometry.paths import first_point
 from cutroute.geometry.regions import as_points, smallest_around
 from cutroute.verify.drawn_parts import DrawnParts
 from cutroute.verify.findings import Fault, Kind
@@ -16,6 +18,7 @@ from cutroute.verify.tool import Tool
 
 _SAME_LINE = 2 * SLACK  # a line that is drawn twice is cut once, and may lie this far from its twin
 _CORNER = 2.5  # half kerfs from the tool's centre, to which an inner corner of 47° reaches
+_SHARPEST_CORNER = np.radians(20)
 _BESIDE = 1.5  # half kerfs: a tool this near to a second part is between the two
 _MOST_PROBES = 60  # along one stretch
 
@@ -77,17 +80,29 @@ def uncut(tool: Tool, stock: Stock, drawn: DrawnParts) -> Iterator[Fault]:
     is_deep = ~_has(tool.kerfs_near(points[is_left], _CORNER, _SAME_LINE)[0], len(probes))
     turned = drawn.lines[[tool.nest.cuts[cut].side in ("inside", "outside") for cut in drawn.cuts.tolist()]]
     is_reachable &= is_deep | ~_has(shapely.STRtree(turned).query(points[is_left], "dwithin", SLACK)[0], len(probes))
+    is_sunk = ~_has(tool.kerfs_near(points[is_left], _BESIDE, _SAME_LINE)[0], len(probes))
     tabbed = set[int]()
-    for number in np.unique(stretch[is_reachable | is_deep]).tolist():
+    for number in np.unique(stretch[is_reachable | is_sunk]).tolist():
         own, line = stretch == number, stretches[number]
         beside = drawn.tree.query(as_points(probes[own]), "dwithin", 2 * HAIR)[1]
         parts = np.unique(beside).tolist()
         if not (own & is_reachable).any():
-            yield Fault(Kind.TOO_NARROW, _median(probes[own & is_deep]), parts)
+            if _is_a_slit(tool, line, headings[own], bool(is_deep[own].any())):
+                yield Fault(Kind.TOO_NARROW, _median(probes[own & is_sunk]), parts)
         elif parts and tabbed.isdisjoint(parts) and _is_a_tab(tool, line):
             tabbed.update(parts)
         else:
             yield Fault(Kind.UNCUT, _median(probes[own & is_reachable]), parts)
+
+
+def _is_a_slit(tool: Tool, stretch: shapely.LineString, headings: Points, is_deep: bool) -> bool:
+    """Tell whether an edge that the tool cannot reach is that of a hole or slit, and not of an inside corner.
+
+    A slit's walls face each other. A corner's open out by at least 20°, and end where the kerf touches both.
+    """
+    has_facing_walls = (headings[:, None] * headings.conj()).real.min() < -np.cos(_SHARPEST_CORNER)
+    mouth = shapely.distance(*shapely.get_point(stretch, [0, -1]))
+    return bool(has_facing_walls or (is_deep and mouth > 2 * tool.half + _SAME_LINE))
 
 
 def _is_a_tab(tool: Tool, stretch: shapely.LineString) -> bool:
@@ -148,3 +163,22 @@ def _has(found: Indices, count: int) -> Mask:
 
 def _median(points: Points) -> complex:
     return complex(points[len(points) // 2])
+
+
+def shared(tool: Tool, drawn: DrawnParts) -> Iterator[Fault]:
+    """With a kerf, report each pair of parts that share an edge. It is cut on its line, so both end up smaller."""
+    for group in tool.nest.common_lines if tool.setup.options.tool.kerf else ():
+        is_between = group.is_part[group.left] & group.is_part[group.right] & (group.left != group.right)
+        edges = np.flatnonzero(is_between & (group.cut != TAB))
+        edges = edges[np.argsort(-sg.lengths(group.edges[edges]), kind="stable")]
+        faces = np.sort(np.stack([group.left[edges], group.right[edges]], 1), axis=1)
+        longest = edges[np.unique(faces, return_index=True, axis=0)[1]]
+        for at in (sg.points_at(group.edges[longest], 0.5) * tool.scale).tolist():
+            yield Fault(Kind.SHARED_EDGE, at, drawn.near(shapely.Point(at.real, at.imag), SLACK))
+
+
+def unknown_sides(tool: Tool) -> Iterator[Fault]:
+    """With a kerf or a lead-in, report each contour that is cut on its line because its scrap side is not known."""
+    for cut in tool.nest.cuts if tool.setup.options.tool.needs_the_side else ():
+        if cut.closed and not (cut.mark or cut.scrap_side or cut.side):
+            yield Fault(Kind.SIDE_UNKNOWN, first_point(cut.path) * tool.scale)

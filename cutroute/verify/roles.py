@@ -8,6 +8,7 @@ import shapely
 
 from cutroute.arrays import Indices
 from cutroute.geometry.paths import straight_lines
+from cutroute.post.runs import dash_and_gap
 from cutroute.verify.drawn_parts import DrawnParts
 from cutroute.verify.findings import Fault, Kind
 from cutroute.verify.tolerances import SLACK, middle
@@ -42,14 +43,19 @@ def _missing_stretch(tool: Tool, mark: int, strokes: Indices) -> shapely.Geometr
 
 
 def _missing_dashes(tool: Tool, perforation: int, strokes: Indices) -> shapely.Geometry | None:
-    """Return a dash that has the wrong length, or the whole line if it has too few or too many."""
+    """Return a dash that has the wrong length, or the whole line if its dashes are too few, too many or too close."""
     line = tool.drawn[perforation]
-    on, off = (length * tool.scale for length in tool.nest.cuts[perforation].dashes)
+    on, off = (length * tool.scale for length in dash_and_gap(tool.setup, tool.nest.cuts[perforation]))
     slack = SLACK + 0.01 * line.length  # a line of many tiny pieces is smoothed, which shortens it
     fewest, most = (max(length // (on + off), 1) for length in (line.length - slack, line.length + slack))
     errors = np.abs(tool.paths.lengths[strokes] - min(on, line.length * on / (on + off)))
     if errors.max() > SLACK + 0.01 * on:
         return tool.lines[strokes[errors.argmax()]]
+    gaps = np.diff(
+        np.sort(shapely.line_locate_point(line, shapely.line_interpolate_point(tool.lines[strokes], on / 2)))
+    )
+    if line.is_simple and (gaps < 0.98 * (on + off) - SLACK).any():
+        return line
     return None if fewest <= len(strokes) <= most else line
 
 

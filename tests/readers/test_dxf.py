@@ -1,6 +1,5 @@
 """Entities, blocks, layers, units and the ways in which files differ."""
 
-from cutroute.readers.source import Source
 import codecs
 import math
 import re
@@ -13,6 +12,7 @@ from sketches import PLATE_LENGTH, box, codes, length, lines, plate, shape
 
 import cutroute
 from cutroute.readers import source
+from cutroute.readers.source import Source
 
 ELLIPSE = 96.884482  # the perimeter for half-axes of 20 and 10
 DOWN = {"extrusion": (0, 0, -1)}

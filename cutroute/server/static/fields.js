@@ -42,6 +42,7 @@ export function showMachineValues(given, declared) {
     if (!isSwitch) field(name).placeholder = given[name] ?? hint;
     else if ((field(name).disabled = Boolean(given[name]))) field(name).checked = true;
   }
+  field("switch_travel").closest("label").hidden = !given.switch_travel; // only a machine that probes has one
 }
 
 export function showMaterials(names = []) {

@@ -132,7 +132,9 @@ class ListedDP:
         return _Layer(grown[move[firsts]], np.append(firsts, len(move)), targets, values), back
 
     def _narrowed(self, layer: _Layer, back: Indices, beam: int) -> tuple[_Layer, Indices]:
-        promise = np.minimum.reduceat(layer.values, layer.first_state[:-1]) + self._left(layer.lists) @ self._cheapest
+        promise = np.minimum.reduceat(layer.values, layer.first_state[:-1]) + np.einsum(
+            "ij,j->i", self._left(layer.lists), self._cheapest
+        )
         kept = np.argpartition(promise, beam)[:beam]
         counts = np.diff(layer.first_state)[kept]
         owner, k = spread(counts)

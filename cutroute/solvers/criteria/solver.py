@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutroute.analysis.cost import Cost, Limits
+from cutroute.analysis.cost import CRITERION_BYTES, Cost, Limits, process_memory
 from cutroute.arrays import Floats, Tour
 from cutroute.errors import InputError, OptionError
 from cutroute.problem.criterion import Criterion
@@ -45,15 +45,16 @@ def solve_listed(job: Job, criterion: Criterion, cost: Cost, limits: Limits, clo
     tour = search(without_forbidden_moves(problem), Effort(clock, min(work / 1e9, clock.left / 4), work), options.seed)[
         0
     ]
+    spare = limits.memory - process_memory(job) - CRITERION_BYTES
     best = Found(value_of(tour, problem, costs, criterion), tour, False)
     if is_full:
         if criterion.is_bottleneck and criterion.step is None:  # a move dearer than a known route's cannot help
-            best = _searched(dp, best, problem, criterion, clock, cost.work / 20)
+            best = _searched(dp, best, problem, criterion, clock, spare, cost.work / 20)
             dp = ListedDP(problem, np.where(costs <= best.value, costs, np.inf), criterion, clock)
         with suppress(Stopped):
             best = dp.run(order)
     else:
-        best = _searched(dp, best, problem, criterion, clock)
+        best = _searched(dp, best, problem, criterion, clock, spare)
     if best.tour is None or best.value == np.inf:
         cause = "every route makes a forbidden move" if best.is_exact else "no route was found without a forbidden move"
         raise InputError(
@@ -62,18 +63,26 @@ def solve_listed(job: Job, criterion: Criterion, cost: Cost, limits: Limits, clo
     if criterion.is_bottleneck and criterion.step is None:  # many routes share one dearest move, so take a short one
         shorter = ListedDP(problem, np.where(costs <= best.value, costs, np.inf), Criterion(), clock)
         known = Found(problem.length(best.tour), best.tour, False)
-        best = best._replace(tour=_searched(shorter, known, problem, Criterion(), clock, _SEARCH_WORK / 10).tour)
+        best = best._replace(tour=_searched(shorter, known, problem, Criterion(), clock, spare, _SEARCH_WORK / 10).tour)
     return best
 
 
 def _searched(
-    dp: ListedDP, best: Found, problem: Problem, criterion: Criterion, clock: Clock, work: float = _SEARCH_WORK
+    dp: ListedDP,
+    best: Found,
+    problem: Problem,
+    criterion: Criterion,
+    clock: Clock,
+    memory: int,
+    work: float = _SEARCH_WORK,
 ) -> Found:
     """Run the DP within a window of the best order until that gains nothing, and then with twice the beam."""
     each = problem.count * (4 * problem.widths.mean() ** 2 * criterion.nanoseconds + 500) * 8  # of one list of the beam
     beam, window = 8, 4
     with suppress(Stopped):
         while best.tour is not None and not best.is_exact and beam < 100_000:
+            if beam > 8 and beam * _bytes_a_list(problem, window) > memory:
+                break
             work -= each * beam + 2e5 * problem.count
             if each * beam > 1e9 * clock.left if clock.timed else work < 0:
                 break
@@ -83,6 +92,12 @@ def _searched(
             else:
                 beam, window = 2 * beam, window + 1 + window // 4
     return best
+
+
+def _bytes_a_list(problem: Problem, window: int) -> float:
+    """Return what one list of the beam holds: its successors while a layer is made, and its states in every layer."""
+    moves, width = min(window, problem.count), problem.widths.mean()
+    return moves * (2 * problem.count + 90 + 90 * width) + 8 * problem.count * min(moves, 4) * width
 
 
 def value_of(tour: Tour, problem: Problem, costs: Floats, criterion: Criterion) -> float:
