@@ -79,7 +79,7 @@ def require_memory_for_the_path(nest: Nest, options: Options, is_checked: bool) 
         return
     vertices = int(sg.chord_counts(nest.paths.segments, nest.paths.affordable_sag(nest.tolerance / 10)).sum())
     tool = options.tool
-    each = 1100 * tool.moves_the_ends + 300 * bool(tool.widest_kerf) + 700 * is_checked
+    each = 800 * tool.moves_the_ends + 200 * bool(tool.widest_kerf) + 500 * is_checked
     if (own := each * (vertices + 20 * len(nest.cuts))) > _SMALL_PATH:
         _require(nest.source.name, _memory_of(nest) + own, options.search.memory)
 

@@ -40,8 +40,7 @@ def processes_of(nest: Nest, machine: Machine, options: Options) -> tuple[list[P
     if not machine.cut.has_power and ("power" in given or any("power" in settings for settings in own.values())):
         notices.append(Notice("option-ignored", f"a power changes nothing, as {machine.name} has no {{power}}"))
     cuts = [processes[cut] for cut in through]
-    marks = [process for process, cut in zip(processes, nest.cuts, strict=True) if cut.is_shallow]
-    return processes, notices + _doubts(machine, cuts, marks)
+    return processes, notices + _doubts(machine, cuts, processes)
 
 
 def _with(process: Process, settings: dict[str, Any], machine: Machine) -> Process:
@@ -52,8 +51,8 @@ def _with(process: Process, settings: dict[str, Any], machine: Machine) -> Proce
     return process._replace(passes=settings.get("passes", process.passes))
 
 
-def _doubts(machine: Machine, cuts: list[Process], marks: list[Process]) -> list[Notice]:
-    notices, powered = [], [process for process in cuts + marks if process.has_power]
+def _doubts(machine: Machine, cuts: list[Process], every: list[Process]) -> list[Notice]:
+    notices, powered = [], [process for process in every if process.has_power]
     if machine.cut.material_feed and not all(process.material_feed for process in cuts):
         message = "a feed below that of the controller's material keeps height control off; change the material instead"
         notices.append(Notice("height-control", message))
@@ -61,15 +60,4 @@ def _doubts(machine: Machine, cuts: list[Process], marks: list[Process]) -> list
         notices.append(
             Notice("over-full-power", f"a power is above the machine's full_power of {machine.full_power:g}")
         )
-    if (
-        cuts
-        and marks
-        and machine.cut.has_power
-        and machine.mark.has_power
-        and machine.cut.select == machine.mark.select
-    ):
-        measures = (lambda process: process.power), (lambda process: process.power * process.passes / process.feed)
-        if any(max(map(measure, marks)) > max(map(measure, cuts)) for measure in measures):
-            message = "a mark has more power or energy than any cut; --set changes marks, and --dry-run burns nothing"
-            notices.append(Notice("strong-mark", message))
     return notices

@@ -48,6 +48,7 @@ FINDINGS = (
     "closer-than-kerf", "narrower-than-kerf", "kerf-shared-edge", "side-unknown", "no-tab", "pierce-on-edge",
     "pierce-off-stock", "close-pierce", "scrap-cut-loose", "no-way-round", "part-bitten", "edge-uncut",
     "line-not-followed", "wrong-setting", "parts-joined", "part-not-free", "work-on-loose", "pierce-on-loose",
+    "strong-mark", "far-from-zero",
 )  # fmt: skip
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from cutroute.contours.nest import Nest
 from cutroute.errors import InputError
-from cutroute.geometry import segments as sg
 from cutroute.machines.machine import Machine
 from cutroute.machines.processes import processes_of
 from cutroute.machines.profile import plain_machine
@@ -18,7 +17,6 @@ from cutroute.post.writer import with_headings, write_gcode
 from cutroute.program.cycle_time import cycle_time
 from cutroute.program.program import Program
 from cutroute.program.quote import quote
-from cutroute.program.table import far_from_zero
 from cutroute.questions.of_the_tool import tool_questions
 from cutroute.toolpath.restart import restarted
 from cutroute.toolpath.tool_path import ToolPath
@@ -28,8 +26,7 @@ from cutroute.verify.remedies import questions_about
 from cutroute.verify.weak_finishes import FinishRule, weak_finishes
 
 MOST_CUTS_UNASKED = 2500  # a larger job is checked only when it has a machine
-WARNING_CODES = {kind.code for kind in Kind} | {"weak-finish", "far-from-zero", "option-ignored"}
-WARNING_CODES |= {"height-control", "over-full-power", "strong-mark"}
+WARNING_CODES = {kind.code for kind in Kind} | {"weak-finish", "option-ignored", "height-control", "over-full-power"}
 
 
 def finish(nest: Nest, path: ToolPath, options: Options, machine: Machine | None) -> Program:
@@ -51,7 +48,7 @@ def finish(nest: Nest, path: ToolPath, options: Options, machine: Machine | None
         raise nest.source.error(f"{cause}; see that only tool_on does so in the profile {profile.name!r}")
     cuts = path.cut[stroke]
 
-    warnings = warnings + far_from_zero(setup, sg.extent(path.strokes.segments)) if machine else []
+    warnings = warnings if machine else []
     if options.search.firm_finish:
         warnings += weak_finishes(nest, FinishRule.of(options.search, nest), motion.burns, cuts)
     verified = verify(setup, motion) if machine or len(nest.cuts) <= MOST_CUTS_UNASKED else None

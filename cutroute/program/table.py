@@ -1,14 +1,12 @@
-"""Whether a program stays on the table, and near enough to its zero."""
+"""Whether a program stays on the table."""
 
 import numpy as np
 
 from cutroute.arrays import Floats
 from cutroute.contours.nest import Box, Nest
-from cutroute.errors import InputError, Notice
+from cutroute.errors import InputError
 from cutroute.machines.machine import Machine
-from cutroute.post.setup import Setup
 
-_FAR_MM = 16_000  # beyond 2^14 mm, single precision alone can part an arc's two radii by GRBL's 0.005 mm
 _ROUNDING_MM = 1e-4
 
 
@@ -37,12 +35,3 @@ def require_room(nest: Nest, machine: Machine, touched: Box, zero: complex, cuts
         way_out = f"it is {width:.6g} x {height:.6g} {nest.units}: lay out fewer parts on it, or change --machine"
     travel = f"{machine.travel[0]:g} x {machine.travel[1]:g} {machine.units}"
     raise InputError(f"{nest.source.name}: the program would leave the table of {travel}, by {over}; {way_out}")
-
-
-def far_from_zero(setup: Setup, cuts: Box) -> list[Notice]:
-    nest, machine = setup.nest, setup.machine
-    farthest = np.abs(np.reshape(cuts, (2, 2)) - (setup.zero.real, setup.zero.imag)).max()
-    if farthest * nest.unit.mm <= _FAR_MM or machine.double_precision or not machine.arcs:
-        return []
-    message = f"coordinates reach {farthest:.6g} {nest.units}, where GRBL's arcs can fail in mid-job"
-    return [Notice("far-from-zero", f"{message}; use --origin corner")]

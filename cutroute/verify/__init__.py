@@ -8,7 +8,7 @@ mistakes.
 from cutroute import host
 from cutroute.post.motion import Motion
 from cutroute.post.setup import Setup
-from cutroute.verify import edges, loose_work, pierces, release, roles
+from cutroute.verify import edges, loose_work, machine_limits, pierces, release, roles
 from cutroute.verify.drawn_parts import DrawnParts
 from cutroute.verify.findings import Kind, Verification
 from cutroute.verify.stock import Stock
@@ -33,6 +33,8 @@ def verify(setup: Setup, motion: Motion) -> Verification:
         *pierces.close_pierces(tool),
         *pierces.pierces_on_edges(tool, drawn),
         *pierces.pierces_off_the_stock(tool, drawn),
+        *machine_limits.strong_marks(tool),
+        *machine_limits.far_from_zero(tool),
     ]
     is_shared_on_purpose = Kind.SHARED_EDGE.code in setup.options.output.accepted
     harmful = (fault for fault in faults if not (is_shared_on_purpose and fault.kind is Kind.SHARED_EDGE))

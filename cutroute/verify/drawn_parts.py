@@ -58,6 +58,11 @@ class DrawnParts:
         return np.append(alone, self._flattened(shared))
 
     @cached_property
+    def grouped(self) -> Shapes:
+        """The edges of all groups with common lines."""
+        return self._flattened([group.edges for group in self._nest.common_lines])
+
+    @cached_property
     def junctions(self) -> Shapes:
         """The points at which a shared edge meets other lines."""
         ends = [np.empty(0, complex)]

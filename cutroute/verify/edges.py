@@ -73,7 +73,9 @@ def uncut(tool: Tool, stock: Stock, drawn: DrawnParts) -> Iterator[Fault]:
         return
     probes, headings, stretch = _probes(stretches)
     points = as_points(probes)
-    is_left = ~_has(tool.kerfs_near(points, 1, _SAME_LINE)[0], len(probes))
+    is_left = ~_has(tool.kerfs_near(points, 1, SLACK)[0], len(probes))
+    may_have_a_twin = _has(shapely.STRtree(drawn.grouped).query(points, "dwithin", SLACK)[0], len(probes))
+    is_left &= ~(may_have_a_twin & _has(tool.kerfs_near(points, 1, _SAME_LINE)[0], len(probes)))
     is_left &= ~_has(shapely.STRtree(drawn.tabs).query(points, "dwithin", 3 * tool.half + SLACK)[0], len(probes))
     probes, headings, stretch = probes[is_left], headings[is_left], stretch[is_left]
     is_reachable = _is_reachable(tool, drawn, probes, headings)

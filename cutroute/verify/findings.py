@@ -31,6 +31,8 @@ class Kind(Enum):
     PIERCE_OFF_STOCK = "pierce-off-stock", "a pierce lies beside the stock"
     CUT_ON_LOOSE_SCRAP = "scrap-cut-loose", "a cut passes over scrap that is already loose"
     CLOSE_PIERCE = "close-pierce", "a pierce is nearer to another cut than --pierce-gap"
+    STRONG_MARK = "strong-mark", "a mark gets more energy than any cut, and would go through; --set changes marks"
+    FAR_FROM_ZERO = "far-from-zero", "the path lies over 16 m from its zero, where GRBL's arcs can fail in mid-job"
     NO_WAY_ROUND = "no-way-round", "an idle move finds no way round a loose piece, which the head may strike"
 
     def __init__(self, code: str, message: str) -> None:

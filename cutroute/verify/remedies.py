@@ -64,6 +64,8 @@ def _remedies(setup: Setup, faults: list[Fault], cuts: Indices) -> Iterator[Answ
         for meaning, side in ("it is a hole", "inside"), ("it is a part", "outside"):
             if all(len(own) == 1 for own in names):
                 yield Answer(meaning, ["--set", ",".join(f"{own[0]}@side={side}" for own in names)])
+    if kind is Kind.FAR_FROM_ZERO and setup.options.output.origin != "corner":
+        yield Answer("put the zero at the job's corner", ["--origin", "corner"])
     if kind is Kind.NO_WAY_ROUND and faults[0].burn is None:
         yield Answer("stop at the last cut", ["--end", "free"])
     if kind in _OF_ONE_LINE and faults[0].burn is not None and (own := _selectors(nest.cuts[cuts[faults[0].burn]])):

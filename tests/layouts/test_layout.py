@@ -77,7 +77,9 @@ def test_roles_and_answers_travel_with_the_parts(cli, dxf, tmp_path):
         [],
     )
     assert (
-        cli("route", "a.dxf", "--machine=grbl", "--kerf=0.2", "-o", "a.nc", "--json").reports[0]["verified"]["parts"]
+        cli("route", "a.dxf", "--machine=grbl", "--feed=600", "--kerf=0.2", "-o", "a.nc", "--json").reports[0][
+            "verified"
+        ]["parts"]
         == 3
     )
     assert "M3 S500" in (tmp_path / "a.nc").read_text()
@@ -129,7 +131,7 @@ def test_settings_by_line_keep_their_part_their_unit_and_their_room(cli, dxf, tm
     words = "layout", f"{dxf(plate)}:2", "--stock=300x100", "--machine=inch.toml", "--time=0.2", "-o", "a.dxf", "--json"
     (report,) = cli(*words, *rules).reports
     assert (report["part_gap"], report["sheets"][0]["parts"]) == (9, 2)
-    assert cli("route", "a.dxf", "--machine=grbl", "-o", "a.nc").status == 0
+    assert cli("route", "a.dxf", "--machine=grbl", "--feed=600", "-o", "a.nc").status == 0
     assert (tmp_path / "a.nc").read_text().count("F254 ") == 2
 
 

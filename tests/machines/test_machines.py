@@ -17,7 +17,11 @@ def program(cli, dxf, tmp_path):
     def run(draw, machine, *options, own=None):
         if own is not None:
             (tmp_path / "m.toml").write_text(f'version = 1\nbase = "{machine}"\n{own}\n')
-        result = cli("route", dxf(draw), "--machine", machine if own is None else "m.toml", "-o", "a.nc", *options)
+        stated = ["--kerf=0", "--switch-travel=0"][: 2 if "switch_travel" not in (own or "") else 1]
+        stated += [] if machine == "qtplasmac" or "feed" in (own or "") else ["--feed=600"]
+        result = cli(
+            "route", dxf(draw), "--machine", machine if own is None else "m.toml", "-o", "a.nc", *stated, *options
+        )
         result.text = (tmp_path / "a.nc").read_text() if result.status == 0 else None
         return result
 
@@ -30,12 +34,12 @@ def marked(space):
 
 
 def test_a_z_axis_probes_pierces_dwells_and_then_plunges(program):
-    text = program(plate, "PLASMA", own="[z]\nswitch_travel = 2").text
+    text = program(plate, "PLASMA", own="[cut]\nfeed = 2500\n[z]\nswitch_travel = 2").text
     pierce = (
         r"G0 Z20\n\(.*\)\nG0 X.*\nG38.2 Z-20 F600\nG92 Z-2\nG0 Z3.8\nM3 S1000\nG4 P0.5\nG1 Z1.5 F1000\nF2500\nG[123] X"
     )
     assert len(re.findall(pierce, text)) == 2
-    assert text.endswith("M5\nG0 Z20\nG0 X0 Y0\nG92.1\nM2\n")
+    assert text.endswith("M5\nG0 Z20\nG0 X0 Y0\nM2\n")
 
 
 def test_qtplasmac_takes_up_the_scribe_and_puts_it_down(program):
@@ -75,7 +79,8 @@ def test_machines_lists_and_prints_profiles(cli, tmp_path, program):
     names = [line.split()[0] for line in cli("machines").out.split("\n\n")[0].splitlines()]
     for name in names:
         (tmp_path / "copy.toml").write_text(cli("machines", name.upper()).out)
-        assert program(plate, "copy.toml").text.splitlines()[1:] == program(plate, name).text.splitlines()[1:]
+        copied, built_in = (program(plate, one, "--feed=900").text.splitlines()[1:] for one in ("copy.toml", name))
+        assert copied == built_in
     assert (len(names), cli("machines", "lathe").status) == (4, 2)
 
 
@@ -123,7 +128,7 @@ def test_a_route_is_laid_out_again_for_the_machine_that_it_is_saved_for(read, tm
 @pytest.mark.parametrize("acceleration", [50, 1000])
 def test_the_time_agrees_with_a_simulation(cli, tmp_path, acceleration):
     (tmp_path / "m.toml").write_text(f'version = 1\nbase = "grbl"\nacceleration = {acceleration}\n[cut]\nfeed = 6000')
-    options = "--kerf=1", "--lead-in=3", "--method=heuristic", "--machine=m.toml", "--json", "-o", "a.nc"
+    options = "--kerf=1", "--lead-in=3", "--method=heuristic", "--machine=m.toml", "--feed=600", "--json", "-o", "a.nc"
     (report,) = cli("route", SAMPLES / "brackets.dxf", *options).reports
     simulated = simulated_seconds((tmp_path / "a.nc").read_text(), 6000, acceleration)
     assert math.isclose(report["job_seconds"]["total"], simulated, rel_tol=0.02)

@@ -44,7 +44,10 @@ def program(cli, dxf, tmp_path):
 
     def run(draw, *options, machine="linuxcnc"):
         command = ("export", "a.json") if draw is None else ("route", dxf(draw), "--time=0.2", "-o", "a.json")
-        result = cli(*command, "--machine", machine, *options, "-o", "a.ngc", "--json")
+        usual = {"linuxcnc": ["--feed=1500"], "grbl": ["--feed=600"], "plasma": ["--feed=2500", "--switch-travel=0"]}
+        stated = [*usual.get(machine, []), *["--feed=600"] * (machine in ("armed.toml", "fan.toml"))]
+        stated += ["--kerf=0", "--lead-in=0"] * (draw is not None and not machine.startswith(("shop", "q.")))
+        result = cli(*command, "--machine", machine, *stated, *options, "-o", "a.ngc", "--json")
         if result.status:
             return SimpleNamespace(status=result.status, err=result.err)
         text, report = (tmp_path / "a.ngc").read_text(), result.reports[0]
@@ -207,7 +210,7 @@ def test_a_restart_at_any_cut_gives_the_rest_and_keeps_off_what_has_dropped(brac
     cutroute.save(cutroute.route(brackets, kerf=1, lead_in=3, avoid_loose=True, time=0.3), tmp_path / "a.json")
     route, programs = cutroute.load(tmp_path / "a.json"), []
     for number in range(1, 24):
-        cutroute.save(route, tmp_path / "a.ngc", machine="linuxcnc", from_cut=number)
+        cutroute.save(route, tmp_path / "a.ngc", machine="linuxcnc", feed=600, from_cut=number)
         programs.append(traced((tmp_path / "a.ngc").read_text(), 0j))
     whole = programs[0][1]
     dropped = [shapely.Polygon(stroke.buffer(0.5).interiors[0]).buffer(-0.1) for stroke in whole]
@@ -216,7 +219,7 @@ def test_a_restart_at_any_cut_gives_the_rest_and_keeps_off_what_has_dropped(brac
         assert strokes == whole[done:]
         assert not any(shapely.intersects(move, dropped[: done + k]).any() for k, move in enumerate(moves))
     with pytest.raises(cutroute.OptionError, match="from 1 to 23"):
-        cutroute.save(route, tmp_path / "a.ngc", machine="linuxcnc", from_cut=24)
+        cutroute.save(route, tmp_path / "a.ngc", machine="linuxcnc", feed=600, from_cut=24)
 
 
 def test_a_batch_shows_the_jobs_time_and_cost(program, cli, dxf, tmp_path):

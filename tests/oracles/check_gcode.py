@@ -56,8 +56,10 @@ def _arc(start: complex, end: complex, centre: complex, turn: float) -> list[com
 
 def retrace_error(route: cutroute.Route, folder: Path, machine: str = "linuxcnc") -> float:
     """Return the farthest, in mm, that the interpreter's moves and the intended ones are apart."""
-    cutroute.save(route, folder / "route.ngc", machine=machine, origin="drawing")
-    program = finished(route, load_machine(str(machine)), {}).program
+    tool = route.job.options.tool
+    stated = {"feed": 600, "kerf": tool.kerf, "lead_in": tool.lead_in, "switch_travel": 1, "as_drawn": True}
+    cutroute.save(route, folder / "route.ngc", machine=machine, origin="drawing", **stated)
+    program = finished(route, load_machine(str(machine)), stated).program
     mm = program.setup.nest.unit.mm
     intended = Paths([stroke * [mm, mm, mm, mm, 1] for stroke in program.path.strokes]).lines(SAG_MM)
     pairs = zip(intended, interpreted(folder / "route.ngc"), strict=True)

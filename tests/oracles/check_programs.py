@@ -4,9 +4,11 @@ import argparse
 import cmath
 import math
 import random
+import re
 import sys
 import tempfile
 from collections import Counter
+from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,7 +21,7 @@ import cutroute
 Outline = list[tuple[complex, float]]  # vertices, each with the bulge of the side that leaves it
 _QUARTER = math.tan(math.pi / 8)
 _WALL = 0.1  # mm: where a wall is thinner, the judge and the check may see its pieces differently
-_SPOILING = {"part-bitten", "edge-uncut", "parts-joined", "part-not-free", "work-on-loose", "pierce-on-loose"}
+_GRAVE = {"part-bitten", "edge-uncut", "parts-joined", "part-not-free", "work-on-loose", "pierce-on-loose"}
 
 
 class Sheet(NamedTuple):
@@ -114,45 +116,57 @@ def draw(sheet: Sheet, path: Path) -> None:
 
 
 def outcome(seed: int, folder: Path) -> tuple[str, str]:
-    """Return whether a job comes out right, with warnings, stopped or wrong, and why.
+    """Return whether a job comes out right, stopped or wrong, and the codes of its stop or what is wrong with it.
 
-    It is wrong if the judge sees a fault that the check does not report, or the check reports one that is not there.
-    Where the judge changes its mind with the thinnest wall that it lets stand, either view is right.
+    A job that stops is written again with the last answer to each question, which accepts it. It is wrong if the judge
+    then sees a fault that was not accepted, or the check reports one that is not there. Where the judge changes its
+    mind with the thinnest wall that it lets stand, either view is right.
     """
     sheet = random_sheet(seed)
     draw(sheet, folder / "job.dxf")
     options, nest = sheet.options, cutroute.read(folder / "job.dxf", sheet="none", confirm="*")
-    route = cutroute.route(nest, start=(0, 0), method="heuristic", **options)
+    route = cutroute.route(nest, start=(0, 0), method="heuristic", feed=600, origin="drawing", **options)
     assert route.verified is not None
-    cutroute.save(route, folder / "job.nc", machine=options["machine"], as_drawn=True, origin="drawing")
-    text, codes = (folder / "job.nc").read_text(), {finding.code for finding in route.verified.findings}
+    try:
+        cutroute.save(route, folder / "job.nc")
+        codes = set()
+    except cutroute.QuestionError as stop:
+        codes = {question.answers[-1].options[1] for question in stop.questions}
+        cutroute.save(route, folder / "job.nc", accept=codes)
+    text = (folder / "job.nc").read_text()
     views = [judged(text, 0j, sheet.parts, options["kerf"], options["tabs"], wall) for wall in (0, _WALL)]
     surely, perhaps = set(views[0].faults) & set(views[1].faults), set(views[0].faults) | set(views[1].faults)
-    if codes & _SPOILING:
-        return ("stopped" if route.questions and perhaps & _SPOILING else "wrong"), f"{sorted(codes)} {views}"
-    spoiled = [len({part for parts in view.faults.values() for part in parts}) for view in views]
+    crossings = [view.crossings for view in views]
+    shares_an_edge = bool(options["kerf"]) and _share_an_edge(sheet.parts)
     agrees = {
-        "faults": surely <= codes and codes & {"no-tab", "closer-than-kerf"} <= perhaps,
-        "parts": min(spoiled) <= len(sheet.parts) - route.verified.parts <= max(spoiled),
-        "crossings": min(view.crossings for view in views) <= (route.crossings or 0) <= max(v.crossings for v in views),
+        "header": set(re.findall(r"ACCEPTED ([a-z-]+)", text)) == codes,
+        "faults": bool(perhaps & _GRAVE) if codes & _GRAVE else surely <= codes,
+        "no false alarm": bool(codes & _GRAVE) or codes & {"no-tab", "closer-than-kerf"} <= perhaps,
+        "shared edges": shares_an_edge == ("kerf-shared-edge" in codes),
+        "crossings": bool(codes & _GRAVE) or min(crossings) <= (route.crossings or 0) <= max(crossings),
+        "avoided": not options["avoid_loose"] or not min(crossings) or "no-way-round" in codes,
+        "parts": bool(codes) or route.verified.parts == len(sheet.parts),
     }
     if not all(agrees.values()):
-        return "wrong", f"{agrees}: {route.verified.parts} parts, {sorted(codes)}, {route.crossings}; {views}"
-    codes |= {"no-way-round"} if options["avoid_loose"] and route.crossings else set()
-    return ("warned" if codes else "right"), " ".join(sorted(codes))
+        return "wrong", f"{[name for name in agrees if not agrees[name]]}: {sorted(codes)}; {views}"
+    return ("stopped" if codes else "right"), " ".join(sorted(codes))
+
+
+def _share_an_edge(parts: list[shapely.Polygon]) -> bool:
+    return any((one.boundary & other.buffer(1e-6)).length > 2 for one, other in combinations(parts, 2))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=2000)
-    arguments, outcomes, warnings = parser.parse_args(), Counter[str](), Counter[str]()
+    arguments, outcomes, stops = parser.parse_args(), Counter[str](), Counter[str]()
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(arguments.first, arguments.first + arguments.jobs):
             result, why = outcome(seed, Path(folder))
             outcomes[result] += 1
-            warnings.update(why.split() if result == "warned" else ())
-            if result in ("stopped", "wrong"):
+            stops.update(why.split() if result == "stopped" else ())
+            if result == "wrong":
                 print(f"seed {seed}: {result}: {why}", flush=True)
-    print(f"{dict(outcomes)}; jobs with each warning: {dict(warnings)}")
+    print(f"{dict(outcomes)}; jobs stopped by each code: {dict(stops)}")
     sys.exit(bool(outcomes["wrong"]))

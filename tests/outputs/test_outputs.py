@@ -80,9 +80,12 @@ def test_the_ordered_dxf_keeps_a_sheet_that_an_option_chose(read, tmp_path):
     "more", [("--end", "free"), ("--avoid-loose", "--clearance", 9, "--tabs", 2, "--lead-style=arc")]
 )
 def test_export_repeats_the_outputs_without_a_search(cli, tmp_path, more):
-    tooling = "--kerf", 1, "--lead-in", 3, "--part-by-part", *more
-    cli("route", SMALL, *tooling, "--machine", "grbl", "-o", "a.json", "-o", "a.nc")
-    assert cli("export", "a.json", "--machine", "grbl", "-o", "b.json", "-o", "b.nc", "-o", "b.html").status == 0
+    tooling = "--kerf", 1, "--lead-in", 3, "--part-by-part", "--accept=no-tab", *more
+    cli("route", SMALL, *tooling, "--machine", "grbl", "--feed=600", "-o", "a.json", "-o", "a.nc")
+    assert (
+        cli("export", "a.json", "--machine", "grbl", "--feed=600", "-o", "b.json", "-o", "b.nc", "-o", "b.html").status
+        == 0
+    )
     for suffix in ".json", ".nc":
         assert (tmp_path / f"a{suffix}").read_bytes() == (tmp_path / f"b{suffix}").read_bytes()
 
@@ -108,7 +111,7 @@ def test_a_saved_route_needs_neither_its_drawing_nor_the_reader(cli, dxf, tmp_pa
     options = "--as-drawn", "--kerf", 0.05, "--lead-in", 0.2, "--tabs", 0.1, "--avoid-loose"
     outputs = [word for suffix in ("json", "nc", "dxf") for word in ("-o", f"{{0}}.{suffix}")]
     assert cli("route", dxf(draw, "d.dxf", units=1), *options, "-o", "saved.json").status == 0
-    export = "export", "saved.json", "--machine", machine
+    export = "export", "saved.json", "--machine", machine, "--feed=600", "--switch-travel=1"
     assert cli(*export, *(word.format("a") for word in outputs)).status == 0
     (tmp_path / "d.dxf").unlink()
     monkeypatch.setattr("cutroute.pipeline.read_drawing", None)
@@ -129,10 +132,10 @@ def test_a_saved_route_needs_neither_its_drawing_nor_the_reader(cli, dxf, tmp_pa
     ],
 )
 def test_a_damaged_path_never_reaches_a_machine(cli, dxf, tmp_path, damage):
-    cli("route", dxf(plate), "--machine", "grbl", "-o", "a.json")
+    cli("route", dxf(plate), "--machine", "grbl", "--feed=600", "-o", "a.json")
     damage((saved := json.loads((tmp_path / "a.json").read_text()))["whole"])
     (tmp_path / "a.json").write_text(json.dumps(saved))
-    result = cli("export", "a.json", "--machine", "grbl", "-o", "a.nc")
+    result = cli("export", "a.json", "--machine", "grbl", "--feed=600", "-o", "a.nc")
     assert (result.status, "error: a.json" in result.err, (tmp_path / "a.nc").exists()) == (1, True, False)
 
 
@@ -161,7 +164,7 @@ def test_a_damaged_route_never_reaches_a_machine(cli, dxf, tmp_path, damage, wor
     (saved,) = cli("route", dxf(plate), "--json").reports
     damage(saved)
     (tmp_path / "a.json").write_text(json.dumps(saved))
-    result = cli("export", "a.json", "--machine", "grbl", "-o", "a.nc")
+    result = cli("export", "a.json", "--machine", "grbl", "--feed=600", "-o", "a.nc")
     assert (result.status, words in result.err, (tmp_path / "a.nc").exists()) == (1, True, False)
 
 
@@ -170,7 +173,7 @@ def test_hostile_names_stay_text(cli, dxf, tmp_path):
     layer, name = "<script>$x$(MSG,hi)!Резка\\U+000A", "=1+1<script>$x^$(MSG,hi)!\n\x1b[2JЛист.dxf"
     (tmp_path / name).write_text(dxf(lambda space: plate(space, layer="LAYER1")).read_text().replace("LAYER1", layer))
     outputs = [word for suffix in ("svg", "html", "nc", "dxf", "json") for word in ("-o", f"a.{suffix}")]
-    result = cli("route", name, "--machine", "grbl", "--summary", "a.csv", *outputs)
+    result = cli("route", name, "--machine", "grbl", "--feed=600", "--summary", "a.csv", *outputs)
     assert (result.status, "\x1b" in result.out) == (0, False)
     assert "script" not in {element.tag.rpartition("}")[2] for element in ElementTree.parse(tmp_path / "a.svg").iter()}
     assert (tmp_path / "a.html").read_text("utf-8").count("<script") == 2

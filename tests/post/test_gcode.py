@@ -53,7 +53,13 @@ def awkward(space):
 @pytest.mark.parametrize("options", [{}, {"kerf": 0.3, "lead_in": 2}])
 def test_grbl_rules(read, brackets, tmp_path, options):
     for nest in brackets, read(awkward):
-        cutroute.save(cutroute.route(nest, **options, method="heuristic"), tmp_path / "a.nc", machine="grbl")
+        cutroute.save(
+            cutroute.route(nest, **options, method="heuristic"),
+            tmp_path / "a.nc",
+            machine="grbl",
+            feed=600,
+            accept=["pierce-on-edge", "narrower-than-kerf"],
+        )
         assert_grbl_accepts((tmp_path / "a.nc").read_bytes())
         assert re.search(r"(?m)^G[23] ", (tmp_path / "a.nc").read_text())
 
@@ -78,7 +84,7 @@ def test_a_profile_sets_direction_and_units(read, tmp_path, direction, turns):
 
 
 def test_qtplasmac_slows_small_holes_and_writes_them_whole(cli, dxf, tmp_path):
-    assert cli("route", dxf(plate), "--machine", "qtplasmac", "-o", "a.ngc").status == 0
+    assert cli("route", dxf(plate), "--machine", "qtplasmac", "--kerf=0", "-o", "a.ngc").status == 0
     program = (tmp_path / "a.ngc").read_text()
     assert re.search(r"G0 (X\S+ Y\S+)\nF#<.+\nM3 \$0 S1\nM67 E3 Q60\nG3 \1 I\S+ J\S+\nM67 E3 Q0\nM5 \$0\n", program)
     assert (program.count("Q60"), "G4 " in program, "Z" in program) == (1, False, False)
@@ -86,7 +92,7 @@ def test_qtplasmac_slows_small_holes_and_writes_them_whole(cli, dxf, tmp_path):
 
 def test_marks_come_first_with_their_own_settings(cli, dxf, tmp_path):
     path = dxf(lambda space: (plate(space), space.add_line((60, 9), (60, 50), dxfattribs={"layer": "MARK"})))
-    cli("route", path, "--mark", "mark", "--machine", "grbl", "-o", "a.nc")
+    cli("route", path, "--mark", "mark", "--machine", "grbl", "--feed=600", "-o", "a.nc")
     assert re.findall(r"F\d+ M\d S\d+", (tmp_path / "a.nc").read_text()) == ["F2000 M4 S200", *["F600 M3 S1000"] * 2]
 
 
@@ -96,7 +102,16 @@ PROFILE = 'version = 1\nrapid = 6000\n[cut]\nfeed = 1200\npierce_delay = 2\ntool
 @pytest.mark.parametrize(("tool_on", "arcs"), [("M3", 2), ("M3 $0 S1", 1), ("m03$0", 1)])
 def test_only_a_copy_of_qtplasmac_whole_circles(cli, dxf, tmp_path, tool_on, arcs):
     (tmp_path / "m.toml").write_text(PROFILE.replace("M3", tool_on))
-    cli("route", dxf(lambda space: space.add_circle((0, 0), 5)), "--pierce=start", "--machine", "m.toml", "-o", "a.nc")
+    cli(
+        "route",
+        dxf(lambda space: space.add_circle((0, 0), 5)),
+        "--pierce=start",
+        "--machine",
+        "m.toml",
+        "--feed=600",
+        "-o",
+        "a.nc",
+    )
     assert len(re.findall(r"(?m)^G[23] ", (tmp_path / "a.nc").read_text())) == arcs
 
 
@@ -124,7 +139,7 @@ def test_a_version_1_profile_gives_the_job_time(cli, dxf, tmp_path):
 )
 def test_bad_profiles(cli, tmp_path, old, new, words):
     (tmp_path / "m.toml").write_text(PROFILE.replace(old, new))
-    result = cli("route", SMALL, "--machine", "m.toml", "-o", "a.nc")
+    result = cli("route", SMALL, "--machine", "m.toml", "--feed=600", "-o", "a.nc")
     assert (result.status, result.err.startswith("error: m.toml"), words in result.err) == (1, True, True)
 
 
@@ -136,7 +151,7 @@ def test_bad_profiles(cli, tmp_path, old, new, words):
     ],
 )
 def test_gcode_waits_until_a_doubt_is_settled(cli, dxf, tmp_path, draw, answer):
-    command = "route", dxf(draw), "--machine", "grbl", "-o", "a.nc"
+    command = "route", dxf(draw), "--machine", "grbl", "--feed=600", "-o", "a.nc"
     refused = cli(*command)
     assert (refused.status, answer[0] in refused.err, (tmp_path / "a.nc").exists()) == (1, True, False)
     assert cli(*command, *answer).status == 0
@@ -144,10 +159,10 @@ def test_gcode_waits_until_a_doubt_is_settled(cli, dxf, tmp_path, draw, answer):
 
 def test_marks_are_never_made_with_the_settings_for_cutting(cli, tmp_path):
     (tmp_path / "m.toml").write_text(PROFILE)
-    result = cli("route", SMALL, "--mark", "CUT", "--machine", "m.toml", "-o", "a.nc")
+    result = cli("route", SMALL, "--mark", "CUT", "--machine", "m.toml", "--feed=600", "-o", "a.nc")
     assert (result.status, "no [mark]" in result.err) == (1, True)
 
 
 def test_a_guessed_unit_is_said_in_the_terminal_and_the_program(cli, dxf, tmp_path):
-    assert "mm is a guess" in cli("route", dxf(plate, units=0), "--machine", "grbl", "-o", "a.nc").err
+    assert "mm is a guess" in cli("route", dxf(plate, units=0), "--machine", "grbl", "--feed=600", "-o", "a.nc").err
     assert "unit is a guess" in (tmp_path / "a.nc").read_text()

@@ -19,6 +19,8 @@ def sampler(space):
 
 ROLES = {"mark": "SCORE", "fill": "AREA", "set": "FOLD@dashes=4:2", "confirm": "FOLD"}
 
+STATED = {"feed": 600, "lead_in": 0, "switch_travel": 0}
+
 
 @pytest.fixture
 def damaged(read, monkeypatch, tmp_path):
@@ -26,7 +28,7 @@ def damaged(read, monkeypatch, tmp_path):
 
     def export(pattern, replacement, machine="grbl", only_if="", **options):
         route = cutroute.route(read(sampler, **ROLES), kerf=0.2, method="heuristic", origin="drawing")
-        cutroute.save(route, tmp_path / "right.nc", machine=machine, feed=600, **options)
+        cutroute.save(route, tmp_path / "right.nc", machine=machine, **STATED, **options)
         assert route.verified.findings == []
 
         def write(setup, path):
@@ -39,7 +41,7 @@ def damaged(read, monkeypatch, tmp_path):
 
         monkeypatch.setattr("cutroute.program.finish.write_gcode", write)
         try:
-            cutroute.save(route, tmp_path / "wrong.nc", machine=machine, feed=600, **options)
+            cutroute.save(route, tmp_path / "wrong.nc", machine=machine, **STATED, **options)
         except cutroute.QuestionError as stop:
             return {question.code for question in stop.questions}
         return set()

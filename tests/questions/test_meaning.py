@@ -116,7 +116,7 @@ def test_a_late_signature_gives_the_size_and_a_guess_is_in_the_program(svg, tmp_
     assert length(signed) == pytest.approx(400 * 25.4 / 72)
     for options, is_guess in ({}, True), ({"width": "2in"}, False):
         nest = svg(PART, 'viewBox="0 0 200 200"', **options)
-        cutroute.save(cutroute.route(nest), tmp_path / "a.nc", machine="grbl")
+        cutroute.save(cutroute.route(nest), tmp_path / "a.nc", machine="grbl", feed=600)
         assert ("WARNING the size is a guess" in (tmp_path / "a.nc").read_text()) == is_guess
     assert length(nest) == pytest.approx(4 * 50.8)
 
@@ -137,9 +137,9 @@ def test_inkscapes_r12_export_is_asked_about(dxf, tmp_path):
 
 def test_a_unit_that_is_implausible_for_the_machine_stops_the_program(dxf, tmp_path):
     route = cutroute.route(nest := dxf(plate, units=1))
-    cutroute.save(route, tmp_path / "a.ngc", machine="plasma")
+    cutroute.save(route, tmp_path / "a.ngc", machine="plasma", feed=600, kerf=0, switch_travel=1)
     with pytest.raises(cutroute.QuestionError) as stop:
-        cutroute.save(route, tmp_path / "a.nc", machine="grbl")
+        cutroute.save(route, tmp_path / "a.nc", machine="grbl", feed=600)
     assert cutroute.answer(nest, stop.value.questions[0].answers[0]).units == "mm"
 
 

@@ -87,7 +87,7 @@ def test_a_doubt_stops_the_gcode_and_each_answer_settles_it(read, tmp_path, name
     nest = read(with_plate(extra))
     question = next(question for question in nest.questions if question.code == code)
     with pytest.raises(cutroute.QuestionError) as refusal:
-        cutroute.save(cutroute.route(nest, method="heuristic"), tmp_path / "a.nc", machine="grbl")
+        cutroute.save(cutroute.route(nest, method="heuristic"), tmp_path / "a.nc", machine="grbl", feed=600)
     assert refusal.value.questions == nest.questions
     answered = [cutroute.answer(nest, answer) for answer in question.answers]
     assert [again for again in answered if question in again.questions] == []
@@ -143,7 +143,7 @@ def test_a_fill_can_be_cut_along_its_edge(read):
 
 
 def test_a_script_gets_answers_to_paste(cli, dxf):
-    command = "route", dxf(with_plate(dashed)), "--machine", "grbl", "-o", "a.nc"
+    command = "route", dxf(with_plate(dashed)), "--machine", "grbl", "--feed=600", "-o", "a.nc"
     refused = cli(*command, "--json")
     assert (refused.status, "--skip linetype:HIDDEN2" in refused.err) == (1, True)
     assert cli(*command, *refused.reports[0]["questions"][0]["answers"][0]["options"]).status == 0
@@ -152,7 +152,7 @@ def test_a_script_gets_answers_to_paste(cli, dxf):
 @pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
 def test_a_terminal_gets_a_numbered_prompt(dxf, tmp_path):
     ours, theirs = os.openpty()
-    command = [*COMMAND, "route", dxf(with_plate(dashed)), "--machine", "grbl", "-o", tmp_path / "a.nc"]
+    command = [*COMMAND, "route", dxf(with_plate(dashed)), "--machine", "grbl", "--feed=600", "-o", tmp_path / "a.nc"]
     with (
         subprocess.Popen(command, stdin=theirs, stdout=theirs, stderr=theirs) as process,
         open(ours, "rb", 0) as screen,
@@ -171,5 +171,5 @@ def test_a_route_saved_before_a_question_existed_is_asked_it(cli, dxf, tmp_path)
     (saved,) = cli("route", dxf(with_plate(dashed)), "--json").reports
     del saved["questions"]
     (tmp_path / "a.json").write_text(json.dumps(saved | {"warnings": []}))
-    export = "export", "a.json", "--machine", "grbl", "-o", "a.nc"
+    export = "export", "a.json", "--machine", "grbl", "--feed=600", "-o", "a.nc"
     assert (cli(*export).status, cli(*export, "--as-drawn").status) == (1, 0)

@@ -157,7 +157,6 @@ VARIANTS = {
     "CR": lambda data: data.replace(b"\n", b"\r"),
     "byte-order mark": lambda data: codecs.BOM_UTF8 + data,
     "UTF-16": lambda data: data.decode().encode("utf-16"),
-    "UTF-16 unmarked": lambda data: data.decode().encode("utf-16-be"),
     "decimal commas": lambda data: re.sub(rb"(?m)^(-?\d+)\.(\d+)$", rb"\1,\2", data),
     "no EOF": lambda data: data[: data.rindex(b"  0\nEOF")],
     "no subclass markers": lambda data: re.sub(rb"100\nAcDb(Entity|Polyline)\n", b"", data),

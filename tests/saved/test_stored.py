@@ -8,6 +8,7 @@ from burning import traced
 from sketches import ROOT
 
 import cutroute
+from cutroute.options.groups import FINDINGS
 from cutroute.server.saved_settings import SavedSettings
 
 STORED = ROOT / "tests" / "stored"
@@ -25,6 +26,12 @@ def commands_of(program):
     return [line for line in program.read_text().splitlines() if line[0] != "("]
 
 
+def as_it_was(route):
+    """The options that state what an earlier release took for granted."""
+    tool = route.job.options.tool
+    return {"feed": 600, "kerf": tool.kerf, "lead_in": tool.lead_in, "avoid_loose": tool.avoid_loose}
+
+
 def assert_same_cuts(new, old):
     for ours, theirs in zip(traced(new.read_text(), 0j)[1], traced(old.read_text(), 0j)[1], strict=True):
         assert ours.hausdorff_distance(theirs) < 0.03
@@ -39,7 +46,8 @@ def test_a_stored_route_opens_whole(stored, tmp_path):
     assert all(old.items() <= new.items() for old, new in zip(before["cuts"], after["cuts"], strict=True))
     for key in "idle", "proof", "start", "end", "method", "extent", "sheet":
         assert after[key] == before[key]
-    assert after["warnings"][: len(before["warnings"])] == before["warnings"]
+    told = [warning for warning in before["warnings"] if warning["code"] not in FINDINGS]  # those are found anew
+    assert after["warnings"][: len(told)] == told
     options = {
         RENAMED.get(name, name): value for name, value in before["source"]["options"].items() if name != "edition"
     }
@@ -48,7 +56,7 @@ def test_a_stored_route_opens_whole(stored, tmp_path):
     if (program := stored.with_suffix(".nc")).exists() and name_of(stored) not in CHANGED:
         machine = "grbl" if "GRBL" in program.read_text() else "linuxcnc"
         for again in route, cutroute.load(tmp_path / "again.json"):
-            cutroute.save(again, tmp_path / "again.nc", machine=machine, as_drawn=True)
+            cutroute.save(again, tmp_path / "again.nc", machine=machine, as_drawn=True, **as_it_was(route))
             assert_same_cuts(tmp_path / "again.nc", program)
 
 
@@ -59,13 +67,15 @@ def test_a_stored_route_that_spoils_a_part_is_stopped_like_any_other():
 
 @pytest.mark.parametrize("profile", sorted(STORED.glob("4e60739/*.toml")), ids=name_of)
 def test_a_stored_profile_gives_the_same_program(profile, tmp_path):
-    cutroute.save(cutroute.load(profile.with_name("hold_brackets.json")), tmp_path / "a.ngc", machine=profile)
+    cutroute.save(cutroute.load(profile.with_name("hold_brackets.json")), tmp_path / "a.ngc", machine=profile, avoid_loose=False)
     assert commands_of(tmp_path / "a.ngc") == commands_of(profile.with_suffix(".ngc"))
 
 
 @pytest.mark.parametrize("profile", sorted(STORED.glob("a46fe4d/*.toml")), ids=name_of)
 def test_a_first_profile_gives_the_same_cuts_and_words(profile, tmp_path):
-    cutroute.save(cutroute.load(profile.with_name("sheet_absent.json")), new := tmp_path / "a.ngc", machine=profile)
+    cutroute.save(
+        cutroute.load(profile.with_name("sheet_absent.json")), new := tmp_path / "a.ngc", machine=profile, **STATED
+    )
     assert_same_cuts(new, old := profile.with_suffix(".ngc"))
     words = [
         {line for line in path.read_text().splitlines() if "X" not in line and line[0] != "("} for path in (old, new)

@@ -140,7 +140,7 @@ def test_sheets_are_numbered_in_reading_order(dxf):
 
 
 def test_each_sheet_is_a_job_of_its_own(cli, dxf, tmp_path):
-    command = "route", dxf(sheets), "--sheet", "each", "--machine", "grbl", "--workers", 1, "--json"
+    command = "route", dxf(sheets), "--sheet", "each", "--machine", "grbl", "--feed=600", "--workers", 1, "--json"
     assert "{sheet}" in cli(*command, "-o", "a.nc").err
     result = cli(*command, "-o", "out/{sheet}.nc", "-o", "{sheet}.json")
     assert [report["sheet_number"] for report in result.reports] == [1, 3, 4]

@@ -97,7 +97,17 @@ def test_a_route_with_points_and_a_value_is_saved_whole(tmp_path):
 
 @pytest.mark.parametrize("more", [(), ("--part-by-part",), ("--kerf=1", "--lead-in=2")])
 def test_the_bottleneck_on_the_command_line(cli, tmp_path, more):
-    common = "route", SMALL, "--spacing=80", "--machine=linuxcnc", *more, "--json"
+    common = (
+        "route",
+        SMALL,
+        "--spacing=80",
+        "--machine=linuxcnc",
+        "--feed=600",
+        "--kerf=0",
+        "--no-avoid-loose",
+        *more,
+        "--json",
+    )
     longest = []
     for objective in "sum", "bottleneck":
         (report,) = cli(*common, "--objective", objective, "-o", "a.ngc").reports
@@ -176,7 +186,9 @@ def test_a_profile_turns_firm_finishes_on_and_a_saved_route_keeps_them(cli, dxf,
     drawing, counts = dxf(tight_sheet(1)[0]), []
     for machine in "linuxcnc", "m.toml":
         (report,) = cli("route", drawing, "--machine", machine, *more, "-o", "a.json", "--json").reports
-        (again,) = cli("export", "a.json", "--machine", machine, "-o", "a.ngc", "--json").reports
+        (again,) = cli(
+            "export", "a.json", "--machine", machine, "--feed=600", "--kerf=0", "-o", "a.ngc", "--json"
+        ).reports
         counts.append(
             sum(v > 0.27 for v in voids(traced((tmp_path / "a.ngc").read_text(), 0j)[1], shapely.box(0, 0, 240, 205)))
         )

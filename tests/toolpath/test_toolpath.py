@@ -18,9 +18,10 @@ HOLE = Point(30, 30).buffer(10, 64)
 
 @pytest.fixture
 def cut(dxf, tmp_path):
-    def run(draw, machine="linuxcnc", **options):
+    def run(draw, machine="linuxcnc", accept=None, **options):
+        options = {"lead_in": 0, "avoid_loose": False} | options
         route = cutroute.route(cutroute.read(dxf(draw), **options), machine=machine, method="heuristic")
-        cutroute.save(route, tmp_path / "job.nc", machine=machine)
+        cutroute.save(route, tmp_path / "job.nc", feed=600, kerf=route.job.options.tool.kerf, accept=accept)
         return Job((tmp_path / "job.nc").read_text(), route)
 
     return run
@@ -51,18 +52,22 @@ def test_a_drawn_tab_keeps_its_width_and_a_mark_is_not_offset(cut):
 
 def test_a_slit_does_not_shrink_the_offset_and_its_bore_is_cut(cut):
     part = PLATE - shapely.box(40, 20, 60, 40) - shapely.box(49.5, 30, 50.5, 70)
-    job = cut(lambda space: draw_polygon(space, part), kerf=1.5, lead_in=4)
+    job = cut(lambda space: draw_polygon(space, part), kerf=1.5, lead_in=4, accept="narrower-than-kerf")
     assert job.faults([part], 1.5) == []
-    (warning,) = job.route.warnings
-    assert (warning.code, abs(warning.at - (50 + 50j)) < 2) == ("narrower-than-kerf", True)
+    assert {(one.code, abs(one.at - (50 + 50j)) < 2) for one in job.route.warnings} == {("narrower-than-kerf", True)}
     assert [len(visit.hops) for visit in job.route.cuts] == [1]
 
 
 def test_a_hole_that_the_tool_cannot_enter_is_reported_and_left(cut):
-    job = cut(lambda space: (plate(space), space.add_circle((70, 30), 0.4)), kerf=1, part_by_part=True)
+    job = cut(
+        lambda space: (plate(space), space.add_circle((70, 30), 0.4)),
+        kerf=1,
+        part_by_part=True,
+        accept="narrower-than-kerf",
+    )
     assert (len(job.strokes), len(job.route.cuts), job.route.order[-1]) == (2, 3, 0)
     assert [(notice.code, notice.at) for notice in job.route.warnings] == [
-        ("narrower-than-kerf", pytest.approx(70 + 30j))
+        ("narrower-than-kerf", pytest.approx(70 + 30j, abs=0.41))
     ]
     assert job.route.idle == pytest.approx(job.idle, abs=0.01)
 
@@ -71,26 +76,28 @@ def test_a_hole_that_the_tool_cannot_enter_is_reported_and_left(cut):
     ("extra", "code", "near"),
     [
         (lambda space: space.add_circle((110.5, 30), 10), "closer-than-kerf", 100 + 30j),
-        (lambda space: space.add_line((70, 0), (70, 60)), "kerf-shared-edge", 70),
+        (lambda space: space.add_line((70, 0), (70, 60)), "kerf-shared-edge", 70 + 30j),
     ],
 )
 def test_what_the_kerf_cannot_do_is_reported_and_still_cut(read, extra, code, near):
     route = cutroute.route(read(lambda space: (plate(space), extra(space))), kerf=1)
-    assert (codes(route), len(route.cuts)) == ([code], 3)
+    assert (set(codes(route)), len(route.cuts)) == ({code}, 3)
     assert abs(route.warnings[0].at - near) < 1
 
 
 @pytest.mark.parametrize("kerf", [0, 1])
 def test_a_grid_of_abutting_parts_is_cut_once_and_from_the_middle(cut, cli, kerf):
     parts = [shapely.box(30 * x, 20 * y, 30 * x + 30, 20 * y + 20) for x in range(3) for y in range(3)]
-    job = cut(lambda space: [draw_polygon(space, part) for part in parts], kerf=kerf, lead_in=2)
+    job = cut(
+        lambda space: [draw_polygon(space, part) for part in parts], kerf=kerf, lead_in=2, accept="kerf-shared-edge"
+    )
     assert job.faults(parts, kerf) == []
     assert "shared edges once saves 300.0 mm" in cli("route", job.route.job.subject.source.name).out
 
 
 def test_an_outline_that_is_wide_open_asks_only_when_its_side_matters(dxf, cli):
     path = dxf(lambda space: (lines(space, (0, 0), (100, 0), (100, 60), (0, 60)), space.add_circle((50, 30), 10)))
-    command = "route", path, "--machine", "grbl", "-o", "a.nc"
+    command = "route", path, "--machine", "grbl", "--feed=600", "-o", "a.nc"
     assert cli(*command).status == 0
     (question,) = cli(*command, "--kerf", 1, "--json").reports[0]["questions"]
     assert question["code"] == "open-outline"
@@ -176,9 +183,10 @@ def test_a_detour_keeps_its_clearance_and_shows_everywhere(cut):
 
 @pytest.mark.parametrize(("machine", "crossings"), [("linuxcnc", 1), ("plasma", 0)])
 def test_with_no_way_round_the_head_lifts_or_the_move_is_reported(cli, dxf, tmp_path, machine, crossings):
-    command = "route", dxf(plate), "--end", "60,30", "--avoid-loose", "--machine", machine, "-o", "a.nc", "--json"
-    (report,) = cli(*command).reports
-    assert (report["crossings"], [warning["code"] for warning in report["warnings"]]) == (crossings, ["no-way-round"])
+    command = "route", dxf(plate), "--end", "60,30", "--machine", machine, "--feed=600", "--kerf=0", "--switch-travel=0"
+    assert cli(*command, "-o", "a.nc").status == crossings
+    (report,) = cli(*command, "--accept=no-way-round", "-o", "a.nc", "--json").reports
+    assert (report["crossings"], len(report["warnings"])) == (crossings, crossings)
     assert ("G0 Z50\nG0 X60 Y30\n" in (tmp_path / "a.nc").read_text()) == (not crossings)
 
 

@@ -19,8 +19,8 @@ from cutroute.program.finish import finish
 from cutroute.solvers import drawing_search
 from cutroute.solvers.outcome import Bound, Scope
 
-PLASMA = {"machine": "linuxcnc", "kerf": 1.5, "lead_in": 4}
-VERDICTS = ["warned" if seed in (0, 5, 6, 7, 9, 13, 15) else "right" for seed in range(16)]
+PLASMA = {"machine": "linuxcnc", "kerf": 1.5, "lead_in": 4, "feed": 600}
+VERDICTS = ["stopped" if seed in (0, 1, 3, 5, 6, 7, 9, 11, 13, 15) else "right" for seed in range(16)]
 
 
 def claiming(program, **tool):
@@ -118,7 +118,7 @@ def test_an_outline_that_stops_short_is_found(program):
 
 @pytest.mark.parametrize("tabs", [0, 2])
 def test_parts_that_stay_joined_at_a_fillet_are_found(read, monkeypatch, tabs):
-    assert cutroute.route(read(rounded_pair), kerf=0.2, tabs=tabs).verified.findings == []
+    assert cutroute.route(read(rounded_pair), kerf=0.2, tabs=tabs, accept="kerf-shared-edge").questions == []
     monkeypatch.setattr("cutroute.toolpath.wedges.Wedges.run_on", lambda _, path: path)
     verified = cutroute.route(read(rounded_pair), kerf=0.2, tabs=tabs).verified
     assert (verified.parts, "parts-joined" in {finding.code for finding in verified.findings}) == (0, True)
@@ -178,11 +178,11 @@ def test_idle_moves_over_loose_pieces_are_counted(program):
     assert (verify(right).crossings, verify(with_path(right, moves=across)).crossings) == ([], [1])
 
 
-def test_what_the_planner_warns_of_stays_a_warning(cli, dxf):
+def test_what_the_kerf_spoils_stops_the_gcode(cli, dxf):
     path = dxf(lambda space: (plate(space), plate(space, 100.4), space.add_circle((70, 30), 0.3)))
-    (report,) = cli("route", path, "--kerf", 1, "--machine", "grbl", "-o", "a.nc", "--json").reports
+    (report,) = cli("route", path, "--kerf", 1, "--machine", "grbl", "--feed=600", "--json").reports
     assert {finding["code"] for finding in report["verified"]["findings"]} == {"closer-than-kerf", "narrower-than-kerf"}
-    assert (report["verified"]["parts"], report["questions"], len(report["warnings"])) == (0, [], 2)
+    assert (report["verified"]["parts"], len(report["questions"])) == (0, 2)
 
 
 def overlapping(space):
@@ -190,22 +190,24 @@ def overlapping(space):
 
 
 def test_a_spoiled_part_stops_the_gcode_until_it_is_answered(cli, dxf, tmp_path):
-    command = "route", dxf(overlapping), "--machine", "grbl", "--pierce", "start"
+    command = "route", dxf(overlapping), "--machine", "grbl", "--feed=600", "--pierce", "start"
     stopped = cli(*command, "-o", "a.nc", "--json")
     question = stopped.reports[0]["questions"][0]
     assert (stopped.status, question["code"], (tmp_path / "a.nc").exists()) == (1, "part-bitten", False)
-    assert question["answers"][-1]["options"] == ["--as-drawn"]
-    assert [cli(*command, "-o", "a.nc", *answer["options"]).status for answer in question["answers"][-2:]] == [0, 0]
+    assert question["answers"][-1]["options"] == ["--accept", "part-bitten"]
+    assert cli(*command, "-o", "a.nc", *question["answers"][-2]["options"]).status == 0
+    assert cli(*command, "-o", "a.nc", "--accept=part-bitten").status == 1
+    assert cli(*command, "-o", "a.nc", "--accept=part-bitten,work-on-loose").status == 0
     shown = cli(*command, "-o", "a.json", "-o", "a.png")
     assert (shown.status, "cuts into a part" in shown.out, "2 questions" in shown.out) == (0, True, True)
-    export = "export", "a.json", "--machine", "grbl", "-o", "b.nc"
+    export = "export", "a.json", "--machine", "grbl", "--feed=600", "-o", "b.nc"
     assert (cli(*export).status, cli(*export, "--as-drawn").status) == (1, 0)
 
 
 def test_python_stops_at_a_spoiled_part_too(read, tmp_path):
     route = cutroute.route(read(overlapping), pierce="start")
     with pytest.raises(cutroute.QuestionError, match="already loose"):
-        cutroute.save(route, tmp_path / "a.nc", machine="grbl")
+        cutroute.save(route, tmp_path / "a.nc", machine="grbl", feed=600)
     assert isinstance(cutroute.answer(route.job.subject, route.questions[0].answers[-1]), cutroute.Nest)
 
 
@@ -213,11 +215,11 @@ def test_a_large_job_is_checked_only_with_a_machine(cli, dxf, monkeypatch):
     monkeypatch.setattr("cutroute.program.finish.MOST_CUTS_UNASKED", 1)
     command = "route", dxf(plate), "--json"
     assert cli(*command).reports[0]["verified"] is None
-    assert cli(*command, "--machine", "grbl").reports[0]["verified"] == {"parts": 1, "findings": []}
+    assert cli(*command, "--machine", "grbl", "--feed=600").reports[0]["verified"] == {"parts": 1, "findings": []}
 
 
 def judgement(route, parts, tmp_path):
-    cutroute.save(route, tmp_path / "a.nc", machine="linuxcnc", origin="drawing")
+    cutroute.save(route, tmp_path / "a.nc", origin="drawing", accept=["no-tab", "kerf-shared-edge"])
     options = route.job.options.tool
     return judged((tmp_path / "a.nc").read_text(), route.job.geometry.start, parts, options.kerf, options.tabs)
 
@@ -245,14 +247,14 @@ def test_each_outer_part_of_a_grid_gets_a_tab_of_its_own(read, tmp_path, draw):
 
 def test_a_shared_edge_is_pierced_in_scrap_or_begun_in_an_open_kerf(read, tmp_path):
     route = cutroute.route(read(grid(3, 3)), method="heuristic", **PLASMA)
-    cutroute.save(route, tmp_path / "a.nc", machine="linuxcnc", origin="drawing")
+    cutroute.save(route, tmp_path / "a.nc", origin="drawing", accept=["no-tab", "kerf-shared-edge"])
     strokes = traced((tmp_path / "a.nc").read_text(), 0j)[1]
     for k, pierce in enumerate(shapely.get_point(strokes, 0)):
         assert pierce.distance(shapely.box(0, 0, 120, 90)) > 1.7 or shapely.distance(strokes[:k], pierce).min() < 0.8
 
 
 def test_a_bound_on_shared_edges_holds_for_every_order_and_names_its_scope(cli, dxf, tmp_path):
-    command = "route", dxf(grid(2, 2)), "--machine", "grbl", "-o", "a.nc"
+    command = "route", dxf(grid(2, 2)), "--machine", "grbl", "--feed=600", "-o", "a.nc"
     (report,) = cli(*command, "--json", "-o", "a.json").reports
     strokes = traced(text := (tmp_path / "a.nc").read_text(), 0j)[1]
     ways = [[(s.coords[0], s.coords[-1]), (s.coords[-1], s.coords[0])] for s in strokes]
@@ -266,7 +268,7 @@ def test_a_bound_on_shared_edges_holds_for_every_order_and_names_its_scope(cli, 
     assert (report["certificate"]["scope"], "along these paths" in cli(*command).out) == ("paths", True)
     (tmp_path / "report.json").write_text(json.dumps(report))
     for saved in ("a.json", "report.json"):
-        cli("export", saved, "--machine", "grbl", "-o", "b.nc")
+        cli("export", saved, "--machine", "grbl", "--feed=600", "-o", "b.nc")
         assert (tmp_path / "b.nc").read_text() == text
 
 

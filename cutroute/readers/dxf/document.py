@@ -133,7 +133,7 @@ def _mended_text(source: Source, notices: list[Notice]) -> bytes:
             raise source.error(f"this is {kind}, not a DXF; {_EXPORT}")
     code_page = _code_page(source)
     # Programs that state the default page often write their own, and Latin-1 has a character for every byte.
-    encodings = [code_page, "utf_16_le", "utf_16_be", *(["latin_1"] if code_page == "cp1252" else [])]
+    encodings = [code_page, "latin_1"] if code_page == "cp1252" else [code_page]
     data = source.text(encodings).encode().lstrip(b"\n").rstrip(b" \t\n\0\x1a") + b"\n"
     if not re.search(rb"(?m)^[ \t]*0[ \t]*\n[ \t]*SECTION", data[:100_000]):
         raise source.error(f"this is not a DXF file; {_EXPORT}")
