@@ -14,7 +14,9 @@ from sketches import SAMPLES
 
 import cutroute
 from cutroute.cli.commands import run
+from cutroute.server.choices import Choices
 from cutroute.server.job_store import JobStore
+from cutroute.server.saved_settings import SavedSettings
 from cutroute.server.server import Server
 from cutroute.solvers import claims
 
@@ -108,6 +110,9 @@ def visit(browser, serve):
     page.on("request", lambda request: request.url.startswith(tuple(own)) or trouble.append(request.url))
 
     def go(*given):
+        if "grbl" in given:  # as if the user had stated them on an earlier day
+            for stated in {"machine": "linuxcnc", "kerf": "1"}, {"machine": "grbl"}:
+                SavedSettings(None).remember(Choices.sent(stated | {"feed": "600"}))
         own.append(address := serve(*given).address)
         page.goto(address)
         settle(page)

@@ -182,7 +182,7 @@ class Machine(NamedTuple):
         )
         kerfs = [options.tool.kerf, *(rule.settings.get("kerf") for rule in options.reading.rules)]
         kerf = next(filter(None, kerfs), 0.0)
-        if self.has_wide_kerf and "lead_in" not in stated:
+        if self.has_wide_kerf and "lead_in" not in stated and not options.tool.lead_in:
             return options.with_values({"lead_in": type(kerf)(_KERFS_A_LEAD * kerf)})  # in the kerf's own unit
         return options
 

@@ -1,9 +1,9 @@
 """Under default settings a program is safe and makes every part, or it is not written."""
 
-from itertools import pairwise
 import json
 import math
 import re
+from itertools import pairwise
 
 import pytest
 import shapely

@@ -33,6 +33,7 @@ density = 8000
 price_per_kg = 2
 price_per_pierce = 1
 [material.foil]
+feed = 1500
 kerf = 0.4
 """
 
@@ -98,7 +99,7 @@ def test_a_cut_has_one_setting(program):
     ("rule", "radius"), [("kerf=2", 9), ("kerf=0", 10), ("side=on", 10), ("side=outside,kerf=1", 10.5)]
 )
 def test_a_line_has_its_own_kerf_and_side(program, usual, more, rule, radius):
-    job = program(plate, f"--kerf={usual}", f"--set=diameter:20@{rule}", *more)
+    job = program(plate, f"--kerf={usual}", f"--set=diameter:20@{rule}", "--accept=no-tab,pierce-on-edge", *more)
     hole, outline = job.strokes
     assert hole.interpolate(0.6, normalized=True).distance(Point(30, 30)) == pytest.approx(radius, abs=0.01)
     assert outline.interpolate(0.6, normalized=True).distance(shapely.box(0, 0, 100, 60)) == pytest.approx(
@@ -123,8 +124,8 @@ def test_a_dashed_line_can_be_perforated_with_no_marks_in_the_profile(program, r
         space.add_line((60, 0), (60, 60), dxfattribs={"linetype": "DASHED"})
 
     job = program(folded, *read(folded).questions[0].answers[-1].options, "--kerf=1", machine="plasma")
-    assert [round(stroke.length, 3) for stroke in job.strokes[:-2]] == [3] * 12
-    assert shapely.union_all(job.strokes[:12]).bounds == (60, 1, 60, 59)
+    assert [round(stroke.length, 3) for stroke in job.strokes[:-2]] == [2] * 12
+    assert shapely.union_all(job.strokes[:12]).bounds == (60, 1.5, 60, 58.5)
     assert (job.report["verified"]["parts"], job.report["quote"]["pierces"]) == (1, 14)
 
 
@@ -164,7 +165,7 @@ def test_a_material_and_the_shops_convention_need_no_options(program, cli):
     wanted = {"pierces": 2, "part_area": area, "part_weight": area * 8e-5, "stock_weight": 0.48, "cost": 2.96}
     assert {key: job.report["quote"][key] for key in wanted} == pytest.approx(wanted)
     assert job.report["quote"]["cut_length"] == pytest.approx(sum(s.length for s in job.strokes[1:]), abs=0.05)
-    assert program(None, "--material=foil", machine="shop.toml").strokes[2].bounds == pytest.approx(
+    assert program(None, "--material=foil", "--lead-in=0", machine="shop.toml").strokes[2].bounds == pytest.approx(
         (-0.2, -0.2, 100.2, 60.2)
     )
     assert "its materials are steel, foil" in program(None, "--material=tin", machine="shop.toml").err
@@ -180,7 +181,7 @@ def test_an_option_outranks_the_material_and_the_convention(program, cli):
 
 def test_qtplasmac_selects_a_material_from_the_shops_file(program, cli, tmp_path):
     (tmp_path / "m.cfg").write_text("[MATERIAL_NUMBER_7]\nNAME = 3mm Mild\nKERF_WIDTH = 1.2\nCUT_SPEED = 2000\n")
-    (tmp_path / "q.toml").write_text('version = 2\nbase = "qtplasmac"\nmaterial_file = "m.cfg"\n')
+    (tmp_path / "q.toml").write_text('version = 2\nbase = "qtplasmac"\nunits = "mm"\nmaterial_file = "m.cfg"\n')
     for name in "7", "3mm mild":
         job = program(plate, "--material", name, machine="q.toml")
         assert re.search(r"(?s)kerf 1.2 mm.*M190 P7\nM66 P3 L3 Q1\n.*F#<_hal", job.text)
@@ -189,7 +190,7 @@ def test_qtplasmac_selects_a_material_from_the_shops_file(program, cli, tmp_path
 
 
 def test_settings_that_miss_their_aim_are_warned_of(program):
-    assert "strong-mark" in program(scored, "--mark=A", "--power=0").codes
+    assert "[strong-mark]" in program(scored, "--mark=A", "--power=10").err
     assert "option-ignored" in program(scored, "--mark=*", "--feed=100").codes
     assert not {"strong-mark", "option-ignored"} & program(scored, "--mark=A", "--feed=100").codes
 

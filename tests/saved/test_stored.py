@@ -67,14 +67,19 @@ def test_a_stored_route_that_spoils_a_part_is_stopped_like_any_other():
 
 @pytest.mark.parametrize("profile", sorted(STORED.glob("4e60739/*.toml")), ids=name_of)
 def test_a_stored_profile_gives_the_same_program(profile, tmp_path):
-    cutroute.save(cutroute.load(profile.with_name("hold_brackets.json")), tmp_path / "a.ngc", machine=profile, avoid_loose=False)
+    cutroute.save(
+        cutroute.load(profile.with_name("hold_brackets.json")), tmp_path / "a.ngc", machine=profile, avoid_loose=False
+    )
     assert commands_of(tmp_path / "a.ngc") == commands_of(profile.with_suffix(".ngc"))
 
 
 @pytest.mark.parametrize("profile", sorted(STORED.glob("a46fe4d/*.toml")), ids=name_of)
 def test_a_first_profile_gives_the_same_cuts_and_words(profile, tmp_path):
     cutroute.save(
-        cutroute.load(profile.with_name("sheet_absent.json")), new := tmp_path / "a.ngc", machine=profile, **STATED
+        cutroute.load(profile.with_name("sheet_absent.json")),
+        new := tmp_path / "a.ngc",
+        machine=profile,
+        avoid_loose=False,
     )
     assert_same_cuts(new, old := profile.with_suffix(".ngc"))
     words = [

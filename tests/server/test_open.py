@@ -4,7 +4,7 @@ import shlex
 import urllib.request
 from pathlib import Path
 
-from browsing import DROP, drop, press, saved_program, settle
+from browsing import DROP, drop, enter, press, saved_program, settle
 from playwright.sync_api import expect
 from sketches import SMALL, holes, plate
 
@@ -25,11 +25,13 @@ def test_from_a_drop_through_a_question_to_the_gcode_of_the_command(visit, dxf, 
     page.get_by_label("Machine", exact=True).select_option("grbl")
     page.get_by_label("Kerf", exact=True).fill("0.3")
     page.get_by_label("Lead-in").fill("2")
-    page.get_by_label("Keep the head off").check()
+    expect(page.get_by_label("Keep the head off")).to_be_checked()
     press(page, "Route")
     expect(page.get_by_role("button", name="Save G-code")).to_be_disabled()
     press(page, "mark instead")
     press(page, "Route")
+    expect(page.locator("#panel")).to_contain_text("For G-code, GRBL laser needs the feed")
+    enter(page, "Feed", "600")
     expect(page.locator("#result")).to_contain_text("no route is more than")
     expect(page.locator("#result")).to_contain_text("Job time")
     saved = {}
@@ -38,7 +40,7 @@ def test_from_a_drop_through_a_question_to_the_gcode_of_the_command(visit, dxf, 
             press(page, kind)
         saved[download.value.suggested_filename] = Path(download.value.path()).read_bytes()
     words = shlex.split(page.locator("#command").inner_text())
-    assert {"--mark", "0.3mm", "2mm", "--avoid-loose"} <= set(words)
+    assert {"--mark", "0.3mm", "2mm", "600"} <= set(words)
     assert cli(*words[1:]).status == 0
     assert saved["my part.nc"] == Path("my part.nc").read_bytes()
     assert list(saved)[1:] == ["my part-ordered.dxf", "my part.png", "my part.json"]
@@ -133,7 +135,7 @@ def test_a_reload_and_the_same_file_keep_the_choices_undo_and_route(visit, dxf):
 
 def test_the_fields_follow_the_profile_and_an_edit_of_it_needs_a_new_route(visit, dxf, tmp_path):
     (profile := tmp_path / "m.toml").write_text(
-        'version = 2\nbase = "grbl"\nname = "Ours"\navoid_loose = true\n[material.ply]\nkerf = 0.3\n'
+        'version = 2\nbase = "grbl"\nname = "Ours"\n[cut]\nfeed = 600\n[material.ply]\nkerf = 0.3\n'
     )
     page = visit(load(dxf(plate)), str(profile))
     page.get_by_label("Material").select_option("ply")

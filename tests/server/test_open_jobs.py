@@ -86,7 +86,7 @@ def test_each_sheet_of_a_layout_is_cut_from_its_own_corner(visit, dxf):
     page.get_by_label("Samples").select_option("gears_and_flanges.dxf")
     expect(page.locator("#command")).to_contain_text("gears")
     assert "--origin" not in page.inner_text("#command")
-    assert all(machine["settings"] == {} for machine in SavedSettings(None).listing()["machines"])
+    assert all("origin" not in machine["settings"] for machine in SavedSettings(None).listing()["machines"])
     press(page, "Back to the layout")
     expect(page.get_by_role("button", name="Save all 2 sheets")).to_be_visible()
     drop(page, dxf(lambda space: [plate(space), space.add_point((5, 5))], "late.dxf"))
@@ -213,7 +213,7 @@ def test_whatever_the_user_does_the_saved_program_is_that_of_the_command(visit, 
 
     def type_something():
         label = chance.choice(list(typed))
-        page.get_by_label(label, exact=True).fill(chance.choice([*typed[label], ""]))
+        page.get_by_label(label, exact=True).fill(chance.choice(typed[label] + [""] * (label != "Feed")))
         page.keyboard.press("Tab")
 
     def click_in_the_picture():
@@ -227,7 +227,7 @@ def test_whatever_the_user_does_the_saved_program_is_that_of_the_command(visit, 
 
     deeds = [type_something, click_in_the_picture, page.reload, lambda: drop(page, file)] + [
         lambda selector=selector: click_any(selector)
-        for selector in ("#groups button", "#undo", "#route", "[name=dry_run], [name=avoid_loose]")
+        for selector in ("#groups button", "#undo", "#route", "[name=dry_run], [name=firm_finish]")
     ]
     deeds += [type_something, lambda: page.locator("[name=machine]").select_option(chance.choice(["grbl", "linuxcnc"]))]
     drop(page, file)
@@ -241,7 +241,7 @@ def test_whatever_the_user_does_the_saved_program_is_that_of_the_command(visit, 
         settle(page)
         for refused in page.locator("[aria-invalid=true]").all()[::-1]:
             expect(page.locator("#route")).to_be_disabled()
-            refused.fill("")
+            refused.fill("600" if refused.get_attribute("name") == "feed" else "")
             page.keyboard.press("Tab")
             settle(page)
         for selector in "#questions .row button", "#questions .row button", "#route":

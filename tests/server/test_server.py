@@ -249,7 +249,7 @@ def test_a_layout_holds_more_files_than_the_last_few_and_names_a_bad_count(addre
 
 
 def test_a_copy_of_a_tab_cannot_save_a_route_that_it_does_not_show(address):
-    job = opened(address, SMALL, machine="grbl")
+    job = opened(address, SMALL, machine="grbl", feed="600")
     shown = {"kind": "gcode", "stamp": ask(address, f"{job}/route", {})[1]["result"]["stamp"]}
     assert ask(address, f"{job}/download", shown)[0] == 200
     ask(address, f"{job}/route", {})
