@@ -36,7 +36,8 @@ def area_of(element: list[Piece], selection: Selection) -> shapely.Geometry:
 def clips(selection: Selection) -> Iterator[tuple[Extra, shapely.Geometry, set[int]]]:
     """Yield each clip that holds something chosen, the region that it shows, and the items in it.
 
-    The region is empty where it cannot be known, as for a mask.
+    A clip's outlines are the edges of its region, holes included. The region is empty where it cannot be known,
+    as for a mask.
     """
     drawing, within = selection.drawing, defaultdict(set)
     extras = zip(drawing.extras, selection.roles[len(drawing.entities) :].tolist(), strict=True)
@@ -47,5 +48,5 @@ def clips(selection: Selection) -> Iterator[tuple[Extra, shapely.Geometry, set[i
             within[handles[: depth + 1]].add(piece.item)
     placer = Placer(selection.unit, selection.options.scale or 1.0)
     for clip in (clip for clip in found if within[clip.handles]):
-        rings = (ring for ring in lines_of(placer.outlines(clip), selection) if len(ring.coords) > 3)
-        yield clip, shapely.union_all([shapely.make_valid(shapely.Polygon(r)) for r in rings]), within[clip.handles]
+        rings = lines_of(placer.outlines(clip), selection)
+        yield clip, painted(rings, is_even_odd=True) if len(rings) else shapely.Polygon(), within[clip.handles]

@@ -29,10 +29,11 @@ def _read(source: Source, document: Document) -> Drawing:
     drawing = Walker(document, cascade, page).drawing()
     if not page.size and drawing.entities:  # with no page, the lowest line stands for its edge
         lowest = np.nan_to_num(_boxes(drawing)[:, 1].min(), posinf=0, neginf=0)
-        page = page._replace(placement=Placement(shift=-1j * lowest).after(page.placement))
+        lift = Placement(shift=-1j * lowest)
+        page = page._replace(placement=lift.after(page.placement), box_placement=lift.after(page.box_placement))
         drawing = Walker(document, cascade, page).drawing()
     drawing.unit, drawing.unit_is_certain, drawing.size_doubt = MM, True, page.doubt
-    drawing.layers_have_colours, drawing.tells_places = False, True
+    drawing.tells_places = True
     drawing.page, drawing.maker = page.size, Maker.BOXES_PY if "boxes.py" in document.comments.lower() else None
     drawing.notices += cascade.notices + _off_the_page(drawing, page)
     return drawing

@@ -1,6 +1,7 @@
 """Walk the elements that are rendered, in order, and hand down to each its place and its look."""
 
 import re
+from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -12,11 +13,12 @@ from cutroute.geometry import segments as sg
 from cutroute.geometry.shapes import Placement, Shape, chain_shape
 from cutroute.readers.drawing import Colour, Drawing, Entity, Extra, Nature, Style
 from cutroute.readers.svg import lettering
+from cutroute.readers.svg.clips import Clips, UnknownRegionError, edges_of
 from cutroute.readers.svg.document import INKSCAPE, Document, link_of
 from cutroute.readers.svg.lengths import Viewport, fitted_into, placed_by, view_box
 from cutroute.readers.svg.outlines import SHAPES, shapes_of
 from cutroute.readers.svg.page_size import Page
-from cutroute.readers.svg.styles import Cascade, Values, is_zero, paint
+from cutroute.readers.svg.styles import Cascade, Values, is_invisible, is_zero, paint
 
 _GROUPS, _PICTURES, _TEXTS = ("g", "a", "switch"), ("image", "foreignObject"), ("text", "flowRoot")
 _RENDERED = frozenset((*_GROUPS, *_PICTURES, *_TEXTS, *SHAPES, "use", "svg"))
@@ -40,10 +42,15 @@ class Walker:
         self._document, self._cascade, self._page = document, cascade, page
         self._drawing, self._shapes = Drawing(), dict[tuple[Element | str, Viewport, bool], list[Shape]]()
         self._looks, self._has_wide_strokes = cache(_look), False
+        self._clips = Clips(document, cascade)
 
     def drawing(self) -> Drawing:
         root, page = self._document.root, self._page
-        context = _Context(page.placement, page.viewport, self._cascade.values(root, {}), Style(), ())
+        values = self._cascade.values(root, {})
+        context = _Context(page.box_placement, page.viewport, values, Style(), ())
+        context = context._replace(style=self._grouped(root, values, context, False))
+        # A browser measures the root's clip in the page's pixels, and not by its viewBox.
+        context = self._clipped(root, context)._replace(placement=page.placement)
         for child in root:
             self._visit(child, context, is_top_level=True)
         return self._drawing
@@ -57,14 +64,16 @@ class Walker:
         values = self._cascade.values(element, around.values)
         here = around._replace(values=values, style=self._grouped(element, values, around, is_top_level))
         try:
-            here = self._clipped(
-                element, here._replace(placement=around.placement.after(placed_by(values, around.viewport)))
-            )
+            here = here._replace(placement=around.placement.after(placed_by(values, around.viewport)))
             if element.tag in ("svg", "symbol"):
                 here = self._in_viewport(element, here, sized or {})
-            elif element.tag == "use":
+            elif element.tag == "use":  # its x and y move its clip too
+                shift = Placement(shift=here.viewport.point(values, "x", "y"))
+                here = here._replace(placement=here.placement.after(shift))
+            here = self._clipped(element, here)
+            if element.tag == "use":
                 self._use(element, here)
-            elif element.tag not in _GROUPS:
+            elif element.tag not in (*_GROUPS, "svg", "symbol"):
                 self._leaf(element, here)
         except (ValueError, IndexError, OverflowError, ZeroDivisionError):  # it matters only if this is to be cut
             self._extra(element, here, Nature.DAMAGED)
@@ -81,7 +90,7 @@ class Walker:
     def _grouped(self, element: Element, values: Values, around: _Context, is_top_level: bool) -> Style:
         """A group at the top level is a layer, and so is a named one that only nameless groups surround."""
         style = around.style
-        is_hidden = values.get("display", "").strip() == "none" and element.tag != "symbol"
+        is_hidden = values.get("display") == "none" and element.tag != "symbol"
         is_hidden, hider = is_hidden or is_zero(values.get("opacity")), _HIDDEN_ITSELF
         if element.tag == "g":
             label, name = element.get(f"{INKSCAPE}label") or element.get("data-name"), _unescaped(element.get("id", ""))
@@ -112,10 +121,7 @@ class Walker:
 
     def _use(self, element: Element, here: _Context) -> None:
         name, target = link_of(element).removeprefix("#"), self._document.target(element)
-        placement = here.placement.after(Placement(shift=here.viewport.point(here.values, "x", "y")))
-        here = _Context(
-            placement, here.viewport, here.values, _in_block(here.style, name), self._handles(element, here)
-        )
+        here = here._replace(style=_in_block(here.style, name), handles=self._handles(element, here), is_wrapped=False)
         if target is None:
             self._extra(element, here, Nature.MISSING, 0j, detail=name)
         else:
@@ -128,40 +134,27 @@ class Walker:
         corner, size = here.viewport.point(values, "x", "y"), here.viewport.point(values, "width", "height", "100%")
         if values.get("overflow", "").strip() not in ("visible", "auto") and size:
             frame = chain_shape(corner + np.array([0, size.real, size, 1j * size.imag]), closed=True)
-            here = self._with_clip(element, here, [frame._replace(plane=here.placement)])
+            here = self._with_clip(element, here, [frame._replace(plane=here.placement)].copy)
         box = view_box(values)
         placement = here.placement.after(Placement(shift=corner)).after(fitted_into(size, values))
         return here._replace(placement=placement, viewport=here.viewport._replace(size=box[1] if box else size))
 
     def _clipped(self, element: Element, here: _Context) -> _Context:
-        """What a mask, or a clip of another kind, lets through is not known, so it counts as hiding everything."""
-        for key in "clip-path", "mask":
-            written = here.values.get(key, "none").strip()
-            link = re.match(r"url\(\s*[\"']?#([^\"')]*)", written)
-            clip = self._document.by_id.get(link[1]) if link else None
-            if clip is not None or (written != "none" and not link):
-                is_plain = clip is not None and clip.tag == "clipPath" and "object" not in clip.get("clipPathUnits", "")
-                here = self._with_clip(
-                    element, here, self._shown_by(clip, here) if clip is not None and is_plain else []
-                )
-        return here
+        """Record an element's clip and mask. Where what shows is not known, they get no outline."""
+        if "clip-path" in here.values:
+            try:
+                region = self._clips.region(here.values, here.placement, here.viewport)
+            except (UnknownRegionError, ValueError, IndexError, OverflowError, ZeroDivisionError):
+                return self._with_clip(element, here, list)
+            if region is not None and region.is_empty:
+                return here._replace(style=here.style._replace(hidden_on=(*here.style.hidden_on, _HIDDEN_ITSELF)))
+            if region is not None:
+                here = self._with_clip(element, here, partial(edges_of, region, here.placement))
+        return self._with_clip(element, here, list) if self._clips.is_masked(here.values) else here
 
-    def _shown_by(self, clip: Element, here: _Context) -> list[Shape]:
-        shapes, viewport = [], here.viewport
-        for child in clip:
-            values = self._cascade.values(child, {})
-            plane = here.placement.after(placed_by(clip.attrib, viewport)).after(placed_by(values, viewport))
-            if child.tag == "use" and (target := self._document.target(child)) is not None:
-                plane = plane.after(Placement(shift=viewport.point(values, "x", "y")))
-                child, values = target, self._cascade.values(target, {})
-                plane = plane.after(placed_by(values, viewport))
-            if child.tag in SHAPES:
-                shapes += [shape._replace(plane=plane) for shape in self._shapes_of(child, values, viewport, True)]
-        return shapes
-
-    def _with_clip(self, element: Element, here: _Context, shown: list[Shape]) -> _Context:
+    def _with_clip(self, element: Element, here: _Context, shown: Callable[[], list[Shape]]) -> _Context:
         here = here._replace(handles=self._handles(element, here))
-        self._extra(element, here, Nature.CLIP, kind="clip", outlines=shown.copy, detail=here.handles[-1])
+        self._extra(element, here, Nature.CLIP, kind="clip", outlines=shown, detail=here.handles[-1])
         return here
 
     def _shapes_of(self, element: Element, values: Values, viewport: Viewport, closes: bool) -> list[Shape]:
@@ -174,7 +167,7 @@ class Walker:
     def _leaf(self, element: Element, here: _Context) -> None:
         values, stroke, fill = here.values, paint(here.values, "stroke"), paint(here.values, "fill")
         fill = None if element.tag == "line" else fill
-        is_unseen = values.get("visibility", "").strip() in ("hidden", "collapse") or not here.placement.stretch
+        is_unseen = is_invisible(values) or not here.placement.stretch
         is_unseen |= stroke is None and fill is None and element.tag not in _PICTURES
         is_even_odd = fill is None or values.get("fill-rule", "").strip() == "evenodd"
         dashes = "" if stroke is None else values.get("stroke-dasharray", "")

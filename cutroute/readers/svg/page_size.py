@@ -19,6 +19,7 @@ class Page(NamedTuple):
     viewport: Viewport
     size: complex  # in mm, or 0 if the file gives none
     doubt: str
+    box_placement: Placement  # from the pixels of the page, before its viewBox, to mm
 
 
 def page_of(source: Source, document: Document, styled: dict[str, str]) -> Page:
@@ -44,10 +45,9 @@ def page_of(source: Source, document: Document, styled: dict[str, str]) -> Page:
         turned = placed_by({"transform-origin": "center"} | styled, pixels._replace(size=size))
     except (ValueError, IndexError):
         raise source.error("the page's own transform cannot be read; export the drawing as plain SVG") from None
-    placement = Placement(0, mm, 1j * size.imag * mm).after(turned).after(fitted_into(size, values))
-    return Page(
-        placement, pixels._replace(size=box[1] if box else size), size * mm, "" if known or is_physical else _PIXELS
-    )
+    box_placement = Placement(0, mm, 1j * size.imag * mm).after(turned)
+    placement, viewport = box_placement.after(fitted_into(size, values)), pixels._replace(size=box[1] if box else size)
+    return Page(placement, viewport, size * mm, "" if known or is_physical else _PIXELS, box_placement)
 
 
 def _dots_an_inch(document: Document) -> float | None:
