@@ -60,12 +60,17 @@ class Answer(NamedTuple):
 
 
 class Question(NamedTuple):
-    """A doubt whose wrong answer would spoil the sheet."""
+    """A doubt whose wrong answer would spoil the sheet. One that proposes a plan lists its several `points`."""
 
     code: str
     message: str
     at: complex | None
     answers: list[Answer]
+    points: tuple[Notice, ...] = ()
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        return self.points or (self.notice,)
 
     @property
     def placed(self) -> str:
@@ -93,6 +98,6 @@ class QuestionError(InputError):
         return f"{self.heading}: {'. '.join(asked)}"
 
 
-def doubts(questions: Sequence[Question]) -> list[Question]:
+def answerable(questions: Sequence[Question]) -> list[Question]:
     """Return the questions whose answers can be taken as they are offered."""
     return [question for question in questions if question.code != SETTINGS_MISSING]

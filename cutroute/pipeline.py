@@ -5,6 +5,7 @@ another machine or other outputs without a new search.
 """
 
 import gc
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from threading import Event
@@ -15,6 +16,7 @@ from cutroute.analysis.cost import Limits, require_memory_for_the_path, require_
 from cutroute.analysis.forecast import Forecast, affordable_cost
 from cutroute.contours.build import build_nest
 from cutroute.contours.nest import Nest
+from cutroute.contours.sheet import SheetChoice
 from cutroute.errors import Notice, OptionError
 from cutroute.geometry.paths import first_point
 from cutroute.machines.carried_over import carried_over
@@ -25,7 +27,8 @@ from cutroute.options.rules import OF_THE_PATH, rule_of
 from cutroute.outputs.files import Identity, identities
 from cutroute.problem.job import Job, plan
 from cutroute.program.finish import MOST_CUTS_UNASKED
-from cutroute.questions import with_questions
+from cutroute.questions.doubts import doubts_about
+from cutroute.questions.plan import with_its_question
 from cutroute.readers.drawing import Drawing
 from cutroute.readers.instance import Instance
 from cutroute.readers.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source
@@ -89,7 +92,7 @@ def finished(route: Route, machine: Machine | None, given: dict[str, Any]) -> Ro
         raise OptionError(f"{others[0]} changes the route; give it to cutroute.route")
     before, machine = route.job.options, machine or route.job.machine
     if machine and route.job.geometry:
-        before = carried_over(before, machine, given, route.job.geometry.nest.unit)
+        before = carried_over(before, route.job.machine, machine, given, route.job.geometry.nest.unit)
     options = before.updated(**given)
     if given.get("set"):
         added = [rule for rule in options.reading.set if rule not in before.reading.set]
@@ -128,8 +131,13 @@ def read_drawing(source: Source) -> Drawing:
 
 @host.collector_paused()
 def nest_of(source: Source, drawing: Drawing, options: Options) -> Nest:
-    nest, stock = build_nest(source, choose(source, drawing, options.reading), options.reading)
-    return replace(with_questions(nest, stock), defaults=options)
+    def read(more: Sequence[str]) -> tuple[Nest, SheetChoice]:
+        reading = options.answered(more).reading
+        return build_nest(source, choose(source, drawing, reading), reading)
+
+    nest, stock = read([])
+    nest = with_its_question(nest, doubts_about(nest, stock), lambda more: doubts_about(*read(more)))
+    return replace(nest, defaults=options)
 
 
 def sheet_jobs(source: Source, options: Options) -> tuple[list[Options], list[Notice]]:

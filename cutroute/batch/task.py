@@ -3,17 +3,19 @@
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from cutroute import pipeline
 from cutroute.analysis.cost import Limits
 from cutroute.analysis.forecast import Forecast, forecast
-from cutroute.errors import CutrouteError, Notice, OptionError, Question, QuestionError, TooLargeError
+from cutroute.contours.nest import Nest
+from cutroute.errors import CutrouteError, Notice, OptionError, Question, QuestionError, TooLargeError, answerable
 from cutroute.machines.machine import Machine
 from cutroute.options import Options
 from cutroute.options.groups import FINDINGS
 from cutroute.outputs import formats, summary
 from cutroute.outputs.report import Report, failure, report
+from cutroute.readers.instance import Instance
 from cutroute.readers.source import Source
 from cutroute.solvers.clock import Progress
 from cutroute.solvers.route import Interrupted, Route
@@ -44,6 +46,7 @@ class Result:
     warnings: list[Notice] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
     questions: list[Question] = field(default_factory=list)
+    shown: tuple[str, ...] = ()  # the pictures that were drawn although a question stopped the G-code
 
     @property
     def lacked_memory(self) -> bool:
@@ -79,7 +82,10 @@ def perform(
         pipeline.load_reader(source)
         started = time.perf_counter()
         job = pipeline.prepare_job(source, task.options, task.machine)
-        formats.check_job(job, task.outputs if task.routes else ())
+        try:
+            formats.check_job(job, task.outputs if task.routes else ())
+        except QuestionError as stop:
+            return _stopped(task, stop, job.subject)
         if warn:
             awaits_the_check = FINDINGS if task.routes else ()
             warn([notice for notice in job.warnings if notice.code not in awaits_the_check], job.questions)
@@ -101,8 +107,20 @@ def perform(
 
 
 def present(task: Task, result: Route | Forecast, status: int = DONE) -> Result:
-    files = {name: formats.render(result, name) for name in task.outputs}
+    try:
+        files = {name: formats.render(result, name) for name in sorted(task.outputs, key=formats.is_picture)}
+    except QuestionError as stop:
+        assert isinstance(result, Route)
+        return _stopped(task, stop, result if result.program and result.program.questions else result.job.subject)
     if isinstance(result, Route):
         return Result(report(result), status, summary.route_summary(result), result.warnings, files, result.questions)
     job = result.job
     return Result(report(result), status, summary.check_summary(result), job.warnings, files, job.questions)
+
+
+def _stopped(task: Task, stop: QuestionError, subject: Route | Nest | Instance) -> Result:
+    """A question stops every output but the pictures, which help to answer it."""
+    names = tuple(filter(formats.is_picture, task.outputs)) if answerable(stop.questions) else ()
+    assert not isinstance(subject, Instance)
+    files = {name: formats.picture_of(subject, name) for name in names}
+    return replace(failed(task.name, stop), files=files, shown=names)

@@ -2,16 +2,29 @@
 
 import sys
 
+from cutroute import text
 from cutroute.cli import terminal
 from cutroute.errors import SETTINGS_MISSING, Answer, OptionError, Question
 from cutroute.options import Options
 
+_WIDEST = 60  # characters of a meaning that has its options beside it
+
 
 def show(lead: str, question: Question, numbered: bool = False) -> None:
-    terminal.note(f"{lead}{question.placed} [{question.code}]")
+    if question.points:
+        terminal.note(f"{lead}{len(question.points)} things are in doubt")
+        for number, (code, message, at) in enumerate(question.points, 1):
+            terminal.note(f"    ({number}) {message}{'' if at is None else f', at {text.place(at)}'} [{code}]")
+    else:
+        terminal.note(f"{lead}{question.placed} [{question.code}]")
     width = max(len(answer.meaning) for answer in question.answers) + 1
     for number, answer in enumerate(question.answers, 1):
-        terminal.note(f"    {f'{number}) ' if numbered else ''}{answer.meaning + ':':{width}}  {answer.typed}")
+        label = f"{number}) " if numbered else ""
+        if width > _WIDEST:
+            terminal.note(f"    {label}{answer.meaning}:")
+            terminal.note(f"        {answer.typed}")
+        else:
+            terminal.note(f"    {label}{answer.meaning + ':':{width}}  {answer.typed}")
 
 
 def can_prompt() -> bool:

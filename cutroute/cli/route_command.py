@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+from collections import Counter
 from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -21,7 +22,7 @@ from cutroute.errors import (
     OutputError,
     Question,
     QuestionError,
-    doubts,
+    answerable,
 )
 from cutroute.machines.profile import load_machine
 from cutroute.options import Options, read_answer
@@ -55,6 +56,8 @@ class Request:
         if alone and not self._is_done(tasks[0]):
             result = self._one(tasks[0])
             if result.status == FAILED and result.questions and not self.as_json and prompts.can_prompt():
+                for name in result.shown:
+                    terminal.note(f"note: {name} shows what is in doubt")
                 return self._answered(prompts.prompt(tasks[0].title, result.questions[0])).run()
             if self.answers and result.status == DONE:
                 terminal.note(f"note: next time, add {shlex.join(self.answers)}")
@@ -225,10 +228,14 @@ def _earlier_result(task: Task) -> Result:
 
 
 def _warn(name: str, notices: list[Notice], asked: Sequence[Question] = ()) -> None:
-    in_full = {question.code for question in asked}
-    for code, words in summary.warning_lines([notice for notice in notices if notice.code not in in_full]):
+    in_full = {notice.code for question in asked for notice in question.notices}
+    notices = [notice for notice in notices if notice.code not in in_full]
+    if counts := Counter(notice.code for notice in notices if notice.code in summary.NEED_NO_ACTION):
+        listed = ", ".join(f"{count:,} [{code}]" for code, count in counts.items())
+        terminal.note(f"note: {name}: small repairs and changes that need no action: {listed}; --json has their places")
+    for code, words in summary.warning_lines([notice for notice in notices if notice.code not in counts]):
         terminal.note(f"warning: {name}: {words} [{code}]")
-    for question in doubts(asked):
+    for question in answerable(asked):
         prompts.show(f"warning: {name}: ", question)
 
 
@@ -243,6 +250,8 @@ def _complain(task: Task, result: Result) -> None:
         terminal.error(f"{QuestionError(task.title, result.questions).heading}; add an answer to the command")
         for question in result.questions:
             prompts.show("  ", question)
+        for name in result.shown:
+            terminal.note(f"  {name} shows where")
     elif "error" in result.report:
         terminal.error(result.report["error"])
 

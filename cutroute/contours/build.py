@@ -16,6 +16,7 @@ from cutroute.contours.line_settings import treated, with_areas
 from cutroute.contours.nest import Nest
 from cutroute.contours.own_sheet import own_notices
 from cutroute.contours.sheet import SheetChoice, choose_sheet
+from cutroute.contours.sheet_numbers import skipped_sheets
 from cutroute.contours.slits import with_single_slits
 from cutroute.contours.spots import with_spots
 from cutroute.contours.survey import OUTSIDE, Survey, among, fine_tolerance, survey
@@ -38,6 +39,8 @@ def build_nest(source: Source, selection: Selection, options: ReadingOptions) ->
         raise source.error("nothing to cut, as no entity has any length; check the drawing and --tolerance")
     if selection.options.merge:
         every = double_edges.merged(every, selection.options.merge, fine_tolerance(selection) / 50)
+    if selection.options.sheet not in ("auto", "none", "outer"):  # a frame that is left out still bounds its sheet
+        every += skipped_sheets(every, selection)
     nest, stock = _nested(source, selection, options, every, repairs)
     if selection.options.slits:  # only the nesting tells a slit from a thin tongue of metal
         nest, stock = _nested(

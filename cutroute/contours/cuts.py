@@ -35,6 +35,11 @@ class Cut(NamedTuple):
         return self.mark and not self.is_perforation
 
     @property
+    def is_offset_perforation(self) -> bool:
+        """A closed perforation is the outline of a part or of a knock-out, so its kerf lies in the scrap too."""
+        return self.is_perforation and self.closed and self.side != "on"
+
+    @property
     def layer(self) -> str:
         return self.style.layer
 

@@ -141,7 +141,7 @@ def _tabs(cuts: list[Cut], paths: Paths, widest: float, sag: float) -> dict[int,
 
 def open_ends(cuts: list[Cut], lines: Shapes, reach: float, near: float) -> list[Notice]:
     """Report each end that meets nothing. For a near miss, name the tolerance that would close it."""
-    members = np.array([i for i, cut in enumerate(cuts) if not cut.closed and not cut.mark])
+    members = np.array([i for i, cut in enumerate(cuts) if not (cut.closed or cut.mark or cut.side)])
     if not len(members):
         return []
     paths = Paths([cuts[i].path for i in members])

@@ -2,19 +2,27 @@
 
 import re
 
-_SHEET_LAYER = re.compile(r"sheet(?![ _-]?metal)|stock", re.IGNORECASE)
+_SHEET_WORD = re.compile(r"(?<![a-z])(sheet(?![ _-]?metal)|stock)s?(?![a-z])")
+_WITH_SHEET = re.compile(
+    r"sheet|stock|raw|outline|edge|bound\w*|border|frame|size|material|plate|layer|nest|mm|[^a-z]|x|s"
+)
 _FRAME_LAYER = re.compile(
     r"(?<![a-z])(board|remnant|offcut|frame|border|material|bed|page|canvas|workarea)s?(?![a-z])", re.IGNORECASE
 )
 _OUTSIDE_LAYER = re.compile(r"outside|outer|exterior|external", re.IGNORECASE)
 
 
+def words_of(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
+
+
 def is_sheet_layer(name: str) -> bool:
-    return bool(_SHEET_LAYER.search(name))
+    """Tell whether a name can only mean the stock. One like "Head stock" may as well be that of a part."""
+    return bool(_SHEET_WORD.search(words_of(name))) and not _WITH_SHEET.sub("", name.lower())
 
 
 def is_named_like_stock(name: str) -> bool:
-    return is_sheet_layer(name) or bool(_FRAME_LAYER.search(name))
+    return bool(_SHEET_WORD.search(words_of(name)) or _FRAME_LAYER.search(name))
 
 
 def is_outside_layer(name: str) -> bool:

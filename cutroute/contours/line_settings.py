@@ -73,7 +73,9 @@ def treated(nest: Nest, selection: Selection) -> Nest:
             dashes = tuple(in_unit(length, nest.unit) for length in settings["dashes"])
             is_perforation = bool(selection.perforated[cut.items[0]])
             kerf = in_unit(settings.get("kerf"), nest.unit) if is_perforation else None
-            cuts[number] = cut._replace(dashes=dashes, is_perforation=is_perforation, kerf=kerf)
+            side = settings.get("side", "") if is_perforation and cut.closed else ""
+            level = cut.level + (side in ("inside", "outside") and (side == "inside") != bool(cut.level % 2))
+            cuts[number] = cut._replace(level=level, dashes=dashes, is_perforation=is_perforation, kerf=kerf, side=side)
         elif settings and number in shared:
             cause = f"the cut at {text.place(first_point(cut.path))} shares edges or has drawn tabs"
             raise nest.source.error(f"{cause}, so --set cannot give it a kerf or side of its own; use --kerf")

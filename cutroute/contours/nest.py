@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -24,6 +24,14 @@ if TYPE_CHECKING:
     import networkx
 
 Box = tuple[float, float, float, float]
+
+
+class Doubted(NamedTuple):
+    """One point of a question, with the `name` of the lines that it is about, and their paths."""
+
+    notice: Notice
+    name: str
+    paths: list[Segments]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +66,7 @@ class Nest:
     sheets: list[Sheet] = field(repr=False)  # all that the drawing seems to hold, in the order of their numbers
     warnings: list[Notice] = field(repr=False)
     doubts: list[Question] = field(default_factory=list, repr=False)  # the questions, even under --as-drawn
+    doubted: list[Doubted] = field(default_factory=list, repr=False)  # the lines that its question is about
     side_questions: list[Question] = field(default_factory=list, repr=False)  # matter only with a kerf or a lead
     defaults: Options = field(default_factory=Options, repr=False)  # all that it was read with, for later calls
     matches: dict[str, list[int]] = field(default_factory=dict, repr=False)  # the cuts of each selector of --set

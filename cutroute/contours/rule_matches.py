@@ -18,7 +18,8 @@ def cuts_matching(nest: Nest, selector: str) -> list[int]:
     if selector in nest.matches:
         return nest.matches[selector]
     entities = [Entity("cut", cut.style, cut.handles, Shape(cut.path, cut.closed)) for cut in nest.cuts]
-    measures = Measures(lambda: list(nest.paths), np.ones(len(entities), bool), [], nest.unit, 1.0)
+    scale = (nest.selection.options if nest.selection else nest.options).scale or 1.0
+    measures = Measures(lambda: list(nest.paths), np.ones(len(entities), bool), [], nest.unit, scale)
     return np.flatnonzero(Matcher(Drawing(entities), measures, ()).any_of([selector])).tolist()
 
 

@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from cutroute.contours.chains import cuts_of
-from cutroute.contours.cuts import Sheet
+from cutroute.contours.cuts import Cut, Sheet
 from cutroute.contours.sheet_clues import Clues
 from cutroute.contours.survey import OUTSIDE, Survey, survey
 from cutroute.selection.roles import assign_roles
 from cutroute.selection.selection import Role, Selection
+
+_MOST_FRAMES = 500
+_SMALLEST_SHEET_MM = 150
 
 
 def numbered_as_drawn(whole: Survey, edges: list[int], selection: Selection) -> list[tuple[Sheet, int]]:
@@ -37,3 +40,24 @@ def numbered_as_drawn(whole: Survey, edges: list[int], selection: Selection) -> 
     if len(places) < 2 or known == {OUTSIDE}:
         return found
     return places + [place for place in found if place[1] not in known]
+
+
+def skipped_sheets(cuts: list[Cut], selection: Selection) -> list[Cut]:
+    """Return the frames that --skip leaves out, if they are those of several sheets with cuts on them."""
+    frames = [cut for cut in cuts_of(selection, (Role.SKIPPED,), []) if cut.closed and not cut.mark]
+    if len(frames) < 2 or len(frames) > _MOST_FRAMES:
+        return []
+    whole, skipped = survey(cuts + frames, selection), {id(cut.path) for cut in frames}
+    holders = [cut for cut in whole.children if cut != OUTSIDE and id(whole.cuts[cut].path) in skipped]
+    sheets = [
+        cut
+        for cut in holders
+        if whole.is_rectangle[cut] and any(id(whole.cuts[i].path) not in skipped for i in whole.contours_in(cut))
+    ]
+    sheets = [cut for cut in sheets if Clues(whole).why_stock(cut) or _is_like_another(whole, cut, sheets)]
+    return [whole.cuts[cut] for cut in sheets] if len(sheets) > 1 else []
+
+
+def _is_like_another(whole: Survey, cut: int, others: list[int]) -> bool:
+    is_large = whole.sizes[cut].min() >= _SMALLEST_SHEET_MM * whole.mm
+    return bool(is_large and np.isclose(whole.sizes[others], whole.sizes[cut], rtol=0.01).all(axis=1).sum() > 1)

@@ -10,12 +10,16 @@ from cutroute.options.rules import OF_THE_PROCESS, RULES, rule_of, typed_rule
 from cutroute.units import BY_NAME, Unit
 
 
-def carried_over(before: Options, machine: Machine, given: dict[str, Any], drawn_in: Unit) -> Options:
+def carried_over(
+    before: Options, earlier: Machine | None, machine: Machine, given: dict[str, Any], drawn_in: Unit
+) -> Options:
     """Return the earlier options as this machine must read them, ready for those that are `given` now."""
     material = given.get("material")
     if material is not None and material != before.output.material:
         before = _giving_way(before, machine.for_job(Options().updated(material=material)))
     units = before.output.feed_units
+    if units != machine.units or (machine.z and machine.z.switch_travel is not None and machine != earlier):
+        before = before.with_values({"switch_travel": None})  # it is that of another machine
     is_metric = drawn_in.name not in ("in", "ft") and machine.units == "mm"
     if units in (None, machine.units) or (units == "unknown" and is_metric):
         return before
@@ -37,7 +41,7 @@ def carried_over(before: Options, machine: Machine, given: dict[str, Any], drawn
         return f"{selector}@{','.join(f'{key}={value}' for key, value in settings.items())}"
 
     feed = with_unit(before.output.feed, "--feed", given.get("feed") is not None)
-    return before.with_values({"feed": feed, "set": tuple(map(converted, before.reading.set)), "switch_travel": None})
+    return before.with_values({"feed": feed, "set": tuple(map(converted, before.reading.set))})
 
 
 def _giving_way(before: Options, machine: Machine) -> Options:

@@ -28,9 +28,13 @@ def missing_settings(nest: Nest, profile: Machine, options: Options) -> list[Que
     if any(process.has_placeholder_feed and not process.material_feed for _, process in through):
         missing.append(_Setting(f"the feed (in {machine.units}/min)", "--feed", "FEED"))
     if machine.has_wide_kerf and not has_kerf and any(cut.kerf is None for cut, _ in through):
-        missing.append(_Setting("the kerf (0 if the drawing is already offset)", "--kerf", "WIDTH"))
+        missing.append(
+            _Setting(f"the kerf (in {nest.units}, or 0 if the drawing is already offset)", "--kerf", "WIDTH")
+        )
     if machine.z and machine.z.switch_travel is None:
-        missing.append(_Setting("the travel of the floating head's switch", "--switch-travel", "LENGTH"))
+        missing.append(
+            _Setting(f"the travel of the floating head's switch (in {machine.units})", "--switch-travel", "LENGTH")
+        )
     if not missing:
         return []
     *others, last = (setting.words for setting in missing)

@@ -27,6 +27,7 @@ class Options:
     search: SearchOptions = dataclasses.field(default_factory=SearchOptions)
     output: OutputOptions = dataclasses.field(default_factory=OutputOptions)
     given: frozenset[str] = frozenset()  # the options that the user has stated, which outrank a material's
+    unitless: frozenset[str] = frozenset()  # the lengths among those that were stated with no unit
 
     def __getitem__(self, name: str) -> Any:
         return getattr(getattr(self, GROUP_OF[name]), name)
@@ -44,7 +45,12 @@ class Options:
         """Return a copy with some values parsed and checked. A value of None changes nothing."""
         stated = {named(name): value for name, value in given.items()}
         parsed = {option.name: option.parsed(value) for option, value in stated.items() if value is not None}
-        return dataclasses.replace(self.with_values(parsed), given=self.given.union(parsed))
+        return self._stated(parsed)
+
+    def _stated(self, parsed: dict[str, Any]) -> "Options":
+        is_bare = {name: type(value) is float for name, value in parsed.items() if GROUP_OF[name] == "tool"}
+        unitless = self.unitless.difference(is_bare).union(name for name in is_bare if is_bare[name])
+        return dataclasses.replace(self.with_values(parsed), given=self.given.union(parsed), unitless=unitless)
 
     def with_values(self, parsed: dict[str, Any]) -> "Options":
         """Return a copy with some values that are already checked."""
@@ -58,8 +64,8 @@ class Options:
         options = self
         for option, typed in read_answer(words):
             value = option.parsed(typed)
-            options = options.with_values({option.name: options[option.name] + value if option.kind.adds_up else value})
-        return dataclasses.replace(options, given=self.given.union(option.name for option, _ in read_answer(words)))
+            options = options._stated({option.name: options[option.name] + value if option.kind.adds_up else value})
+        return options
 
     def measured_in(self, unit: Unit) -> "Options":
         measured = dataclasses.replace(self, **{group: measured_in(getattr(self, group), unit) for group in _GROUPS})

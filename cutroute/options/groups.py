@@ -119,7 +119,7 @@ class ReadingOptions:
     width: float | None = _sizing(
         None,
         POSITIVE_LENGTH,
-        "Or scale it so that all its visible lines span this width.",
+        "Or scale it so that what is cut and marked spans this width.",
         label="True width",
         place=Place.DRAWING,
     )

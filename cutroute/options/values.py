@@ -77,8 +77,8 @@ def feed(value: Any) -> float | str:
     )
     if not (found := re.fullmatch(r'(.*?)\s*([a-z"]+)\s*/\s*([a-z]+)', typed)):
         return within(_in_thousands(value), 0.01, 1e6)
-    # A speed that was converted here may have three decimals, but the last of them is never 0.
-    is_converted = typed.endswith("mm/min") and "," not in typed and not found[1].endswith("0")
+    # A speed that was converted here may have three decimals, but is at least 10, and never ends in 0.
+    is_converted = typed.endswith("mm/min") and "," not in typed and not re.fullmatch(r"\d\..*|.*0", found[1])
     speed = (
         within(found[1] if is_converted else _in_thousands(found[1]), 0)
         * BY_NAME[found[2]].mm

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import PurePath
 
 from cutroute.analysis.forecast import Forecast
+from cutroute.contours.nest import Nest
 from cutroute.errors import OptionError
 from cutroute.machines.machine import Machine
 from cutroute.machines.schema import BUILT_IN
@@ -21,6 +22,16 @@ _OF_A_ROUTE = (*_OF_A_FORECAST, ".html", ".dxf", *GCODE)
 
 def suffix_of(name: str) -> str:
     return PurePath(name).suffix.lower()
+
+
+def is_picture(name: str) -> bool:
+    return suffix_of(name) in PICTURES
+
+
+def picture_of(result: Route | Forecast | Nest, name: str) -> bytes:
+    from cutroute.outputs.pictures import picture
+
+    return picture(result, suffix_of(name))
 
 
 def check_format(name: str, of_route: bool, machine: Machine | None) -> None:
@@ -51,10 +62,8 @@ def render(result: Route | Forecast, name: str) -> bytes:
         return as_json(report(saved) | ({"whole": whole(saved)} if isinstance(saved, Route) else {})).encode() + b"\n"
     if isinstance(result, Route) and result.program is None:
         check_job(result.job, [name])
-    if suffix in PICTURES:
-        from cutroute.outputs.pictures import picture
-
-        return picture(result, suffix)
+    if is_picture(name):
+        return picture_of(result, name)
     assert isinstance(result, Route) and result.program is not None
     if suffix == ".html":
         from cutroute.outputs.page import page

@@ -36,7 +36,8 @@ def failure(name: str, message: str, questions: Sequence[Question] = ()) -> Repo
 def question_rows(questions: Sequence[Question]) -> list[Report]:
     return [
         {"code": code, "message": message, "at": _xy(at), "answers": [answer._asdict() for answer in answers]}
-        for code, message, at, answers in questions
+        | ({"points": warning_rows(list(points))} if points else {})
+        for code, message, at, answers, points in questions
     ]
 
 
@@ -68,6 +69,7 @@ def _job(job: Job, warnings: list[Notice], questions: list[Question]) -> Report:
             "sha256": subject.source.sha256,
             "options": job.options.as_saved,
             "given": sorted(job.options.given),
+            "unitless": sorted(job.options.unitless),
         },
         "warnings": warning_rows(warnings),
         "contours": sum(closed),

@@ -8,7 +8,7 @@ from cutroute import text
 from cutroute.analysis.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
 from cutroute.analysis.forecast import Forecast
 from cutroute.contours.nest import Nest
-from cutroute.errors import Notice, Question, doubts
+from cutroute.errors import Notice, Question, answerable
 from cutroute.problem.job import Job
 from cutroute.program.finish import MOST_CUTS_UNASKED
 from cutroute.program.program import Program
@@ -18,6 +18,8 @@ from cutroute.selection.colours import hue_name
 from cutroute.selection.inventory import LINES, Group
 from cutroute.solvers.outcome import Reason
 from cutroute.solvers.route import Route
+
+NEED_NO_ACTION = ("gap-closed", "duplicate", "zero-length", "shared-edge", "lead-in-shortened")
 
 Line = tuple[str, str]
 _METHODS = {"dp": "full dynamic program", "bounded-dp": "search and bounded dynamic program", "heuristic": "search"}
@@ -71,7 +73,7 @@ def job_lines(job: Job, questions: Sequence[Question] = ()) -> list[Line]:
     size = f"{xmax - xmin:.6g} x {ymax - ymin:.6g} {nest.units}{' (unit guessed)' if nest.units_guessed else ''}"
     through = nest.paths.lengths[[not cut.is_shallow for cut in nest.cuts]].sum()
     cuts = f"{_what_is_cut(nest)}; {_length(through, job.subject)} of cut in {size}"
-    asked = doubts(questions)
+    asked = answerable(questions)
     left = [f"{text.counted(len(asked), 'question')} to answer before G-code is written"] * bool(asked)
     left += [f"G-code needs {one.answers[0].typed}" for one in questions if one not in asked]
     return [("Cuts", cuts), ("To decide", "; ".join(left) or "nothing"), *_colour_lines(nest)]

@@ -14,7 +14,7 @@ from cutroute.arrays import Array, Points, Segments
 from cutroute.contours.chains import ROUNDING_MM
 from cutroute.contours.cuts import CommonLineGroup, Cut, Outline
 from cutroute.contours.nest import Nest
-from cutroute.errors import Answer, Question
+from cutroute.errors import Answer, Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.options import Options
@@ -182,8 +182,11 @@ def _group_of(rows: Report) -> CommonLineGroup:
 
 
 def _questions(rows: list[Report]) -> list[Question]:
+    def notice(row: Report) -> Notice:
+        return Notice(str(row["code"]), str(row["message"]), row["at"] and complex(*row["at"]))
+
     return [
-        Question(row["code"], row["message"], row["at"] and complex(*row["at"]), [Answer(**a) for a in row["answers"]])
+        Question(*notice(row), [Answer(**one) for one in row["answers"]], tuple(map(notice, row.get("points", ()))))
         for row in rows
     ]
 

@@ -78,7 +78,9 @@ def _without_firing(setup: Setup, path: ToolPath) -> str:
 
 def _unavoided_pieces(setup: Setup, motion: Motion, verified: Verification, first: int) -> list[Fault]:
     """Return a fault for each travel from `first` on that was to keep off loose pieces, and is not lifted over one."""
-    travels = [one for one in verified.crossings if one >= first and one not in motion.lifted]
+    # The user who names a point to end at has chosen what lies under the head there.
+    last = len(motion.burns) - (not isinstance(setup.options.search.end, str))
+    travels = [one for one in verified.crossings if first <= one <= last and one not in motion.lifted]
     return [
         Fault(
             Kind.NO_WAY_ROUND,
@@ -96,7 +98,8 @@ def _overridden(setup: Setup, verified: Verification) -> list[str]:
     nest, options = setup.nest, setup.options
     codes = [fault.kind.code for fault in verified.faults]
     if options.reading.as_drawn:
-        codes = [question.code for question in nest.doubts + tool_questions(nest, options, setup.machine)] + codes
+        asked = nest.doubts + tool_questions(nest, options, setup.machine)
+        codes = [notice.code for question in asked for notice in question.notices] + codes
     return [
         f"{'ACCEPTED' if code in options.output.accepted else 'AS DRAWN in spite of'} {code}"
         for code in dict.fromkeys(codes)

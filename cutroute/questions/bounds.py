@@ -11,7 +11,7 @@ from cutroute.contours.layer_names import is_named_like_stock
 from cutroute.contours.remnant import plain_on_its_layer
 from cutroute.errors import Answer, Question
 from cutroute.geometry.paths import Paths, first_point
-from cutroute.questions.evidence import Evidence, Questions
+from cutroute.questions.evidence import MEANINGS, Evidence, Questions
 from cutroute.selection.areas import lines_of
 from cutroute.selection.roles import assign_roles
 from cutroute.selection.selection import Role
@@ -27,6 +27,15 @@ def _with_contents(evidence: Evidence, cuts: list[int]) -> Mask:
     return evidence.items_of([*cuts, *(inner for own in found for inner in own)])
 
 
+def _ask_about_whole_parts(evidence: Evidence, code: str, message: str, cuts: list[int]) -> Questions:
+    """To leave a part out is to leave out all that it holds. To cut it says nothing about what it holds."""
+    outlines = evidence.unsettled(evidence.items_of(cuts))
+    kept = [cut for cut in cuts if outlines[list(evidence.survey.cuts[cut].items)].any()]
+    if kept:
+        without = Answer(MEANINGS["--skip"], ["--skip", ",".join(evidence.selectors(_with_contents(evidence, kept)))])
+        yield from evidence.ask(code, message, outlines, flags=["--confirm"], first=[without])
+
+
 def off_the_stock(evidence: Evidence) -> Questions:
     stock, survey = evidence.stock, evidence.survey
     if stock.edge is None:
@@ -37,7 +46,7 @@ def off_the_stock(evidence: Evidence) -> Questions:
     is_over = ~shapely.covers(metal, survey.lines) & [not cut.mark for cut in survey.cuts]
     over = [cut for cut in np.flatnonzero(is_over).tolist() if cut != stock.edge]
     message = "a cut runs off the stock, so its part would come out short; move it in CAD"
-    yield from evidence.ask("off-the-stock", message, _with_contents(evidence, over), flags=_SKIP_OR_CUT)
+    yield from _ask_about_whole_parts(evidence, "off-the-stock", message, over)
     astride = evidence.mask(item for cut in stock.astride for item in cut.items)
     message = "a part lies mostly off this sheet, and would be missing; move it in CAD"
     yield from evidence.ask("off-the-stock", message, astride, flags=("--skip",))
@@ -91,6 +100,4 @@ def off_the_page(evidence: Evidence) -> Questions:
     is_off = ((boxes[:, :2] > (size.real + slack, size.imag + slack)) | (boxes[:, 2:] < -slack)).any(axis=1)
     if not is_off.all():
         message = "some shapes lie wholly off the page, where a browser hides them, but would be cut"
-        yield from evidence.ask(
-            "off-page", message, _with_contents(evidence, roots[is_off].tolist()), flags=_SKIP_OR_CUT
-        )
+        yield from _ask_about_whole_parts(evidence, "off-page", message, roots[is_off].tolist())

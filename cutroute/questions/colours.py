@@ -13,27 +13,27 @@ from cutroute.contours.sheet_clues import SCREW_HOLE_MM
 from cutroute.contours.survey import OUTSIDE
 from cutroute.errors import Answer, Question
 from cutroute.questions.evidence import Evidence, Questions
-from cutroute.readers.drawing import Maker, Style
+from cutroute.readers.drawing import Maker
 from cutroute.selection.colours import hue_name
 
 _MARK, _SKIP, _CUT = "--mark", "--skip", "--confirm"
 _VERBS = {_MARK: "mark", _SKIP: "leave out", _CUT: "cut"}
 _OF_BOXES_PY = {"black": _CUT, "blue": _CUT, "green": _MARK, "cyan": _MARK, "red": _SKIP}
-_CUT_LAYER = re.compile(r"cut|hole|slit|slot|hinge|inner|inside|interior|outline|profile|contour|schn", re.IGNORECASE)
+CUT_LAYER = re.compile(
+    r"cut|hole|slit|slot|hinge|inner|inside|interior|outer|outside|exterior|outline|profile|contour|schn", re.IGNORECASE
+)
 _FILLED = "is filled"
 _SHORT_OF_AN_EDGE_MM = 2.0
 _COVERED_LIKE_STOCK = 0.15  # lettering covers less of its part than parts do of their sheet
 
 
 class _Colour(NamedTuple):
-    """The lines of one hue. It `is_coded` unless it merely follows from their layer."""
+    """The lines of one hue, and the `flag` of their likeliest role."""
 
     name: str
-    is_coded: bool
     items: Mask
-    is_outermost: bool
     sign: str  # of engraving, in words
-    may_be_shapes: bool  # it has cuts of its own, and they are not all screw holes
+    flag: str
 
 
 def colours(evidence: Evidence, about_stock: Sequence[Question]) -> Questions:
@@ -47,35 +47,58 @@ def colours(evidence: Evidence, about_stock: Sequence[Question]) -> Questions:
     main = max(areas, key=areas.__getitem__) if areas else "red" if "red" in hues else min(hues)
     in_cuts = evidence.items_of(range(len(evidence.survey.cuts)))
     if "red" in hues and not evidence.matcher.by_style(lambda style: hue_name(style.rgb) == "red")[in_cuts].any():
-        main, areas = "red", Counter()  # every red line is drawn twice, to be engraved and then cut
-    others = _other_colours(evidence, main, set(areas), frames)
-    why, likely = _likeliest(evidence, main, others)
-    if not why:
+        main = "red"  # every red line is drawn twice, to be engraved and then cut
+    if template := _template(evidence):
+        (frame, main), frames, evidence.has_template = template, [], True
+        outermost = [cut for cut in np.flatnonzero(evidence.survey.areas).tolist() if _hue(evidence, cut) == main]
+    asked = _other_colours(evidence, main, outermost, frames)
+    if template:
+        asked = [one._replace(flag=_SKIP, sign="looks like a template") if one.name == frame else one for one in asked]
+    if not asked:
         return
-    asked = [colour for colour in others if colour.is_coded or colour.sign]
     names = [evidence.selectors(colour.items, [f"colour:{colour.name}"]) for colour in asked]
-    first = tuple(likely.get(colour.name, _CUT) for colour in asked)
+    first = tuple(colour.flag for colour in asked)
     plans = [first, (_MARK,) * len(asked), tuple(_SKIP if flag == _MARK else flag for flag in first)]
     if len(asked) <= 3:
         plans += [tuple(_MARK if j == k else _CUT for j in range(len(asked))) for k in range(len(asked))]
-    plans += [(_SKIP,) * len(asked)] * (_MARK not in first) + [(_CUT,) * len(asked)]
+    plans += [(_SKIP,) * len(asked), (_CUT,) * len(asked)]
     answers = [_answer(plan, asked, names) for plan in dict.fromkeys(plans)]
-    solid = {colour.name: own for colour, own in zip(asked, names, strict=True) if colour.sign == _FILLED}
-    if solid and all(likely.get(name) == _MARK for name in solid):
-        filling = ["--fill", ",".join(selector for own in solid.values() for selector in own)]
-        answers.insert(1, Answer(f"{answers[0].meaning}; fill the {' and '.join(solid)}", answers[0].options + filling))
+    solid = [k for k, colour in enumerate(asked) if (colour.sign, colour.flag) == (_FILLED, _MARK)]
+    if solid:
+        filling = ["--fill", ",".join(selector for k in solid for selector in names[k])]
+        meaning = f"{answers[0].meaning}; fill the {' and '.join(asked[k].name for k in solid)}"
+        answers.insert(1, Answer(meaning, answers[0].options + filling))
     if about_stock and not frames:
-        answers += [
-            answer._replace(meaning=f"the {main} outline: {answer.meaning}") for answer in about_stock[0].answers[:1]
-        ]
-    suspects = np.any([colour.items for colour in asked], axis=0)
-    evidence.settle(suspects)
-    doubted = next((colour for colour, flag in zip(asked, first, strict=True) if flag != _CUT), asked[0])
-    yield Question("engraving-colour", f"{why}, but all would be cut through", evidence.place(doubted.items), answers)
+        as_stock = about_stock[0].answers[0]
+        answers.append(as_stock._replace(meaning=f"the {main} outline: {as_stock.meaning}"))
+    doubted = min(asked, key=lambda colour: (not colour.sign, colour.flag == _CUT))
+    why = f"the {doubted.name} {doubted.sign}" if doubted.sign else f"{doubted.name} beside {main} may mean engraving"
+    message = f"{why}, but all would be cut through"
+    evidence.settle(np.any([colour.items for colour in asked], axis=0), message)
+    yield Question("engraving-colour", message, evidence.place(doubted.items), answers)
 
 
 def _hue(evidence: Evidence, cut: int) -> str:
     return hue_name(evidence.survey.cuts[cut].style.rgb)
+
+
+def _template(evidence: Evidence) -> tuple[str, str] | None:
+    """Return the hues of a rectangle that fills the page and of the parts in it. Ponoko's templates are orange."""
+    survey, page = evidence.survey, evidence.selection.drawing.page * evidence.scale
+    frame = int(survey.areas.argmax())
+    if not page or evidence.options.sheet != "auto" or not survey.is_rectangle[frame]:
+        return None
+    areas = Counter[str]()
+    for number, cut in enumerate(survey.cuts):
+        if not cut.mark and not cut.style.is_fill and _hue(evidence, number) != _hue(evidence, frame):
+            areas[_hue(evidence, number)] += survey.sizes[number].prod()
+    main = max(areas, key=areas.__getitem__, default="")
+    own = np.array([_hue(evidence, cut) == main for cut in range(len(survey.cuts))]) & (survey.areas > 0)
+    has_holes = own[survey.found.parent[own]].any()
+    is_like_one = (
+        survey.areas[frame] > 0.8 * page.real * page.imag and areas[main] > _COVERED_LIKE_STOCK * survey.areas[frame]
+    )
+    return (_hue(evidence, frame), main) if is_like_one and (has_holes or _hue(evidence, frame) == "orange") else None
 
 
 def _outermost(evidence: Evidence, is_stock_in_doubt: bool) -> tuple[list[int], list[int]]:
@@ -85,81 +108,71 @@ def _outermost(evidence: Evidence, is_stock_in_doubt: bool) -> tuple[list[int], 
         return evidence.outermost, [] if evidence.stock.edge is None else [evidence.stock.edge]
     roots = survey.contours_in(OUTSIDE)
     held = [cut for root in roots for cut in survey.contours_in(root)]
-    inner, outer = ({_hue(evidence, cut) for cut in cuts} for cuts in (held, roots))
+    deeper = [cut for part in held for cut in survey.contours_in(part)]
+    inner, outer = ({_hue(evidence, cut) for cut in cuts} for cuts in (held + deeper, roots))
     is_covered = survey.areas[held].sum() > _COVERED_LIKE_STOCK * survey.areas[roots].sum()
     return (held, roots) if inner.isdisjoint(outer) and (is_covered or "red" in inner) else (roots, [])
 
 
-def _other_colours(evidence: Evidence, main: str, outermost: set[str], frames: list[int]) -> list[_Colour]:
+def _other_colours(evidence: Evidence, main: str, outermost: list[int], frames: list[int]) -> list[_Colour]:
+    """Return the colours beside the `main` one whose role no option states, and no layer that is named for cuts."""
     matcher, survey, on_layer = evidence.matcher, evidence.survey, defaultdict(set)
     for style in evidence.cut_styles:
         on_layer[style.layer].add(hue_name(style.rgb))
-    by_layer = evidence.selection.drawing.layers_have_colours
-
-    def is_coded(style: Style) -> bool:
-        return len(on_layer[style.layer]) > 1 or not (by_layer or _CUT_LAYER.search(style.layer))
-
     hue_of = np.array([hue_name(style.rgb) for style in matcher.styles])[matcher.style_of]
-    coded, left = matcher.by_style(is_coded), evidence.unsettled(evidence.is_cut) & ~evidence.items_of(frames)
-    left &= coded | ~matcher.by_style(lambda style: _CUT_LAYER.search(style.layer))
+    left = evidence.unsettled(evidence.is_cut) & ~evidence.items_of(frames)
+    left &= ~matcher.by_style(lambda style: CUT_LAYER.search(style.layer) and len(on_layer[style.layer]) == 1)
     for matched in (matcher.any_of([selector]) for selector in evidence.options.cut):
         if not (matched & (hue_of == main)).any():  # to name a colour apart from the outlines is to mean it as a cut
             left &= ~matched
-    found = []
-    for name in sorted(set(hue_of[left].tolist()) - {main}):
+    is_boxes_py = evidence.selection.drawing.maker is Maker.BOXES_PY and main == "black"
+    found, has_holes = list[_Colour](), False
+    for name in sorted(set(hue_of[left].tolist()) - {main}, key=lambda name: (name != "red", name != "blue", name)):
         items = left & (hue_of == name)
         cuts = [k for k, cut in enumerate(survey.cuts) if items[cut.items[0]] and _hue(evidence, k) == name]
-        sign = _sign_of_engraving(evidence, cuts)
+        sign = sign_of_engraving(evidence, cuts)
         if not cuts and (items & evidence.items_of(np.flatnonzero(evidence.is_in_metal).tolist())).any():
             sign = "closes a contour of another colour, as the fold of a flap does"
-        may_be_shapes = not (survey.circles[1][cuts] <= SCREW_HOLE_MM * evidence.mm).all()
-        found.append(_Colour(name, bool(coded[items].any()), items, name in outermost, sign, may_be_shapes))
+        parts = [part for part in outermost if _hue(evidence, part) != name]
+        is_on_parts = (
+            not cuts
+            or evidence.is_in_metal[cuts].any()
+            or np.isin(cuts, evidence.tree.query(survey.found.regions[parts], "intersects")[1]).any()
+        )
+        if is_boxes_py:
+            flag = _OF_BOXES_PY.get(name, _MARK)
+        elif sign:
+            flag = _MARK if is_on_parts else _SKIP
+        elif not set(cuts).isdisjoint(outermost) or (survey.circles[1][cuts] <= SCREW_HOLE_MM * evidence.mm).all():
+            flag = _CUT
+        elif not is_on_parts:
+            flag = _SKIP
+        else:  # one colour is often that of the holes, but beside red, blue and green are for engraving
+            flag = _MARK if has_holes or (main == "red" and name in ("blue", "green")) else _CUT
+            has_holes |= flag == _CUT
+        found.append(_Colour(name, items, sign, flag))
     return found
 
 
-def _sign_of_engraving(evidence: Evidence, cuts: list[int]) -> str:
+def sign_of_engraving(evidence: Evidence, cuts: list[int]) -> str:
+    """Say what makes some lines look like engraving, if anything does."""
     survey, parent = evidence.survey, evidence.survey.found.parent
-    inside = [
-        cut
-        for cut in cuts
-        if parent[cut] != OUTSIDE and (parent[cut] != evidence.stock.edge or evidence.stock.is_guess)
-    ]
-    shapes = [cut for cut in inside if survey.areas[cut]]
+    shapes = [cut for cut in cuts if survey.areas[cut]]
     if any(survey.cuts[cut].style.is_solid for cut in shapes):
         return _FILLED
-    if strokes := [cut for cut in inside if not survey.areas[cut] and cut not in survey.directions]:
+    if strokes := [cut for cut in cuts if not survey.areas[cut] and cut not in survey.directions]:
         ends = np.concatenate([shapely.get_point(survey.lines[strokes], k) for k in (0, -1)])
         edges = shapely.STRtree(survey.lines[survey.areas > 0])
         if len(np.unique(edges.query(ends, "dwithin", _SHORT_OF_AN_EDGE_MM * evidence.mm)[0])) < len(ends):
-            return "has open strokes that end in a part"
-    if not set(shapes).isdisjoint(parent[shapes].tolist()):
+            return "has open strokes"
+    inner = [cut for cut in shapes if evidence.is_in_metal[cut]]
+    if not set(inner).isdisjoint(parent[shapes].tolist()):
         return "has shapes inside shapes, as letters do"
     regions = survey.found.regions[shapes]
-    hollow = survey.areas[shapes][survey.areas[shapes] < 0.7 * shapely.area(shapely.convex_hull(regions))]
+    is_small = evidence.is_in_metal[shapes] | (survey.sizes[shapes].max(axis=1) < SCREW_HOLE_MM * evidence.mm)
+    hollow = survey.areas[shapes][is_small & (survey.areas[shapes] < 0.7 * shapely.area(shapely.convex_hull(regions)))]
     is_varied = len(np.unique(np.round(20 * np.log(hollow)))) >= 3
     return "looks like lettering" if is_varied and 2 * len(hollow) >= len(shapes) else ""
-
-
-def _likeliest(evidence: Evidence, main: str, others: list[_Colour]) -> tuple[str, dict[str, str]]:
-    """Return the reason to ask, if there is one, and the likely flag of each colour that is probably no cut."""
-    coded = [colour.name for colour in others if colour.is_coded]
-    inner = [colour for colour in others if not colour.is_outermost]
-    if evidence.selection.drawing.maker is Maker.BOXES_PY and main == "black":
-        likely = {name: flag for name in coded if (flag := _OF_BOXES_PY.get(name, _MARK)) != _CUT}
-        return "Boxes.py cuts only black and blue" if likely else "", likely
-    likely = {colour.name: _MARK for colour in inner if colour.sign}
-    plain = [colour for colour in inner if colour.is_coded and not colour.sign]
-    holes = min(plain, key=lambda c: (c.may_be_shapes, c.name != "red", c.name != "blue"), default=None)
-    likely |= {colour.name: _MARK for colour in plain if colour is not holes and colour.may_be_shapes}
-    likely |= {colour.name: _MARK for colour in plain if main == "red" and colour.name in ("blue", "green")}
-    signs = [colour for colour in others if colour.sign]
-    is_only_fills = all(evidence.matcher.by_style(lambda style: style.is_fill)[c.items].all() for c in signs)
-    if signs and not is_only_fills:  # fills alone have a question of their own
-        return f"the {signs[0].name} {signs[0].sign}, which usually means engraving", likely
-    beside = [name for name in ("blue", "green") if name in (main, *coded)]
-    if "red" in (main, *coded) and beside and main in ("red", *beside) and (plain or not signs):
-        return f"red beside {' and '.join(beside)} usually means cut and engrave", likely
-    return "a third colour usually means engraving" if plain and likely else "", likely
 
 
 def _answer(plan: tuple[str, ...], asked: list[_Colour], selectors: list[list[str]]) -> Answer:

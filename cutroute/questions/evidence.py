@@ -1,12 +1,12 @@
 """What every question draws on, and how suspects become answers."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from cutroute.arrays import Mask
+from cutroute.arrays import Indices, Mask
 from cutroute.contours.nest import Nest
 from cutroute.contours.sheet import SheetChoice
 from cutroute.errors import Answer, Notice, Question
@@ -17,6 +17,9 @@ from cutroute.selection.placement import Placer
 from cutroute.selection.selection import Piece, Role
 
 Questions = Iterator[Question]
+SKIP_FIRST, MARK_FIRST = ("--skip", "--mark", "--confirm"), ("--mark", "--skip", "--confirm")
+CUT_FIRST = ("--confirm", "--mark", "--skip")
+_LONGEST_NAMES = 200  # characters
 MEANINGS = {"--skip": "leave out", "--mark": "mark instead", "--confirm": "cut after all", "--fill": "mark it solid"}
 
 
@@ -32,11 +35,12 @@ class Evidence:
         self.notices: list[Notice] = []
         self.is_cut = self.selection.roles == Role.CUT
         self.is_outside = self.selection.roles == Role.OUTSIDE
-        self.is_size_in_doubt = False  # an answer may then move everything, so no other may name a place
+        self.items_asked: dict[str, set[int]] = {}  # by the message of each doubt
         self._settled = self.matcher.any_of(self.options.confirm + self.options.usual_confirm)
         for rule in (rule for rule in self.options.rules if "power" in rule.settings):
             if not (named := self.matcher.any_of([rule.selector]))[self.is_cut].all():
                 self._settled |= named  # whoever gives some lines a power of their own knows what they are for
+        self.has_template = False  # the frame and notes of a cutting service, in a colour of their own
         self.asked_about = np.zeros_like(self._settled)
 
     @cached_property
@@ -52,6 +56,19 @@ class Evidence:
     @cached_property
     def outermost(self) -> list[int]:
         return self.survey.contours_in(-1 if self.stock.edge is None else self.stock.edge)
+
+    @cached_property
+    def named_layers(self) -> list[str]:
+        """The patterns of the layers that an option speaks of, and so has stated the purpose of."""
+        return [word for word in self.options.cut + self.options.mark + self.options.layer_order if word != "*"]
+
+    @cached_property
+    def lone_lines(self) -> Indices:
+        """The open cuts that close no contour, neither across tabs nor as common lines."""
+        closing = {cut for group in self.nest.common_lines for cut in group.cut[group.left != group.right].tolist()}
+        numbers = np.delete(np.arange(len(self.survey.cuts)), [] if self.stock.edge is None else self.stock.edge)
+        is_lone = [not (cut.closed or cut.mark or cut.side or own in closing) for own, cut in enumerate(self.nest.cuts)]
+        return np.setdiff1d(numbers[is_lone], list(self.survey.directions)).astype(np.int64)
 
     @cached_property
     def pieces_of(self) -> dict[int, list[Piece]]:
@@ -86,7 +103,8 @@ class Evidence:
     def unsettled(self, suspects: Mask) -> Mask:
         return suspects & ~self._settled
 
-    def settle(self, suspects: Mask) -> None:
+    def settle(self, suspects: Mask, message: str) -> None:
+        self.items_asked[message] = set(np.flatnonzero(suspects).tolist())
         self._settled |= suspects
         self.asked_about |= suspects
 
@@ -103,9 +121,21 @@ class Evidence:
         return None if at is None else at * self.scale
 
     def selectors(self, suspects: Mask, preferred: Sequence[str] = ()) -> list[str]:
-        """Return selectors that match the suspects and nothing else that is cut, as few and as plain as can be."""
-        by_place = not self.is_size_in_doubt and suspects[: self.matcher.lines].sum() == suspects.sum()
-        return selectors_for(self.matcher, suspects, self.is_cut & ~suspects, preferred, by_place)
+        """Return few and plain selectors that match the suspects and nothing else that is cut.
+
+        Where they would be too many to paste, they cover only some of the suspects, and the next question takes the
+        rest.
+        """
+        found = selectors_for(self.matcher, suspects, self.is_cut & ~suspects, preferred, by_place=True)
+        fitting = int((np.cumsum([len(one) + 1 for one in found]) <= _LONGEST_NAMES).sum())
+        return found[: max(fitting, 1)]
+
+    def _to_confirm(self, suspects: Mask, selectors: list[str]) -> list[str]:
+        """It does no harm to confirm again what is settled, and that may take fewer words."""
+        if len(selectors) < 3:
+            return selectors
+        wider = selectors_for(self.matcher, suspects, self.unsettled(self.is_cut) & ~suspects, by_place=True)
+        return min(selectors, wider, key=len)
 
     def handles(self, suspects: Mask) -> list[str]:
         return handles_of(self.matcher, suspects)
@@ -116,9 +146,8 @@ class Evidence:
         message: str,
         suspects: Mask,
         preferred: Sequence[str] = (),
-        flags: Sequence[str] = ("--skip", "--mark", "--confirm"),
+        flags: Sequence[str] = SKIP_FIRST,
         first: Sequence[Answer] = (),
-        meanings: Mapping[str, str] = MEANINGS,
     ) -> Questions:
         """Ask what to do with suspects, unless the options or an earlier question have dealt with them."""
         suspects = self.unsettled(suspects)
@@ -127,6 +156,7 @@ class Evidence:
         named = {word.casefold() for word in self.options.cut}
         selectors = [word for word in self.selectors(suspects, preferred) if word.casefold() not in named]
         if selectors:
-            self.settle(suspects)
-            answers = [Answer(meanings[flag], [flag, ",".join(selectors)]) for flag in flags]
+            names = {"--confirm": self._to_confirm(suspects, selectors)}
+            self.settle(suspects, message)
+            answers = [Answer(MEANINGS[flag], [flag, ",".join(names.get(flag, selectors))]) for flag in flags]
             yield Question(code, message, self.place(suspects), [*first, *answers])

@@ -1,5 +1,6 @@
-"""SheetChoice, frames, title blocks and further views: whatever is drawn around or beside the parts."""
+"""Stock, frames, title blocks and further views: whatever is drawn around or beside the parts."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from cutroute.arrays import Mask
 from cutroute.contours.chains import cuts_of
 from cutroute.contours.layer_names import is_named_like_stock
 from cutroute.contours.sheet_clues import Clues
+from cutroute.contours.sheet_numbers import skipped_sheets
 from cutroute.contours.survey import OUTSIDE
 from cutroute.errors import Answer, Notice, Question
 from cutroute.geometry import segments as sg
@@ -37,17 +39,21 @@ def stock(evidence: Evidence) -> Questions:
         yield from _several_sheets(evidence)
     elif found.sheets:
         yield from _one_sheet(evidence)
+    elif mode == "auto" and (frames := skipped_sheets(survey.cuts, evidence.selection)):
+        answers = [*_one_at_a_time(range(1, len(frames) + 1)), Answer("they are one job", ["--sheet", "none"])]
+        message = f"the frames that are left out are those of {len(frames)} sheets, which would be cut as one"
+        yield Question("sheet-doubtful", message, first_point(frames[0].path), answers)
     elif mode == "outer":
         message = "--sheet outer finds no contour around all the others, so all would be cut"
         yield Question("sheet-doubtful", message, None, [Answer("there is no sheet", ["--sheet", "none"])])
 
 
 def rests_on_doubted_lines(evidence: Evidence) -> bool:
-    """Tell whether nothing would look like stock if the lines that questions have named were only marked."""
-    cuts = [cut._replace(mark=cut.mark or bool(evidence.asked_about[cut.items[0]])) for cut in evidence.survey.cuts]
-    is_any_outermost = any(cuts[cut].mark for cut in evidence.survey.contours_in(OUTSIDE))
-    is_auto = evidence.options.sheet == "auto"
-    return is_auto and not is_any_outermost and not Clues(replace(evidence.survey, cuts=cuts)).sheets()
+    """Tell whether nothing would look like stock if the inner lines that are in doubt were only marked."""
+    survey = evidence.survey
+    is_doubted = [bool(evidence.asked_about[cut.items[0]]) for cut in survey.cuts] & (survey.found.parent != OUTSIDE)
+    cuts = [cut._replace(mark=cut.mark or bool(own)) for cut, own in zip(survey.cuts, is_doubted, strict=True)]
+    return evidence.options.sheet == "auto" and not Clues(replace(evidence.survey, cuts=cuts)).sheets()
 
 
 def _frame_within(evidence: Evidence) -> Questions:
@@ -62,12 +68,15 @@ def _several_sheets(evidence: Evidence) -> Questions:
     sheets = evidence.stock.sheets
     suspects = evidence.mask(item for sheet in sheets for item in sheet.edge.items)
     if evidence.unsettled(suspects).any():
-        numbers = [number for number, sheet in enumerate(sheets, 1) if not sheet.is_empty][:_MOST_SHEETS_OFFERED]
-        answers = [Answer(f"only sheet {number}", ["--sheet", str(number)]) for number in numbers]
-        answers.append(Answer("each sheet, with {sheet} in the outputs' names", ["--sheet", "each"]))
+        answers = _one_at_a_time([number for number, sheet in enumerate(sheets, 1) if not sheet.is_empty])
         answers.append(_they_are_parts(evidence, suspects, "they are parts"))
         message = f"the drawing seems to hold {len(sheets)} sheets; cut as parts, {_WRONG_SIDE}"
         yield Question("sheet-doubtful", message, first_point(sheets[0].edge.path), answers)
+
+
+def _one_at_a_time(numbers: Sequence[int]) -> list[Answer]:
+    answers = [Answer(f"only sheet {number}", ["--sheet", str(number)]) for number in numbers[:_MOST_SHEETS_OFFERED]]
+    return [*answers, Answer("each sheet, with {sheet} in the outputs' names", ["--sheet", "each"])]
 
 
 def _they_are_parts(evidence: Evidence, suspects: Mask, meaning: str) -> Answer:

@@ -1,4 +1,4 @@
-"""Open lines that would spoil a part: centre marks, and lines that divide it."""
+"""Open lines that would spoil a part: centre marks, and outlines that are left wide open."""
 
 import numpy as np
 import shapely
@@ -9,8 +9,6 @@ from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
 from cutroute.questions.evidence import Evidence, Questions
 from cutroute.readers.drawing import Style
-
-_SHORT_OF_THE_EDGE_MM = 2.0  # bend lines often stop this short, and the part then hangs by a thread
 
 
 def _open_cuts(evidence: Evidence) -> Indices:
@@ -50,54 +48,10 @@ def _styles_of(evidence: Evidence, suspects: Mask) -> list[Style]:
     return [evidence.matcher.styles[number] for number in np.unique(evidence.matcher.style_of[suspects])]
 
 
-def _look(style: Style) -> tuple[str, int, str]:
-    return style.layer, style.rgb, style.linetype
-
-
-def dividers(evidence: Evidence) -> Questions:
-    """A dividing line that looks like some part's edge is a common line. Any other is a bend or a centre line."""
-    survey, cuts = evidence.survey, _open_cuts(evidence)
-    if not len(cuts) or len({_look(style) for style in _styles_of(evidence, evidence.is_cut)}) == 1:
-        return
-    parts = np.flatnonzero((survey.areas > 0) & (~evidence.is_in_metal))
-    part, line = shapely.STRtree(survey.lines[cuts]).query(survey.found.regions[parts], "intersects")
-    edges = [*parts, *survey.children.get(-1 if evidence.stock.edge is None else evidence.stock.edge, ())]
-    edges = [cut for cut in edges if survey.areas[cut] or len(survey.cuts[cut].path) > 1]
-    own, found = {_look(style) for style in _styles_of(evidence, evidence.items_of(edges))}, []
-    for k in np.unique(part):
-        unlike = [cut for cut in cuts[line[part == k]].tolist() if _look(survey.cuts[cut].style) not in own]
-        found += _dividing(evidence, int(parts[k]), unlike) if unlike else []
-    message = "a line unlike the outline, perhaps a bend or a centre line, would cut the part in pieces"
-    yield from evidence.ask("dividing-line", message, evidence.items_of(found))
-
-
-def _dividing(evidence: Evidence, part: int, cuts: list[int]) -> list[int]:
-    survey, regions = evidence.survey, evidence.survey.found.regions
-    metal = shapely.difference(regions[part], shapely.union_all(regions[survey.contours_in(part)]))
-    slits = shapely.buffer(
-        [_longer(survey.lines[cut], _SHORT_OF_THE_EDGE_MM * evidence.mm) for cut in cuts], survey.reach
-    )
-    pieces = shapely.get_parts(shapely.difference(metal, shapely.union_all(slits)))
-    pieces = pieces[shapely.area(pieces) > 0.005 * metal.area]
-    if len(pieces) < 2:
-        return []
-    sides = np.bincount(shapely.STRtree(pieces).query(slits, "dwithin", survey.reach)[0], minlength=len(cuts))
-    return [cut for cut, count in zip(cuts, sides, strict=True) if count >= 2]
-
-
-def _longer(line: shapely.LineString, by: float) -> shapely.LineString:
-    points = sg.as_points(shapely.get_coordinates(line))
-    before, after = points[[0, -1]] + by * np.exp(1j * np.angle(points[[0, -1]] - points[[1, -2]]))
-    return shapely.linestrings(sg.xy(np.concatenate([[before], points, [after]])))
-
-
 def open_outlines(evidence: Evidence) -> Questions:
     """A path that goes most of the way round some contours may be a part's outline, and they its holes."""
-    survey, cuts = evidence.survey, _open_cuts(evidence)
-    in_groups = {cut for group in evidence.nest.common_lines for cut in group.cut.tolist()}
-    number = np.arange(len(survey.cuts))
-    number -= number > (len(number) if evidence.stock.edge is None else evidence.stock.edge)
-    cuts = np.array([cut for cut in cuts if number[cut] not in in_groups and len(survey.cuts[cut].path) > 1], np.int64)
+    survey = evidence.survey
+    cuts = np.array([cut for cut in evidence.lone_lines if len(survey.cuts[cut].path) > 1], np.int64)
     if not len(cuts):
         return
     paths = Paths([survey.cuts[cut].path for cut in cuts])

@@ -9,6 +9,7 @@ from cutroute.units import BY_NAME
 
 _WIDEST_MM, _LONGEST_MM = 3000, 12_000  # of any common table
 _INCH = 25.4
+_LARGEST_IN_INCHES = 120
 
 
 def too_large(evidence: Evidence) -> Questions:
@@ -64,3 +65,25 @@ def dimensions(evidence: Evidence) -> Questions:
             Answer("as drawn", ["--scale", "1"]),
         ]
         yield Question("other-scale", message, at, answers)
+
+
+def unstated(evidence: Evidence) -> Questions:
+    """With no unit, a small drawing could be in inches. With no size, an SVG's pixels could be of three sizes."""
+    nest, options = evidence.nest, evidence.options
+    longest = float(np.ptp(evidence.survey.boxes.reshape(-1, 2), axis=0).max())
+    if nest.units_guessed and not options.scale and longest < _LARGEST_IN_INCHES:
+        has_tiny_holes = (evidence.survey.circles[1] < 0.8).any()
+        names = ["in", "mm"] if longest < 20 or has_tiny_holes else ["mm", "in"]
+        answers = [
+            Answer(f"it is in {name}, and {longest * BY_NAME[name].mm:.4g} mm long", ["--units", name])
+            for name in names
+        ]
+        yield Question("unit-unknown", "the file states no usable unit, and could be in mm or in inches", None, answers)
+    elif nest.size_guessed and not options.units:
+        answers = [
+            Answer(f"{dots} pixels an inch, and {longest * 96 / dots:.4g} mm long", ["--scale", f"{96 / dots:.9g}"])
+            for dots in (96, 72, 90)
+        ]
+        yield Question(
+            "size-in-pixels", "the file gives its size only in pixels; --width states the true one", None, answers
+        )

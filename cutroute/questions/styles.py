@@ -3,20 +3,19 @@
 import re
 
 from cutroute import text
+from cutroute.contours.layer_names import words_of
 from cutroute.errors import Answer, Notice, Question
-from cutroute.questions.evidence import Evidence, Questions
+from cutroute.questions.evidence import MARK_FIRST, SKIP_FIRST, Evidence, Questions
 from cutroute.selection.selectors import is_like, spelt
 
 _NOT_A_CUT = re.compile(
     r"(?<![a-z])(bend|fold|etch|mark|cent(re|er)|engrav|scor(e|ing)|scribe|pocket|construction|dimension|title"
     r"|no[ _-]?(print|cut)|do[ _-]?not[ _-]?cut)|\d ?mm[ _-]?deep"
 )
+_FOR_MARKS = re.compile(r"(?<![a-z])(etch|mark|engrav|scor|scribe)")
+_LARGEST_LETTER_MM = 30.0
 _DASHES = "3mm:2mm"
 _LETTERING = re.compile(r"(?<![a-z])(text[eo]?|label|annotation|note|schrift)s?(?![a-z])")
-
-
-def _words(name: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
 
 
 def layers_of_references(evidence: Evidence) -> Questions:
@@ -44,19 +43,27 @@ def layers_of_references(evidence: Evidence) -> Questions:
 
 def layer_names(evidence: Evidence) -> Questions:
     """Any layer option that speaks of a layer settles it. Lettering counts only as strokes, since signs are cut."""
-    options = evidence.options
-    spoken = [word for word in options.cut + options.mark + options.layer_order if word != "*"]
     layers = dict.fromkeys(name for style in evidence.cut_styles for name in (*style.also_on, style.layer))
-    lettering = {name for name in layers if _LETTERING.search(_words(name))}
+    lettering = {name for name in layers if _LETTERING.search(words_of(name))}
     if lettering:
         strokes = (cut.style for cut in evidence.nest.cuts if not cut.closed and not cut.mark)
         lettering &= {name for style in strokes for name in (*style.also_on, style.layer)}
-    doubtful = [name for name in layers if _NOT_A_CUT.search(_words(name)) or name in lettering]
+    doubtful = [name for name in layers if _NOT_A_CUT.search(words_of(name)) or name in lettering]
     for name in doubtful:
-        if not any(is_like(name, pattern) for pattern in spoken):
+        if not any(is_like(name, pattern) for pattern in evidence.named_layers):
             suspects = evidence.is_cut & evidence.matcher.on_layer(name)
+            if name in lettering:  # CAD puts whatever is drawn next on the layer that is current
+                suspects &= ~evidence.items_of(_parts_with_holes(evidence))
             message = f"layer {name!r} is not named like a cut, but would be cut through"
-            yield from evidence.ask("layer-not-for-cutting", message, suspects, [spelt(name)])
+            flags = MARK_FIRST if _FOR_MARKS.search(words_of(name)) else SKIP_FIRST
+            yield from evidence.ask("layer-not-for-cutting", message, suspects, [spelt(name)], flags)
+
+
+def _parts_with_holes(evidence: Evidence) -> list[int]:
+    """Return the outermost contours that are too large for letters, and those directly in them."""
+    survey = evidence.survey
+    large = [cut for cut in evidence.outermost if survey.sizes[cut].max() > _LARGEST_LETTER_MM * evidence.mm]
+    return [*large, *(hole for cut in large for hole in survey.contours_in(cut))]
 
 
 def broken_lines(evidence: Evidence) -> Questions:

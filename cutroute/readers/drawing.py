@@ -95,7 +95,6 @@ class Drawing:
     extras: list[Extra] = field(default_factory=list)
     dimensions: list[Dimension] = field(default_factory=list)
     layers: dict[str, Colour] = field(default_factory=dict)
-    layers_have_colours: bool = True  # so that a difference in colour between layers means nothing
     unit: Unit | None = None
     unit_is_certain: bool = False  # the format leaves no doubt, whatever the drawing's size
     size_doubt: str = ""  # why the size is a guess, though the unit is not

@@ -62,7 +62,8 @@ class SavedRoute:
                 raise source.error("it is from a newer cutroute; upgrade to open it")
             options = Options().updated(**{name: value for name, value in given.items() if name not in _OF_ONE_RUN})
             stated = data["source"].get("given", [option.name for option in options.changed])
-            self.options = replace(options, given=frozenset(map(str, stated)))
+            unitless = frozenset(map(str, data["source"].get("unitless", ())))
+            self.options = replace(options, given=frozenset(map(str, stated)), unitless=unitless)
             self.division = [int(cut) for cut in data.get("division", ())]
 
     @property

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -36,6 +37,7 @@ _WHY_SKIPPED = {
     Role.HIDDEN: "on hidden layers",
     Role.OUTSIDE: "outside the window",
 }
+_ROLES = ("cut", "mark", "fill", "spot", "skip", "confirm", "set", "layer_order")
 _NOWHERE = np.array([[0.0, 0, 0, 0, 0]])
 
 
@@ -88,7 +90,7 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
     if doubt:
         notices.append(Notice("units-guessed", f"{doubt}, so mm is a guess; state the unit with --units"))
     if options.width:
-        notices.append(Notice("scaled", f"--width scales the drawing by {scale:.6g}, with any lines that are left out"))
+        notices.append(Notice("scaled", f"--width scales the drawing by {scale:.6g}"))
     steps = order_steps(matcher, options.layer_order)
     selection = Selection(
         drawing, measured_in(options, unit), matcher, pieces, roles, steps, pierce_points, unit, bool(doubt), notices,
@@ -100,21 +102,27 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
 
 
 def _at_its_width(source: Source, drawing: Drawing, options: ReadingOptions) -> ReadingOptions:
-    """Return the options with the scale that --width means. All visible lines count, so no later answer changes it."""
+    """Return the options with the scale at which the lines that are cut or marked span --width."""
     if options.scale:
         raise OptionError("--width and --scale both set the size; give one of them")
     unit = BY_NAME[options.units] if options.units else drawing.unit or MM
-    shown = [entity for entity in drawing.entities if not entity.style.hidden_on] or drawing.entities
-    sound = [e for e, ok in zip(shown, placement.are_sound(placement.sketches(shown, 1.0)), strict=True) if ok]
-    width, wanted = 1.0, measured_in(options, unit).width or 0.0
+    wanted, scale = measured_in(options, unit).width or 0.0, 1.0
     for is_refined in False, True:  # curves are fitted finely enough only once the size is roughly right
-        scale = wanted / width if is_refined else 1.0
-        paths = [placement.Placer(unit, scale).path(e.shape, e.placement) for e in sound]
-        width = float(np.ptp(sg.extent(np.vstack(paths))[::2])) / scale if paths else 0.0
+        trial = replace(options, width=None, scale=scale, units=unit.name)
+        if not is_refined:  # these speak of true sizes and places
+            lists: dict[str, Any] = {name: _without_diameters(getattr(options, name)) for name in _ROLES}
+            trial = replace(trial, window=None, **lists)
+        pieces = choose(source, drawing, trial).with_role(Role.CUT, Role.MARK)
+        width = float(np.ptp(sg.extent(np.vstack([piece.path for piece in pieces]))[::2])) if pieces else 0.0
         if not width:
-            raise source.error("--width finds no visible line of any width; use --scale")
+            raise source.error("--width finds no line of any width; use --scale")
+        scale *= wanted / width
     is_known = isinstance(options.width, Millimetres) or drawing.unit
-    return replace(options, scale=wanted / width, units=unit.name if is_known else options.units)
+    return replace(options, scale=scale, units=unit.name if is_known else options.units)
+
+
+def _without_diameters(selectors: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(one for one in selectors if "diameter:" not in one.lower())
 
 
 def _named(item: Entity | Extra) -> str:

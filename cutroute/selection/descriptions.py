@@ -21,7 +21,7 @@ def selectors_for(
 ) -> list[str]:
     """Return few and plain selectors that match all the `wanted` items, and none of the `spared`.
 
-    `by_place` allows rectangles, which hold only as long as the drawing's scale does.
+    `by_place` allows rectangles and sizes.
     """
     trials = list(preferred)
     for number in np.unique(matcher.style_of[wanted])[:_MOST_STYLES]:
@@ -36,8 +36,22 @@ def selectors_for(
             chosen.append(selector)
             left &= ~matched
     if by_place:
-        return chosen + _by_place(matcher, left, spared)
+        places = _by_place(matcher, left, spared)
+        return chosen + ((len(places) > _FEW and _by_size(matcher, left, spared, trials)) or places)
     return chosen + _by_handle(matcher, left, spared)
+
+
+def _by_size(matcher: Matcher, wanted: Mask, spared: Mask, styles: list[str]) -> list[str]:
+    """Return one selector for many scattered items, such as labels, if all others of their style are larger."""
+    largest = matcher.measures.shape_sizes[wanted].max() / matcher.measures.scale
+    if np.isnan(largest):
+        return []
+    small = f"smaller:{1.06 * largest:.2g}"
+    for selector in (small, *(f"{style}+{small}" for style in styles)):
+        matched = matcher.any_of([selector])
+        if matched[wanted].all() and not (matched & spared).any():
+            return [selector]
+    return []
 
 
 def _by_handle(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
@@ -48,8 +62,10 @@ def _by_handle(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
         boxes = matcher.measures.boxes[matched[wanted[matched]]] if spared[matched].any() else np.empty((0, 4))
         corners = (
             boxes[np.isfinite(boxes).all(axis=1)] + np.array([-1, -1, 1, 1]) * 0.01 / matcher.measures.unit.mm
-        ).tolist()
-        found += [f"{handle}+within:" + ":".join(f"{number:.9g}" for number in box) for box in corners] or [handle]
+        ) / matcher.measures.scale
+        found += [f"{handle}+within:" + ":".join(f"{number:.9g}" for number in box) for box in corners.tolist()] or [
+            handle
+        ]
     return found
 
 
@@ -58,7 +74,8 @@ def _by_place(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
     handles, boxes = handles_of(matcher, wanted), matcher.measures.boxes[wanted] if wanted.sum() > _FEW else None
     if boxes is None or len(handles) <= _FEW or not np.isfinite(boxes).all():
         return _by_handle(matcher, wanted, spared)
-    for decimals in range(round(np.log10(matcher.measures.unit.mm)), 5, 2):
+    boxes = boxes / matcher.measures.scale
+    for decimals in range(round(np.log10(matcher.measures.unit.mm * matcher.measures.scale)), 7, 2):
         low, high = (
             np.floor(boxes[:, :2].min(axis=0) * 10.0**decimals),
             np.ceil(boxes[:, 2:].max(axis=0) * 10.0**decimals),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutroute.arrays import Floats, Mask, Segments
+from cutroute.arrays import Floats, Indices, Mask, Segments
 from cutroute.geometry import segments as sg
 from cutroute.geometry import shapes
 from cutroute.geometry.neighbours import close_pairs, components
@@ -57,11 +57,16 @@ class Placer:
             return [self.path(shape) for shape, is_sound in zip(found, sound, strict=True) if is_sound]
 
 
+def joined(paths: Paths, tolerance: float) -> Indices:
+    """Return a number for each path, which those share whose ends meet."""
+    is_open = np.flatnonzero(np.abs(paths.ends - paths.starts) > tolerance)
+    if not len(is_open):
+        return np.arange(len(paths))
+    ends = np.concatenate([paths.starts[is_open], paths.ends[is_open]])
+    return components(len(paths), np.tile(is_open, 2)[close_pairs(sg.xy(ends), tolerance)[0]])
+
+
 def diameters(paths: Paths, tolerance: float) -> Floats:
     """Return the diameter of the circle that each path makes, alone or with those that it meets, or NaN."""
-    is_open = np.flatnonzero(np.abs(paths.ends - paths.starts) > tolerance)
-    group = np.arange(len(paths))
-    if len(is_open):
-        ends = np.concatenate([paths.starts[is_open], paths.ends[is_open]])
-        group = components(len(paths), np.tile(is_open, 2)[close_pairs(sg.xy(ends), tolerance)[0]])
+    group = joined(paths, tolerance)
     return circles(paths.segments, group[paths.owner], len(paths))[1][group]

@@ -18,10 +18,11 @@ from cutroute.selection.colours import colour_test
 from cutroute.selection.sizes import Measures
 from cutroute.units import in_unit
 
-_KINDS = "layer|colou?r|linetype|block|diameter|within|handle"
+_KINDS = "layer|colou?r|linetype|block|diameter|smaller|within|handle"
 _EXPECTED = {
     "colour": "a common name, an index from 1 to 255, or #rrggbb",
     "diameter": "a length or a range, such as 6.5, 0.25in or 0:3",
+    "smaller": "a length, such as 8 or 0.25in",
     "within": "two corners, such as within:0,0,300,200",
 }
 
@@ -92,7 +93,10 @@ class Matcher:
                 return self._with_diameter([in_unit(values.length(end), self._unit) for end in value.split(":")])
             if kind == "within":
                 corners = values.coordinates(value.replace(":", ","), 4)
-                return self.measures.are_within([in_unit(number, self._unit) for number in corners], unplaced=False)
+                scaled = [in_unit(number, self._unit) * self.measures.scale for number in corners]
+                return self.measures.are_within(scaled, unplaced=False)
+            if kind == "smaller":
+                return self.measures.shape_sizes < in_unit(values.length(value), self._unit) * self.measures.scale
         except (ValueError, KeyError):
             raise OptionError(f"{kind}: needs {_EXPECTED[kind]}, not {value!r}") from None
         if kind == "handle":

@@ -19,7 +19,7 @@ class Measures:
     def __init__(
         self, paths: Callable[[], list[Segments]], is_sound: Mask, extras: list[Extra], unit: Unit, scale: float
     ) -> None:
-        self.unit, self._paths, self._is_sound, self._extras, self._scale = unit, paths, is_sound, extras, scale
+        self.unit, self._paths, self._is_sound, self._extras, self.scale = unit, paths, is_sound, extras, scale
 
     @cached_property
     def diameters(self) -> Floats:
@@ -28,9 +28,20 @@ class Measures:
         return np.append(found, np.full(len(self._extras), np.nan))
 
     @cached_property
+    def shape_sizes(self) -> Floats:
+        """The longer side of the box of each item and all that it is joined to. It is NaN for a round contour."""
+        paths = Paths(self._paths())
+        group = placement.joined(paths, placement.DEFAULT_TOLERANCE_MM / self.unit.mm)
+        low, high = np.full((len(paths), 2), np.inf), np.full((len(paths), 2), -np.inf)
+        np.minimum.at(low, group, paths.boxes[:, :2])
+        np.maximum.at(high, group, paths.boxes[:, 2:])
+        sizes = np.append((high - low).max(axis=1)[group], np.full(len(self._extras), np.nan))
+        return np.where(np.isnan(self.diameters), sizes, np.nan)
+
+    @cached_property
     def boxes(self) -> Floats:
         """Each item's box. It is NaN where the place is not known, and endless for an unsound entity."""
-        paths, placer = self._paths(), placement.Placer(self.unit, self._scale)
+        paths, placer = self._paths(), placement.Placer(self.unit, self.scale)
         boxes = (
             np.where(self._is_sound[:, None], Paths(paths).boxes, [-np.inf] * 2 + [np.inf] * 2).tolist()
             if paths
@@ -40,7 +51,7 @@ class Measures:
             if extra.nature is Nature.AREA and (outlines := placer.outlines(extra)):
                 boxes.append(sg.extent(np.vstack(outlines)))
             else:
-                at = complex(np.nan, np.nan) if extra.at is None else extra.at * self._scale
+                at = complex(np.nan, np.nan) if extra.at is None else extra.at * self.scale
                 boxes.append([at.real, at.imag] * 2)
         return np.reshape(boxes, (-1, 4))
 

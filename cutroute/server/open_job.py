@@ -6,7 +6,7 @@ import threading
 import zipfile
 
 from cutroute import pipeline
-from cutroute.errors import CutrouteError, OptionError, doubts
+from cutroute.errors import CutrouteError, OptionError, answerable
 from cutroute.machines.machine import Machine
 from cutroute.readers.source import INSTANCE_SUFFIXES, Source
 from cutroute.server.choices import Choices
@@ -68,7 +68,7 @@ class OpenJob:
         shown, done = self.plan, list[Routed]()
         plans = [self._planned(shown.choices.with_values(sheet=str(number)), shown.machine) for number in shown.sheets]
         for number, one in zip(shown.sheets, plans, strict=True):
-            self._require_no_question(number, len(doubts(one.job.questions)))
+            self._require_no_question(number, len(answerable(one.job.questions)))
         for number, one in zip(shown.sheets, plans, strict=True):
             progress(f"sheet {number}", len(done) / len(plans))
             if not (routed := self._recalled(one)):
@@ -76,7 +76,7 @@ class OpenJob:
                 if self.stop.is_set():
                     return
                 self._found.insert(0, routed.found)
-            self._require_no_question(number, len(doubts(routed.route.questions)))
+            self._require_no_question(number, len(answerable(routed.route.questions)))
             done.append(routed)
         self._plan = shown._replace(from_cut=0)
         self.routed, self.every_sheet = self._recalled(self._plan), done

@@ -8,7 +8,7 @@ import numpy as np
 from cutroute import text
 from cutroute.analysis.forecast import forecast
 from cutroute.arrays import Mask
-from cutroute.errors import CutrouteError, Notice, Question, doubts
+from cutroute.errors import CutrouteError, Notice, Question, answerable
 from cutroute.geometry.paths import Paths
 from cutroute.machines.processes import processes_of
 from cutroute.options import OPTIONS
@@ -86,7 +86,7 @@ def job_view(job: OpenJob, convention: Convention) -> View:
 
 def _plan_view(plan: Plan) -> View:
     nest, job, flat = plan.nest, plan.job, Flattener(plan.nest)
-    asked = [question.notice for question in job.questions]
+    asked = [notice for question in job.questions for notice in question.notices]
     warnings = [notice for notice in job.warnings if notice not in asked]
     return {
         "name": text.printable(PurePath(nest.source.name).name),
@@ -98,7 +98,7 @@ def _plan_view(plan: Plan) -> View:
         "fromMachine": _from_the_machine(plan),
         "summary": [line for line in summary.job_lines(job) if line[0] != "To decide"] + summary.sheet_lines(job),
         "forecast": summary.feasibility_words(forecast(job)),
-        "questions": [_question(question, flat) for question in doubts(job.questions)],
+        "questions": [_question(question, flat) for question in answerable(job.questions)],
         "warnings": _warnings(warnings, flat),
         "partQuestions": [_question(one, flat) for one in nest.side_questions if one not in job.questions],
         "groups": _groups(plan),
@@ -145,11 +145,11 @@ def _processes(plan: Plan) -> str:
 def _route_view(routed: Routed) -> View:
     route, flat = routed.route, Flattener(routed.plan.nest)
     assert route.program is not None
-    asked = {question.code for question in route.questions}
+    asked = {notice.code for question in route.questions for notice in question.notices}
     warnings = [notice for notice in route.warnings if notice.code not in asked]
     return {
         "summary": summary.result_lines(route),
-        "questions": [_question(question, flat) for question in doubts(route.questions)],
+        "questions": [_question(question, flat) for question in answerable(route.questions)],
         "warnings": _warnings(warnings, flat),
         "noGcode": _why_no_gcode(route.job, route.questions, route.program),
         "isFinished": routed.is_finished,
@@ -168,7 +168,7 @@ def _warnings_of_the_others(job: OpenJob) -> list[View]:
 
 
 def _why_no_gcode(job: Job, questions: list[Question], program: Program | None = None) -> str:
-    if asked := doubts(questions):
+    if asked := answerable(questions):
         return f"G-code waits for {'your answer' if len(asked) == 1 else 'your answers'} above."
     if questions:
         return f"For G-code, {questions[0].message}: fill that in above."
@@ -236,7 +236,7 @@ def _drawing_scene(plan: Plan, flat: Flattener) -> View:
     edges = Paths([sheet.edge.path for sheet in nest.sheets])
     pieces = [piece for piece in selection.pieces if selection.roles[piece.item] != Role.HIDDEN]
     is_about_colours = _cuts_several_colours(plan) or any(
-        question.code == "engraving-colour" for question in nest.questions
+        notice.code == "engraving-colour" for question in nest.questions for notice in question.notices
     )
     cut_of = {item: number for number, cut in enumerate(nest.cuts) for item in cut.items}
     return {

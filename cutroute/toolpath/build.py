@@ -103,7 +103,12 @@ def _own_strokes(nest: Nest, number: int, options: ToolOptions, notices: list[No
     kerf = options.kerf if cut.kerf is None else cut.kerf
     if cut.holes is not None and len(rows := hatch([cut.path, *cut.holes], options.hatch_spacing)):
         return [Stroke(sg.make(first_point(rows), last_point(rows)), False)]
-    if kerf and cut.closed and cut.scrap_side:
+    if kerf and cut.is_offset_perforation:
+        strokes = [
+            Stroke(one.path, True)
+            for one in offset_contour(cut, cut.level % 2 == 0, kerf / 2, 1 / nest.unit.mm, notices)
+        ]
+    elif kerf and cut.closed and cut.scrap_side:
         strokes = offset_contour(cut, is_outline, kerf / 2, 1 / nest.unit.mm, notices)
     else:
         strokes = [Stroke(cut.path, cut.closed, cut.scrap_side, cut.closed and is_outline)]

@@ -9,15 +9,19 @@ import numpy as np
 from cutroute.arrays import Indices
 from cutroute.contours.cuts import Cut
 from cutroute.contours.nest import Nest
+from cutroute.contours.rule_matches import cuts_matching
 from cutroute.errors import Answer, Question
-from cutroute.geometry.paths import is_circle
+from cutroute.geometry.paths import Paths, is_circle
 from cutroute.options import Options
 from cutroute.post.setup import Setup
+from cutroute.selection.colours import label
+from cutroute.selection.selectors import spelt
 from cutroute.verify.findings import Fault, Kind
 
 _MOST_HANDLES = 8
+_ROOM_TO_PIERCE_MM = 0.15
 _OF_LOOSE_PIECES = (Kind.CUT_ON_LOOSE_PART, Kind.MARK_ON_LOOSE_PIECE, Kind.LEAD_ON_LOOSE_SCRAP)
-_OF_CROWDING = (Kind.NICKED, Kind.SHARED_EDGE, Kind.PIERCE_ON_EDGE, Kind.CLOSE_PIERCE, Kind.CUT_ON_LOOSE_SCRAP)
+_OF_CROWDING = (Kind.NICKED, Kind.SHARED_EDGE)
 _OF_ONE_LINE = (Kind.BITTEN, Kind.UNCUT, Kind.NOT_FOLLOWED, *_OF_LOOSE_PIECES)
 
 
@@ -57,7 +61,9 @@ def _remedies(setup: Setup, faults: list[Fault], cuts: Indices) -> Iterator[Answ
         yield Answer("pierce on the line, with no lead-in", ["--lead-in", "0"])
     if options.tabs and kind in (Kind.UNCUT, Kind.JOINED):
         yield Answer("leave no tabs", ["--tabs", "0"])
-    if kind is Kind.TOO_NARROW:
+    if kind is Kind.STRONG_MARK:
+        yield from _for_strong_marks(setup)
+    if kind in (Kind.TOO_NARROW, Kind.PIERCE_ON_EDGE):
         yield from _for_narrow_places(setup, [_nearest_cut(nest, fault.at) for fault in faults[:_MOST_HANDLES]])
     if kind is Kind.SIDE_UNKNOWN:
         names = [_selectors(_nearest_cut(nest, fault.at)) for fault in faults[:_MOST_HANDLES]]
@@ -73,17 +79,31 @@ def _remedies(setup: Setup, faults: list[Fault], cuts: Indices) -> Iterator[Answ
 
 
 def _for_narrow_places(setup: Setup, cuts: list[Cut]) -> Iterator[Answer]:
-    """A round hole that the tool does not fit in is for a drill, and any other narrow place for a single pass."""
-    nest, machine = setup.nest, setup.machine
-    width = f"{math.ceil(102 * setup.options.tool.widest_kerf * nest.unit.mm) / 100:g}mm"
-    is_round = [cut.closed and is_circle(cut.path, nest.tolerance) for cut in cuts]
-    selector = f"diameter:0:{width}"
-    if any(is_round) and selector not in nest.options.spot:
+    """A small hole that the tool does not fit in is for a drill, and any other narrow place for a single pass."""
+    nest, machine, tool = setup.nest, setup.machine, setup.options.tool
+    mm = math.ceil(100 * (tool.widest_kerf * nest.unit.mm + (_ROOM_TO_PIERCE_MM if tool.lead_in else 0.01))) / 100
+    sizes = np.ptp(Paths([cut.path for cut in cuts]).boxes.reshape(-1, 2, 2), axis=1).max(axis=1) * nest.unit.mm
+    small = [cut for cut, size in zip(cuts, sizes, strict=True) if cut.closed and size <= 3 * mm]
+    named = [[f"diameter:0:{mm:g}mm"] if is_circle(cut.path, nest.tolerance) else _selectors(cut) for cut in small]
+    if selectors := ",".join(dict.fromkeys(one for own in named for one in own if one not in nest.options.spot)):
         if machine.can_mark or machine.tool == "torch":
-            yield Answer("spot such holes for drilling", ["--spot", selector])
-        yield Answer("leave such holes out", ["--skip", selector])
-    if not all(is_round) and not nest.options.slits:
-        yield Answer("cut such slits once, along the middle", ["--slits", width])
+            yield Answer("spot such holes for drilling", ["--spot", selectors])
+        yield Answer("leave such holes out", ["--skip", selectors])
+    if len(small) < len(cuts) and tool.kerf and not nest.options.slits:
+        yield Answer("cut such slits once, along the middle", ["--slits", f"{mm:g}mm"])
+
+
+def _for_strong_marks(setup: Setup) -> Iterator[Answer]:
+    """Offer a quarter of the cuts' energy, if the marks have layers or colours of their own."""
+    nest, pairs = setup.nest, list(zip(setup.nest.cuts, setup.processes, strict=True))
+    energy = max(one.power * one.passes / one.feed for cut, one in pairs if not cut.is_shallow)
+    power = min(energy / 4 * one.feed / one.passes for cut, one in pairs if cut.is_shallow)
+    marks = [cut.style for cut in nest.cuts if cut.is_shallow]
+    for selectors in {spelt(style.layer) for style in marks}, {f"colour:{label(style.rgb)}" for style in marks}:
+        if all(nest.cuts[cut].is_shallow for selector in selectors for cut in cuts_matching(nest, selector)):
+            rules = ",".join(f"{selector}@power={max(round(power), 1)}" for selector in sorted(selectors))
+            yield Answer("lower the marks' power", ["--set", rules])
+            return
 
 
 def _nearest_cut(nest: Nest, point: complex) -> Cut:

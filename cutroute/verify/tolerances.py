@@ -15,7 +15,7 @@ MARGIN = 0.02  # added to each side of a kerf: a wall that is thinner than twice
 def widened(shapes: Shapes, distance: Floats | float) -> Shapes:
     """Return all that lies within a distance of each shape."""
     return shapely.buffer(
-        shapes, distance, quad_segs=int(np.pi / 2 * np.sqrt(np.max(distance, initial=0) / (8 * SAG))) + 2
+        shapes, distance, quad_segs=int(np.pi / 2 * np.sqrt(np.max(np.abs(distance), initial=0) / (8 * SAG))) + 2
     )
 
 

@@ -11,7 +11,7 @@ from cutroute.geometry.regions import as_points
 from cutroute.post.motion import Motion, Setting
 from cutroute.post.setup import Setup
 from cutroute.verify.passes import first_passes
-from cutroute.verify.tolerances import HAIR, MARGIN, SAG, SLACK
+from cutroute.verify.tolerances import HAIR, MARGIN, SAG, SLACK, widened
 
 _PAUSE = 1.0  # between two strokes, so that an idle move has a time of its own
 _ROUNDING = 1e-3  # of a feed, a power or a height
@@ -41,6 +41,11 @@ class Tool:
 
         is_surface = np.array([cut.mark for cut in self.nest.cuts])
         kerfs = np.array([options.kerf if cut.kerf is None else cut.kerf for cut in self.nest.cuts]) * self.scale
+        for number in np.flatnonzero([cut.is_offset_perforation for cut in self.nest.cuts] & (kerfs > 0)).tolist():
+            outward = kerfs[number] / 2 * (-1) ** self.nest.cuts[number].level
+            (grown,) = widened(np.array([shapely.Polygon(self.drawn[number])]), outward)
+            if not grown.is_empty:
+                self.drawn[number] = grown.boundary
         self.on_surface = self._on_surface_lines(np.flatnonzero(is_surface))
         self.is_mark = np.isin(np.arange(len(self.lines)), self.on_surface[:, 0]) | is_surface.all()
         self.cutting = np.flatnonzero(~self.is_mark)

@@ -175,7 +175,7 @@ def test_a_lid_that_leaves_a_strip_at_a_tangent_comes_apart(job):
         space.add_lwpolyline([(35, 10, 0), (115, 10, 0), (115, 75, 1), (35, 75, 0)], "xyb")
         space.add_line((25, 77.4), (35, 77.4))
 
-    made = answered(job, lid, LASER, "kerf-shared-edge")
+    made = answered(job, lid, (*LASER, "--confirm=0"), "kerf-shared-edge")
     parts = [shapely.box(10, 10, 35, 130), shapely.box(35, 10, 115, 75) | shapely.Point(75, 75).buffer(40, 128)]
     assert "parts-joined" not in judged(made.text, 0j, parts, 0.2, 0).faults
 
@@ -206,6 +206,7 @@ def test_the_holes_of_a_perforated_outline_are_holes(job):
         *LASER,
         "--set=EDGE@dashes=20:2",
     )
+    assert PLATE.distance(made.strokes[0]) == pytest.approx(0.1, abs=1e-3)
     assert (made.strokes[-1].length, made.reports[0]["verified"]["parts"]) == (
         pytest.approx(math.tau * 9.9, abs=0.01),
         1,

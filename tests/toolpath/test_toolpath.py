@@ -184,9 +184,10 @@ def test_a_detour_keeps_its_clearance_and_shows_everywhere(cut):
 @pytest.mark.parametrize(("machine", "crossings"), [("linuxcnc", 1), ("plasma", 0)])
 def test_with_no_way_round_the_head_lifts_or_the_move_is_reported(cli, dxf, tmp_path, machine, crossings):
     command = "route", dxf(plate), "--end", "60,30", "--machine", machine, "--feed=600", "--kerf=0", "--switch-travel=0"
-    assert cli(*command, "-o", "a.nc").status == crossings
-    (report,) = cli(*command, "--accept=no-way-round", "-o", "a.nc", "--json").reports
-    assert (report["crossings"], len(report["warnings"])) == (crossings, crossings)
+    (report,) = cli(*command, "-o", "a.nc", "--json").reports
+    assert (report["crossings"], report["questions"]) == (crossings, [])
+    from_the_middle = cli(*command[:2], "--start=60,30", *command[4:], "-o", "b.nc")
+    assert ("[no-way-round]" in from_the_middle.err) == bool(crossings)
     assert ("G0 Z50\nG0 X60 Y30\n" in (tmp_path / "a.nc").read_text()) == (not crossings)
 
 

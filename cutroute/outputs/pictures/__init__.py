@@ -6,6 +6,7 @@ import warnings
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from cutroute.analysis.forecast import Forecast
 from cutroute.contours.nest import Nest
@@ -35,11 +36,15 @@ def draw(result: Route | Nest | Forecast, ax: Axes | None) -> Axes:
     return ax
 
 
-def picture(result: Route | Forecast, suffix: str) -> bytes:
+def picture(result: Route | Forecast | Nest, suffix: str) -> bytes:
     stream = io.BytesIO()
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        figure = route_figure(result) if isinstance(result, Route) else forecast_figure(result)
+        if isinstance(result, Nest):
+            figure = Figure(figsize=(11, 8), layout="constrained")
+            draw(result, figure.subplots())
+        else:
+            figure = route_figure(result) if isinstance(result, Route) else forecast_figure(result)
         trim = None if isinstance(result, Route) else "tight"
         figure.savefig(stream, format=suffix[1:], dpi=130, bbox_inches=trim, **_SETTINGS.get(suffix, {}))
     return stream.getvalue()

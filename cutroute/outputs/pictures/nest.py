@@ -1,10 +1,13 @@
 """A nest as it was understood: parts filled, skipped lines faint, and the places of questions and warnings."""
 
+import textwrap
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from cutroute.contours.nest import Box, Nest
+from cutroute.contours.nest import Box, Doubted, Nest
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
@@ -13,6 +16,7 @@ from cutroute.selection.selection import Role
 
 MOST_NUMBERED = 150
 _QUESTION, _SKIPPED = "#d7191c", "#a5a5a5"
+_OF_DOUBTS = (_QUESTION, "#7b3294", "#e66101", "#008837", "#0571b0")
 
 
 def draw_nest(ax: Axes, nest: Nest, notices: list[Notice]) -> None:
@@ -26,14 +30,10 @@ def draw_nest(ax: Axes, nest: Nest, notices: list[Notice]) -> None:
         _number_contours(ax, nest, box)
     if len(nest.sheets) > 1 and not isinstance(nest.options.sheet, int):
         _number_sheets(ax, nest)
-    asked = [question.notice for question in nest.questions]
-    canvas.mark_places(ax, [notice for notice in notices if notice not in asked])
-    for number, notice in enumerate(asked, 1):
-        label = f"question {number}: {notice.code}"
-        x, y = ([], []) if notice.at is None else ([notice.at.real], [notice.at.imag])
-        ax.plot(x, y, "o", ms=17, mfc="#ffffffc0", mec=_QUESTION, mew=1.8, label=label, zorder=7)
-        for place in zip(x, y, strict=True):
-            ax.text(*place, f"?{number}", color=_QUESTION, size=8, weight="bold", ha="center", va="center", zorder=8)
+    doubted = nest.doubted if nest.questions else []
+    canvas.mark_places(ax, [notice for notice in notices if notice not in [one.notice for one in doubted]])
+    for number, (one, colour) in enumerate(zip(doubted, cycle(_OF_DOUBTS), strict=False), 1):
+        _show_doubt(ax, one, f"?{number}", colour, box)
     canvas.set_title(ax, canvas.heading(nest))
     canvas.kinds_legend(ax, nest)
 
@@ -59,3 +59,19 @@ def _number_sheets(ax: Axes, nest: Nest) -> None:
     for number, middle in enumerate(sg.as_points((boxes[:, :2] + boxes[:, 2:]) / 2).tolist(), 1):
         backing = {"boxstyle": "round", "fc": "white", "ec": _QUESTION, "alpha": 0.85}
         ax.text(middle.real, middle.imag, str(number), size=12, color=_QUESTION, ha="center", va="center", bbox=backing)
+
+
+def _show_doubt(ax: Axes, doubted: Doubted, sign: str, colour: str, box: Box) -> None:
+    """Trace the lines in doubt, and name them in the key by the answer that is proposed for them."""
+    label = textwrap.shorten(f"{sign} {doubted.notice.code}: {doubted.name}", 70, placeholder=" …")
+    ax.plot([], [], color=colour, lw=2.5, label=label.replace("$", r"\$"))
+    at = doubted.notice.at
+    if doubted.paths:
+        ax.add_collection(LineCollection(canvas.flattened(doubted.paths, box), colors=colour, linewidths=1.8, zorder=6))
+        at = complex(Paths(doubted.paths).starts[-1])
+    if at is not None and box[0] <= at.real <= box[2] and box[1] <= at.imag <= box[3]:
+        backing = {"boxstyle": "circle", "fc": "white", "ec": colour}
+        ax.annotate(
+            sign, (at.real, at.imag), (16, 16), textcoords="offset points", color=colour, size=8, weight="bold",
+            bbox=backing, arrowprops={"arrowstyle": "-", "color": colour}, zorder=8,
+        )  # fmt: skip
