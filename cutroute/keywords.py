@@ -69,7 +69,7 @@ class Keywords(OutputKeywords, total=False):
     scale: float | str | None
     """Multiply the drawing."""
     width: float | str | None
-    """Or scale it so that all its visible lines span this width."""
+    """Or scale it so that what is cut and marked spans this width."""
     reshape: Iterable[str] | None
     """Crop to clips, weld overlapping fills, or take thin fills for their middle lines."""
     tolerance: float | str | None

@@ -67,7 +67,6 @@ class Nest:
     warnings: list[Notice] = field(repr=False)
     doubts: list[Question] = field(default_factory=list, repr=False)  # the questions, even under --as-drawn
     doubted: list[Doubted] = field(default_factory=list, repr=False)  # the lines that its question is about
-    side_questions: list[Question] = field(default_factory=list, repr=False)  # matter only with a kerf or a lead
     defaults: Options = field(default_factory=Options, repr=False)  # all that it was read with, for later calls
     matches: dict[str, list[int]] = field(default_factory=dict, repr=False)  # the cuts of each selector of --set
     extra_pairs: Pairs = field(default_factory=lambda: np.empty((0, 2), np.int64), repr=False)  # that a caller adds

@@ -91,7 +91,7 @@ def parts_in(source: Source, drawing: Drawing, options: Options) -> tuple[list[T
     parts, notices = list[Template](), list[Notice]()
     for job in pipeline.sheet_jobs(source, options)[0] if options.reading.sheet == "each" else [options]:
         nest = pipeline.nest_of(source, drawing, job)
-        if questions := nest.questions + ([] if job.reading.as_drawn else nest.side_questions):
+        if questions := nest.questions:
             raise QuestionError(source.name, questions)
         if job.reading.outermost == "hole":
             raise source.error("holes in a finished blank cannot be laid out; leave out --outermost hole")

@@ -107,7 +107,6 @@ def _nest_rows(nest: Nest) -> Report:
         "matches": nest.matches,
         "stored_rules": nest.stored_rules,
         "questions": question_rows(nest.doubts),
-        "side_questions": question_rows(nest.side_questions),
     }
 
 
@@ -169,8 +168,7 @@ def nest_of(rows: Report, inventory: list[Report], source: Source, options: Opti
         stored_rules=list(RULES.parse(rows["stored_rules"])),
         sheets=[],
         warnings=[],
-        doubts=_questions(rows["questions"]),
-        side_questions=_questions(rows["side_questions"]),
+        doubts=_questions(rows["questions"] + (rows.get("side_questions", []) if options.tool.needs_the_side else [])),
     )
 
 

@@ -162,7 +162,7 @@ def _plan_nest(nest: Nest, options: Options, division: Sequence[int]) -> Job:
     end = {"home": start, "free": None}[search.end] if isinstance(search.end, str) else complex(*search.end)
     # A lead has a length of its own, and offsets that collide no longer lie inside each other.
     is_plain = not (tool.moves_the_ends or tool.avoid_loose or tooling.notices or nest.common_lines)
-    is_plain &= not (tooling.joins.is_choosy.any() or (tool.needs_the_side and nest.side_questions))
+    is_plain &= not tooling.joins.is_choosy.any()
     is_plain &= search.objective == "sum" and not len(nest.extra_pairs)
     is_plain &= not any(cut.kerf is not None or cut.side for cut in nest.cuts)
     crossed = reduction.crossed_anyway(nest, tooling.loops, tooling.is_free & is_plain, precedence, end)

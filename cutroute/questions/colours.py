@@ -56,7 +56,7 @@ def colours(evidence: Evidence, about_stock: Sequence[Question]) -> Questions:
         asked = [one._replace(flag=_SKIP, sign="looks like a template") if one.name == frame else one for one in asked]
     if not asked:
         return
-    names = [evidence.selectors(colour.items, [f"colour:{colour.name}"]) for colour in asked]
+    names = [evidence.selectors(colour.items, [f"colour:{colour.name}"], evidence.asked_about) for colour in asked]
     first = tuple(colour.flag for colour in asked)
     plans = [first, (_MARK,) * len(asked), tuple(_SKIP if flag == _MARK else flag for flag in first)]
     if len(asked) <= 3:
@@ -110,8 +110,12 @@ def _outermost(evidence: Evidence, is_stock_in_doubt: bool) -> tuple[list[int], 
     held = [cut for root in roots for cut in survey.contours_in(root)]
     deeper = [cut for part in held for cut in survey.contours_in(part)]
     inner, outer = ({_hue(evidence, cut) for cut in cuts} for cuts in (held + deeper, roots))
-    is_covered = survey.areas[held].sum() > _COVERED_LIKE_STOCK * survey.areas[roots].sum()
-    return (held, roots) if inner.isdisjoint(outer) and (is_covered or "red" in inner) else (roots, [])
+    share = survey.areas[held].sum() / (survey.areas[roots].sum() or 1)
+    return (
+        (held, roots)
+        if inner.isdisjoint(outer) and share > _COVERED_LIKE_STOCK / (3 if "red" in inner else 1)
+        else (roots, [])
+    )
 
 
 def _other_colours(evidence: Evidence, main: str, outermost: list[int], frames: list[int]) -> list[_Colour]:
@@ -143,13 +147,14 @@ def _other_colours(evidence: Evidence, main: str, outermost: list[int], frames: 
             flag = _OF_BOXES_PY.get(name, _MARK)
         elif sign:
             flag = _MARK if is_on_parts else _SKIP
+        elif main == "red" and name in ("blue", "green") and is_on_parts:  # the convention of most cutting services
+            flag = _MARK
         elif not set(cuts).isdisjoint(outermost) or (survey.circles[1][cuts] <= SCREW_HOLE_MM * evidence.mm).all():
             flag = _CUT
         elif not is_on_parts:
             flag = _SKIP
-        else:  # one colour is often that of the holes, but beside red, blue and green are for engraving
-            flag = _MARK if has_holes or (main == "red" and name in ("blue", "green")) else _CUT
-            has_holes |= flag == _CUT
+        else:  # one colour is often that of the holes
+            flag, has_holes = _MARK if has_holes else _CUT, True
         found.append(_Colour(name, items, sign, flag))
     return found
 

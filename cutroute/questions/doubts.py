@@ -19,7 +19,6 @@ class Doubts(NamedTuple):
 
     found: list[tuple[Question, set[int]]]
     first_changes_all: bool
-    about_sides: list[Question]
     notices: list[Notice]
 
 
@@ -30,17 +29,18 @@ def doubts_about(nest: Nest, stock: SheetChoice) -> Doubts:
     about_size = about_size or list(size.unstated(evidence))
     about_stock = list(frames.stock(evidence))
     rules = [styles.layers_of_references, styles.layer_names, styles.broken_lines, styles.unplotted]
-    rules += [partial(colours.colours, about_stock=about_stock), bounds.off_the_page]
+    rules += [bounds.off_the_page, partial(colours.colours, about_stock=about_stock)]
     rules += [shapes.missing, shapes.clipped, shapes.uncut_areas, shapes.tilted, fills.fills]
     rules += [plain.labels] if about_stock else [plain.layers_within, plain.labels]
     others = [question for rule in rules for question in rule(evidence)]
     can_wait = bool(about_stock and others) and (evidence.has_template or frames.rests_on_doubted_lines(evidence))
-    rules = [frames.title_block, contours.double_edges, contours.knots, contours.false_closings]
+    doubled = list(contours.double_edges(evidence))
+    others, can_wait = others + doubled, can_wait or bool(doubled)  # both edges of a stroke look like a double border
+    rules = [frames.title_block, contours.knots, contours.false_closings]
     if not about_stock:  # these depend on what is a part and what a hole
         rules += [bounds.across_the_window, bounds.off_the_stock, frames.blank, frames.side_views, lines.centre_marks]
-        rules += [contours.countersinks, *([] if others else plain.TESTS)]
+        rules += [contours.countersinks, lines.open_outlines, *([] if others else plain.TESTS)]
     others += [question for rule in rules for question in rule(evidence)]
     first = about_size[:1] + ([] if can_wait else about_stock)
-    about_sides = [] if about_stock else list(lines.open_outlines(evidence))
     found = [(question, evidence.items_asked.get(question.message, set())) for question in first + others]
-    return Doubts(found, bool(first), about_sides, evidence.notices)
+    return Doubts(found, bool(first), evidence.notices)

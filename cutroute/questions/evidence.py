@@ -12,7 +12,7 @@ from cutroute.contours.sheet import SheetChoice
 from cutroute.errors import Answer, Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.readers.drawing import Extra, Nature, Style
-from cutroute.selection.descriptions import handles_of, selectors_for
+from cutroute.selection.descriptions import by_place, handles_of, selectors_for
 from cutroute.selection.placement import Placer
 from cutroute.selection.selection import Piece, Role
 
@@ -120,22 +120,18 @@ class Evidence:
         at = getattr(self.matcher.items[item], "at", None)
         return None if at is None else at * self.scale
 
-    def selectors(self, suspects: Mask, preferred: Sequence[str] = ()) -> list[str]:
-        """Return few and plain selectors that match the suspects and nothing else that is cut.
+    def selectors(self, suspects: Mask, preferred: Sequence[str] = (), also: Mask | None = None) -> list[str]:
+        """Return few and plain selectors that match the suspects, may match `also`, and match no other cut.
 
         Where they would be too many to paste, they cover only some of the suspects, and the next question takes the
         rest.
         """
-        found = selectors_for(self.matcher, suspects, self.is_cut & ~suspects, preferred, by_place=True)
+        spared = self.is_cut & ~(suspects if also is None else suspects | also)
+        found = selectors_for(self.matcher, suspects, spared, preferred, may_name_places=True)
+        if len(found) > 3 and not suspects[self.matcher.lines :].any():
+            found = min(found, by_place(self.matcher, suspects, spared), key=len)
         fitting = int((np.cumsum([len(one) + 1 for one in found]) <= _LONGEST_NAMES).sum())
         return found[: max(fitting, 1)]
-
-    def _to_confirm(self, suspects: Mask, selectors: list[str]) -> list[str]:
-        """It does no harm to confirm again what is settled, and that may take fewer words."""
-        if len(selectors) < 3:
-            return selectors
-        wider = selectors_for(self.matcher, suspects, self.unsettled(self.is_cut) & ~suspects, by_place=True)
-        return min(selectors, wider, key=len)
 
     def handles(self, suspects: Mask) -> list[str]:
         return handles_of(self.matcher, suspects)
@@ -156,7 +152,8 @@ class Evidence:
         named = {word.casefold() for word in self.options.cut}
         selectors = [word for word in self.selectors(suspects, preferred) if word.casefold() not in named]
         if selectors:
-            names = {"--confirm": self._to_confirm(suspects, selectors)}
+            # It does no harm to confirm again what is settled, and that may take fewer words.
+            names = {"--confirm": self.selectors(suspects, preferred, self._settled)} if len(selectors) > 2 else {}
             self.settle(suspects, message)
             answers = [Answer(MEANINGS[flag], [flag, ",".join(names.get(flag, selectors))]) for flag in flags]
             yield Question(code, message, self.place(suspects), [*first, *answers])

@@ -1,4 +1,4 @@
-"""The questions about a drawing that arise only with a certain kerf, lead or machine."""
+"""The questions about a drawing that arise only with a certain machine."""
 
 import math
 from collections.abc import Iterator
@@ -17,11 +17,10 @@ _NARROWEST_KERF_MM = {False: 0.03, True: 0.3}  # by whether the tool is a torch 
 
 
 def tool_questions(nest: Nest, options: Options, machine: Machine | None) -> list[Question]:
-    about_sides = nest.side_questions if options.tool.needs_the_side else []
     if machine is None:
-        return about_sides
+        return []
     about_sizes = [*_implausible_size(nest, machine), *_implausible_kerf(nest, options, machine)]
-    return [*about_sides, *about_sizes, *_powers_not_set(nest, options, machine.for_job(options))]
+    return [*about_sizes, *_powers_not_set(nest, options, machine.for_job(options))]
 
 
 def _implausible_kerf(nest: Nest, options: Options, machine: Machine) -> Iterator[Question]:

@@ -15,6 +15,7 @@ from cutroute.selection.selectors import is_like, spelt
 _SPECK_MM = 8.0  # a smaller part in a hole is more likely the inside of a letter
 _CRUMB_MM = 3.0  # a smaller part is no part, wherever it lies
 _LETTER_MM = 30.0
+_FOR_SLITS = re.compile(r"slit|hinge", re.IGNORECASE)
 _ARTWORK = re.compile(r"logo|art|decor|graphic|image|text|label|name|number", re.IGNORECASE)
 
 
@@ -98,6 +99,7 @@ def _fills_among_lines(evidence: Evidence) -> Questions:
 def _open_lines(evidence: Evidence) -> Questions:
     """A line that is part of no contour is a slit, a score line or a stray."""
     survey, cuts = evidence.survey, evidence.lone_lines
+    cuts = cuts[np.array([not _FOR_SLITS.search(survey.cuts[cut].layer) for cut in cuts.tolist()], bool)]
     inner, outer = cuts[evidence.is_in_metal[cuts]], cuts[~evidence.is_in_metal[cuts]]
     is_ruled = [len(survey.cuts[cut].path) == 1 for cut in inner.tolist()]
     is_small = survey.sizes[inner].max(axis=1) < _SPECK_MM * evidence.mm

@@ -21,7 +21,7 @@ _MOST_ANSWERS = 14
 
 def with_its_question(nest: Nest, first: Doubts, doubts_after: Callable[[list[str]], Doubts]) -> Nest:
     """Return a nest with its question, unless it is plain. `doubts_after` reads it again with some more options."""
-    nest = replace(nest, side_questions=first.about_sides, warnings=nest.warnings + first.notices)
+    nest = replace(nest, warnings=nest.warnings + first.notices)
     if not first.found:
         return nest
     may_read_again = not nest.options.as_drawn and len(nest.selection.roles if nest.selection else ()) <= _MOST_ITEMS
@@ -40,8 +40,8 @@ def with_its_question(nest: Nest, first: Doubts, doubts_after: Callable[[list[st
         )
         for one, items in taken
     ]
-    told = dict.fromkeys([*points, *(one.notice for one, _ in first.found)])
-    return replace(nest, doubts=[question], doubted=doubted, warnings=[*nest.warnings, *told])
+    left = [one.notice for one, _ in first.found[len(taken) :] if one.code not in {point.code for point in points}]
+    return replace(nest, doubts=[question], doubted=doubted, warnings=[*nest.warnings, *points, *left])
 
 
 Taken = list[tuple[Question, set[int]]]

@@ -75,7 +75,10 @@ def unstated(evidence: Evidence) -> Questions:
         has_tiny_holes = (evidence.survey.circles[1] < 0.8).any()
         names = ["in", "mm"] if longest < 20 or has_tiny_holes else ["mm", "in"]
         answers = [
-            Answer(f"it is in {name}, and {longest * BY_NAME[name].mm:.4g} mm long", ["--units", name])
+            Answer(
+                f"it is in {'inches' if name == 'in' else name}, and {longest * BY_NAME[name].mm:.4g} mm long",
+                ["--units", name],
+            )
             for name in names
         ]
         yield Question("unit-unknown", "the file states no usable unit, and could be in mm or in inches", None, answers)

@@ -9,7 +9,7 @@ from cutroute.questions.evidence import MARK_FIRST, SKIP_FIRST, Evidence, Questi
 from cutroute.selection.selectors import is_like, spelt
 
 _NOT_A_CUT = re.compile(
-    r"(?<![a-z])(bend|fold|etch|mark|cent(re|er)|engrav|scor(e|ing)|scribe|pocket|construction|dimension|title"
+    r"(?<![a-z])(bend|fold|etch|mark|cent(re|er)|engrav|scor(e|ing)|scribe|pocket|construction|dimension|title|template"
     r"|no[ _-]?(print|cut)|do[ _-]?not[ _-]?cut)|\d ?mm[ _-]?deep"
 )
 _FOR_MARKS = re.compile(r"(?<![a-z])(etch|mark|engrav|scor|scribe)")

@@ -17,11 +17,11 @@ _FEW = 4  # handles, which are no longer than a rectangle
 
 
 def selectors_for(
-    matcher: Matcher, wanted: Mask, spared: Mask, preferred: Sequence[str] = (), by_place: bool = False
+    matcher: Matcher, wanted: Mask, spared: Mask, preferred: Sequence[str] = (), may_name_places: bool = False
 ) -> list[str]:
     """Return few and plain selectors that match all the `wanted` items, and none of the `spared`.
 
-    `by_place` allows rectangles and sizes.
+    `may_name_places` allows rectangles and sizes.
     """
     trials = list(preferred)
     for number in np.unique(matcher.style_of[wanted])[:_MOST_STYLES]:
@@ -35,8 +35,8 @@ def selectors_for(
         if (matched & left).any() and not (matched & spared).any():
             chosen.append(selector)
             left &= ~matched
-    if by_place:
-        places = _by_place(matcher, left, spared)
+    if may_name_places:
+        places = by_place(matcher, left, spared)
         return chosen + ((len(places) > _FEW and _by_size(matcher, left, spared, trials)) or places)
     return chosen + _by_handle(matcher, left, spared)
 
@@ -69,7 +69,7 @@ def _by_handle(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
     return found
 
 
-def _by_place(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
+def by_place(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
     """Return the rectangle around some items or, if that holds too much, divide them at their widest gap."""
     handles, boxes = handles_of(matcher, wanted), matcher.measures.boxes[wanted] if wanted.sum() > _FEW else None
     if boxes is None or len(handles) <= _FEW or not np.isfinite(boxes).all():
@@ -89,7 +89,7 @@ def _by_place(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
     place, axis = np.unravel_index(gaps.argmax(), gaps.shape)
     first = np.zeros_like(wanted)
     first[np.flatnonzero(wanted)[order[: edge + place + 1, axis]]] = True
-    return _by_place(matcher, first, spared) + _by_place(matcher, wanted & ~first, spared)
+    return by_place(matcher, first, spared) + by_place(matcher, wanted & ~first, spared)
 
 
 def handles_of(matcher: Matcher, items: Mask) -> list[str]:

@@ -100,7 +100,6 @@ def _plan_view(plan: Plan) -> View:
         "forecast": summary.feasibility_words(forecast(job)),
         "questions": [_question(question, flat) for question in answerable(job.questions)],
         "warnings": _warnings(warnings, flat),
-        "partQuestions": [_question(one, flat) for one in nest.side_questions if one not in job.questions],
         "groups": _groups(plan),
         "targets": _targets(plan),
         "noGcode": _why_no_gcode(job, job.questions),

@@ -48,7 +48,12 @@ def test_the_summary(cli):
 
 
 def test_warnings_are_grouped_in_the_terminal_and_whole_in_json(cli, dxf):
-    result = cli("check", dxf(lambda space: [space.add_line((0, 30 * y), (9, 30 * y)) for y in range(20)]), "--json")
+    result = cli(
+        "check",
+        dxf(lambda space: [space.add_line((0, 30 * y), (9, 30 * y)) for y in range(20)]),
+        "--json",
+        "--confirm=0",
+    )
     assert (result.err.count("\n"), "39 more" in result.err, len(result.reports[0]["warnings"])) == (1, True, 40)
 
 

@@ -133,7 +133,7 @@ def two_plates(space):
         ("0", lambda s: box(s, 5, 5, 200, 75), "auto", False, ["sheet-doubtful"]),
         ("0", lambda s: [s.add_circle((x, 40), r) for x in (40, 90) for r in (5, 9)], "auto", False, ["countersink"]),
         ("0", lambda s: s.add_circle((40, 40), 5), "outer", True, []),
-        ("SHEET", two_plates, "none", False, []),
+        ("SHEET", two_plates, "none", False, ["layer-within"]),
     ],
 )
 def test_the_sheet(read, layer, inside, option, is_sheet, warnings):

@@ -68,7 +68,7 @@ def test_roles_and_answers_travel_with_the_parts(cli, dxf, tmp_path):
         space.add_line((60, 0), (60, 60), dxfattribs={"layer": "BEND", "color": 1})
 
     words = "layout", SAMPLES / "laser" / "coaster.svg:2", dxf(folded), "--stock=300x250", "--time=0.3", "-o", "a.dxf"
-    assert "--mark colour:black,colour:blue" in cli(*words).err
+    assert "--mark colour:blue,colour:black" in cli(*words).err
     assert cli(*words, "--mark=colour:blue", "--fill=colour:black", "--set=BEND@dashes=3:2,power=50%").status == 0
     nest = cutroute.read(tmp_path / "a.dxf")
     kinds = [(cut.is_shallow, cut.holes is not None, cut.dashes) for cut in nest.cuts if cut.mark]

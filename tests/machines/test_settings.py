@@ -48,6 +48,7 @@ def program(cli, dxf, tmp_path):
         usual = {"linuxcnc": ["--feed=1500"], "grbl": ["--feed=600"], "plasma": ["--feed=2500", "--switch-travel=0"]}
         stated = [*usual.get(machine, []), *["--feed=600"] * (machine in ("armed.toml", "fan.toml"))]
         stated += ["--kerf=0", "--lead-in=0"] * (draw is not None and not machine.startswith(("shop", "q.")))
+        stated += ["--confirm=0"] * (draw is hinge)
         result = cli(*command, "--machine", machine, *stated, *options, "-o", "a.ngc", "--json")
         if result.status:
             return SimpleNamespace(status=result.status, err=result.err)

@@ -89,7 +89,7 @@ def random_sheet(seed: int) -> Sheet:
         return [(point * turn + 200 + 30j, bulge) for point, bulge in outline]
 
     options = {
-        "kerf": kerf,
+        "kerf": f"{kerf}mm",
         "lead_in": chance.choice([0, 2, 4, 8]),
         "lead_style": chance.choice(["line", "arc"]),
         "lead_out": chance.choice([0, 0, 2]),
@@ -124,6 +124,7 @@ def outcome(seed: int, folder: Path) -> tuple[str, str]:
     """
     sheet = random_sheet(seed)
     draw(sheet, folder / "job.dxf")
+    kerf = float(sheet.options["kerf"].removesuffix("mm"))
     options, nest = sheet.options, cutroute.read(folder / "job.dxf", sheet="none", confirm="*")
     route = cutroute.route(nest, start=(0, 0), method="heuristic", feed=600, origin="drawing", **options)
     assert route.verified is not None
@@ -134,10 +135,10 @@ def outcome(seed: int, folder: Path) -> tuple[str, str]:
         codes = {question.answers[-1].options[1] for question in stop.questions}
         cutroute.save(route, folder / "job.nc", accept=codes)
     text = (folder / "job.nc").read_text()
-    views = [judged(text, 0j, sheet.parts, options["kerf"], options["tabs"], wall) for wall in (0, _WALL)]
+    views = [judged(text, 0j, sheet.parts, kerf, options["tabs"], wall) for wall in (0, _WALL)]
     surely, perhaps = set(views[0].faults) & set(views[1].faults), set(views[0].faults) | set(views[1].faults)
     crossings = [view.crossings for view in views]
-    shares_an_edge = bool(options["kerf"]) and _share_an_edge(sheet.parts)
+    shares_an_edge = bool(kerf) and _share_an_edge(sheet.parts)
     agrees = {
         "header": set(re.findall(r"ACCEPTED ([a-z-]+)", text)) == codes,
         "faults": bool(perhaps & _GRAVE) if codes & _GRAVE else surely <= codes,

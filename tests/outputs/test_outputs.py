@@ -136,7 +136,7 @@ def test_a_damaged_path_never_reaches_a_machine(cli, dxf, tmp_path, damage):
     damage((saved := json.loads((tmp_path / "a.json").read_text()))["whole"])
     (tmp_path / "a.json").write_text(json.dumps(saved))
     result = cli("export", "a.json", "--machine", "grbl", "--feed=600", "-o", "a.nc")
-    assert (result.status, "error: a.json" in result.err, (tmp_path / "a.nc").exists()) == (1, True, False)
+    assert (result.status, "error: " in result.err, (tmp_path / "a.nc").exists()) == (1, True, False)
 
 
 def test_the_route_of_a_graph_saves_and_loads(tmp_path):

@@ -52,7 +52,7 @@ def awkward(space):
 
 @pytest.mark.parametrize("options", [{}, {"kerf": 0.3, "lead_in": 2}])
 def test_grbl_rules(read, brackets, tmp_path, options):
-    for nest in brackets, read(awkward):
+    for nest in brackets, read(awkward, confirm="*"):
         cutroute.save(
             cutroute.route(nest, **options, method="heuristic"),
             tmp_path / "a.nc",
@@ -164,5 +164,16 @@ def test_marks_are_never_made_with_the_settings_for_cutting(cli, tmp_path):
 
 
 def test_a_guessed_unit_is_said_in_the_terminal_and_the_program(cli, dxf, tmp_path):
-    assert "mm is a guess" in cli("route", dxf(plate, units=0), "--machine", "grbl", "--feed=600", "-o", "a.nc").err
+    assert (
+        "mm is a guess"
+        in cli(
+            "route",
+            dxf(lambda space: (plate(space), plate(space, 120)), units=0),
+            "--machine",
+            "grbl",
+            "--feed=600",
+            "-o",
+            "a.nc",
+        ).err
+    )
     assert "unit is a guess" in (tmp_path / "a.nc").read_text()

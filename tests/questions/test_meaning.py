@@ -74,15 +74,15 @@ def test_no_first_answer_marks_the_outline(svg):
     assert marked(first_answer(nest)) == set()
 
 
-def test_plain_holes_in_other_colours_are_cut_and_the_summary_says_so(svg, cli, tmp_path):
+def test_plain_holes_in_other_colours_are_proposed_as_cuts_and_the_summary_says_so(svg, cli, tmp_path):
     holes = '<circle cx="30" cy="30" r="2" stroke="lime"/><circle cx="60" cy="30" r="3" stroke="purple"/>'
-    assert asked(svg(PART + holes)) == asked(svg(PART + square(20, "blue"))) == []
+    assert marked(first_answer(svg(PART + holes))) == marked(first_answer(svg(PART + square(20, "blue")))) == set()
     assert "black and blue are both cut through" in cli("check", tmp_path / "a.svg").out
 
 
 def test_boxes_py_has_fixed_colours(svg):
     body, signed = PART + '<path d="M20 80v10" stroke="blue"/>', "<!-- Created with Boxes.py -->"
-    assert asked(svg(body, before=signed)) == []
+    assert marked(first_answer(svg(body, before=signed))) == set()
     nest = first_answer(svg(body + square(40, "cyan") + square(60, "red"), before=signed))
     assert (marked(nest), len(nest.cuts)) == ({0x00FFFF}, 3)
 
@@ -116,14 +116,14 @@ def test_a_late_signature_gives_the_size_and_a_guess_is_in_the_program(svg, tmp_
     assert length(signed) == pytest.approx(400 * 25.4 / 72)
     for options, is_guess in ({}, True), ({"width": "2in"}, False):
         nest = svg(PART, 'viewBox="0 0 200 200"', **options)
-        cutroute.save(cutroute.route(nest), tmp_path / "a.nc", machine="grbl", feed=600)
+        cutroute.save(cutroute.route(nest), tmp_path / "a.nc", machine="grbl", feed=600, as_drawn=True)
         assert ("WARNING the size is a guess" in (tmp_path / "a.nc").read_text()) == is_guess
     assert length(nest) == pytest.approx(4 * 50.8)
 
 
-def test_the_width_is_that_of_all_visible_lines(svg):
+def test_the_width_is_that_of_what_is_cut(svg):
     body = '<circle cx="50" cy="50" r="10"/><circle id="far" cx="80" cy="50" r="10"/>'
-    assert length(svg(body, width=100, skip="handle:far")) == pytest.approx(40 * math.pi)
+    assert length(svg(body, width=100, skip="handle:far")) == pytest.approx(100 * math.pi)
     with pytest.raises(cutroute.OptionError, match="--width and --scale"):
         svg(body, width=100, scale=2)
 
@@ -154,7 +154,7 @@ def test_a_window_through_a_part_is_asked_about(dxf, is_loose):
     nest = dxf(draw, window=(-300, -1, 50, 70))
     assert asked(nest) == ["window-splits"]
     assert [shape(cutroute.answer(nest, a))[:2] for a in nest.questions[0].answers[:2]] == [(4, 0), (2, 0)]
-    assert all(asked(cutroute.answer(nest, answer)) == [] for answer in nest.questions[0].answers)
+    assert all("window-splits" not in asked(cutroute.answer(nest, answer)) for answer in nest.questions[0].answers)
 
 
 def remnant(x, layer="SHEET"):

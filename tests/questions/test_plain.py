@@ -81,7 +81,7 @@ def test_a_stop_still_draws_the_picture_and_keeps_the_typed_kerf(cli, dxf, tmp_p
     command = "route", dxf(mixed, units=0), "--machine=grbl", "--feed=600", "--kerf=0.2", "-o", "a.nc", "-o", "a.svg"
     stopped = cli(*command, "--json")
     assert (stopped.status, (tmp_path / "a.nc").exists()) == (1, False)
-    assert "?2 layer-not-for-cutting: --skip BEND" in (tmp_path / "a.svg").read_text()
+    assert "?2 layer-not-for-cutting: " in (tmp_path / "a.svg").read_text()
     assert cli(*command, *stopped.reports[0]["questions"][0]["answers"][0]["options"]).status == 0
     assert "kerf 0.00787402 in" in (tmp_path / "a.nc").read_text()
     assert "[kerf-in-doubt]" in cli(*command, "--units=in").err

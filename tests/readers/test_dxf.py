@@ -261,7 +261,7 @@ def test_a_clipped_block_is_reported(read):
         in_block()(space)
         XClip(space[0]).set_block_clipping_path([(0, 0), (20, 20)])
 
-    assert codes(read(draw)) == ["clipped-block"]
+    assert codes(read(draw)) == ["clipped-block", "open-line"]
 
 
 def test_mutated_files_never_crash_the_reader():

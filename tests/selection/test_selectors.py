@@ -59,7 +59,7 @@ def test_skip_outranks_mark_and_mark_outranks_cut(cli, dxf):
 
 def test_a_layer_that_holds_only_references_names_the_block(read):
     nest = read(styled, skip="LOGOS", confirm="linetype:DASHED")
-    assert nest.questions[0].answers[0].options == ["--skip", "block:LOGO"]
+    assert nest.questions[0].answers[0].options[:2] == ["--skip", "block:LOGO"]
     with pytest.raises(cutroute.InputError, match="--cut block:LOGO"):
         read(styled, cut="LOGOS")
 

@@ -95,10 +95,9 @@ def test_a_grid_of_abutting_parts_is_cut_once_and_from_the_middle(cut, cli, kerf
     assert "shared edges once saves 300.0 mm" in cli("route", job.route.job.subject.source.name).out
 
 
-def test_an_outline_that_is_wide_open_asks_only_when_its_side_matters(dxf, cli):
+def test_an_outline_that_is_wide_open_is_asked_about(dxf, cli):
     path = dxf(lambda space: (lines(space, (0, 0), (100, 0), (100, 60), (0, 60)), space.add_circle((50, 30), 10)))
     command = "route", path, "--machine", "grbl", "--feed=600", "-o", "a.nc"
-    assert cli(*command).status == 0
     (question,) = cli(*command, "--kerf", 1, "--json").reports[0]["questions"]
     assert question["code"] == "open-outline"
     assert cli(*command, "--kerf", 1, *question["answers"][0]["options"]).status == 0

@@ -190,7 +190,7 @@ def overlapping(space):
 
 
 def test_a_spoiled_part_stops_the_gcode_until_it_is_answered(cli, dxf, tmp_path):
-    command = "route", dxf(overlapping), "--machine", "grbl", "--feed=600", "--pierce", "start"
+    command = "route", dxf(overlapping), "--confirm=0", "--machine", "grbl", "--feed=600", "--pierce", "start"
     stopped = cli(*command, "-o", "a.nc", "--json")
     question = stopped.reports[0]["questions"][0]
     assert (stopped.status, question["code"], (tmp_path / "a.nc").exists()) == (1, "part-bitten", False)
@@ -205,7 +205,7 @@ def test_a_spoiled_part_stops_the_gcode_until_it_is_answered(cli, dxf, tmp_path)
 
 
 def test_python_stops_at_a_spoiled_part_too(read, tmp_path):
-    route = cutroute.route(read(overlapping), pierce="start")
+    route = cutroute.route(read(overlapping, confirm="0"), pierce="start")
     with pytest.raises(cutroute.QuestionError, match="already loose"):
         cutroute.save(route, tmp_path / "a.nc", machine="grbl", feed=600)
     assert isinstance(cutroute.answer(route.job.subject, route.questions[0].answers[-1]), cutroute.Nest)

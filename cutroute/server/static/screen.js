@@ -27,7 +27,7 @@ export class Screen {
   show(view, { refit = false, showsRoute = viewer.picture === this.player } = {}) {
     const [hadQuestion, before] = [byId("questions").contains(document.activeElement), tab.view];
     const change = (what) => this.on.change(view, { change: what });
-    const shown = isPartShown() ? { ...view, route: null, questions: [...view.questions, ...view.partQuestions] } : view;
+    const shown = isPartShown() ? { ...view, route: null } : view;
     tab.view = shown;
     this.player?.setPlaying(false);
     this.chooser = new Chooser(viewer, shown, change);

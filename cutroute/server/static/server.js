@@ -57,7 +57,7 @@ export class Job {
   async view(action, message) {
     const view = await (await this.ask(action, message)).json();
     const { name, choices, ofTheDrawing, cutsSeveralColours } = view;
-    Object.assign(this, { name, choices, ofTheDrawing, cutsSeveralColours, questions: view.questions.length + view.partQuestions.length });
+    Object.assign(this, { name, choices, ofTheDrawing, cutsSeveralColours, questions: view.questions.length });
     return view;
   }
 
