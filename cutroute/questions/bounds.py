@@ -100,4 +100,6 @@ def off_the_page(evidence: Evidence) -> Questions:
     is_off = ((boxes[:, :2] > (size.real + slack, size.imag + slack)) | (boxes[:, 2:] < -slack)).any(axis=1)
     if not is_off.all():
         message = "some shapes lie wholly off the page, where a browser hides them, but would be cut"
-        yield from _ask_about_whole_parts(evidence, "off-page", message, roots[is_off].tolist())
+        is_a_draft = survey.areas[roots[is_off]].sum() <= survey.areas[roots[~is_off]].sum()  # else the page is ignored
+        for question in _ask_about_whole_parts(evidence, "off-page", message, roots[is_off].tolist()):
+            yield question._replace(answers=question.answers[:: 1 if is_a_draft else -1])

@@ -145,7 +145,7 @@ def _other_colours(evidence: Evidence, main: str, outermost: list[int], frames: 
         )
         if is_boxes_py:
             flag = _OF_BOXES_PY.get(name, _MARK)
-        elif sign:
+        elif sign or (name == "white" and any(one.sign == _FILLED for one in found)):  # the gaps in a filled picture
             flag = _MARK if is_on_parts else _SKIP
         elif main == "red" and name in ("blue", "green") and is_on_parts:  # the convention of most cutting services
             flag = _MARK

@@ -104,7 +104,8 @@ def _one_sheet(evidence: Evidence) -> Questions:
         clues = Clues(survey)
         why = next(filter(None, map(clues.why_stock, roots)), "it holds what looks like one")
         message = f"a contour may be the sheet or a frame, as {why}; cut as a part, {_WRONG_SIDE}"
-        yield Question("sheet-doubtful", message, at, [as_stock, _they_are_parts(evidence, suspects, "it is a part")])
+        answers = [as_stock, _they_are_parts(evidence, suspects, "it is a part")]
+        yield Question("sheet-doubtful", message, at, answers[::-1] if edge.style.is_solid else answers)  # as painted
 
 
 def blank(evidence: Evidence) -> Questions:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import shapely
 
+from cutroute import text
 from cutroute.arrays import Indices
 from cutroute.geometry.neighbours import linked_groups
 from cutroute.questions.colours import CUT_LAYER, sign_of_engraving
@@ -64,13 +65,20 @@ def layers_within(evidence: Evidence) -> Questions:
         around = survey.found.parent[number]
         if evidence.is_in_metal[number] and around >= 0 and not cut.mark and cut.layer != survey.cuts[around].layer:
             by_layer.setdefault(cut.layer, []).append(number)
+    by_flags = dict[tuple[str, ...], list[str]]()
     for layer, cuts in by_layer.items():
         if not CUT_LAYER.search(layer) and not any(is_like(layer, word) for word in evidence.named_layers):
-            flags = MARK_FIRST if _ARTWORK.search(layer) or sign_of_engraving(evidence, cuts) else CUT_FIRST
-            message = f"layer {layer!r} lies inside the parts of another, and would be cut through"
-            has_parts = any(survey.cuts[cut].layer == layer for cut in evidence.outermost)
-            suspects = evidence.items_of(cuts) if has_parts else evidence.is_cut & evidence.matcher.on_layer(layer)
-            yield from evidence.ask("layer-within", message, suspects, [spelt(layer)], flags)
+            is_artwork = _ARTWORK.search(layer) or sign_of_engraving(evidence, cuts)
+            by_flags.setdefault(MARK_FIRST if is_artwork else CUT_FIRST, []).append(layer)
+    of_parts = {survey.cuts[cut].layer for cut in evidence.outermost}
+    for flags, layers in by_flags.items():
+        suspects = evidence.items_of(cut for layer in layers for cut in by_layer[layer])
+        for layer in set(layers) - of_parts:
+            suspects |= evidence.is_cut & evidence.matcher.on_layer(layer)
+        message = (
+            f"layer {text.listing(map(repr, layers), 4)} lies inside the parts of another, and would be cut through"
+        )
+        yield from evidence.ask("layer-within", message, suspects, [spelt(layer) for layer in layers], flags)
 
 
 def _dividing_lines(evidence: Evidence) -> Questions:
