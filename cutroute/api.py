@@ -27,7 +27,7 @@ from cutroute.options.signatures import listing_options
 from cutroute.outputs import files, formats
 from cutroute.problem.criterion import Criterion, Step
 from cutroute.problem.job import Job
-from cutroute.problem.model import Model, model_of
+from cutroute.problem.model import Model, model_of, unreduced
 from cutroute.readers import source
 from cutroute.readers.instance import Instance, from_graph
 from cutroute.saved import as_saved, reopen
@@ -142,9 +142,10 @@ def route(
     """Find the cutting order with the least idle travel, and check the program that it gives.
 
     A graph needs `costs`, with a row for each of its cuts' `points`, and perhaps a last one for the depot; `inf`
-    forbids a move. `step(cost, origin, target, left)` may give each move's real cost. `pairs` are further address pairs
-    (earlier, later) of a nest. `machine` is a built-in name or the path of a profile. `progress(stage, share)` is
-    called now and then. Ctrl-C raises Interrupted, which carries the best route so far.
+    forbids a move. `step(cost, origin, target, left)` may give each move's real cost; for a nest, its rows are those of
+    `model`. `pairs` are further address pairs (earlier, later) of a nest. `machine` is a built-in name or the path of a
+    profile. `progress(stage, share)` is called now and then. Ctrl-C raises Interrupted, which carries the best route so
+    far.
 
     >>> route = cutroute.route(cutroute.read("dxf_samples/brackets.dxf"), kerf="0.2mm", machine="grbl")
     >>> route.verified.parts, route.certificate.gap < 0.001
@@ -271,7 +272,9 @@ def _job(subject: Nest | Instance, machine: Machine | None, given: Keywords, ste
     if step is None:
         return job
     if job.geometry is not None:
-        raise OptionError("step goes with a graph; cutroute.model(nest) gives one, with its costs")
+        job = unreduced(job)
+    from cutroute.solvers.criteria.solver import dense_costs
     from cutroute.solvers.criteria.steps import with_step
 
-    return replace(job, criterion=with_step(job.criterion or Criterion(), step, job.problem))
+    timed = replace(job.problem, matrix=dense_costs(job)) if job.geometry else job.problem
+    return replace(job, criterion=with_step(job.criterion or Criterion(), step, timed))

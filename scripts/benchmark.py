@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import click
-from benchmarks import didp, exact, peers, polygons, scale, shares
+from benchmarks import depth, didp, exact, peers, polygons, scale, shares
 
 
 def _files(_context: object, _parameter: object, paths: tuple[Path, ...]) -> list[Path]:
@@ -21,6 +21,7 @@ benchmark.command("criteria")(FILES(exact.criteria))
 benchmark.command("didp")(FILES(didp.compare))
 benchmark.command("peers")(FILES(PLOT(peers.compare)))
 benchmark.command("shares")(FILES(POINTS(PLOT(shares.lists_against_work))))
+benchmark.command("depth")(PLOT(depth.study))
 benchmark.command("latency")(FILES(scale.latency))
 benchmark.command("polygons")(polygons.certify)
 benchmark.command("tiling")(FILES(scale.tiling))

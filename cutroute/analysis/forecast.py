@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from cutroute import text
 from cutroute.analysis import speed
 from cutroute.analysis.cost import Cost, Limits, cost_range, dp_cost, process_memory
 from cutroute.analysis.counts import Counts, count
+from cutroute.analysis.subtrees import Subtrees, subtrees
 from cutroute.errors import TooLargeError
 from cutroute.problem.job import Job, plan
 
@@ -26,6 +28,7 @@ class Verdict:
     reason: str
     advice: tuple[str, ...]
     milliseconds: int = field(repr=False)
+    exceeds: tuple[str, ...] = field(repr=False)  # the limits that it breaks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +45,15 @@ class Forecast(Counts):
     dp: Verdict
     job: Job = field(repr=False)
     reduced: Counts = field(repr=False)
+
+    @cached_property
+    def subtrees(self) -> Subtrees | None:
+        return subtrees(self.job.precedence)
+
+    @property
+    def subtree_lists(self) -> list[int] | None:
+        """For each cut, the essential lists of it and all that it holds. Only a forest has them."""
+        return self.subtrees.lists if self.subtrees else None
 
     @property
     def transitions(self) -> int | None:
@@ -85,7 +97,9 @@ def verdict(job: Job, least: Cost, most: Cost, limits: Limits) -> Verdict:
         reason += " (time at a default speed, until the first route measures this machine)"
     advice = _advice(job, least, most, limits) if most.exceeds(limits) else ()
     milliseconds = most.milliseconds(limits.threads)
-    return Verdict(not advice, most.memory, most.seconds(limits.threads), reason, advice, milliseconds)
+    return Verdict(
+        not advice, most.memory, most.seconds(limits.threads), reason, advice, milliseconds, tuple(most.exceeds(limits))
+    )
 
 
 def _needs(cost: Cost, limits: Limits) -> str:

@@ -1,4 +1,4 @@
-"""What the names of layers say about stock."""
+"""What the names of layers say about stock, cuts and artwork."""
 
 import re
 
@@ -9,6 +9,11 @@ _WITH_SHEET = re.compile(
 _FRAME_LAYER = re.compile(
     r"(?<![a-z])(board|remnant|offcut|frame|border|material|bed|page|canvas|workarea)s?(?![a-z])", re.IGNORECASE
 )
+_FOR_CUTS = re.compile(
+    r"(?<![a-z])((laser)?cut|hole|slit|slot|hinge|inner|inside|interior|outer|outside|exterior|outline|profile|contour)"
+    r"|schn"
+)
+_FOR_ARTWORK = re.compile(r"(?<![a-z])(logo|art|decor|graphic|image|text|label|name|number|note)")
 _OUTSIDE_LAYER = re.compile(r"outside|outer|exterior|external", re.IGNORECASE)
 
 
@@ -27,3 +32,11 @@ def is_named_like_stock(name: str) -> bool:
 
 def is_outside_layer(name: str) -> bool:
     return bool(_OUTSIDE_LAYER.search(name))
+
+
+def is_named_for_artwork(name: str) -> bool:
+    return bool(_FOR_ARTWORK.search(words_of(name)))
+
+
+def is_named_for_cuts(name: str) -> bool:
+    return bool(_FOR_CUTS.search(words_of(name))) and not is_named_for_artwork(name)

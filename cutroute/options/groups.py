@@ -215,9 +215,7 @@ class ToolOptions:
         is_rare=True,
     )
     keep_direction: bool = _tooling(False, SWITCH, "Cut open paths the way they are drawn.", is_rare=True)
-    pierce: str = _routing(
-        "any", one_of("any", "corners", "start"), "Where a closed contour may be entered.", "any", is_rare=True
-    )
+    pierce: str = _routing("any", one_of("any", "corners", "start"), "Where a closed contour may be entered.", "any")
     avoid_loose: bool = _routing(
         False,
         SWITCH,
@@ -314,7 +312,7 @@ class SearchOptions:
         "sum", one_of("sum", "bottleneck"), "Minimise all idle travel, or the longest move.", "sum", is_rare=True
     )
     method: str = _searching(
-        "auto", one_of("auto", "dp", "heuristic"), "auto searches, then proves what it can.", "auto", is_rare=True
+        "auto", one_of("auto", "dp", "heuristic"), "auto searches, then proves what it can.", "auto"
     )
     time: float | None = _searching(
         None, _TIME, "Budget for a file, such as 30 or 2m.", "fixed effort", label="Search time", place=_FOLDED
@@ -330,9 +328,7 @@ class SearchOptions:
         needs=Needs.DRAWING,
         is_rare=True,
     )
-    memory: int | None = _searching(
-        None, _MEMORY, "Cap on memory, such as 800M or 4G.", "half of what is free", is_rare=True
-    )
+    memory: int | None = _searching(None, _MEMORY, "Cap on memory, such as 800M or 4G.", "half of what is free")
     threads: int | None = _searching(
         None,
         whole_number(1, 1024, "a whole number from 1 to 1024"),

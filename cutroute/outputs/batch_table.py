@@ -11,7 +11,17 @@ from cutroute.outputs.report import Report
 Row = dict[str, Any]
 _COMMON = ("file", "status", "contours", "open_paths", "depth", "cut_length", "units")
 _OF_A_QUOTE = ("pierces", "part_area", "stock_area", "yield", "part_weight", "stock_weight", "cost")
-_OF_CHECK = (*_COMMON, "lists", "feasible", "memory_bytes", "dp_seconds", "warnings", "error", "sheet_number")
+_OF_CHECK: tuple[str, ...] = (
+    *_COMMON,
+    "lists",
+    "feasible",
+    "memory_bytes",
+    "dp_seconds",
+    "warnings",
+    "error",
+    "sheet_number",
+)
+_OF_CHECK += ("pairs", "subproblems")
 _OF_ROUTE = (
     *_COMMON,
     "idle",
@@ -74,7 +84,15 @@ def as_text(rows: list[Row], routes: bool) -> list[list[str]]:
         figures |= {"certified_gap": text.percent_above}
         figures |= {key: show for key, show in quoted.items() if any(row.get(key) is not None for row in rows)}
     else:
-        figures |= {"lists": _short, "feasible": str, "memory_bytes": _short, "dp_seconds": _short}
+        figures |= {
+            "pairs": "{:,}".format,
+            "depth": str,
+            "lists": _short,
+            "subproblems": _short,
+            "feasible": str,
+            "memory_bytes": _short,
+            "dp_seconds": _short,
+        }
     sheets = {"sheet_number": str} if any(row.get("sheet_number") for row in rows) else {}
     figures = {"file": str, **sheets, "status": str} | figures | {"warnings": str}
     cells = [["" if row.get(key) is None else show(row[key]) for key, show in figures.items()] for row in rows]

@@ -98,6 +98,7 @@ def _forecast(forecast: Forecast) -> Report:
     counts["transitions"] = forecast.transitions
     return {name: None if value is None else text.digits(value) for name, value in counts.items()} | {
         "layers": [text.digits(lists) for lists in forecast.layers] if forecast.layers else None,
+        "subtree_lists": [text.digits(lists) for lists in forecast.subtrees.lists] if forecast.subtrees else None,
         "bounds": {name: [text.digits(end) for end in ends] for name, ends in bounds.items()} if bounds else None,
         "address_pairs": _address_pairs(forecast.job),
         "structure": forecast.structure,

@@ -9,6 +9,7 @@ from cutroute.analysis.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_b
 from cutroute.analysis.forecast import Forecast
 from cutroute.contours.nest import Nest
 from cutroute.errors import Notice, Question, answerable
+from cutroute.outputs.tree import tree_lines
 from cutroute.problem.job import Job
 from cutroute.program.finish import MOST_CUTS_UNASKED
 from cutroute.program.program import Program
@@ -60,9 +61,32 @@ def result_lines(route: Route) -> list[Line]:
 
 
 def check_summary(forecast: Forecast) -> list[Line]:
+    """The result comes first, then how the count comes about, and last what the drawing holds."""
     job = forecast.job
-    answers = job_lines(job) + feasibility_lines(forecast) + _outlook_lines(forecast)
-    return answers + sheet_lines(job) + _inventory_lines(job) + _pair_lines(job) + count_lines(forecast)
+    cuts, *to_decide = job_lines(job)
+    result = [cuts, *_list_lines(forecast), *feasibility_lines(forecast), *_outlook_lines(forecast), *to_decide]
+    return (
+        result
+        + _pair_lines(job)
+        + tree_lines(forecast)
+        + count_lines(forecast)
+        + sheet_lines(job)
+        + _inventory_lines(job)
+    )
+
+
+def _list_lines(forecast: Forecast) -> list[Line]:
+    job, lists, every = forecast.job, forecast.most.lists, 2**forecast.cuts
+    if forecast.bounds:
+        return []
+    lines = [("Lists", f"{text.count(lists)} sets of cuts can be left to make, of {text.count(every)} with no pairs")]
+    if len(job.kept) < forecast.cuts:
+        left_out = text.counted(forecast.cuts - len(job.kept), "contour")
+        both = f"{text.count(forecast.reduced.most.lists)} of the {text.count(lists)} lists"
+        lines.append(
+            ("Reduction", f"the DP visits only {both}, as it leaves out {left_out} that any route crosses anyway")
+        )
+    return lines
 
 
 def job_lines(job: Job, questions: Sequence[Question] = ()) -> list[Line]:
@@ -138,7 +162,8 @@ def _pair_lines(job: Job, most: int = 40) -> list[Line]:
 
 def feasibility_lines(forecast: Forecast) -> list[Line]:
     dp = forecast.dp
-    verdict = ("Full DP", f"{'FEASIBLE' if dp.feasible else 'NOT FEASIBLE'}: {dp.reason}")
+    excess = "take too long" if dp.exceeds != ("memory",) else "need too much memory"
+    verdict = ("Exact DP", f"FEASIBLE: {dp.reason}" if dp.feasible else f"would {excess}: it {dp.reason}")
     return [verdict, *(("Advice", advice) for advice in dp.advice)]
 
 
@@ -146,11 +171,11 @@ def feasibility_words(forecast: Forecast) -> str:
     if forecast.dp.feasible:
         memory, time = text.size(forecast.dp.memory_bytes), text.duration(forecast.dp.seconds)
         return f"The exact DP is feasible: it needs {memory} and {time}."
-    return "Route will search, and say how much shorter any route could be. The exact DP is not feasible at this size."
+    return "Route will search, and say how much shorter any route could be. The exact DP would take too long."
 
 
 def count_lines(forecast: Forecast) -> list[Line]:
-    job, cuts, size = forecast.job, forecast.cuts, forecast.most
+    job, size = forecast.job, forecast.most
     lines = [("Structure", forecast.structure)]
     if forecast.bounds:
         lines += [
@@ -158,21 +183,17 @@ def count_lines(forecast: Forecast) -> list[Line]:
             for name, (low, high) in forecast.bounds.items()
         ]
     else:
-        all_lists, points = 2**cuts, text.counted(int(job.widths.sum()), "candidate point")
+        points = text.counted(int(job.widths.sum()), "candidate point")
         lines += [
-            ("Lists", f"{text.count(size.lists)}, {text.share(size.lists, all_lists)} of the number without pairs"),
             ("Subproblems", text.count(size.subproblems)),
             ("States", f"{text.count(size.states)}, over {points}"),
             ("Transitions", text.count(size.transitions)),
         ]
-    if len(job.kept) < cuts:
-        left = f"{text.counted(len(job.kept), 'cut')} and {text.count(forecast.reduced.most.states)} states"
-        lines.append(("Reduction", f"outer contours are pierced on the way out, which leaves {left}"))
     return lines
 
 
 def _outlook_lines(forecast: Forecast) -> list[Line]:
-    job, instead = forecast.job, "route will search instead"
+    job, instead = forecast.job, "the job can still be cut: route will search instead"
     if job.criterion:
         instead += ", and claim no bound"
     elif job.geometry is not None or can_bound(job.problem):
@@ -189,9 +210,12 @@ def verdict_words(route: Route) -> tuple[str, str]:
     if job.criterion:
         among = f" through the {proof.points:,} candidate points" if proof.scope != "all" else ""
         claim = f"no route{among} does better" if proof.status == "optimal" else "not proved, as only the full DP can"
-        return f"the longest move is {_length(route.value, job.subject)}: {claim}", ""
+        measure = "the longest move" if job.criterion.is_bottleneck else "the cost"
+        return f"{measure} is {_length(route.value, job.subject)}: {claim}", ""
     narrower = _NARROWER if job.widest_scope == "paths" else ""
     optimal = (f"no route is shorter{narrower}", _DIVIDED) if narrower else ("optimal: no route is shorter", "")
+    if job.geometry is None and not job.problem.has_whole_costs:
+        optimal = f"optimal: no route is shorter by more than {job.problem.rounding(1):.1g} of it", ""
     if proof.status == "optimal" and proof.scope == "all":
         return optimal
     if certificate is None:

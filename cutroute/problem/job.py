@@ -30,6 +30,8 @@ from cutroute.toolpath.tool_path import Origin
 from cutroute.toolpath.tooling import Stops, Tooling
 from cutroute.toolpath.trip import Trip
 
+_MOST_CUTS_IN_FLOATING_POINT = 20
+
 
 @dataclass(frozen=True, eq=False)
 class JobGeometry:
@@ -140,7 +142,7 @@ def _plan_instance(instance: Instance, options: Options) -> Job:
     precedence, nowhere = order_rules.instance_precedence(instance), np.empty(0, complex)
     problem = Problem(instance.first, precedence, nowhere, nowhere, instance.costs)
     forbids = instance.costs is not None and bool(np.isinf(instance.costs).any())
-    criterion = _criterion(options) or (Criterion() if forbids else None)
+    criterion = _criterion(options) or (Criterion() if forbids or _needs_all_digits(problem) else None)
     return Job(
         instance,
         options,
@@ -153,6 +155,16 @@ def _plan_instance(instance: Instance, options: Options) -> Job:
         None,
         criterion,
     )
+
+
+def _needs_all_digits(problem: Problem) -> bool:
+    """Tell whether a small problem has whole costs whose sums may be too long for the kernels' 28 bits.
+
+    The slower DP in floating point has 53. A larger problem keeps its bounds instead, and is not called optimal.
+    """
+    if problem.matrix is None or problem.count > _MOST_CUTS_IN_FLOATING_POINT or not problem.has_whole_costs:
+        return False
+    return bool(problem.matrix.max() * (problem.count + 1) >= 2**27)
 
 
 def _plan_nest(nest: Nest, options: Options, division: Sequence[int]) -> Job:

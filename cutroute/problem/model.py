@@ -1,6 +1,6 @@
 """The Model: a nest as the routing problem that researchers know."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -38,13 +38,18 @@ class Model:
     job: Job = field(repr=False)
 
 
-def model_of(job: Job) -> Model:
-    """No outline is left out by the reduction here."""
-    import networkx
-
+def unreduced(job: Job) -> Job:
+    """Return a drawing's job with every outline in its problem, and only its candidate points as pierces."""
     if job.geometry is None or job.options.search.part_by_part:
         raise OptionError("a model needs a drawing, and holds only address pairs, so not part_by_part")
-    job = restricted(job, as_pairs([]), lambda some: np.zeros(len(some.cut), bool), job.geometry.candidates)
+    whole = restricted(job, as_pairs([]), lambda some: np.zeros(len(some.cut), bool), job.geometry.candidates)
+    return replace(whole, machine=job.machine)
+
+
+def model_of(job: Job) -> Model:
+    import networkx
+
+    job = unreduced(job)
     problem, geometry, graph = job.problem, job.geometry, networkx.DiGraph()
     assert geometry is not None
     if problem.depot > _MOST_POINTS:

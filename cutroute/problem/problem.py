@@ -9,6 +9,8 @@ from cutroute.arrays import Floats, Indices, Integers, Points, Tour
 from cutroute.geometry.segments import spread
 from cutroute.problem.precedence import Precedence
 
+EXACT_BELOW = 2.0**53  # whole numbers under this add up exactly in floating point
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:

@@ -1,6 +1,5 @@
 """One question about all of a drawing's colours. Each answer is a whole plan, and the likeliest comes first."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Mask
+from cutroute.contours.layer_names import is_named_for_cuts
 from cutroute.contours.sheet_clues import SCREW_HOLE_MM
 from cutroute.contours.survey import OUTSIDE
 from cutroute.errors import Answer, Question
@@ -19,11 +19,8 @@ from cutroute.selection.colours import hue_name
 _MARK, _SKIP, _CUT = "--mark", "--skip", "--confirm"
 _VERBS = {_MARK: "mark", _SKIP: "leave out", _CUT: "cut"}
 _OF_BOXES_PY = {"black": _CUT, "blue": _CUT, "green": _MARK, "cyan": _MARK, "red": _SKIP}
-CUT_LAYER = re.compile(
-    r"cut|hole|slit|slot|hinge|inner|inside|interior|outer|outside|exterior|outline|profile|contour|schn", re.IGNORECASE
-)
 _FILLED = "is filled"
-_SHORT_OF_AN_EDGE_MM = 2.0
+_SHORT_OF_AN_EDGE_MM, _LARGEST_LETTER_MM = 2.0, 30.0
 _COVERED_LIKE_STOCK = 0.15  # lettering covers less of its part than parts do of their sheet
 
 
@@ -110,7 +107,10 @@ def _outermost(evidence: Evidence, is_stock_in_doubt: bool) -> tuple[list[int], 
     held = [cut for root in roots for cut in survey.contours_in(root)]
     deeper = [cut for part in held for cut in survey.contours_in(part)]
     inner, outer = ({_hue(evidence, cut) for cut in cuts} for cuts in (held + deeper, roots))
-    share = survey.areas[held].sum() / (survey.areas[roots].sum() or 1)
+    has_parts = any(
+        survey.contours_in(cut) and survey.sizes[cut].max() > _LARGEST_LETTER_MM * evidence.mm for cut in held
+    )
+    share = 1.0 if has_parts else survey.areas[held].sum() / (survey.areas[roots].sum() or 1)
     return (
         (held, roots)
         if inner.isdisjoint(outer) and share > _COVERED_LIKE_STOCK / (3 if "red" in inner else 1)
@@ -125,7 +125,7 @@ def _other_colours(evidence: Evidence, main: str, outermost: list[int], frames: 
         on_layer[style.layer].add(hue_name(style.rgb))
     hue_of = np.array([hue_name(style.rgb) for style in matcher.styles])[matcher.style_of]
     left = evidence.unsettled(evidence.is_cut) & ~evidence.items_of(frames)
-    left &= ~matcher.by_style(lambda style: CUT_LAYER.search(style.layer) and len(on_layer[style.layer]) == 1)
+    left &= ~matcher.by_style(lambda style: is_named_for_cuts(style.layer) and len(on_layer[style.layer]) == 1)
     for matched in (matcher.any_of([selector]) for selector in evidence.options.cut):
         if not (matched & (hue_of == main)).any():  # to name a colour apart from the outlines is to mean it as a cut
             left &= ~matched

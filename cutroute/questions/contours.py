@@ -80,4 +80,4 @@ def false_closings(evidence: Evidence) -> Questions:
             cores = shapely.buffer(survey.found.regions[evidence.tree.query(closing, "crosses")], -5 * survey.reach)
             found += [cut] * bool(shapely.intersects(cores, closing).sum() >= 3)
     message = "the line that closes a polyline slices through other contours; if it is not meant, open it in CAD"
-    yield from evidence.ask("crossed-contour", message, evidence.items_of(found), flags=("--skip", "--confirm"))
+    yield from evidence.ask("crossed-contour", message, evidence.items_of(found), flags=("--confirm", "--skip"))

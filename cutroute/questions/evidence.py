@@ -12,13 +12,14 @@ from cutroute.contours.sheet import SheetChoice
 from cutroute.errors import Answer, Notice, Question
 from cutroute.geometry import segments as sg
 from cutroute.readers.drawing import Extra, Nature, Style
-from cutroute.selection.descriptions import by_place, handles_of, selectors_for
+from cutroute.selection.descriptions import handles_of, selectors_by_place, selectors_for
 from cutroute.selection.placement import Placer
 from cutroute.selection.selection import Piece, Role
 
 Questions = Iterator[Question]
 SKIP_FIRST, MARK_FIRST = ("--skip", "--mark", "--confirm"), ("--mark", "--skip", "--confirm")
 CUT_FIRST = ("--confirm", "--mark", "--skip")
+_OF_PLACES, _MOST_PLACES = ("within", "handle", "smaller", "diameter"), 6
 _LONGEST_NAMES = 200  # characters
 MEANINGS = {"--skip": "leave out", "--mark": "mark instead", "--confirm": "cut after all", "--fill": "mark it solid"}
 
@@ -129,7 +130,7 @@ class Evidence:
         spared = self.is_cut & ~(suspects if also is None else suspects | also)
         found = selectors_for(self.matcher, suspects, spared, preferred, may_name_places=True)
         if len(found) > 3 and not suspects[self.matcher.lines :].any():
-            found = min(found, by_place(self.matcher, suspects, spared), key=len)
+            found = min(found, selectors_by_place(self.matcher, suspects, spared), key=len)
         fitting = int((np.cumsum([len(one) + 1 for one in found]) <= _LONGEST_NAMES).sum())
         return found[: max(fitting, 1)]
 
@@ -152,8 +153,23 @@ class Evidence:
         named = {word.casefold() for word in self.options.cut}
         selectors = [word for word in self.selectors(suspects, preferred) if word.casefold() not in named]
         if selectors:
-            # It does no harm to confirm again what is settled, and that may take fewer words.
-            names = {"--confirm": self.selectors(suspects, preferred, self._settled)} if len(selectors) > 2 else {}
+            names = dict.fromkeys(flags, selectors)
+            if not self.matcher.any_of(selectors)[suspects].all():  # too many to name, so confirm their whole styles
+                names["--confirm"] = self.selectors(suspects, preferred, self.is_cut)
+            if suspects[self.is_cut].all():  # any other answer leaves nothing to cut
+                flags = sorted(flags, key=lambda flag: flag != "--confirm")
             self.settle(suspects, message)
-            answers = [Answer(MEANINGS[flag], [flag, ",".join(names.get(flag, selectors))]) for flag in flags]
+            answers = [Answer(MEANINGS[flag], [flag, ",".join(names[flag])]) for flag in flags]
             yield Question(code, message, self.place(suspects), [*first, *answers])
+
+    def ask_about_shapes(self, code: str, message: str, suspects: Mask, flags: Sequence[str]) -> Questions:
+        """Ask even about lines whose colour or layer is confirmed, as that says nothing of a speck among them."""
+        confirmed = self.options.confirm + self.options.usual_confirm
+        by_place = [one for one in confirmed if one == "*" or self.matcher.terms(one)[-1].kind in _OF_PLACES]
+        left = suspects & ~self.matcher.any_of(by_place) & ~self.asked_about
+        if not (left & self._settled).any():
+            yield from self.ask(code, message, suspects, flags=flags)
+        elif places := selectors_by_place(self.matcher, left, self.is_cut & ~left)[:_MOST_PLACES]:
+            self.settle(left, message)
+            answers = [Answer(MEANINGS[flag], [flag, ",".join(places)]) for flag in flags]
+            yield Question(code, message, self.place(left), answers)

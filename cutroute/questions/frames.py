@@ -12,7 +12,7 @@ from cutroute.contours.layer_names import is_named_like_stock
 from cutroute.contours.sheet_clues import Clues
 from cutroute.contours.sheet_numbers import skipped_sheets
 from cutroute.contours.survey import OUTSIDE
-from cutroute.errors import Answer, Notice, Question
+from cutroute.errors import Answer, Question
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import linked_groups
 from cutroute.geometry.paths import Paths, first_point, is_ruled
@@ -126,14 +126,11 @@ def blank(evidence: Evidence) -> Questions:
             if not held or any(map(survey.contours_in, held)) or (is_a_rim and role is Role.SKIPPED):
                 continue
             message = f"the contour on layer {cut.layer!r} is not cut, and those in it are taken for parts"
-            if role is Role.SKIPPED:
-                advice = "if they are holes in a blank, say --outermost hole"
-                evidence.notices.append(Notice("stock-skipped", f"{message}; {advice}", first_point(cut.path)))
-                return
             answers = [
                 Answer("they are holes in a finished blank", ["--outermost", "hole"]),
                 Answer("they are parts on stock", ["--outermost", "part"]),
             ]
+            answers = answers[::-1] if role is Role.SKIPPED else answers
             yield Question(
                 "finished-blank", f"{message}; if they are holes, {_WRONG_SIDE}", first_point(cut.path), answers
             )

@@ -10,7 +10,7 @@ from cutroute.geometry.paths import first_point
 from cutroute.machines.machine import Machine
 from cutroute.options import OPTIONS, Options, read_answer
 from cutroute.questions.evidence import MEANINGS
-from cutroute.units import BY_NAME
+from cutroute.units import BY_NAME, Millimetres
 
 _WIDEST_KERF_MM = {"laser": 1.0, "torch": 6.0, "jet": 6.0}
 _NARROWEST_KERF_MM = {False: 0.03, True: 0.3}  # by whether the tool is a torch or a jet
@@ -26,6 +26,19 @@ def tool_questions(nest: Nest, options: Options, machine: Machine | None) -> lis
 def _implausible_kerf(nest: Nest, options: Options, machine: Machine) -> Iterator[Question]:
     kerf = options.tool.kerf
     widest = _WIDEST_KERF_MM.get(machine.tool or "", math.inf)
+    own_kerfs = {selector: settings["kerf"] for selector, settings in options.reading.rules if "kerf" in settings}
+    for selector, own in own_kerfs.items():
+        if not isinstance(own, Millimetres) and own * nest.unit.mm > widest:
+            answers = [
+                Answer(f"it is {own:g} {unit}", ["--set", f"{selector}@kerf={own:g}{unit}"])
+                for unit in dict.fromkeys(["mm", nest.units])
+            ]
+            yield Question(
+                "kerf-in-doubt",
+                f"the kerf of {selector} has no unit, and so is {own * nest.unit.mm:g} mm",
+                None,
+                answers,
+            )
     is_narrow = machine.has_wide_kerf and 0 < kerf * nest.unit.mm < _NARROWEST_KERF_MM[True]
     if "kerf" in options.unitless and is_narrow and machine.units == "in" != nest.units:
         answers = [Answer(f"it is {kerf:g} {unit}", _with_units(options, unit)) for unit in ("in", nest.units)]

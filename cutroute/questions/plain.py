@@ -7,17 +7,17 @@ import shapely
 
 from cutroute import text
 from cutroute.arrays import Indices
+from cutroute.contours.layer_names import is_named_for_artwork, is_named_for_cuts
 from cutroute.geometry.neighbours import linked_groups
-from cutroute.questions.colours import CUT_LAYER, sign_of_engraving
+from cutroute.questions.colours import sign_of_engraving
 from cutroute.questions.evidence import CUT_FIRST, MARK_FIRST, SKIP_FIRST, Evidence, Questions
 from cutroute.readers.drawing import Nature
 from cutroute.selection.selectors import is_like, spelt
 
 _SPECK_MM = 8.0  # a smaller part in a hole is more likely the inside of a letter
 _CRUMB_MM = 3.0  # a smaller part is no part, wherever it lies
-_LETTER_MM = 30.0
+_LETTER_MM, _FAR_MM = 30.0, 100.0
 _FOR_SLITS = re.compile(r"slit|hinge", re.IGNORECASE)
-_ARTWORK = re.compile(r"logo|art|decor|graphic|image|text|label|name|number", re.IGNORECASE)
 
 
 def labels(evidence: Evidence) -> Questions:
@@ -38,7 +38,7 @@ def labels(evidence: Evidence) -> Questions:
     if survey.areas[letters].sum() < 0.15 * survey.areas[np.unique(parent[letters])].sum():  # else parts on a sheet
         suspects = evidence.items_of([*letters, *np.flatnonzero(np.isin(parent, letters)).tolist()])
         message = "small shapes with specks in them look like lettering, but would be cut out"
-        yield from evidence.ask("lettering", message, suspects, flags=MARK_FIRST)
+        yield from evidence.ask_about_shapes("lettering", message, suspects, MARK_FIRST)
 
 
 def _specks(evidence: Evidence) -> Indices:
@@ -49,10 +49,14 @@ def _specks(evidence: Evidence) -> Indices:
 
 def _tiny_parts(evidence: Evidence) -> Questions:
     survey = evidence.survey
-    crumbs = [cut for cut in evidence.outermost if survey.sizes[cut].max() < _CRUMB_MM * evidence.mm]
-    if len(crumbs) < len(evidence.outermost):
-        message = f"a contour under {_CRUMB_MM:g} mm lies in the scrap, and would be cut as a part"
-        yield from evidence.ask("speck", message, evidence.items_of(crumbs), flags=SKIP_FIRST)
+    parts = np.array(evidence.outermost, np.int64)
+    sizes = survey.sizes[parts].max(axis=1) / evidence.mm
+    large, small = survey.lines[parts[sizes >= _SPECK_MM]], parts[sizes < _SPECK_MM]
+    if len(large):
+        near = shapely.STRtree(survey.lines[small]).query(large, "dwithin", _FAR_MM * evidence.mm)[1]
+        crumbs = np.union1d(parts[sizes < _CRUMB_MM], np.delete(small, near)).tolist()
+        message = "a tiny contour lies alone in the scrap, and would be cut as a part"
+        yield from evidence.ask_about_shapes("speck", message, evidence.items_of(crumbs), SKIP_FIRST)
     specks = _specks(evidence).tolist()
     message = "a hole holds a speck, which would be cut as a part; it may be the inside of a letter"
     yield from evidence.ask("speck", message, evidence.items_of(specks), flags=CUT_FIRST)
@@ -67,8 +71,8 @@ def layers_within(evidence: Evidence) -> Questions:
             by_layer.setdefault(cut.layer, []).append(number)
     by_flags = dict[tuple[str, ...], list[str]]()
     for layer, cuts in by_layer.items():
-        if not CUT_LAYER.search(layer) and not any(is_like(layer, word) for word in evidence.named_layers):
-            is_artwork = _ARTWORK.search(layer) or sign_of_engraving(evidence, cuts)
+        if not is_named_for_cuts(layer) and not any(is_like(layer, word) for word in evidence.named_layers):
+            is_artwork = is_named_for_artwork(layer) or sign_of_engraving(evidence, cuts)
             by_flags.setdefault(MARK_FIRST if is_artwork else CUT_FIRST, []).append(layer)
     of_parts = {survey.cuts[cut].layer for cut in evidence.outermost}
     for flags, layers in by_flags.items():

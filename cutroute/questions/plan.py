@@ -50,8 +50,8 @@ Taken = list[tuple[Question, set[int]]]
 def _in_turn(doubts: Doubts, doubts_after: Callable[[list[str]], Doubts]) -> Taken:
     taken: Taken = []
     for _ in range(_MOST_ROUNDS):
-        answered = [question.answers[0] for question, _ in taken]
-        new = [one for one in doubts.found if one[0].answers[0] not in answered]
+        answered = {question.message for question, _ in taken}
+        new = [one for one in doubts.found if one[0].message not in answered]
         more = _that_fit(taken, new[:1] if doubts.first_changes_all else new)
         if len(more) == len(taken):
             break

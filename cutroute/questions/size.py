@@ -70,13 +70,13 @@ def dimensions(evidence: Evidence) -> Questions:
 def unstated(evidence: Evidence) -> Questions:
     """With no unit, a small drawing could be in inches. With no size, an SVG's pixels could be of three sizes."""
     nest, options = evidence.nest, evidence.options
-    longest = float(np.ptp(evidence.survey.boxes.reshape(-1, 2), axis=0).max())
-    if nest.units_guessed and not options.scale and longest < _LARGEST_IN_INCHES:
+    longest = float(np.ptp(np.reshape(nest.extent, (2, 2)), axis=0).max())
+    if nest.units_guessed and not options.scale and longest <= _LARGEST_IN_INCHES:
         has_tiny_holes = (evidence.survey.circles[1] < 0.8).any()
         names = ["in", "mm"] if longest < 20 or has_tiny_holes else ["mm", "in"]
         answers = [
             Answer(
-                f"it is in {'inches' if name == 'in' else name}, and {longest * BY_NAME[name].mm:.4g} mm long",
+                f"it is in {'inches' if name == 'in' else name}, and {longest * BY_NAME[name].mm:.4g} mm across in all",
                 ["--units", name],
             )
             for name in names
@@ -84,7 +84,10 @@ def unstated(evidence: Evidence) -> Questions:
         yield Question("unit-unknown", "the file states no usable unit, and could be in mm or in inches", None, answers)
     elif nest.size_guessed and not options.units:
         answers = [
-            Answer(f"{dots} pixels an inch, and {longest * 96 / dots:.4g} mm long", ["--scale", f"{96 / dots:.9g}"])
+            Answer(
+                f"{dots} pixels an inch, and {longest * 96 / dots:.4g} mm across in all",
+                ["--scale", f"{96 / dots:.9g}"],
+            )
             for dots in (96, 72, 90)
         ]
         yield Question(

@@ -5,7 +5,7 @@ import re
 from cutroute import text
 from cutroute.contours.layer_names import words_of
 from cutroute.errors import Answer, Notice, Question
-from cutroute.questions.evidence import MARK_FIRST, SKIP_FIRST, Evidence, Questions
+from cutroute.questions.evidence import CUT_FIRST, MARK_FIRST, SKIP_FIRST, Evidence, Questions
 from cutroute.selection.selectors import is_like, spelt
 
 _NOT_A_CUT = re.compile(
@@ -13,7 +13,8 @@ _NOT_A_CUT = re.compile(
     r"|no[ _-]?(print|cut)|do[ _-]?not[ _-]?cut)|\d ?mm[ _-]?deep"
 )
 _FOR_MARKS = re.compile(r"(?<![a-z])(etch|mark|engrav|scor|scribe)")
-_LARGEST_LETTER_MM = 30.0
+_OF_A_PART = re.compile(r"cent(re|er)|fold|pocket")
+_LARGEST_LETTER_MM = 15.0
 _DASHES = "3mm:2mm"
 _LETTERING = re.compile(r"(?<![a-z])(text[eo]?|label|annotation|note|schrift)s?(?![a-z])")
 
@@ -56,6 +57,11 @@ def layer_names(evidence: Evidence) -> Questions:
                 suspects &= ~evidence.items_of(_parts_with_holes(evidence))
             message = f"layer {name!r} is not named like a cut, but would be cut through"
             flags = MARK_FIRST if _FOR_MARKS.search(words_of(name)) else SKIP_FIRST
+            if (
+                _OF_A_PART.search(name.lower())
+                and not (suspects & ~evidence.items_of(_parts_with_holes(evidence))).any()
+            ):
+                flags = CUT_FIRST  # a name like "Center plate", on nothing but parts
             yield from evidence.ask("layer-not-for-cutting", message, suspects, [spelt(name)], flags)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from cutroute.errors import InputError, OptionError
 from cutroute.geometry.segments import offsets, spread
 from cutroute.options import Options
 from cutroute.readers.source import Source
+
+if TYPE_CHECKING:
+    import networkx
 
 GRAPH = Source("graph", b"")  # stands for the file that a graph does not have
 
@@ -35,6 +38,15 @@ class Instance:
     pairs: Pairs = field(repr=False)
     defaults: Options = field(default_factory=Options, repr=False)
     terminals: tuple[int, int] | None = None  # the file's numbers for the start and the end
+
+    def graph(self) -> "networkx.DiGraph":
+        """Return the address pairs as a graph of the `labels`: an edge leads from a cut to one that must follow it."""
+        import networkx
+
+        graph = networkx.DiGraph()
+        graph.add_nodes_from(self.labels)
+        graph.add_edges_from((self.labels[earlier], self.labels[later]) for earlier, later in self.pairs.tolist())
+        return graph
 
 
 def from_graph(graph: Any, costs: Any = None, points: Any = 1) -> Instance:

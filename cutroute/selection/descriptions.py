@@ -36,7 +36,7 @@ def selectors_for(
             chosen.append(selector)
             left &= ~matched
     if may_name_places:
-        places = by_place(matcher, left, spared)
+        places = selectors_by_place(matcher, left, spared)
         return chosen + ((len(places) > _FEW and _by_size(matcher, left, spared, trials)) or places)
     return chosen + _by_handle(matcher, left, spared)
 
@@ -69,7 +69,7 @@ def _by_handle(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
     return found
 
 
-def by_place(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
+def selectors_by_place(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
     """Return the rectangle around some items or, if that holds too much, divide them at their widest gap."""
     handles, boxes = handles_of(matcher, wanted), matcher.measures.boxes[wanted] if wanted.sum() > _FEW else None
     if boxes is None or len(handles) <= _FEW or not np.isfinite(boxes).all():
@@ -89,7 +89,7 @@ def by_place(matcher: Matcher, wanted: Mask, spared: Mask) -> list[str]:
     place, axis = np.unravel_index(gaps.argmax(), gaps.shape)
     first = np.zeros_like(wanted)
     first[np.flatnonzero(wanted)[order[: edge + place + 1, axis]]] = True
-    return by_place(matcher, first, spared) + by_place(matcher, wanted & ~first, spared)
+    return selectors_by_place(matcher, first, spared) + selectors_by_place(matcher, wanted & ~first, spared)
 
 
 def handles_of(matcher: Matcher, items: Mask) -> list[str]:

@@ -1,5 +1,6 @@
 """Run the solvers on a job, and put what they found and proved into a Route."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from cutroute.arrays import Tour
 from cutroute.problem.criterion import Criterion
 from cutroute.problem.drawn import AsDrawn, as_drawn
 from cutroute.problem.job import Job, JobGeometry
+from cutroute.problem.problem import EXACT_BELOW
 from cutroute.program.program import Program
 from cutroute.solvers.claims import claims_of
 from cutroute.solvers.clock import Clock, Effort
@@ -66,12 +68,15 @@ def _listed_route(job: Job, criterion: Criterion, cost: Cost, limits: Limits, cl
     found, problem, geometry = solve_listed(job, criterion, cost, limits, clock), job.problem, job.geometry
     assert found.tour is not None
     drawn = as_drawn(replace(job, problem=without_forbidden_moves(problem)))
-    program, value = None, found.value
+    program, value, is_as_found = None, found.value, True
     if geometry is not None:
         effort = Effort(clock, 0.0, default_work(problem) / 2)
         program = safe_program(job, geometry, geometry.points.only(found.tour), effort)
-        value = float(program.path.moves.lengths.max())
+        is_as_found = math.isclose(program.path.idle, problem.length(found.tour), rel_tol=1e-9)
+        value = float(program.path.moves.lengths.max()) if criterion.step is None else value
     is_proved = found.is_exact and value <= found.value + 1e-9 * abs(found.value)
+    is_proved &= criterion.step is None or is_as_found  # the step judged the route before it was made safe
+    is_proved &= not problem.has_whole_costs or value < EXACT_BELOW
     bound, gap = (found.value, 0.0) if is_proved else (None, None)
     scope = "candidates" if job.has_free_pierces or job.widest_scope != "all" else "all"
     reason = Reason.INTERRUPTED if clock.interrupted else Reason.DP_FITS if found.is_exact else Reason.NO_PROOF

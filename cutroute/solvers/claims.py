@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from cutroute.errors import Notice
 from cutroute.problem.job import Job
+from cutroute.problem.problem import EXACT_BELOW
 from cutroute.solvers.outcome import Outcome, Scope
 from cutroute.solvers.route import Certificate, Proof
 
@@ -37,6 +38,8 @@ def _bound_on_idle(job: Job, outcome: Outcome, scope: Scope) -> float:
     """Return the least idle travel within a scope, or 0 if nothing is proved. Whole costs have a whole sum."""
     if (length := outcome.bound(scope)) is None:
         return 0.0
+    if length >= EXACT_BELOW:
+        return length - job.problem.rounding(length)
     return float(math.ceil(length)) if job.problem.has_whole_costs else _as_idle(job, length, scope)
 
 
@@ -61,5 +64,8 @@ def _proof(job: Job, idle: float, bound: float) -> Proof:
     if bound <= 0:
         return Proof("none", scope, idle, None, None, job.problem.depot)
     bound = min(bound, idle)
-    status = "optimal" if idle - bound <= job.problem.rounding(idle) else "bounded"
+    is_tight = (
+        bound == idle < EXACT_BELOW if job.problem.has_whole_costs else idle - bound <= job.problem.rounding(idle)
+    )
+    status = "optimal" if is_tight else "bounded"
     return Proof(status, scope, idle, bound, idle / bound - 1, job.problem.depot)

@@ -60,6 +60,15 @@ class Clock:
         finally:
             self._seconds += seconds
 
+    @contextmanager
+    def without_a_deadline(self) -> Iterator[None]:
+        """Let work that was promised run to its end. Ctrl-C still stops it."""
+        seconds, self._seconds = self._seconds, math.inf
+        try:
+            yield
+        finally:
+            self._seconds = seconds
+
     @property
     def interrupted(self) -> bool:
         return self._saw_ctrl_c or self._stop.is_set()

@@ -52,6 +52,9 @@ class Routing:
         stops = self._slid(outcome, slide_seconds)
         if by_cells:
             stops, outcome = self._certified(stops, outcome)
+        if self.search.method == "auto" and (proved := self.strategy.with_its_proof(outcome)) is not outcome:
+            best, outcome = self.geometry.points.only(proved.tours[0]), proved
+            stops = min(stops, best, key=lambda own: self.geometry.idle(own.entry, own.exit))
         return self._finished(stops), outcome
 
     @property

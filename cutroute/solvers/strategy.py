@@ -15,7 +15,7 @@ from cutroute.solvers.exact.prover import Prover
 from cutroute.solvers.outcome import Bound, Outcome, Reason, Scope, memory_notice
 from cutroute.solvers.search.search import default_work, search
 
-_QUICK_DP, _PATIENT_DP = 1e9, 12e9
+_QUICK_DP = 1e9
 PROOF_WORK = 3e9
 _FIRST_ROUTE_WORK = 1e7
 
@@ -37,6 +37,24 @@ class Strategy:
     def memory(self) -> int:
         """What a bound may allocate."""
         return int(0.95 * self.limits.memory) - self.held
+
+    @property
+    def is_feasible(self) -> bool:
+        """The verdict of `check`. It is a promise: such a job is proved, even if that overruns its forecast."""
+        return not self.cost.exceeds(self.limits)
+
+    def with_its_proof(self, outcome: Outcome) -> Outcome:
+        """Return an outcome with the proof among the candidate points that a feasible job is owed."""
+        length = self.problem.length(outcome.tours[0])
+        is_proved = (outcome.bound(Scope.CANDIDATES) or 0.0) >= length - self.problem.rounding(length)
+        if is_proved or self.gap or not self.is_feasible or self.clock.interrupted:
+            return outcome
+        with self.clock.without_a_deadline():
+            effort = Effort(self.clock, self._dp_seconds / 2, self.cost.work / 2)
+            proof = self.prove(outcome.tours, effort) if can_bound(self.problem) else outcome
+        if proof.reason is not Reason.PROVED:
+            proof = self._finished_by_dp(proof, Reason.DP_FITS)
+        return replace(proof, bounds=(*outcome.bounds, *proof.bounds))
 
     def run(self, method: str, seconds: float, known: Bound | None = None, proves: bool = True) -> Outcome:
         """Solve by a method. `known` is a bound that stands already.
@@ -65,17 +83,17 @@ class Strategy:
 
     def _auto(self, seconds: float, known: Bound | None, proves: bool) -> Outcome:
         """Run the full DP at once if it is quick. Otherwise search and bound, and fall back on it if it fits."""
-        has_time = self._dp_seconds <= seconds / 2 if self.clock.timed else self.cost.work <= _PATIENT_DP
-        fits = has_time and "memory" not in self.cost.exceeds(self.limits)
+        has_time, fits = "time" not in self.cost.exceeds(self.limits), self.is_feasible
+        seconds = max(seconds - self._dp_seconds, seconds / 10) if fits else seconds
         if fits and self.cost.work <= _QUICK_DP:
             return self._finished_by_dp(self._search_briefly(seconds / 5, 1 / 4, 8e9), Reason.DP_IS_QUICK)
         if not proves:
             return self._search_briefly(seconds / 2, 1, 1e9)
         if known or not can_bound(self.problem):
-            outcome = self._search_down_to(known, self._dp_seconds / 4 if fits else seconds)
+            outcome = self._search_down_to(known, min(self._dp_seconds / 4, seconds) if fits else seconds)
             outcome = replace(outcome, reason=Reason.NO_MEMORY) if has_time and not fits else outcome
         else:
-            outcome = self._search_and_prove(self._dp_seconds / 2 if fits else seconds, fits)
+            outcome = self._search_and_prove(min(self._dp_seconds / 2, seconds) if fits else seconds, fits)
         if fits and not outcome.is_settled:
             return self._finished_by_dp(outcome, Reason.DP_FITS)
         if has_time and not fits:
@@ -116,7 +134,7 @@ class Strategy:
         return sorted(tours if self.drawn is None else [*tours, self.drawn], key=self.problem.length)
 
     def _finished_by_dp(self, so_far: Outcome, reason: Reason) -> Outcome:
-        with suppress(Stopped):
+        with suppress(Stopped), self.clock.without_a_deadline():
             tour, optimum = solve_fully(self.problem, self.problem.length(so_far.tours[0]), self.clock)
             tours = sorted([tour, *so_far.tours], key=self.problem.length)
             return Outcome(tours, "dp", reason, (Bound(optimum, Scope.CANDIDATES),))

@@ -75,7 +75,7 @@ def test_held_karp_baseline(cities):
 def test_the_papers_example(cli):
     nest = cutroute.read(SMALL)
     assert cutroute.check(nest).lists == 92 == brute.counts(Precedence(10, nest.pairs), [1] * 10)[0]
-    assert "92, 8.98% of the number without pairs" in cli("check", SMALL).out
+    assert "92 sets of cuts can be left to make, of 1,024" in cli("check", SMALL).out
 
 
 def test_deep_and_wide_forests_need_no_recursion():
@@ -115,7 +115,7 @@ def test_advice_makes_the_program_fit(brackets, limit, binds):
 def test_a_hopeless_program_is_refused_with_the_way_out(cli):
     checked = cli("check", SAMPLES / "full_sheet.dxf")
     assert checked.status == 0
-    assert "NOT FEASIBLE" in checked.out
+    assert "would take too long" in checked.out
     assert "say how much shorter any route could be" in checked.out
     refused = cli("route", SAMPLES / "full_sheet.dxf", "--method", "dp")
     assert refused.status == 3

@@ -125,3 +125,18 @@ def test_a_cutting_services_template_is_left_out(tmp_path):
 def test_repairs_that_need_no_action_take_one_line(cli, dxf):
     result = cli("check", dxf(lambda space: (plate(space), plate(space), space.add_line((5, 5), (5, 5)))))
     assert (len(result.err.splitlines()), "[duplicate]" in result.err) == (1, True)
+
+
+def test_a_confirmed_colour_may_still_hold_a_speck(read):
+    nest = read(lambda space: (plate(space), space.add_circle((70, 30), 3, RED), space.add_circle((400, 0), 2, RED)))
+    assert roles(settled(nest)) == (3, 0)
+
+
+def test_a_layer_is_named_for_cuts_only_by_a_word_of_its_own(read):
+    for layer in "Execution notes", "Logo outline":
+        assert read(lambda space, name=layer: (plate(space), box(space, 60, 20, 80, 40, layer=name))).questions
+
+
+def test_a_kerf_of_single_lines_is_questioned_too(cli, dxf):
+    command = "route", dxf(mixed, units=1), "--machine=grbl", "--set=diameter:0.5@kerf=0.15", "--json"
+    assert "kerf-in-doubt" in [question["code"] for question in cli(*command).reports[0]["questions"]]

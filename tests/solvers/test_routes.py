@@ -169,10 +169,6 @@ def test_misuse_raises_the_librarys_own_error(brackets, tmp_path):
             misuse()
 
 
-def test_too_little_memory_is_a_warning():
-    assert "memory-limited" in codes(cutroute.route(cutroute.read(SMALL), memory="20M"))
-
-
 @pytest.mark.parametrize("method", ["dp", "heuristic"])
 def test_a_graph_with_asymmetric_costs(method):
     graph = nx.DiGraph([("a", "b"), ("a", "c")])

@@ -17,7 +17,7 @@ from cutroute.solvers.criteria.steps import extender
 from cutroute.solvers.search.search import default_work, search
 
 _MOST_POINTS = 6000  # as the costs are one dense matrix
-_PATIENT_DP, _SEARCH_WORK = 30e9, 3e9
+_SEARCH_WORK = 3e9
 
 
 def dense_costs(job: Job) -> Floats:
@@ -39,8 +39,7 @@ def without_forbidden_moves(problem: Problem) -> Problem:
 def solve_listed(job: Job, criterion: Criterion, cost: Cost, limits: Limits, clock: Clock) -> Found:
     problem, options, costs = job.problem, job.options.search, dense_costs(job)
     dp, order = ListedDP(problem, costs, criterion, clock), problem.precedence.order(range(problem.count))
-    fits = not cost.exceeds(limits._replace(seconds=0.7 * limits.seconds)) and (clock.timed or cost.work <= _PATIENT_DP)
-    is_full = options.method == "dp" or (options.method == "auto" and fits)
+    is_full = options.method == "dp" or (options.method == "auto" and not cost.exceeds(limits))
     work = default_work(problem) / (50 if is_full else 2)
     tour = search(without_forbidden_moves(problem), Effort(clock, min(work / 1e9, clock.left / 4), work), options.seed)[
         0
@@ -48,10 +47,7 @@ def solve_listed(job: Job, criterion: Criterion, cost: Cost, limits: Limits, clo
     spare = limits.memory - process_memory(job) - CRITERION_BYTES
     best = Found(value_of(tour, problem, costs, criterion), tour, False)
     if is_full:
-        if criterion.is_bottleneck and criterion.step is None:  # a move dearer than a known route's cannot help
-            best = _searched(dp, best, problem, criterion, clock, spare, cost.work / 20)
-            dp = ListedDP(problem, np.where(costs <= best.value, costs, np.inf), criterion, clock)
-        with suppress(Stopped):
+        with suppress(Stopped), clock.without_a_deadline():
             best = dp.run(order)
     else:
         best = _searched(dp, best, problem, criterion, clock, spare)
