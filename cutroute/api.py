@@ -165,11 +165,14 @@ def layout(
     part_gap: float | str | None = None,
     margin: float | str | None = None,
     turns: int | str | None = None,
+    crop: bool = False,
+    empty_holes: bool = False,
     machine: PathLike | None = None,
     progress: Progress | None = None,
     **options: Unpack[Keywords],
 ) -> Packing:
-    """Lay parts out on sheets of the size `stock`, in mm. `parts` maps files to counts, or lists FILE[:COUNT] words.
+    """Lay parts out on the `stock`: a size in mm, or a list like ["600x400:2", "3000x1500"]. `parts` maps files to
+    counts, or lists FILE[:COUNT] words.
 
     Raises QuestionError while a file has a question. Ctrl-C returns the best layout so far.
 
@@ -181,7 +184,7 @@ def layout(
     words = [f"{os.fspath(one)}:{parts[one]}" if isinstance(parts, Mapping) else os.fspath(one) for one in listed]
     given, own = (
         Options().updated(**options),
-        layout_options(stock=stock, part_gap=part_gap, margin=margin, turns=turns),
+        layout_options(stock=stock, part_gap=part_gap, margin=margin, turns=turns, crop=crop, empty_holes=empty_holes),
     )
     return lay_out(orders_of(words), own, given, _profile(machine), progress or (lambda _stage, _share: None))
 

@@ -5,9 +5,12 @@ another machine or other outputs without a new search.
 """
 
 import gc
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 from threading import Event
 from typing import Any
 
@@ -17,7 +20,7 @@ from cutroute.analysis.forecast import Forecast, affordable_cost
 from cutroute.contours.build import build_nest
 from cutroute.contours.nest import Nest
 from cutroute.contours.sheet import SheetChoice
-from cutroute.errors import Notice, OptionError
+from cutroute.errors import InputError, Notice, OptionError
 from cutroute.geometry.paths import first_point
 from cutroute.machines.carried_over import carried_over
 from cutroute.machines.machine import Machine, require_machine
@@ -31,7 +34,7 @@ from cutroute.questions.doubts import doubts_about
 from cutroute.questions.plan import with_its_question
 from cutroute.readers.drawing import Drawing
 from cutroute.readers.instance import Instance
-from cutroute.readers.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source
+from cutroute.readers.source import INSTANCE_SUFFIXES, SVG_SUFFIXES, Source, load
 from cutroute.readers.tsplib import read_instance
 from cutroute.selection.choose import choose
 from cutroute.solvers.budget import overrun, seconds_to_solve
@@ -137,7 +140,20 @@ def nest_of(source: Source, drawing: Drawing, options: Options) -> Nest:
 
     nest, stock = read([])
     nest = with_its_question(nest, doubts_about(nest, stock), lambda more: doubts_about(*read(more)))
-    return replace(nest, defaults=options)
+    return replace(nest, defaults=options, warnings=[*nest.warnings, *_changed_parts(source, drawing)])
+
+
+def _changed_parts(source: Source, drawing: Drawing) -> Iterator[Notice]:
+    """Warn of each part file that differs from the one that a layout was made from. One that is absent says nothing."""
+    for name, checksum in drawing.part_files.items() if os.path.isfile(source.name) else ():
+        path = Path(source.name).parent / name
+        with suppress(InputError):
+            if (
+                path.suffix.lower() in (".dxf", *SVG_SUFFIXES)
+                and os.path.isfile(path)
+                and not load(path).sha256.startswith(checksum)
+            ):
+                yield Notice("part-changed", f"{name} has changed since it was laid out; lay it out again")
 
 
 def sheet_jobs(source: Source, options: Options) -> tuple[list[Options], list[Notice]]:

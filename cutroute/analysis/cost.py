@@ -127,7 +127,7 @@ def listed_cost(problem: Problem, counts: Counts, criterion: Criterion, held: in
     widest = max(counts.layers or [size.lists]) if not counts.bounds else 0 if is_least else size.lists
     in_work = widest * (2 * problem.count + 90 * size.subproblems // size.lists + 90 * size.states // size.lists)
     each = round(1000 * criterion.nanoseconds * (1 if criterion.is_compiled else host.cores()))
-    work = size.transitions * each // 1000 + 300 * size.subproblems + 70 * size.states + 12 * problem.count * size.lists
+    work = size.transitions * each // 1000 + 150 * size.subproblems + 70 * size.states + 50 * problem.count * size.lists
     return Cost(
         held + CRITERION_BYTES + 8 * size.states + in_work + 24 * (problem.depot + 1) ** 2,
         work + (400_000 + 6000 * problem.count) * problem.count,

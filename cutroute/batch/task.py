@@ -30,6 +30,11 @@ class Task:
     options: Options
     outputs: tuple[str, ...]
     machine: Machine | None
+    ends_with_setup: bool = False  # whether the last output is the operator's sheet
+
+    @property
+    def plain_outputs(self) -> tuple[str, ...]:
+        return self.outputs[: len(self.outputs) - self.ends_with_setup]
 
     @property
     def title(self) -> str:
@@ -108,11 +113,12 @@ def perform(
 
 def present(task: Task, result: Route | Forecast, status: int = DONE) -> Result:
     try:
-        files = {name: formats.render(result, name) for name in sorted(task.outputs, key=formats.is_picture)}
+        files = {name: formats.render(result, name) for name in sorted(task.plain_outputs, key=formats.is_picture)}
     except QuestionError as stop:
         assert isinstance(result, Route)
         return _stopped(task, stop, result if result.program and result.program.questions else result.job.subject)
     if isinstance(result, Route):
+        files |= {task.outputs[-1]: formats.setup_sheet_of(result, task.plain_outputs)} if task.ends_with_setup else {}
         return Result(report(result), status, summary.route_summary(result), result.warnings, files, result.questions)
     job = result.job
     return Result(report(result), status, summary.check_summary(result), job.warnings, files, job.questions)
@@ -120,7 +126,7 @@ def present(task: Task, result: Route | Forecast, status: int = DONE) -> Result:
 
 def _stopped(task: Task, stop: QuestionError, subject: Route | Nest | Instance) -> Result:
     """A question stops every output but the pictures, which help to answer it."""
-    names = tuple(filter(formats.is_picture, task.outputs)) if answerable(stop.questions) else ()
+    names = tuple(filter(formats.is_picture, task.plain_outputs)) if answerable(stop.questions) else ()
     assert not isinstance(subject, Instance)
     files = {name: formats.picture_of(subject, name) for name in names}
     return replace(failed(task.name, stop), files=files, shown=names)

@@ -97,6 +97,7 @@ _MACHINE = _flag(
     "For G-code and the job's time: a TOML profile, or one that `cutroute machines` lists.",
     heading=MACHINE,
 )
+_SETUP = _flag("--setup", "FILE.pdf", "Write the operator's sheet.")
 _FILES = _all_of(
     click.argument("names", metavar="FILE...", nargs=-1, required=True),
     _JSON,
@@ -142,6 +143,7 @@ def check(**values: Any) -> int:
 @_outputs(
     "Write a .png, .svg, .pdf, .html, .json, .dxf or G-code (.nc, .ngc, .gcode, .tap); {name} is the input's name."
 )
+@_SETUP
 @_MACHINE
 @_declared(bool)
 @_FILES
@@ -153,7 +155,8 @@ def route(**values: Any) -> int:
 @cli.command(cls=_Grouped)
 @click.argument("saved", metavar="ROUTE.json")
 @_flag("--drawing", "FILE", "The drawing, if it has moved and the route is a report or from an early release.")
-@_outputs("An output, as for route.", required=True)
+@_outputs("An output, as for route.")
+@_SETUP
 @_MACHINE
 @_declared(lambda option: option.at_export)
 @_JSON
@@ -207,7 +210,10 @@ def _process(**values: Any) -> int:
     names = [name for name in OPTIONS if name in values]
     options = Options().updated(**{name: values.pop(name) for name in names})
     from cutroute.cli import route_command
+    from cutroute.outputs.formats import with_setup
 
+    setup = values.pop("setup", None)
+    values |= {"outputs": with_setup(values["outputs"], setup), "has_setup": bool(setup)}
     return route_command.Request(options=options, **values).run()
 
 

@@ -48,6 +48,7 @@ class Request:
     skip_existing: bool
     workers: int | None
     scheduler: str | None
+    has_setup: bool = False  # whether the last output is the operator's sheet
     answers: tuple[str, ...] = ()  # given at the prompt
 
     def run(self) -> int:
@@ -108,7 +109,7 @@ class Request:
         for name in summaries:
             files.check_target(name, protected)
         return [
-            Task(name, self.routes, options, outputs, machine)
+            Task(name, self.routes, options, outputs, machine, self.has_setup)
             for (name, options), outputs in zip(jobs, named, strict=True)
         ]
 
@@ -160,6 +161,7 @@ class Request:
         report_ready(skip_gaps=True)
         if not self.as_json:
             terminal.table(batch_table.as_text(rows, self.routes))
+            terminal.labelled(batch_table.total_lines(rows))
         return rows, statuses
 
     def _results(self, tasks: list[Task]) -> Generator[tuple[int, Result], None, None]:
@@ -173,8 +175,16 @@ class Request:
 
 
 def export(
-    saved: str, drawing: str | None, outputs: tuple[str, ...], machine: str | None, as_json: bool, **given: Any
+    saved: str,
+    drawing: str | None,
+    outputs: tuple[str, ...],
+    machine: str | None,
+    as_json: bool,
+    setup: str | None,
+    **given: Any,
 ) -> int:
+    if not (outputs := formats.with_setup(outputs, setup)):
+        raise OptionError("export needs an output; name one with -o")
     profile = load_machine(machine) if machine else None
     for template in outputs:
         formats.check_format(template, True, profile)
@@ -183,7 +193,7 @@ def export(
         name = route.job.subject.source.name
         named = file_names.output_names([(name, route.job.options.reading.sheet)], outputs, [])
         file_names.check_targets(outputs, named, files.identities([saved]) | pipeline.inputs_of(route, machine))
-        task = Task(name, True, route.job.options, named[0], profile)
+        task = Task(name, True, route.job.options, named[0], profile, bool(setup))
         result = _stored(task, present(task, route))
         _warn(name, result.warnings, result.questions)
     except CutrouteError as fault:

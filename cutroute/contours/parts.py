@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import shapely
 
-from cutroute.arrays import Indices, Mask, Segments, Shapes
+from cutroute.arrays import Floats, Indices, Mask, Segments, Shapes
 from cutroute.contours.cuts import TAB, CommonLineGroup
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, through, vertices_of
@@ -65,10 +65,14 @@ class Parts(list[Part]):
         return regions
 
     @property
-    def area(self) -> float:
-        """The area of all parts that are cut out, less their holes."""
+    def areas(self) -> Floats:
+        """The area of each part, less its holes. A blank has none, as it is not cut out."""
         signs = [sign * (not part.is_blank) for part in self for sign in (1, *[-1] * len(part.cutouts))]
-        return float(np.abs(self.loops.areas) @ signs) if self else 0.0
+        return np.bincount(np.cumsum(self.is_rim) - 1, np.abs(self.loops.areas) * signs) if self else np.empty(0)
+
+    @property
+    def area(self) -> float:
+        return float(self.areas.sum())
 
     @cached_property
     def loops(self) -> Paths:

@@ -6,15 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from cutroute.layouts.templates import SAG, LayoutRules, SheetLayout, Template
+from cutroute.layouts.templates import SAG, LayoutRules, Sheet, Template
 
 
-def faults_of(sheets: list[SheetLayout], wanted: dict[Template, int], stock: LayoutRules) -> Iterator[str]:
-    if Counter(placed.part for sheet in sheets for placed in sheet) != wanted:
+def faults_of(sheets: list[Sheet], wanted: dict[Template, int], stock: LayoutRules) -> Iterator[str]:
+    if Counter(placed.part for sheet in sheets for placed in sheet.placed) != wanted:
         yield "the counts are wrong"
-    inside = shapely.box(0, 0, *stock.size).buffer(2 * SAG - stock.margin)
     for number, sheet in enumerate(sheets, 1):
-        metal = np.array([placed.metal for placed in sheet])
+        if number > 1 and sheet is sheets[number - 2]:
+            continue
+        inside = shapely.box(0, 0, *sheet.size).buffer(2 * SAG - stock.margin)
+        metal = np.array([placed.metal for placed in sheet.placed])
         if not shapely.covers(inside, metal).all():
             yield f"a part lies in the margin of sheet {number}"
         metal = metal if stock.gap > 3 * SAG else shapely.buffer(metal, -2 * SAG)

@@ -1,30 +1,25 @@
 """FILE[:COUNT] words and CSV lists → the parts that are wanted, each with its count."""
 
-import csv
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
-from typing import NamedTuple
 
 from cutroute import pipeline
 from cutroute.errors import Notice, OptionError, QuestionError
+from cutroute.layouts.order_lists import Order, listed, quantity_of
 from cutroute.layouts.templates import Template, templates_of
+from cutroute.machines.machine import Machine
 from cutroute.options import Options
 from cutroute.options.rules import rule_of
+from cutroute.questions.of_the_tool import tool_questions
 from cutroute.readers.drawing import Drawing
 from cutroute.readers.source import INSTANCE_SUFFIXES, Source, load
 from cutroute.selection.choose import choose
 
-MOST_PARTS = 10_000
+MOST_PARTS = 100_000
 _LISTS = ("cut", "mark", "fill", "skip", "confirm", "set")
-
-
-class Order(NamedTuple):
-    file: str
-    quantity: int
-    named_in: str = ""  # the CSV list, or else the file itself
 
 
 def orders_of(words: Iterable[str]) -> list[Order]:
@@ -33,16 +28,10 @@ def orders_of(words: Iterable[str]) -> list[Order]:
         name, _, count = word.rpartition(":")
         if os.path.exists(word) or not name or re.search(r"[\\/]", count):
             name, count = word, "1"
-        listed = _listed(load(name)) if name.lower().endswith(".csv") else [Order(name, 1)]
-        orders += [Order(file, quantity * quantity_of(count, word), name) for file, quantity, _ in listed]
+        own = listed(load(name)) if name.lower().endswith(".csv") else [Order(name, 1)]
+        orders += [one._replace(quantity=one.quantity * quantity_of(count, word), named_in=name) for one in own]
     check_total(sum(order.quantity for order in orders))
     return orders
-
-
-def quantity_of(typed: str, where: str) -> int:
-    if not re.fullmatch(r"\s*\d{1,9}([.,]0{1,2})?\s*", typed):
-        raise OptionError(f"{where}: a count must be a whole number, not {typed!r}; write it like part.dxf:12")
-    return int(re.split("[.,]", typed)[0])
 
 
 def check_total(parts: int) -> None:
@@ -50,25 +39,9 @@ def check_total(parts: int) -> None:
         raise OptionError(f"a layout takes 1 to {MOST_PARTS:,} parts, not {parts:,}; change the counts, or divide them")
 
 
-def _listed(source: Source) -> Iterator[Order]:
-    """Each row names a file and then a quantity. Headings may come first, and say where the quantity is."""
-    content = source.text()
-    delimiter, column, has_begun = max(",;\t", key=content.count), None, False
-    for number, row in enumerate(csv.reader(content.replace("\0", "").splitlines(), delimiter=delimiter), 1):
-        cells, where = [cell.strip() for cell in row], f"{source.name}, row {number}"
-        files = [cell for cell in cells if re.search(r"(?i)\.(dxf|svgz?)$", cell)]
-        if not files and not has_begun and not any(map(str.isdecimal, cells)):
-            column = next((k for k, cell in enumerate(cells) if re.match(r"(?i)q|count|amount|pcs", cell)), column)
-        elif any(cells) and not files:
-            raise OptionError(f"{where}: it names no .dxf or .svg file; give a file and a quantity in each row")
-        elif files:
-            place, has_begun = cells.index(files[0]) + 1 if column is None else column, True
-            yield Order(
-                str(Path(source.name).parent / files[0]), quantity_of([*cells, *[""] * (place + 1)][place], where)
-            )
-
-
-def wanted_parts(orders: list[Order], options: Options) -> tuple[dict[Template, int], list[Notice]]:
+def wanted_parts(
+    orders: list[Order], options: Options, machine: Machine | None
+) -> tuple[dict[Template, int], list[Notice]]:
     """A selector need match in only one of the files. Raises QuestionError at the first file with a question."""
     sources = [load(name) for name in dict.fromkeys(order.file for order in orders)]
     for source in (source for source in sources if source.suffix in INSTANCE_SUFFIXES):
@@ -79,23 +52,38 @@ def wanted_parts(orders: list[Order], options: Options) -> tuple[dict[Template, 
         list[Notice](),
     )
     for source, drawing, own in zip(sources, drawings, _shared_out(sources, drawings, options), strict=True):
-        quantity = sum(order.quantity for order in orders if order.file == source.name)
-        parts, warnings = parts_in(source, drawing, own)
-        wanted, notices = wanted | dict.fromkeys(parts, quantity), notices + warnings
-        check_total(sum(wanted.values()))
+        quantities = Counter[tuple[str | None, str | None]]()
+        for order in (order for order in orders if order.file == source.name):
+            quantities[order.turns, order.units] += order.quantity
+        for (turns, units), quantity in quantities.items():
+            has_own_unit = len(sources) > 1 and own.reading.units and _unit_is_sure(source, drawing, own, machine)
+            units = units or (None if has_own_unit else own.reading.units)
+            parts, warnings = parts_in(source, drawing, own.with_values({"units": units}), machine, turns)
+            wanted, notices = wanted | dict.fromkeys(parts, quantity), notices + warnings
+            check_total(sum(wanted.values()))
     return wanted, notices
 
 
-def parts_in(source: Source, drawing: Drawing, options: Options) -> tuple[list[Template], list[Notice]]:
+def _unit_is_sure(source: Source, drawing: Drawing, options: Options, machine: Machine | None) -> bool:
+    """Among several files, --units serves only those that state no unit, or one that is in doubt."""
+    nest = pipeline.nest_of(source, drawing, options.with_values({"units": None, "sheet": "auto", "as_drawn": True}))
+    notices = nest.warnings + [question.notice for question in tool_questions(nest, options, machine)]
+    return not nest.units_guessed and all(notice.code != "part-too-large" for notice in notices)
+
+
+def parts_in(
+    source: Source, drawing: Drawing, options: Options, machine: Machine | None, turns: str | None = None
+) -> tuple[list[Template], list[Notice]]:
     """Return the parts of one file, and its warnings. Raises QuestionError if it has a question."""
     parts, notices = list[Template](), list[Notice]()
     for job in pipeline.sheet_jobs(source, options)[0] if options.reading.sheet == "each" else [options]:
         nest = pipeline.nest_of(source, drawing, job)
-        if questions := nest.questions:
+        of_the_tool = [] if job.reading.as_drawn else tool_questions(nest, job.measured_in(nest.unit), machine)
+        if questions := nest.questions + [one for one in of_the_tool if one.code == "part-too-large"]:
             raise QuestionError(source.name, questions)
         if job.reading.outermost == "hole":
             raise source.error("holes in a finished blank cannot be laid out; leave out --outermost hole")
-        parts += templates_of(nest)
+        parts += templates_of(nest, turns)
         notices += [notice._replace(message=f"{source.name}: {notice.message}") for notice in nest.warnings]
     return parts, notices
 

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from cutroute.options import values
-from cutroute.options.declaration import LENGTH, Kind, Place, declared_in, one_of, option
+from cutroute.options.declaration import LENGTH, SWITCH, Kind, Place, declared_in, one_of, option
 
 HEADING = "The stock (a bare length is in mm)"
 
@@ -20,21 +20,54 @@ def _size(value: Any) -> tuple[float, float]:
     return length, width
 
 
-_SIZE = Kind(_size, "a length and a width, such as 3000x1500 or 96x48in", "WxH", "Sequence[float | str] | str")
+class Sheets(NamedTuple):
+    """Sheets of one size: so many, or with None any number. They may be of one `material` of the list."""
+
+    size: tuple[float, float]
+    number: int | None = None
+    material: str = ""
+
+
+def _stock(value: Any) -> tuple[Sheets, ...]:
+    """Several sizes may come as a list, or joined by commas. A comma within a size is a decimal point."""
+    if not isinstance(value, str) and not any(
+        isinstance(one, str) and re.search("[x×*]", one.lower()) for one in value
+    ):
+        return (Sheets(_size(value)),)
+    words = list[str]()
+    for piece in (value if isinstance(value, str) else ",".join(value)).split(","):
+        is_new = not words or all(re.search("[x×*]", one.lower()) for one in (words[-1], piece))
+        words[len(words) - (not is_new) :] = [piece if is_new else f"{words[-1]},{piece}"]
+    found = []
+    for word in words:
+        sheets, _, material = word.partition("@")
+        size, has_number, number = sheets.partition(":")
+        found.append(Sheets(_size(size), values.whole(number, 1, 10**6) if has_number else None, material.strip()))
+    return tuple(found)
+
+
+_EXPECTED = "a length and a width, and perhaps a count, such as 3000x1500 or 96x48in:2"
+_SIZE = Kind(_stock, _EXPECTED, "WxH[:N]", "Sequence[float | str] | str", adds_up=True)
 _laying = partial(option, heading=HEADING)
 _folded = partial(_laying, place=Place.FOLDED)
 
 
 @dataclass(frozen=True)
 class LayoutOptions:
-    stock: tuple[float, float] | None = _laying(
-        None, _SIZE, "The size of a sheet. Parts gather at its left end.", label="Sheet size", place=Place.FIRST
+    stock: tuple[Sheets, ...] = _laying(
+        (),
+        _SIZE,
+        "The size of a sheet, and how many there are. Repeat it, with remnants first.",
+        label="Sheet size",
+        place=Place.FIRST,
     )
     part_gap: float | None = _folded(
         None, LENGTH, "Least distance between parts.", "room for kerf and leads, or 5", label="Gap between parts"
     )
     margin: float | None = _folded(None, LENGTH, "Least distance from the stock's edge.", "the gap", label="Margin")
     turns: str = _folded("90", one_of("none", "180", "90", "free"), "How parts may be turned.", "90", label="Turns")
+    crop: bool = _laying(False, SWITCH, "Add a straight cut that frees the remnant of the last sheet.")
+    empty_holes: bool = _laying(False, SWITCH, "Place no part in a hole of another, as no tab can hold it there.")
 
 
 LAYOUT_OPTIONS = {declared.name: declared for declared in declared_in(LayoutOptions)}

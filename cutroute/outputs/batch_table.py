@@ -109,3 +109,12 @@ def as_csv(rows: list[Row], routes: bool) -> bytes:
     writer = csv.writer(stream, quoting=csv.QUOTE_ALL)
     writer.writerows([columns, *([_cell(row.get(column)) for column in columns] for row in rows)])
     return stream.getvalue().encode("utf-8-sig")  # without the mark, Excel assumes a legacy code page
+
+
+def total_lines(rows: list[Row]) -> list[tuple[str, str]]:
+    """Return the quote of all sheets together, unless one of them has none."""
+    shown: dict[str, Callable[[Any], str]] = {"job_seconds": text.duration, "pierces": "{:,} pierces".format}
+    shown |= {"part_weight": "{:.4g} kg of parts".format, "cost": "cost {:,.2f}".format}
+    known = {key: show for key, show in shown.items() if all(row.get(key) is not None for row in rows)}
+    words = ", ".join(show(sum(row[key] for row in rows)) for key, show in known.items())
+    return [("Total", words)] if words and len(rows) > 1 else []

@@ -75,3 +75,16 @@ def render(result: Route | Forecast, name: str) -> bytes:
         return ordered_dxf(result.whole_job or result)
     require_writable(result.job, result.program)
     return result.program.text.encode("ascii")
+
+
+def setup_sheet_of(route: Route, outputs: Iterable[str]) -> bytes:
+    from cutroute.outputs.pictures.setup_sheet import setup_sheet
+
+    check_job(route.job, ["the operator's sheet.pdf"])
+    return setup_sheet(route, next((name for name in outputs if suffix_of(name) in GCODE), None))
+
+
+def with_setup(outputs: tuple[str, ...], setup: str | None) -> tuple[str, ...]:
+    if setup and suffix_of(setup) != ".pdf":
+        raise OptionError(f"{setup}: the name of the operator's sheet must end in .pdf")
+    return (*outputs, setup) if setup else outputs

@@ -67,8 +67,8 @@ def check_summary(forecast: Forecast) -> list[Line]:
     result = [cuts, *_list_lines(forecast), *feasibility_lines(forecast), *_outlook_lines(forecast), *to_decide]
     return (
         result
-        + _pair_lines(job)
         + tree_lines(forecast)
+        + _pair_lines(job)
         + count_lines(forecast)
         + sheet_lines(job)
         + _inventory_lines(job)
@@ -84,7 +84,10 @@ def _list_lines(forecast: Forecast) -> list[Line]:
         left_out = text.counted(forecast.cuts - len(job.kept), "contour")
         both = f"{text.count(forecast.reduced.most.lists)} of the {text.count(lists)} lists"
         lines.append(
-            ("Reduction", f"the DP visits only {both}, as it leaves out {left_out} that any route crosses anyway")
+            (
+                "Reduction",
+                f"the DP visits only {both}, as it leaves out {left_out} that can be pierced in passing",
+            )
         )
     return lines
 
@@ -148,7 +151,7 @@ def _inventory_lines(job: Job, most: int = 25) -> list[Line]:
     return [("Inventory", lines[0][1]), *lines[1:]] if lines else []
 
 
-def _pair_lines(job: Job, most: int = 40) -> list[Line]:
+def _pair_lines(job: Job, most: int = 20) -> list[Line]:
     """List the address pairs by their outer contour."""
     if not isinstance(job.subject, Nest) or not len(job.subject.pairs):
         return []
@@ -207,10 +210,10 @@ def _outlook_lines(forecast: Forecast) -> list[Line]:
 def verdict_words(route: Route) -> tuple[str, str]:
     """Return what the certificate proves, and what limits it or would give a better one."""
     certificate, proof, job = route.certificate, route.proof, route.job
-    if job.criterion:
+    if job.criterion or route.own_value is not None:  # a saved route does not hold its step
         among = f" through the {proof.points:,} candidate points" if proof.scope != "all" else ""
         claim = f"no route{among} does better" if proof.status == "optimal" else "not proved, as only the full DP can"
-        measure = "the longest move" if job.criterion.is_bottleneck else "the cost"
+        measure = "the longest move" if job.options.search.objective == "bottleneck" else "its own cost"
         return f"{measure} is {_length(route.value, job.subject)}: {claim}", ""
     narrower = _NARROWER if job.widest_scope == "paths" else ""
     optimal = (f"no route is shorter{narrower}", _DIVIDED) if narrower else ("optimal: no route is shorter", "")

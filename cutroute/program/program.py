@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Program:
     warnings: list[Notice]
     questions: list[Question]
     seconds: dict[str, float] | None
-    quote: dict[str, float] | None
+    quote: dict[str, Any] | None
 
     @cached_property
     def stroke_starts(self) -> Indices:

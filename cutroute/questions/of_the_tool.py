@@ -99,7 +99,8 @@ def _implausible_size(nest: Nest, machine: Machine) -> list[Question]:
         return []
     sizes = (nest.paths.boxes[:, 2:] - nest.paths.boxes[:, :2]).max(axis=1)
     fitting = [name for name in ("mm", "cm", "in") if sizes.max() * BY_NAME[name].mm <= longest * machine.mm]
-    if not fitting or sizes.max() * nest.unit.mm <= longest * machine.mm:
+    is_a_converted_part = bool(nest.selection and nest.selection.drawing.has_unstated_unit)
+    if not (fitting or is_a_converted_part) or sizes.max() * nest.unit.mm <= longest * machine.mm:
         return []
     answers = [Answer(f"the drawing is in {name}", ["--units", name]) for name in fitting]
     answers.append(Answer("it is that large", ["--units", nest.units]))

@@ -11,6 +11,8 @@ from cutroute.units import Unit
 
 BY_BLOCK, BY_LAYER = 0, 256
 APPLICATION = "CUTROUTE"  # extended data under this name marks an entity as one whole cut
+CROP_LAYER = "CROP"  # of the cut that frees a remnant
+CHECKSUM_DIGITS = 16  # of a part file, that a layout keeps
 
 
 class Colour(NamedTuple):
@@ -100,6 +102,8 @@ class Drawing:
     size_doubt: str = ""  # why the size is a guess, though the unit is not
     tells_places: bool = False  # each thing that cannot be cut gets a warning of its own
     stored: list[tuple[str, str]] = field(default_factory=list)  # options, with a selector or rule, that a layout left
+    part_files: dict[str, str] = field(default_factory=dict)  # the checksum of each file that a layout was made from
+    has_unstated_unit: bool = False  # a layout's part was not in mm, and only its own file said so
     maker: Maker | None = None
     page: complex = 0j  # the size of the page, if it has one
     layout: str | None = None  # the paper space that was read in place of model space

@@ -41,7 +41,7 @@ def laid_out(
     for job, choices, quantity in (file for file in files if file.quantity):
         try:
             parts, notices = parts_in(
-                job.source, job.drawing, options_for_parts(shared.for_a_part(choices).options, machine)
+                job.source, job.drawing, options_for_parts(shared.for_a_part(choices).options, machine), machine
             )
         except QuestionError:
             raise CutrouteError(f"{job.source.name} has a question; pick it from the list, and answer that") from None

@@ -9,6 +9,7 @@ import numpy as np
 from cutroute.arrays import Indices
 from cutroute.contours.cuts import Cut
 from cutroute.contours.nest import Nest
+from cutroute.contours.parts import NO_PART
 from cutroute.contours.rule_matches import cuts_matching
 from cutroute.errors import Answer, Question
 from cutroute.geometry.paths import Paths, is_circle
@@ -34,7 +35,7 @@ def questions_about(setup: Setup, faults: list[Fault], cuts: Indices) -> list[Qu
     return [
         Question(
             code,
-            _words(setup.options, own),
+            _words(setup.nest, setup.options, own),
             own[0].at,
             [*_remedies(setup, own, cuts), Answer("write it in spite of this", ["--accept", code])],
         )
@@ -42,11 +43,13 @@ def questions_about(setup: Setup, faults: list[Fault], cuts: Indices) -> list[Qu
     ]
 
 
-def _words(options: Options, faults: list[Fault]) -> str:
+def _words(nest: Nest, options: Options, faults: list[Fault]) -> str:
     kind = faults[0].kind
     rules = {"--part-by-part": options.search.part_by_part, "--layer-order": options.reading.layer_order}
     forced = [flag for flag, is_given in rules.items() if is_given and kind in _OF_LOOSE_PIECES]
     others = f" (and {len(faults) - 1:,} more like it)" if len(faults) > 1 else ""
+    if kind is Kind.DROPS and any(part.host != NO_PART for part in nest.parts):
+        return f"{kind.message}{others}; for a part in a hole, lay out again with --empty-holes"
     if kind in _OF_CROWDING:
         return f"{kind.message}{others}; `cutroute layout` can move the parts apart"
     return kind.message + others + (f", which an order without {' and '.join(forced)} may avoid" if forced else "")

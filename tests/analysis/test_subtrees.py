@@ -81,3 +81,10 @@ def test_an_instance_gives_its_graph(tmp_path):
     cutroute.save(cutroute.model(cutroute.read(PAPER), pierce="start"), tmp_path / "a.pcglns")
     graph = nx.transitive_reduction(cutroute.read(tmp_path / "a.pcglns").graph())
     assert {(one - 2, other - 2) for one, other in graph.edges} == set(cutroute.read(PAPER).graph().edges)
+
+
+def test_a_vast_column_changes_no_order_among_many_cuts():
+    graph, costs = nx.path_graph(12, nx.DiGraph), np.random.default_rng(0).integers(1, 100, (25, 25))
+    graph.add_nodes_from(range(24))
+    plain, dear = (cutroute.route(graph, costs + more * (np.arange(25) == 3), method="dp") for more in (0, 10**10))
+    assert (dear.proof.status, dear.idle - 10**10) == ("optimal", plain.idle)

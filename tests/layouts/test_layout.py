@@ -98,7 +98,7 @@ def test_a_spreadsheets_list_gives_one_layout_every_time(dxf, tmp_path):
     ("count", "more", "words"),
     [
         (1, "--stock=90x200 --turns=none", "100 x 60 mm, fits no sheet"),
-        (20000, "--stock=900x900", "1 to 10,000"),
+        (200_000, "--stock=900x900", "1 to 100,000"),
         ("x", "--stock=9x9", "whole number"),
         (1, "", "needs --stock"),
     ],

@@ -1,9 +1,9 @@
 """cutroute asks where the program would be wrong, and only there. Every answer settles its question."""
 
-from unittest.mock import ANY
 import json
 import os
 import subprocess
+from unittest.mock import ANY
 
 import pytest
 from ezdxf.xclip import XClip

@@ -17,7 +17,7 @@ from cutroute.outputs.pictures.route import draw_route, route_figure
 from cutroute.solvers.route import Route
 
 _SETTINGS: dict[str, dict[str, Any]] = {".png": {"pil_kwargs": {"compress_level": 3}}}  # quicker, a tenth larger
-_ONE_AT_A_TIME = threading.Lock()  # matplotlib is not safe on the threads of a cluster's worker
+ONE_AT_A_TIME = threading.Lock()  # matplotlib is not safe on the threads of a cluster's worker
 
 
 def draw(result: Route | Nest | Forecast, ax: Axes | None) -> Axes:
@@ -38,7 +38,7 @@ def draw(result: Route | Nest | Forecast, ax: Axes | None) -> Axes:
 
 def picture(result: Route | Forecast | Nest, suffix: str) -> bytes:
     stream = io.BytesIO()
-    with _ONE_AT_A_TIME, warnings.catch_warnings():
+    with ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
         if isinstance(result, Nest):
             figure = Figure(figsize=(11, 8), layout="constrained")

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
 from cutroute.errors import CutrouteError, Notice
 from cutroute.geometry.shapes import IDENTITY, Shape
-from cutroute.readers.drawing import APPLICATION, Drawing, Entity, Extra, Maker, Nature
+from cutroute.readers.drawing import APPLICATION, Drawing, Entity, Extra, Maker, Nature, Style
 from cutroute.readers.dxf.blocks import Placed, expand_layout
 from cutroute.readers.dxf.document import open_document
 from cutroute.readers.dxf.extras import dimension_of, extra_of
@@ -19,6 +21,9 @@ from cutroute.units import UNITS
 
 _INKSCAPE_R12 = b'"DXF R12 Output" (www.mydxf.blogspot.com)'
 _ESCAPE = re.compile(r"(?i)\\U\+(?!D[89A-F])([0-9A-F]{4})")
+
+# A plain cut is not asked about again, but gives way to a shop's convention.
+_STORED_ROLES = {"mark": "mark", "fill": "fill", "spot": "spot", "confirm": "confirm", "cut": "usual_confirm"}
 
 
 def read_dxf(source: Source) -> Drawing:
@@ -75,20 +80,32 @@ def _collect(source: Source, entities: Iterable[Any], styles: Styles) -> Drawing
             if placed.entity.dxftype() == "DIMENSION" and (dimension := dimension_of(placed)):
                 drawing.dimensions.append(dimension)
         if isinstance(found, Entity):
-            drawing.entities.append(found)
-            drawing.stored += _stored(placed) if placed.entity.xdata else ()
+            drawing.entities.append(_with_its_notes(found, placed, drawing) if placed.entity.xdata else found)
         elif found is not None:
             drawing.extras.append(found)
     return drawing
 
 
-def _stored(placed: Placed) -> list[tuple[str, str]]:
-    """Return the options that `cutroute layout` stored with an entity, as "role mark" or "set KEY=VALUE"."""
+def _with_its_notes(entity: Entity, placed: Placed, drawing: Drawing) -> Entity:
+    """Add what `cutroute layout` stored with an entity to the drawing. The name of its part stands as its block's."""
     tags = placed.entity.get_xdata(APPLICATION) if placed.entity.has_xdata(APPLICATION) else ()
-    notes, selector = [str(value).partition(" ") for _, value in tags], "handle:" + "/".join(placed.handles)
-    roles = [(value, selector) for word, _, value in notes if word == "role" and value in ("mark", "fill", "confirm")]
-    settings = ",".join(value for word, _, value in notes if word == "set")
-    return roles + ([("set", f"{selector}@{settings}")] if settings else [])
+    notes, selector = [str(value).partition(" ")[::2] for _, value in tags], "handle:" + "/".join(placed.handles)
+    drawing.stored += [
+        (_STORED_ROLES[value], selector) for word, value in notes if word == "role" and value in _STORED_ROLES
+    ]
+    if settings := ",".join(value for word, value in notes if word == "set"):
+        drawing.stored.append(("set", f"{selector}@{settings}"))
+    for checksum, _, path in (value.partition(" ") for word, value in notes if word == "source"):
+        drawing.part_files[unquote(path)] = checksum
+    drawing.has_unstated_unit |= ("unit", "unstated") in notes
+    names = [unquote(value) for word, value in notes if word == "part"]
+    return entity._replace(style=_in_block(entity.style, names[0])) if names else entity
+
+
+@lru_cache(maxsize=4096)
+def _in_block(style: Style, name: str) -> Style:
+    """Like styles must be one object, as selectors go by that."""
+    return style._replace(blocks=(*style.blocks, name), outer_layers=(*style.outer_layers, style.layer))
 
 
 def _entity(placed: Placed, in_blocks: dict[int, Shape]) -> Entity | Extra:
