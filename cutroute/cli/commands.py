@@ -141,7 +141,7 @@ def check(**values: Any) -> int:
 
 @cli.command(cls=_Grouped)
 @_outputs(
-    "Write a .png, .svg, .pdf, .html, .json, .dxf or G-code (.nc, .ngc, .gcode, .tap); {name} is the input's name."
+    "Write a .png, .svg, .pdf, .html, .json, .dxf or G-code (.nc, .ngc, .tap and others); {name} is the input's name."
 )
 @_SETUP
 @_MACHINE

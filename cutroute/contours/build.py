@@ -20,6 +20,7 @@ from cutroute.contours.sheet_numbers import skipped_sheets
 from cutroute.contours.slits import with_single_slits
 from cutroute.contours.spots import with_spots
 from cutroute.contours.survey import OUTSIDE, Survey, among, fine_tolerance, survey
+from cutroute.contours.sweeps import with_swept_fills
 from cutroute.contours.text_overflow import text_off_its_part
 from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
@@ -42,10 +43,10 @@ def build_nest(source: Source, selection: Selection, options: ReadingOptions) ->
     if selection.options.sheet not in ("auto", "none", "outer"):  # a frame that is left out still bounds its sheet
         every += skipped_sheets(every, selection)
     nest, stock = _nested(source, selection, options, every, repairs)
-    if selection.options.slits:  # only the nesting tells a slit from a thin tongue of metal
-        nest, stock = _nested(
-            source, selection, options, with_single_slits(every, nest, selection.options.slits), repairs
-        )
+    # Only the nesting tells a slit from a thin tongue of metal, and which fills lie on one part.
+    redrawn = with_single_slits(every, nest, selection.options.slits) if selection.options.slits else every
+    if (redrawn := with_swept_fills(redrawn, nest, selection)) is not every:
+        nest, stock = _nested(source, selection, options, redrawn, repairs)
     return treated(nest, selection), stock
 
 

@@ -13,13 +13,14 @@ from cutroute.options.layout import LAYOUT_OPTIONS
 from cutroute.readers.source import Source
 
 _FILE = re.compile(r"(?i)\.(dxf|svgz?)$")
+_OF_OTHER_COUNTS = {"hole", "holes", "pierce", "bend", "bends", "sheet"}
 _HEADINGS = {
-    "quantity": "q|qty|qnty|quant|quantity|quantities|count|amount|pcs|pieces"
+    "quantity": "q|qty|qnty|quant|quantity|quantities|count|amount|pcs|pieces|copies|needed"
     "|anzahl|menge|stk|stück|stückzahl|quantité|qté|cantidad",
-    "material": "material|werkstoff|matériau",
-    "thickness": "thickness|thick|gauge|dicke|stärke|épaisseur",
+    "material": "mat|matl|materials?|werkstoff|matériau",
+    "thickness": "thickness(es)?|thick|thk|gauge|dicke|stärke|épaisseur",
     "turns": "turns",
-    "units": "units",
+    "units": "units?",
 }
 
 
@@ -42,16 +43,16 @@ def quantity_of(typed: str, where: str) -> int:
 
 def listed(source: Source) -> Iterator[Order]:
     """Each row names a file and then a quantity. Headings may come first, and say where that and the rest are."""
-    columns, has_headings, has_begun = dict[str, int](), False, False
+    columns, headings, has_begun = dict[str, int](), list[str](), False
     for where, cells in _rows(source):
         files = [cell for cell in cells if _FILE.search(cell)]
         if not files and not has_begun and not any(map(str.isdecimal, cells)):
-            columns, has_headings = _columns(cells, where) or columns, has_headings or sum(map(bool, cells)) > 2
+            columns, headings = _columns(cells, where) or columns, cells if sum(map(bool, cells)) > 1 else headings
         elif any(cells) and not files:
             raise OptionError(f"{where}: it names no .dxf or .svg file; give a file and a quantity in each row")
         elif files:
             has_begun = True
-            if "quantity" not in columns and has_headings and sum(map(str.isdecimal, cells)) > 1:
+            if "quantity" not in columns and any(headings[cells.index(files[0]) + 1 :][:1]):
                 raise OptionError(f"{where}: no heading says which number is the quantity; head its column Qty")
             places = {"quantity": cells.index(files[0]) + 1} | columns
             own = {name: cells[place] if place < len(cells) else "" for name, place in places.items()}
@@ -82,8 +83,13 @@ def _columns(cells: list[str], where: str) -> dict[str, int]:
         for name, pattern in _HEADINGS.items()
     }
     found["material"] = [k for k in found["material"] if k not in found["thickness"]]
-    for name in "turns", "units":  # "Units ordered" and the like mean something else
-        found[name] = [k for k in found[name] if len(words[k]) == 1]
+    found["units"] = [k for k in found["units"] if len(words[k]) == 1]  # and not "Unit price"
+    is_money = any("price" in own for own in words)
+    found["quantity"] = [
+        k
+        for k in found["quantity"]
+        if _OF_OTHER_COUNTS.isdisjoint(words[k]) and not (is_money and "amount" in words[k])
+    ]
     for name, places in found.items():
         if len(places) > 1:
             raise OptionError(

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 from cutroute import pipeline
 from cutroute.errors import Notice, OptionError, QuestionError
@@ -19,7 +20,7 @@ from cutroute.readers.source import INSTANCE_SUFFIXES, Source, load
 from cutroute.selection.choose import choose
 
 MOST_PARTS = 100_000
-_LISTS = ("cut", "mark", "fill", "skip", "confirm", "set")
+_LISTS = ("cut", "mark", "fill", "spot", "skip", "confirm", "set")
 
 
 def orders_of(words: Iterable[str]) -> list[Order]:
@@ -61,7 +62,21 @@ def wanted_parts(
             parts, warnings = parts_in(source, drawing, own.with_values({"units": units}), machine, turns)
             wanted, notices = wanted | dict.fromkeys(parts, quantity), notices + warnings
             check_total(sum(wanted.values()))
-    return wanted, notices
+    return _with_distinct_names(wanted), notices
+
+
+def _with_distinct_names(wanted: dict[Template, int]) -> dict[Template, int]:
+    """Put the folder before the names of parts whose files are named alike."""
+    files = Counter(name for name, _ in {(part.name, os.path.abspath(part.file)) for part in wanted})
+    renamed = {
+        part: replace(part, name=f"{Path(part.file).absolute().parent.name}/{part.name}", hosts=[])
+        if files[part.name] > 1
+        else part
+        for part in wanted
+    }
+    for part, new in renamed.items():
+        new.hosts[:] = [renamed[host] for host in part.hosts]
+    return {renamed[part]: count for part, count in wanted.items()}
 
 
 def _unit_is_sure(source: Source, drawing: Drawing, options: Options, machine: Machine | None) -> bool:
@@ -92,7 +107,7 @@ def _shared_out(sources: list[Source], drawings: list[Drawing], options: Options
     given = [(name, one) for name in _LISTS for one in options[name]]
     if len(sources) == 1 or not given:
         return [options] * len(sources)
-    plain = replace(options.reading, cut=(), mark=(), fill=(), skip=(), confirm=(), set=(), usual_skip=())
+    plain = replace(options.reading, cut=(), mark=(), fill=(), spot=(), skip=(), confirm=(), set=(), usual_skip=())
     matchers = [choose(source, drawing, plain).matcher for source, drawing in zip(sources, drawings, strict=True)]
     lists = [dict.fromkeys(_LISTS, tuple[str, ...]()) for _ in sources]
     for name, one in given:

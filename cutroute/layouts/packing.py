@@ -132,6 +132,9 @@ def pack(
 
     patterns, fewest = Patterns(groups, rules), fewest_sheets(wanted, stock, rules)
     best, engine = fill(groups, stock, rules, lambda left, room: [patterns.sheet(left, room)]), None
+    if len(groups) > 1 and len(best.sheets) > fewest:
+        largest_first = fill(groups, stock, rules, lambda left, room: [patterns.sheet(left, room, first_kinds=1)])
+        best = largest_first if largest_first.beats(best) else best
     is_regular = all(map(patterns.is_a_rectangle, groups)) and (len(groups) == 1 or len(best.sheets) <= fewest)
     is_vast = any(len(sheet.placed) > _MOST_FOR_THE_ENGINE for sheet in best.sheets)
     if not is_vast and (best.left or not is_regular):

@@ -50,9 +50,12 @@ class Patterns:
         hull = self._hulls[group]
         return bool(self._areas[group] > 0.985 * np.ptp(hull.real) * np.ptp(hull.imag))
 
-    def sheet(self, left: Counter[Group], room: complex) -> Arrangement:
-        """Return all the groups that are left in the shortest length, or else as much of their area as fits."""
-        plans = [self._filled(left, room, looks_ahead=len(left) <= _MOST_KINDS_AT_ONCE)]
+    def sheet(self, left: Counter[Group], room: complex, first_kinds: int = _MOST_KINDS_FIRST) -> Arrangement:
+        """Return all the groups that are left in the shortest length, or else as much of their area as fits.
+
+        The first block is of one of the `first_kinds` largest. With 1, small parts are kept to go beside large ones.
+        """
+        plans = [self._filled(left, room, first_kinds if len(left) <= _MOST_KINDS_AT_ONCE else 0)]
         if len(left) <= _MOST_KINDS_AT_ONCE and self._area(left) <= room.real * room.imag:
             plans[:0] = self._arrangements(left, room)
         best = max(plans, key=self._worth)
@@ -102,17 +105,17 @@ class Patterns:
                 height = block.size.imag - 0.01
         return found
 
-    def _filled(self, left: Counter[Group], room: complex, looks_ahead: bool = False) -> _Plan:
+    def _filled(self, left: Counter[Group], room: complex, first_kinds: int = 0) -> _Plan:
         """Put a block in the corner of a room, and fill the two rectangles that it leaves.
 
-        Unless it `looks_ahead`, it takes the fullest block of the largest kind that fits.
+        It tries several blocks of each of the `first_kinds` largest. With 0, it takes the fullest of the largest.
         """
-        firsts = list[tuple[Group, Block]]()
+        firsts, looks_ahead = list[tuple[Group, Block]](), bool(first_kinds)
         for group in sorted(+left, key=self._areas.__getitem__, reverse=True):
             if self._areas[group] <= room.real * room.imag:
                 blocks = self._first_blocks(group, left[group], room, _MOST_FEWER_ROWS * looks_ahead)
                 firsts += [(group, block) for block in blocks]
-            if len({group for group, _ in firsts}) >= (_MOST_KINDS_FIRST if looks_ahead else 1):
+            if len({group for group, _ in firsts}) >= max(first_kinds, 1):
                 break
         if not looks_ahead:
             firsts = sorted(firsts, key=lambda first: (-len(first[1].turns), first[1].size.real))[:1]

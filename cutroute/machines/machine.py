@@ -1,6 +1,7 @@
 """The Machine: what a profile says of a controller and its table."""
 
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from cutroute import text
@@ -8,7 +9,8 @@ from cutroute.errors import InputError, OptionError
 from cutroute.options import GROUP_OF, OPTIONS, Options
 from cutroute.units import BY_NAME, in_unit
 
-PLACEHOLDER = re.compile(r"\{(\w*)\}")
+PLACEHOLDER = re.compile(r"\{([\w.]*)\}")
+LITERAL_LENGTH = re.compile(r"(\d+\.?\d*)mm")  # as a placeholder, it is written in the profile's unit
 OF_A_MATERIAL = [name for name, option in OPTIONS.items() if GROUP_OF[name] == "tool" and option.purpose]
 OF_A_MATERIAL += ["firm_finish", "finish_length", "finish_width", "finish_void"]
 
@@ -25,6 +27,8 @@ class Process(NamedTuple):
     pierce_delay: float
     tool_on: Lines
     tool_off: Lines
+    after_plunge: Lines
+    before_off: Lines
     select: Lines
     deselect: Lines
     passes: int
@@ -54,6 +58,30 @@ class Heights(NamedTuple):
     probe_feed: float
     switch_travel: float | None  # until the user has stated it
     plunge_feed: float
+    probe: Lines  # that find the sheet and set Z to 0 on it, in place of G38.2 and G92
+    starts_zeroed: bool  # whether the operator sets Z to 0 on the sheet, so that a program can begin by rising
+
+    @property
+    def needs_the_switch_travel(self) -> bool:
+        return not self.probe or "{switch_travel}" in " ".join(self.probe)
+
+
+class Dialect(NamedTuple):
+    """How a controller spells its moves and its comments. The defaults suit GRBL and LinuxCNC."""
+
+    incremental: bool = False
+    arc_centres: str = "relative"
+    largest_arc: float = 180
+    two_digit_codes: bool = False
+    feed_on_every_move: bool = False
+    feed_moves_fire: bool = False  # the controller lights the tool for any move that is no rapid
+    dark_moves: bool = False  # S0 on a move darkens the beam without stopping the head
+    comments: str = "parentheses"
+    dwell: str = "G4 P{seconds}"
+    line_ending: str = "lf"
+    line_numbers: int = 0  # their step, or 0 for none
+    first_lines: Sequence[str] = ()  # before even the comments
+    modes: Sequence[str] = ("G{unit}", "G{distance}")
 
 
 class Material(NamedTuple):
@@ -80,6 +108,7 @@ class Machine(NamedTuple):
     suffix: str
     line_length: int
     dwell: bool
+    dialect: Dialect
     header: Lines
     footer: Lines
     cut: Process
@@ -171,6 +200,8 @@ class Machine(NamedTuple):
         travel = self.travel and (self.travel[0] * self.mm, self.travel[1] * self.mm)
         own: dict[str, Any] = {"direction": "as-drawn", "travel": travel or None, "avoid_loose": True} | self.options
         own |= {"profile_passes": (machine.cut.passes, machine.mark.passes), "feed_units": self.units}
+        if self.dialect.dark_moves and self.acceleration and (options.reading.fill or own.get("usual_fill")):
+            own["sweeping"] = self.acceleration * self.mm, machine.mark.feed * self.mm
         stated = set(options.given)
         if material := machine.material:
             own = {name: OPTIONS[name].default for name in OF_A_MATERIAL} | own | material.options

@@ -31,7 +31,7 @@ def missing_settings(nest: Nest, profile: Machine, options: Options) -> list[Que
         missing.append(
             _Setting(f"the kerf (in {nest.units}, or 0 if the drawing is already offset)", "--kerf", "WIDTH")
         )
-    if machine.z and machine.z.switch_travel is None:
+    if machine.z and machine.z.needs_the_switch_travel and machine.z.switch_travel is None:
         missing.append(
             _Setting(f"the travel of the floating head's switch (in {machine.units})", "--switch-travel", "LENGTH")
         )

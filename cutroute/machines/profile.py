@@ -6,7 +6,7 @@ from importlib import resources
 from typing import Any
 
 from cutroute.errors import InputError, OptionError
-from cutroute.machines.machine import Heights, Machine, Process, SmallHoles
+from cutroute.machines.machine import Dialect, Heights, Machine, Process, SmallHoles
 from cutroute.machines.materials import materials_of, options_in
 from cutroute.machines.schema import BUILT_IN, CONVENTION, KEYS, OF_A_PROFILE, VERSION, check
 from cutroute.machines.version_1 import from_version_1
@@ -18,7 +18,9 @@ _DEFAULTS: dict[str, Any] = {"name": "custom", "units": "mm", "suffix": ".nc", "
 _DEFAULTS |= {"header": ["G17 G90 G94"], "footer": ["M2"], "arcs": True, "whole_circles": False}
 _DEFAULTS |= {"double_precision": False, "acceleration": None, "travel": None, "largest_part": None}
 _DEFAULTS |= {"tool": None, "full_power": None, "filtered_suffixes": [], "select_material": []}
+_IN_MM = [key for key in Heights._fields if key not in ("probe", "starts_zeroed")]
 _PROCESS_DEFAULTS = {"power": 1000, "pierce_delay": 0, "select": [], "deselect": [], "passes": 1, "material_feed": ""}
+_PROCESS_DEFAULTS |= {"after_plunge": [], "before_off": []}
 
 
 def load_machine(name: str) -> Machine:
@@ -55,6 +57,7 @@ def _machine_of(source: Source, is_built_in: bool = False) -> Machine:
     mark = cut | {"passes": 1} | ({"material_feed": ""} if "tool_on" in values.get("mark", {}) else {})
     values["cut"] = _complete(source, Process, cut, "cut.")
     values["mark"] = _complete(source, Process, mark | values.get("mark", {}), "mark.")
+    values["dialect"] = Dialect(**values.get("dialect", {}))
     holes = values.get("small_holes")
     values["small_holes"] = (
         _complete(source, SmallHoles, {"slow": [], "restore": []} | holes, "small_holes.") if holes else None
@@ -67,7 +70,7 @@ def _machine_of(source: Source, is_built_in: bool = False) -> Machine:
 
 
 def _heights(source: Source, values: dict[str, Any]) -> Heights:
-    heights = _complete(source, Heights, {"switch_travel": None} | values, "z.")
+    heights = _complete(source, Heights, {"switch_travel": None, "probe": [], "starts_zeroed": True} | values, "z.")
     if not heights.cut_height <= heights.pierce_height <= heights.safe_height <= heights.lift_height:
         raise source.error("in [z], cut_height, pierce_height, safe_height and lift_height must rise in this order")
     return heights
@@ -102,10 +105,16 @@ def _over(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
             (base["cut"], "feed"),
             (base.get("mark"), "feed"),
         ]
-        in_mm += [(base.get("small_holes"), "diameter"), *((base.get("z"), key) for key in Heights._fields)]
+        in_mm += [(base.get("small_holes"), "diameter"), *((base.get("z"), key) for key in _IN_MM)]
         for table, key in in_mm:
             if table and key in table:
                 table[key] /= BY_NAME["in"].mm
+    if own.get("cut", {}).keys() & {"tool_on", "tool_off"} or own.get("mark", {}).keys() & {
+        "tool_on",
+        "tool_off",
+        "select",
+    }:
+        base.get("dialect", {}).pop("dark_moves", None)  # the user's lines may drive the tool in another way
     if "tool_on" in own.get("cut", {}):
         base["cut"].pop("material_feed", None)
     if "mark" in base:

@@ -5,14 +5,25 @@ from collections.abc import Callable
 from typing import Any
 
 from cutroute.errors import OptionError
-from cutroute.machines.machine import OF_A_MATERIAL, PLACEHOLDER, Heights
+from cutroute.machines.machine import LITERAL_LENGTH, OF_A_MATERIAL, PLACEHOLDER, Heights
 from cutroute.options import OPTIONS
 from cutroute.options.declaration import SWITCH, Option
 from cutroute.options.rules import OF_THE_PROCESS, RULES, rule_of
 from cutroute.readers.source import Source
 
 VERSION = 2
-BUILT_IN = ("grbl", "linuxcnc", "plasma", "qtplasmac")
+BUILT_IN = (
+    "grbl",
+    "marlin",
+    "linuxcnc",
+    "plasma",
+    "qtplasmac",
+    "mach3",
+    "firecontrol",
+    "grbl-plasma",
+    "hypertherm",
+    "fangling",
+)
 OF_A_PROFILE = {name: option for name, option in OPTIONS.items() if option.in_profile}
 CONVENTION = ("mark", "fill", "spot", "skip", "confirm", "set", "accept")
 FACTS = (
@@ -24,7 +35,7 @@ FACTS = (
     "price_per_pierce",
     "price_per_metre",
 )
-_SUFFIXES = (".nc", ".ngc", ".gcode", ".tap")
+SUFFIXES = (".nc", ".ngc", ".gcode", ".tap", ".cnc", ".txt")
 
 Rule = tuple[Callable[[Any], bool], str]
 
@@ -43,7 +54,8 @@ def _lines(*placeholders: str, least: int = 0) -> Rule:
             return False
         joined, filled = " ".join(value), sum(bool(line.strip()) for line in value)
         is_plain = joined.isascii() and joined.isprintable() and not re.search("[{}]", PLACEHOLDER.sub("", joined))
-        return is_plain and filled >= least and set(PLACEHOLDER.findall(joined)) <= set(placeholders)
+        named = {name for name in PLACEHOLDER.findall(joined) if not LITERAL_LENGTH.fullmatch(name)}
+        return is_plain and filled >= least and named <= set(placeholders)
 
     allowed = " ".join(f"{{{name}}}" for name in placeholders) or "none"
     return holds, f"a list of {'one or more ' * least}lines of plain ASCII (placeholders: {allowed})"
@@ -67,6 +79,8 @@ _PROCESS: dict[str, Rule] = {
     "material_feed": (lambda value: _lines()[0]([value]), "text that stands for {feed} in tool_on"),
     "tool_on": _lines("feed", "power", least=1),
     "tool_off": _lines(least=1),
+    "after_plunge": _lines(),
+    "before_off": _lines(),
     "select": _lines("feed", "power"),
     "deselect": _lines(),
     "passes": (lambda value: type(value) is int and 1 <= value <= 100, "a whole number from 1 to 100"),
@@ -74,6 +88,25 @@ _PROCESS: dict[str, Rule] = {
 _SWITCH: Rule = (lambda value: isinstance(value, bool), "true or false")
 _SPEED, _HEIGHT = _number(0.01, 1_000_000), _number(0, 1000)
 _Z = {key: _SPEED if key.endswith("feed") else _HEIGHT for key in Heights._fields}
+_Z |= {"probe": _lines("depth", "feed", "switch_travel"), "starts_zeroed": _SWITCH}
+_DIALECT = dict.fromkeys(
+    ("incremental", "two_digit_codes", "feed_on_every_move", "feed_moves_fire", "dark_moves"), _SWITCH
+)
+_DIALECT |= {
+    "arc_centres": _one_of("relative", "absolute"),
+    "largest_arc": _number(10, 180),
+    "comments": _one_of("parentheses", "semicolon", "none"),
+    "dwell": (
+        lambda value: (
+            _lines("seconds", "hundredths", "milliseconds")[0]([value]) and len(PLACEHOLDER.findall(value)) == 1
+        ),
+        "a line with one of {seconds}, {hundredths} and {milliseconds}",
+    ),
+    "line_ending": _one_of("lf", "crlf"),
+    "line_numbers": (lambda value: type(value) is int and 0 <= value <= 100, "a step from 1 to 100, or 0 for none"),
+    "first_lines": _lines(),
+    "modes": _lines("unit", "distance", least=1),
+}
 _SMALL_HOLES = {
     "diameter": _number(0, 1000),
     "percent": _number(10, 100),
@@ -109,9 +142,9 @@ KEYS: dict[str, Any] = {
     "tool": _one_of("laser", "torch", "jet"),
     "units": _one_of("mm", "in"),
     "rapid": _number(0.01, 1_000_000),
-    "suffix": _one_of(*_SUFFIXES),
+    "suffix": _one_of(*SUFFIXES),
     "filtered_suffixes": (
-        lambda value: isinstance(value, list) and all(one in _SUFFIXES for one in value),
+        lambda value: isinstance(value, list) and all(one in SUFFIXES for one in value),
         "a list of suffixes",
     ),
     "full_power": _SPEED,
@@ -133,7 +166,8 @@ KEYS: dict[str, Any] = {
     **{name: _of_option(option) for name, option in OF_A_PROFILE.items()},
     "z": _Z,
     "header": _lines("blend"),
-    "footer": _lines("blend"),
+    "footer": _lines("blend", "top_feed", "pierces", "cut_length"),
+    "dialect": _DIALECT,
     "cut": _PROCESS,
     "mark": _PROCESS,
     "small_holes": _SMALL_HOLES,

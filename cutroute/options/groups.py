@@ -158,6 +158,7 @@ class ReadingOptions:
     usual_skip: tuple[str, ...] = option((), SELECTORS, "")
     usual_confirm: tuple[str, ...] = option((), SELECTORS, "")
     usual_set: tuple[str, ...] = option((), RULES, "")
+    sweeping: Point | None = option(None, _point_or(), "")  # mm/s² and mm/min, of a laser that fills without stopping
 
     @property
     def rules(self) -> list[Rule]:

@@ -7,7 +7,7 @@ from cutroute.analysis.forecast import Forecast
 from cutroute.contours.nest import Nest
 from cutroute.errors import OptionError
 from cutroute.machines.machine import Machine
-from cutroute.machines.schema import BUILT_IN
+from cutroute.machines.schema import BUILT_IN, SUFFIXES
 from cutroute.outputs.report import as_json, report
 from cutroute.outputs.whole import whole
 from cutroute.problem.job import Job
@@ -15,7 +15,7 @@ from cutroute.program.refusals import require_writable
 from cutroute.solvers.route import Route
 
 PICTURES = (".png", ".svg", ".pdf")
-GCODE = (".nc", ".ngc", ".gcode", ".tap")
+GCODE = SUFFIXES
 _OF_A_FORECAST = (*PICTURES, ".json")
 _OF_A_ROUTE = (*_OF_A_FORECAST, ".html", ".dxf", *GCODE)
 

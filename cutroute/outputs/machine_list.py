@@ -9,7 +9,7 @@ from cutroute.units import Millimetres
 
 def listing(name: str | None) -> list[str]:
     if name is None:
-        lines = [f"{one:10} {built_in_text(one).splitlines()[0].removeprefix('# ')}" for one in BUILT_IN]
+        lines = [f"{one:12} {built_in_text(one).splitlines()[0].removeprefix('# ')}" for one in BUILT_IN]
         lines += ["", "To start your own: cutroute machines grbl > my-table.toml"]
         return [*lines, "To list its materials: cutroute machines my-table.toml"]
     if not set(name) & set("./\\"):

@@ -306,6 +306,13 @@ def _program_lines(route: Route, program: Program) -> list[Line]:
     lines += [("Quote", _quote_words(program.quote, program.setup.nest))] if program.quote else []
     if job.machine:
         lines.append(("Zero", f"at {text.place(program.setup.zero)} in the drawing"))
+    if job.machine and program.motion.trusted:
+        lines.append(
+            (
+                "On trust",
+                f"the check took these lines of the profile as they are: {text.listing(program.motion.trusted, 6)}",
+            )
+        )
     if route.weak_finishes is not None:
         lines.append(("Finishes", f"{text.counted(route.weak_finishes, 'outline')} left to end beside a void"))
     if saved := job.geometry and job.geometry.tooling.saved_length:

@@ -19,11 +19,30 @@ from cutroute.post.own_lines import Block, OwnLines, Purpose
 from cutroute.post.setup import Setup
 
 _COMMENT = re.compile(r"\([^()]*\)|;.*")
+_LINE_NUMBER = re.compile(r"(?m)^N\d+ ")
+_SECONDS = {"seconds": 1.0, "hundredths": 0.01, "milliseconds": 0.001}
 _WORD = re.compile(r"([A-Z])([-+]?(?:\d+\.?\d*|\.\d+))|(<[^>]*>|.)")
-_KNOWN_CODES = {"G0", "G1", "G2", "G3", "G4", "G20", "G21", "G38.2", "G90", "G91", "G92"}
+_KNOWN_CODES = {"G0", "G1", "G2", "G3", "G20", "G21", "G38.2", "G90", "G91", "G92"}
 _MOTIONS = {"G0", "G1", "G2", "G3", "G38.2"}
 _ELSEWHERE = {"G10", "G28", "G30", "G31", "G53", "G92"}  # the axes beside these are no move in the program's frame
-_SWITCHES = ({"M3", "M4"}, {"M5"}), ({"M106"}, {"M107"})  # on and off, of the spindle's output and of the fan's
+_SWITCHES = ({"M3", "M4"}, {"M5"}), ({"M106"}, {"M107"}), ({"M7"}, {"M8"})  # on and off: a spindle, a fan, a torch
+_UNDERSTOOD = {
+    *_KNOWN_CODES,
+    "G4",
+    "G17",
+    "G40",
+    "G49",
+    "G64",
+    "G80",
+    "G90.1",
+    "G91.1",
+    "G92.1",
+    "G94",
+    "G97",
+    "M2",
+    "M30",
+    "M400",
+}
 _RADII_MM = 0.005  # by which an arc's two radii may differ, as in GRBL
 
 Row = tuple[float, float, float, float, float]
@@ -35,6 +54,7 @@ class _Unreadable(Exception):
 
 def backplot(text: str, setup: Setup, start: complex) -> Motion:
     """Return what a program does from a start in the drawing. Raises InputError if it is unsound or not understood."""
+    text = _LINE_NUMBER.sub("", text) if setup.machine.dialect.line_numbers else text
     lines, own, controller = text.splitlines(), OwnLines(setup.machine), _Controller(setup, start)
     number = 0
     try:
@@ -71,18 +91,22 @@ class _Controller:
 
     def __init__(self, setup: Setup, start: complex) -> None:
         self._setup, self._machine = setup, setup.machine
-        self._at = (start - setup.zero) * setup.scale
+        self._start = (start - setup.zero) * setup.scale
+        self._at = 0j if setup.machine.dialect.incremental else self._start
         self._unit, self._mode = 0.0, ""  # neither is known until the program sets it
-        self._is_incremental = self._has_absolute_centres = False
+        self._is_incremental = False
+        self._has_absolute_centres = setup.machine.dialect.arc_centres == "absolute"
         self._feed: float | None = None
         self._power: float | None = None
         self._percent = 100.0
-        self._height: float | None = None
+        heights = setup.machine.z
+        self._height = heights.safe_height if heights and not heights.starts_zeroed else None
         self._z_offset = self._dwell = 0.0
         self._selected: Lines = []
         self._processes = False, False
         self._spindle: dict[str, float] = {}  # its last S, and under "on" whether it runs
-        self._is_on = False
+        self._is_on = self._is_dark = False  # a dark tool is on, but at no power
+        self._dark_travels, self._trusted = set[int](), dict[str, None]()
         self._paths: list[list[Row]] = [[]]  # travels and burns in turn
         self._settings: list[Setting] = []
         self._lifted, self._z_moves = set[int](), list[tuple[float, float]]()
@@ -97,9 +121,23 @@ class _Controller:
         self._power = block.values.get("power", self._power)
         if block.purpose is Purpose.TOOL_ON and block.values.get("power") == 0:
             block = block._replace(purpose=Purpose.OTHER)  # as when a header arms a laser with M3 S0
+        if block.purpose is Purpose.DWELL:
+            self._dwell += sum(value * _SECONDS.get(name, 0.0) for name, value in block.values.items())
+            return
+        if block.purpose is Purpose.PROBE:
+            self._probe(block.template)
+            return
         if block.purpose is Purpose.TOOL_OFF:
             self._switch(False)
-        for line in lines:
+            self._is_dark = False
+        for line, template in zip(lines, block.template, strict=True):
+            codes, _, is_plain = _words(line)
+            is_switch = (
+                block.purpose in (Purpose.TOOL_ON, Purpose.TOOL_OFF)
+                and codes <= _UNDERSTOOD | self._on_codes | self._off_codes
+            )
+            if not is_switch and not (is_plain and codes <= _UNDERSTOOD and (codes or not _COMMENT.sub("", line))):
+                self._trusted[template] = None
             is_known = block.purpose in (Purpose.TOOL_ON, Purpose.TOOL_OFF) or line in self._machine.cut.tool_off
             self._run_own_line(line)
             self._follow_the_spindle(line, may_fire=not is_known)
@@ -111,6 +149,14 @@ class _Controller:
             self._percent = holes.percent if holes and block.purpose is Purpose.SLOW else 100.0
         elif block.purpose in (Purpose.SELECT, Purpose.DESELECT):
             self._selected = block.template if block.purpose is Purpose.SELECT else []
+
+    def _probe(self, lines: Lines) -> None:
+        """The profile's own probing is taken to end on the sheet, with Z at 0 there."""
+        assert self._machine.z is not None
+        self._z_moves.append((self._height or 0.0, self._machine.z.probe_feed))
+        self._height = self._z_offset = 0.0
+        self._mode, self._feed = "G38.2", self._machine.z.probe_feed
+        self._trusted |= dict.fromkeys(lines)
 
     def _is_chosen(self, process: Process, tool_on: Block) -> bool:
         """Tell whether a process is selected and turned on. One with no `select` needs the other deselected."""
@@ -159,17 +205,26 @@ class _Controller:
         ):
             self._feed = None
             return
-        if not is_plain or codes - _KNOWN_CODES or values.keys() - set("XYZIJFP"):
+        letters = "XYZIJF" + "S" * self._machine.dialect.dark_moves
+        if not is_plain or codes - _KNOWN_CODES or values.keys() - set(letters):
             raise _Unreadable("has a word that is not known")
         self._set_modes(codes, values)
-        if "G4" in codes:
-            self._dwell += values.get("P", 0.0)
+        if "S" in values:
+            self._set_the_beam(values["S"])
         if "G92" in codes and values.keys() != {"Z"}:
             raise _Unreadable("moves the zero")
         if "Z" in values:
             self._move_in_z(values["Z"] * self._unit, "G92" in codes)
         if "X" in values or "Y" in values:
             self._move(values)
+
+    def _set_the_beam(self, power: float) -> None:
+        """S on a move takes effect with that move, if the tool is on."""
+        self._power = power
+        if self._is_on or self._is_dark:
+            self._switch(power > 0)
+            self._is_dark = not power
+            self._dark_travels |= {len(self._paths) // 2} if self._is_dark else set()
 
     def _set_modes(self, codes: frozenset[str], values: dict[str, float]) -> None:
         for code in codes:
@@ -211,6 +266,8 @@ class _Controller:
             raise _Unreadable("moves before the unit and the kind of move are set")
         if self._is_on:
             self._note_the_setting()
+        elif self._mode != "G0" and self._machine.dialect.feed_moves_fire:
+            raise _Unreadable("is a feed move with the tool off, for which the controller would light it")
         elif self._mode == "G0" and self._machine.z:
             self._note_the_height(self._machine.z.safe_height)
         start, end = self._at, self._target(values)
@@ -259,12 +316,24 @@ class _Controller:
         self._height = height
 
     def motion(self) -> Motion:
-        if self._is_on:
+        if self._is_on or self._is_dark:
             raise _Unreadable("ends the program with the tool on")
         self._close_the_path()
+        first = self._paths[0]
+        if len(first) > 1 and self._machine.dialect.incremental and abs(complex(*first[0][2:4]) - self._start) < 1e-3:
+            del first[0]  # it leads from the zero to the start, where the route begins
         burns, travels = (self._in_the_drawing(self._paths[first::2]) for first in (1, 0))
         z_moves = np.array(self._z_moves).reshape(-1, 2)
-        return Motion(burns, self._settings, travels, frozenset(self._lifted), self._dwell, z_moves)
+        return Motion(
+            burns,
+            self._settings,
+            travels,
+            frozenset(self._lifted),
+            self._dwell,
+            z_moves,
+            frozenset(self._dark_travels),
+            list(self._trusted),
+        )
 
     def _in_the_drawing(self, paths: list[list[Row]]) -> Paths:
         scale, zero = self._setup.scale, self._setup.zero

@@ -28,6 +28,8 @@ class Setting(NamedTuple):
 class Motion:
     """A *burn* is all that the tool follows between going on and going off. Travel k leads to burn k, and one more to
     the end. `lifted` names the travels above the safe height. `z_moves` has a row of length and feed for each.
+    On a `dark` travel the tool is on at no power, and the head does not stop. `trusted` are the lines of the profile
+    that were not understood.
     """
 
     burns: Paths
@@ -36,6 +38,8 @@ class Motion:
     lifted: frozenset[int]
     dwell: float
     z_moves: Floats
+    dark: frozenset[int]
+    trusted: list[str]
 
     def after(self, whole: "Motion", count: int) -> "Motion":
         """Return this motion, which restarts a job, behind the first burns of the whole job."""
@@ -46,4 +50,5 @@ class Motion:
             settings=whole.settings[:count] + self.settings,
             travels=Paths([*whole.travels.only(earlier), *self.travels]),
             lifted=frozenset(travel + count for travel in self.lifted),
+            dark=frozenset(travel + count for travel in self.dark),
         )

@@ -16,6 +16,8 @@ class Purpose(Enum):
     RESTORE = auto()
     SELECT = auto()
     DESELECT = auto()
+    PROBE = auto()
+    DWELL = auto()
     OTHER = auto()
 
 
@@ -30,6 +32,8 @@ class Block(NamedTuple):
 class OwnLines:
     def __init__(self, machine: Machine) -> None:
         processes, holes = (machine.cut, machine.mark), machine.small_holes
+        others = [*machine.dialect.first_lines, *machine.dialect.modes, *machine.header, *machine.footer]
+        others += [*machine.select_material, *(line for one in processes for line in one.after_plunge + one.before_off)]
         lists = {
             Purpose.TOOL_OFF: [process.tool_off for process in processes],
             Purpose.TOOL_ON: [process.tool_on for process in processes],
@@ -37,7 +41,9 @@ class OwnLines:
             Purpose.RESTORE: [holes.restore] if holes else [],
             Purpose.SELECT: [process.select for process in processes],
             Purpose.DESELECT: [process.deselect for process in processes],
-            Purpose.OTHER: [[line] for line in (*machine.header, *machine.footer, *machine.select_material)],
+            Purpose.PROBE: [machine.z.probe] if machine.z else [],
+            Purpose.DWELL: [[machine.dialect.dwell]],
+            Purpose.OTHER: [[line] for line in others],
         }
         feeds = [process.material_feed for process in processes if process.material_feed]
         self._blocks = [

@@ -5,6 +5,7 @@ import numpy as np
 from cutroute.arrays import Floats
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
+from cutroute.post.motion import Motion
 from cutroute.program.program import Program
 
 _JUNCTION_MM = 0.01  # a corner is taken as fast as an arc that passes this near to it
@@ -16,7 +17,7 @@ def cycle_time(program: Program) -> dict[str, float]:
     machine = setup.machine
     processes = [setup.processes[cut] for cut in program.path.cut[program.stroke].tolist()]
 
-    def seconds(paths: Paths, mm: float, feeds: Floats) -> Floats:
+    def seconds(paths: Paths, feeds: Floats, mm: float) -> Floats:
         acceleration = machine.acceleration and machine.acceleration * machine.mm
         return _path_seconds(paths, mm, feeds * machine.mm / 60, acceleration) if len(paths) else np.zeros(0)
 
@@ -26,13 +27,26 @@ def cycle_time(program: Program) -> dict[str, float]:
     ]
     dwell = motion.dwell if machine.dwell else sum(process.pierce_delay for process in processes[first:])
     z_moves = Paths.each(sg.make(np.zeros(len(motion.z_moves)), motion.z_moves[:, 0]))
-    rapids = np.full(len(motion.travels), machine.rapid)
+    travels = np.setdiff1d(np.arange(first, len(motion.travels)), list(motion.dark))
     parts = {
-        "cutting": seconds(motion.burns, setup.nest.unit.mm, np.array(feeds))[first:].sum(),
-        "piercing": dwell + seconds(z_moves, machine.mm, motion.z_moves[:, 1]).sum(),
-        "idle": seconds(motion.travels, setup.nest.unit.mm, rapids)[first:].sum(),
+        "cutting": seconds(*_at_a_feed(motion, first, np.array(feeds)), setup.nest.unit.mm).sum(),
+        "piercing": dwell + seconds(z_moves, motion.z_moves[:, 1], machine.mm).sum(),
+        "idle": seconds(motion.travels, np.full(len(motion.travels), machine.rapid), setup.nest.unit.mm)[travels].sum(),
     }
     return {name: round(float(value), 6) for name, value in (parts | {"total": sum(parts.values())}).items()}
+
+
+def _at_a_feed(motion: Motion, first: int, feeds: Floats) -> tuple[Paths, Floats]:
+    """Return the burns from `first` on, joined into one path wherever a dark travel leads on, and the feed of each."""
+    burns, travels, is_dark = motion.burns, motion.travels, np.isin(np.arange(len(motion.travels)), list(motion.dark))
+    between = is_dark[travels.owner]
+    burn = np.append(travels.owner[between], burns.owner)
+    order = np.argsort(burn, kind="stable")
+    order = order[burn[order] >= first]
+    begins = np.flatnonzero(~is_dark[: len(burns)])
+    begins = begins[begins >= first]
+    rows = np.vstack([travels.segments[between], burns.segments])[order]
+    return Paths.of_rows(rows, np.searchsorted(begins, burn[order], "right") - 1), feeds[begins]
 
 
 def _path_seconds(paths: Paths, mm: float, speeds: Floats, acceleration: float | None) -> Floats:

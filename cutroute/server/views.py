@@ -122,7 +122,7 @@ def _from_the_machine(plan: Plan) -> View:
         feed = f"needed, in {machine.units}/min" if is_needed else f"{machine.cut.feed:g} {machine.units}/min"
         hints |= {"feed": feed, "power": f"{machine.cut.power:g}"}
         hints |= {"kerf": "needed"} if machine.has_wide_kerf and "kerf" not in hints else {}
-        if machine.z:
+        if machine.z and machine.z.needs_the_switch_travel:
             travel = machine.z.switch_travel
             hints["switch_travel"] = "needed" if travel is None else f"{travel:g} {machine.units}"
     return hints

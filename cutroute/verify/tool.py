@@ -1,6 +1,6 @@
 """A program's motion as strokes in millimetres and in time, each matched with the drawn lines that it follows."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import shapely
@@ -110,8 +110,8 @@ class Tool:
     def area_of(self, fill: int) -> shapely.Geometry:
         """Return the area that a fill is to cover."""
         cut = self.nest.cuts[fill]
-        rim, *holes = shapely.get_exterior_ring(Paths([cut.path, *(cut.holes or ())]).scaled(self.scale).regions(SAG))
-        return shapely.make_valid(shapely.Polygon(rim, holes), method="structure")
+        loops = Paths([cut.path, *(cut.holes or ())]).scaled(self.scale).regions(SAG)
+        return reduce(shapely.symmetric_difference, shapely.make_valid(loops, method="structure", keep_collapsed=False))
 
     @property
     def hatch_slack(self) -> float:

@@ -169,15 +169,21 @@ def svg() -> None:
 
 
 def fills() -> None:
-    """G-code for 200 letters, 10 mm high, filled at 0.1 mm."""
-    heading("Marked areas", "Lines of G-code", "Seconds", "Peak, MB")
+    """G-code for 200 letters, 10 mm high, filled at 0.1 mm and F6000: stopping at each line, and then sweeping."""
+    heading("Marked areas", "Lines of G-code", "Job, s", "Seconds", "Peak, MB")
     rows = "".join(f'<text x="10" y="{20 + 18 * k}">ABDEGMOPQRSWabdegopq</text>' for k in range(10))
     body = f'<rect width="240" height="200" fill="none" stroke="red"/><g font-size="14">{rows}</g>'
     with tempfile.TemporaryDirectory() as folder:
         page, program = 'width="240mm" height="200mm" viewBox="0 0 240 200"', Path(folder, "letters.nc")
         (path := Path(folder, "letters.svg")).write_text(f'<svg xmlns="{_SVG}" {page}>{body}</svg>')
-        (report,), wall, peak = command_line("route", path, "--fill=colour:black", "--machine=grbl", "-o", program)
-        row(report["contours"] - 1, len(program.read_text().splitlines()), wall, peak >> 20)
+        (stopping := Path(folder, "stopping.toml")).write_text(
+            'version = 2\nbase = "grbl"\ndialect.dark_moves = false\n'
+        )
+        for machine in stopping, "grbl":
+            options = "--fill=colour:black", "--set=colour:black@feed=6000", "--feed=600", f"--machine={machine}"
+            (report,), wall, peak = command_line("route", path, *options, "-o", program)
+            lines = len(program.read_text().splitlines())
+            row(report["contours"] - 1, lines, report["job_seconds"]["total"], wall, peak >> 20)
 
 
 def layout(files: list[Path]) -> None:

@@ -90,11 +90,12 @@ def test_the_quantity_is_found_by_a_whole_word(order, heading):
     ("rows", "words"),
     [
         ("File,Qty,Qty spare\na.dxf,2,1\n", "may be Qty, Qty spare"),
-        ("File,Rev,Wanted\na.dxf,2,1\n", "head its column Qty"),
+        ("File,Thickness\na.dxf,3\n", "head its column Qty"),
+        ("File,Hole count,Order\na.dxf,4,20\n", "head its column Qty"),
         ('a.dxf,2,"big\nb.dxf,3\n', "quotation mark"),
         ("a.dxf,2," + "x" * 200_000, "too long"),
     ],
-    ids=["two", "none", "open quote", "long cell"],
+    ids=["two", "none", "another count", "open quote", "long cell"],
 )
 def test_an_ambiguous_list_is_refused(order, rows, words):
     result = order(rows)
@@ -169,3 +170,7 @@ def test_holes_can_be_left_empty(cli, dxf, rectangle):
     cli(*words, "--time=0.05", "-o", "n.dxf")
     assert "--empty-holes" in cli("route", "n.dxf", "--tabs=2", "--method=heuristic").err
     assert cli(*words, "--time=0.05", "--empty-holes", "--json").reports[0]["sheets"][0]["length"] > 260
+
+
+def test_small_parts_are_kept_to_go_beside_large_ones(rectangle):
+    assert len(cutroute.layout({rectangle(700, 380): 40, rectangle(240, 380): 40}, "1000x400").sheets) == 40

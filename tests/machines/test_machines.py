@@ -79,9 +79,9 @@ def test_machines_lists_and_prints_profiles(cli, tmp_path, program):
     names = [line.split()[0] for line in cli("machines").out.split("\n\n")[0].splitlines()]
     for name in names:
         (tmp_path / "copy.toml").write_text(cli("machines", name.upper()).out)
-        copied, built_in = (program(plate, one, "--feed=900").text.splitlines()[1:] for one in ("copy.toml", name))
+        copied, built_in = (program(plate, one, "--feed=900").text.splitlines()[2:] for one in ("copy.toml", name))
         assert copied == built_in
-    assert (len(names), cli("machines", "lathe").status) == (4, 2)
+    assert (len(names), cli("machines", "lathe").status) == (10, 2)
 
 
 @pytest.mark.parametrize(
