@@ -74,6 +74,7 @@ class Dialect(NamedTuple):
     largest_arc: float = 180
     two_digit_codes: bool = False
     feed_on_every_move: bool = False
+    feed_on_rapids: bool = False  # G0 would otherwise keep the feed of the last cut
     feed_moves_fire: bool = False  # the controller lights the tool for any move that is no rapid
     dark_moves: bool = False  # S0 on a move darkens the beam without stopping the head
     comments: str = "parentheses"
@@ -141,6 +142,11 @@ class Machine(NamedTuple):
     def sets_power(self) -> bool:
         """Whether a lower power makes a shallower cut. A torch with no marker cuts through whatever its S word says."""
         return self.cut.has_power and (self.can_mark or self.tool != "torch")
+
+    def height_for(self, is_spot: bool) -> float:
+        """Return the height at which the tool moves. A torch that spots by a pierce never comes down from it."""
+        assert self.z is not None
+        return self.z.pierce_height if is_spot and not self.can_mark else self.z.cut_height
 
     def feed_of(self, value: float | str) -> float:
         """Return a feed as `options.values.feed` gives it, in the profile's units a minute."""

@@ -22,7 +22,8 @@ def processes_of(nest: Nest, machine: Machine, options: Options) -> tuple[list[P
     processes = [usual[cut.is_shallow] for cut in nest.cuts]
     if not machine.can_mark:  # a torch then spots by a pierce that is too short to go through
         processes = [
-            one._replace(pierce_delay=0) if cut.is_spot else one for one, cut in zip(processes, nest.cuts, strict=True)
+            one._replace(pierce_delay=0, after_plunge=[]) if cut.is_spot else one
+            for one, cut in zip(processes, nest.cuts, strict=True)
         ]
     for cut, settings in own.items():
         processes[cut] = _with(processes[cut], settings, machine)

@@ -90,7 +90,7 @@ _SPEED, _HEIGHT = _number(0.01, 1_000_000), _number(0, 1000)
 _Z = {key: _SPEED if key.endswith("feed") else _HEIGHT for key in Heights._fields}
 _Z |= {"probe": _lines("depth", "feed", "switch_travel"), "starts_zeroed": _SWITCH}
 _DIALECT = dict.fromkeys(
-    ("incremental", "two_digit_codes", "feed_on_every_move", "feed_moves_fire", "dark_moves"), _SWITCH
+    ("incremental", "two_digit_codes", "feed_on_every_move", "feed_on_rapids", "feed_moves_fire", "dark_moves"), _SWITCH
 )
 _DIALECT |= {
     "arc_centres": _one_of("relative", "absolute"),
@@ -98,9 +98,10 @@ _DIALECT |= {
     "comments": _one_of("parentheses", "semicolon", "none"),
     "dwell": (
         lambda value: (
-            _lines("seconds", "hundredths", "milliseconds")[0]([value]) and len(PLACEHOLDER.findall(value)) == 1
+            _lines("seconds", "decimal_seconds", "hundredths", "milliseconds")[0]([value])
+            and len(PLACEHOLDER.findall(value)) == 1
         ),
-        "a line with one of {seconds}, {hundredths} and {milliseconds}",
+        "a line with one of {seconds}, {decimal_seconds}, {hundredths} and {milliseconds}",
     ),
     "line_ending": _one_of("lf", "crlf"),
     "line_numbers": (lambda value: type(value) is int and 0 <= value <= 100, "a step from 1 to 100, or 0 for none"),

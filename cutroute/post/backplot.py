@@ -20,7 +20,7 @@ from cutroute.post.setup import Setup
 
 _COMMENT = re.compile(r"\([^()]*\)|;.*")
 _LINE_NUMBER = re.compile(r"(?m)^N\d+ ")
-_SECONDS = {"seconds": 1.0, "hundredths": 0.01, "milliseconds": 0.001}
+_SECONDS = {"seconds": 1.0, "decimal_seconds": 1.0, "hundredths": 0.01, "milliseconds": 0.001}
 _WORD = re.compile(r"([A-Z])([-+]?(?:\d+\.?\d*|\.\d+))|(<[^>]*>|.)")
 _KNOWN_CODES = {"G0", "G1", "G2", "G3", "G20", "G21", "G38.2", "G90", "G91", "G92"}
 _MOTIONS = {"G0", "G1", "G2", "G3", "G38.2"}

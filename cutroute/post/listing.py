@@ -80,6 +80,8 @@ class Listing:
         return self._known[key]
 
     def _value(self, name: str, values: dict[str, float]) -> str:
+        if name == "decimal_seconds":  # some controllers take a whole number for milliseconds
+            return f"{values['seconds']:.2f}"
         length = LITERAL_LENGTH.fullmatch(name)
         return self._number(float(length[1]) / self._setup.machine.mm if length else values[name])
 
@@ -148,7 +150,7 @@ class Listing:
         """An incremental step is the difference of two rounded points, so that no error builds up."""
         dialect, code = self._dialect, 0 if self._has_only_rapids else code
         target = point - self._at if dialect.incremental else point
-        if dialect.feed_on_every_move:
+        if dialect.feed_on_every_move if code else dialect.feed_on_rapids:
             rest += f" F{self._number(self._feed if code else self._setup.machine.rapid)}"
         word = f"G{code:02}" if dialect.two_digit_codes else f"G{code}"
         if target or code or not dialect.incremental:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutroute.arrays import Indices, Segments
+from cutroute.contours.cuts import Cut
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, through
 from cutroute.machines.machine import Heights, Process
@@ -155,7 +156,7 @@ class _Writer(Listing):
     def _fill(self, stroke: int, rows: Segments) -> None:
         """Make all the rows of a fill with the tool on, and its beam dark between them."""
         process = self._process_of(stroke)
-        self._pierce(process, is_mark=True)
+        self._pierce(process, self._setup.nest.cuts[self._path.cut[stroke]])
         for number, (start, end) in enumerate(zip(sg.starts(rows).tolist(), sg.ends(rows).tolist(), strict=True)):
             if number:
                 self.sweep(start, 0)
@@ -167,7 +168,7 @@ class _Writer(Listing):
     def _burn(self, stroke: int, runs: list[Segments]) -> None:
         process = self._process_of(stroke)
         holes = self._machine.small_holes if self._is_small_hole(stroke) else None
-        self._pierce(process, self._setup.nest.cuts[self._path.cut[stroke]].is_shallow)
+        self._pierce(process, self._setup.nest.cuts[self._path.cut[stroke]])
         if holes:
             self.emit(holes.slow, percent=holes.percent)
         for run in runs:
@@ -176,11 +177,11 @@ class _Writer(Listing):
         self.rise()
         self.stroke_of_burn.append(stroke)
 
-    def _pierce(self, process: Process, is_mark: bool) -> None:
+    def _pierce(self, process: Process, cut: Cut) -> None:
         heights, is_dry = self._machine.z, self._setup.options.output.dry_run
         if heights:
             self._probe(heights)
-            self.emit(["G0 Z{z}"], z=heights.cut_height if is_mark else heights.pierce_height)
+            self.emit(["G0 Z{z}"], z=self._machine.height_for(cut.is_spot) if cut.is_shallow else heights.pierce_height)
         tool_on = [] if is_dry else process.tool_on
         lines = [line.replace("{feed}", process.material_feed or "{feed}") for line in tool_on]
         self.emit(lines, feed=process.feed, power=process.power)
@@ -189,7 +190,7 @@ class _Writer(Listing):
         if self._machine.dwell and process.pierce_delay:
             self.dwell(process.pierce_delay)
         if heights:
-            self.emit(["G1 Z{z} F{plunge}"], z=heights.cut_height, plunge=heights.plunge_feed)
+            self.emit(["G1 Z{z} F{plunge}"], z=self._machine.height_for(cut.is_spot), plunge=heights.plunge_feed)
             self.feed(process.feed)
         self.emit([] if is_dry else process.after_plunge)  # height control needs an arc
 

@@ -159,10 +159,11 @@ class SavedRoute:
         path = self._path(job, geometry, order, joins)
         is_made, drawn = np.isin(order, path.cut), geometry.nest.paths
         off_cut = np.max([drawn.nearest(order, points)[1] for points in (entries, exits, joins)], axis=0)
+        is_a_fill = np.array([cut.holes is not None for cut in geometry.nest.cuts])[order]  # which has several loops
         allowed = max(4 * geometry.nest.tolerance, job.options.reading.tolerance or 0) + max(
             tool.lead_in, tool.lead_out
         )
-        if (off_cut[is_made] > allowed + 4 * tool.widest_kerf).any():
+        if (off_cut[is_made & ~is_a_fill] > allowed + 4 * tool.widest_kerf).any():
             words = "a pierce does not lie on its cut"
             raise _Flaw(words) if self.is_whole else self.mismatch(words)
         if order[is_made].tolist() != path.cut[np.diff(path.place, prepend=-1) > 0].tolist():

@@ -103,7 +103,9 @@ class Tool:
             setting.feed is None or setting.percent < 100 or any(abs(setting.feed - feed) < _ROUNDING for feed in feeds)
         )
         has_power = not process.has_power or abs((setting.power or 0.0) - process.power) < _ROUNDING
-        has_height = not machine.z or abs((setting.height or 0.0) - machine.z.cut_height) < _ROUNDING
+        has_height = (
+            not machine.z or abs((setting.height or 0.0) - machine.height_for(self.nest.cuts[cut].is_spot)) < _ROUNDING
+        )
         has_lines = setting.may_mark if self.nest.cuts[cut].is_shallow else setting.may_cut
         return has_lines and has_feed and has_power and has_height
 

@@ -136,6 +136,7 @@ def test_holes_that_are_too_small_are_spotted(job, machine):
     made = answered(job, drilled, (*TORCH, f"--machine={machine}", "--switch-travel=1"), "narrower-than-kerf")
     assert made.strokes[0].hausdorff_distance(shapely.Point(20, 30)) < 0.11
     assert made.text.count("G4 ") == 1  # the outline's pierce alone
+    assert made.text.count("Z1.5") == (machine == "plasma")
 
 
 def test_points_and_crosses_give_one_spot_each(job):

@@ -54,13 +54,13 @@ def route(read):
 @pytest.mark.parametrize(
     ("machine", "pattern"),
     [
-        ("mach3", r"G31 Z-20 F600\r\nG92 Z0\r\nG0 Z1.5\r\nG92 Z0\r\nG0 Z3.8\r\nM3\r\nG4 P0.5\r\n[^S]*M30\r\n$"),
+        ("mach3", r"G31 Z-20 F600\r\nG92 Z0\r\nG0 Z1.5\r\nG92 Z0\r\nG0 Z3.8\r\nM3\r\nG4 P0.50\r\n[^S]*M30\r\n$"),
         ("firecontrol", r"^\(v1.6-af\)\n.*G90 G94\nG17\nG21\nH0\n.*G38.4 Z12.7 F508\n"),
         ("firecontrol", r"F900\nH1\n.*H0\nM5\nG0 Z25.4\n.*M30\n\(PS900\)\n$"),
         ('base = "firecontrol"\nunits = "in"', r"G92 Z0\nG38.2 Z-5 F100\nG38.4 Z0.5 F20\nG92 Z0\nG0 Z0.04\nG92 Z0\n"),
         ("grbl-plasma", r"G38.2 Z-20 F600\nG10 L20 P0 Z-1.5\n"),
         ("hypertherm", r"G21\r\nG91\r\n.*M07\r\nM50\r\nG0[123] .*M51\r\nM08\r\n.*M02\r\n$"),
-        ("fangling", r"G21\r\nG91\r\nG92 X0 Y0\r\n"),
+        ("fangling", r"G21\r\nG91\r\nG92 X0 Y0\r\n.*M07\r\nG01 [^\r]* F900\r"),
         ('base = "marlin"\ncut.pierce_delay = 0.5', r"^; cutroute [^(]*M106 S255\nG4 P500\n"),
         ('base = "linuxcnc"\n[dialect]\nline_numbers = 10\ncomments = "none"', r"^N10 G21\nN20 G90\n[^(]*$"),
         ('base = "linuxcnc"\ndialect.dwell = "G04 X{seconds}"', r"\nG04 X0.5\n"),
@@ -110,5 +110,7 @@ def test_a_laser_sweeps_across_neighbouring_fills_without_stopping(read, written
     )
     assert (sweeping.questions, sweeping.program.text.count("M4")) == ([], 1)
     assert sweeping.job_seconds["total"] - 32 < 0.7 * (stopping.job_seconds["total"] - 32)  # less the outline's time
+    cutroute.save(sweeping, tmp_path / "a.json")
+    assert written(cutroute.load(tmp_path / "a.json"), "grbl", from_cut=2).count("M3") == 1
     rows = (shapely.union_all(burns(route.program.text, "grbl")[:-1]) for route in (stopping, sweeping))
     assert shapely.hausdorff_distance(*rows) < 0.06
