@@ -57,7 +57,7 @@ def main(folder: Path, shares: bool) -> None:
     def start(name: str) -> subprocess.Popen[bytes]:
         (folder / name).mkdir()
         command = [*OBEYING_PERMISSIONS, str(installed / "bin" / "cutroute"), "route", "../brackets.dxf"]
-        command += ["--machine", "grbl", *(f"--output={output}" for output in OUTPUTS)]
+        command += ["--machine", "grbl", "--feed", "600", *(f"--output={output}" for output in OUTPUTS)]
         settings = {"HOME": str(home), "TMPDIR": str(temporary), "PATH": os.environ["PATH"]}
         return subprocess.Popen(command, cwd=folder / name, env=settings)
 

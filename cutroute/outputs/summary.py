@@ -64,7 +64,7 @@ def check_summary(forecast: Forecast) -> list[Line]:
     """The result comes first, then how the count comes about, and last what the drawing holds."""
     job = forecast.job
     cuts, *to_decide = job_lines(job)
-    result = [cuts, *_list_lines(forecast), *feasibility_lines(forecast), *_outlook_lines(forecast), *to_decide]
+    result = [cuts, *list_lines(forecast), *feasibility_lines(forecast), *_outlook_lines(forecast), *to_decide]
     return (
         result
         + tree_lines(forecast)
@@ -75,7 +75,7 @@ def check_summary(forecast: Forecast) -> list[Line]:
     )
 
 
-def _list_lines(forecast: Forecast) -> list[Line]:
+def list_lines(forecast: Forecast) -> list[Line]:
     job, lists, every = forecast.job, forecast.most.lists, 2**forecast.cuts
     if forecast.bounds:
         return []

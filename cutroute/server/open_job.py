@@ -30,6 +30,7 @@ class OpenJob:
         self.source, self.drawing, self.is_made_here = source, pipeline.read_drawing(source), is_made_here
         self._plan: Plan | None = None
         self._found: list[Found] = []  # the latest first
+        self._saved: dict[str | int, Found] = {}  # for each sheet, the route of the last whole program that was saved
         self.routed: Routed | None = None
         self.every_sheet: list[Routed] = []
 
@@ -46,7 +47,11 @@ class OpenJob:
 
     def choose(self, choices: Choices, machine: Machine | None) -> Plan:
         chosen = self._planned(choices, machine)
-        self.routed, self._plan = self._recalled(chosen), chosen
+        if self.routed and self.plan.from_cut and self.routed.found.serves(chosen):  # a new feed keeps the restart
+            chosen = chosen._replace(from_cut=self.plan.from_cut)
+            self.routed, self._plan = Routed(chosen, self.routed.found), chosen
+        else:
+            self.routed, self._plan = self._recalled(chosen), chosen
         self.every_sheet = []
         return chosen
 
@@ -82,9 +87,14 @@ class OpenJob:
         self.routed, self.every_sheet = self._recalled(self._plan), done
 
     def restart(self, cut: int) -> None:
-        """Make the program begin at the cut of this number, or with 0 make it whole again."""
-        restarted = self.plan._replace(from_cut=cut)
-        self.routed, self._plan, self.every_sheet = Routed(restarted, self._routed().found), restarted, []
+        """Make the program begin at the cut of this number, or with 0 make it whole again.
+
+        A restart continues the program that was saved last, even if a shorter route has been found since.
+        """
+        restarted, found = self.plan._replace(from_cut=cut), self._routed().found
+        if cut and not (found := self._saved.get(self.plan.job.options.reading.sheet, found)).serves(restarted):
+            raise CutrouteError("the program that you saved had other settings; go back to those to continue it")
+        self.routed, self._plan, self.every_sheet = Routed(restarted, found), restarted, []
 
     def download(self, kind: str) -> bytes:
         if kind == "drawing":
@@ -92,13 +102,19 @@ class OpenJob:
         if kind == "options":
             return "".join(word + "\n" for word in self.plan.choices.words).encode()
         if kind != "sheets":
-            return self._routed().render(kind)
+            return self._program_of(self._routed()) if kind == "gcode" else self._routed().render(kind)
         if not self.every_sheet:
             raise CutrouteError(f"{self.source.name}: not every sheet has a route yet; route them all first")
         with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
             for routed in self.every_sheet:
-                archive.writestr(routed.plan.output("gcode"), routed.render("gcode"))
+                archive.writestr(routed.plan.output("gcode"), self._program_of(routed))
         return stream.getvalue()
+
+    def _program_of(self, routed: Routed) -> bytes:
+        program, options = routed.render("gcode"), routed.plan.job.options
+        if not (routed.plan.from_cut or options.output.keeps_the_tool_off):
+            self._saved[options.reading.sheet] = routed.found
+        return program
 
     def _planned(self, choices: Choices, machine: Machine | None) -> Plan:
         if choices.options.reading.sheet == "each":

@@ -127,7 +127,7 @@ def tooling(files: list[Path]) -> None:
     for file, options, tiles in product(files, ["--kerf 0.2mm --lead-in 3mm", "--avoid-loose"], [(1, 1), (2, 5)]):
         with tempfile.TemporaryDirectory() as folder:
             units = _tiled(file, *tiles, path := Path(folder, "tiled.dxf"))
-            program = "--as-drawn", "--machine", "grbl", "-o", path.with_suffix(".nc")
+            program = "--as-drawn", "--machine", "grbl", "--feed=600", "-o", path.with_suffix(".nc")
             (report,), wall, peak = command_line("route", path, "--units", units, *options.split(), *program)
         row(file.name, options, report["contours"], wall, peak >> 20, report["crossings"])
 

@@ -39,7 +39,7 @@ def test_it_plays_steps_and_scrubs_by_keyboard(show, brackets):
     page.keyboard.press(" ")
     expect(status).to_have_text("All 23 cuts made")
     expect(page.locator("aside")).to_contain_text("no route is more than 0.01% shorter")
-    expect(page.locator("aside")).to_contain_text("Full DP")
+    expect(page.locator("aside")).to_contain_text("Exact DP")
 
 
 def test_it_zooms_pans_and_fits(show, brackets):

@@ -115,7 +115,7 @@ def test_a_sheet_has_its_own_rows_and_warnings_and_all_are_saved_at_once(visit, 
     assert archive.read("nest-2.nc") == program_of_the_command(page, cli)[1] == saved(page, "Save G-code")[1]
 
 
-def test_a_restart_begins_at_the_cut_that_is_clicked_and_ends_with_any_change(visit, dxf, cli):
+def test_a_restart_begins_at_the_cut_that_is_clicked_and_outlasts_a_change_of_feed(visit, dxf, cli):
     page = visit(load(dxf(lambda s: [plate(s), plate(s, 120)], "job.dxf")), "grbl")
     press(page, "Route")
     whole = saved_program(page)
@@ -128,7 +128,7 @@ def test_a_restart_begins_at_the_cut_that_is_clicked_and_ends_with_any_change(vi
     assert (name, rest) == program_of_the_command(page, cli)
     assert (name, pierces(rest.decode())) == (f"job-from-{number}.nc", 4 - int(number) + 1)
     enter(page, "Feed", "777")
-    assert pierces(saved_program(page)) == pierces(whole) == 4
+    assert pierces(saved_program(page)) == pierces(rest.decode()) < pierces(whole) == 4
     assert_as_its_command(page, cli)
 
 
@@ -177,7 +177,7 @@ def test_a_rectangle_chooses_what_lies_in_it_and_a_long_command_uses_a_file(visi
 def test_the_command_of_a_sample_runs_and_back_keeps_the_route(visit, cli):
     page = visit(None, "grbl")
     press(page, "gears and flanges")
-    enter(page, "Tab width", "1")
+    enter(page, "Kerf", "0.2")
     press(page, "Route")
     page.keyboard.press("Space")
     expect(page.locator("#play")).to_have_text("Pause")

@@ -266,3 +266,18 @@ def test_a_remembered_colour_leaves_skipped_what_the_profile_skips(dxf, tmp_path
     job, machine = OpenJob(load(dxf(draw))), load_machine(str(tmp_path / "m.toml"))
     choices = applied({"blue": "mark"}, job.choose(Choices({}), machine))
     assert [cut.layer for cut in job.choose(choices, machine).nest.cuts if cut.mark] == ["ART"]
+
+
+def test_a_restart_continues_the_saved_program_and_outlasts_a_change_of_feed(dxf):
+    job, machine = OpenJob(load(dxf(lambda space: [plate(space, 120 * k) for k in range(4)]))), load_machine("grbl")
+    choices = Choices.sent({"machine": "grbl", "feed": "600", "method": "heuristic"})
+    job.choose(choices, machine)
+    job.route(lambda *_: None)
+    saved, its_route = job.download("gcode").decode(), job.routed.found
+    job.route(lambda *_: None)
+    assert job.routed.found is not its_route
+    job.restart(3)
+    job.choose(choices.with_values(feed="700"), machine)
+    rest = job.download("gcode").decode().replace("F700", "F600")
+    assert (job.routed.found is its_route, "cut 2 " in rest) == (True, False)
+    assert rest.partition("cut 4 ")[2] == saved.partition("cut 4 ")[2] != ""

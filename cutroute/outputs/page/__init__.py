@@ -31,7 +31,9 @@ def page(route: Route, program: Program) -> bytes:
         # With no "<" in it, nothing in the data can end the script element that holds it.
         data=json.dumps(route_scene(program, route.warnings), separators=(",", ":")).replace("<", "\\u003c"),
         route=_definitions(summary.route_summary(route)),
-        forecast=_definitions(summary.feasibility_lines(counted) + summary.count_lines(counted)),
+        forecast=_definitions(
+            summary.feasibility_lines(counted) + summary.list_lines(counted) + summary.count_lines(counted)
+        ),
         warnings=_definitions(warnings) if warnings else "<p>None.</p>",
     )
     return filled.encode()
