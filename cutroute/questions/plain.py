@@ -49,7 +49,8 @@ def _specks(evidence: Evidence) -> Indices:
 
 def _tiny_parts(evidence: Evidence) -> Questions:
     survey = evidence.survey
-    parts = np.array(evidence.outermost, np.int64)
+    # The holes of a part that only common lines close are outermost contours too.
+    parts = np.array([cut for cut in evidence.outermost if not evidence.is_in_metal[cut]], np.int64)
     sizes = survey.sizes[parts].max(axis=1) / evidence.mm
     large, small = survey.lines[parts[sizes >= _SPECK_MM]], parts[sizes < _SPECK_MM]
     if len(large):

@@ -140,3 +140,12 @@ def test_a_layer_is_named_for_cuts_only_by_a_word_of_its_own(read):
 def test_a_kerf_of_single_lines_is_questioned_too(cli, dxf):
     command = "route", dxf(mixed, units=1), "--machine=grbl", "--set=diameter:0.5@kerf=0.15", "--json"
     assert "kerf-in-doubt" in [question["code"] for question in cli(*command).reports[0]["questions"]]
+
+
+def test_a_small_hole_in_a_part_that_its_neighbour_closes_is_no_speck(read):
+    def draw(space):
+        plate(space)
+        space.add_lwpolyline([(100, 10), (160, 10), (160, 50), (100, 50)])
+        space.add_circle((130, 30), 1)
+
+    assert read(draw).questions == []
