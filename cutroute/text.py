@@ -32,11 +32,6 @@ def counted(number: int, noun: str) -> str:
     return f"{count(number)} {noun}{'' if number == 1 else 's'}"
 
 
-def share(part: int, whole: int) -> str:
-    """Both may be too large for a float."""
-    return f"{part * 10**8 // whole / 10**6:.3g}%" if part * 10_000 >= whole else "under 0.01%"
-
-
 def percent_above(fraction: float) -> str:
     """Round up, so that a claim of "at most" stays true."""
     decimals = 2 if fraction < 0.01 else 1

@@ -121,7 +121,7 @@ def lattices_of(hull: Points, angles: Sequence[float] | None, gap: float, count:
     """Return the patterns that are worth trying for so many copies, the most regular first. A rectangle has only its
     grids.
     """
-    is_free, shape = angles is None, shapely.Polygon(xy(hull))
+    shape = shapely.Polygon(xy(hull))
     if angles is None:
         side = np.diff(vertices_of(shapely.oriented_envelope(shape).exterior)[:2])[0]
         angles = [*(np.degrees(-np.angle(side)) + np.arange(4) * 90)]
@@ -132,7 +132,7 @@ def lattices_of(hull: Points, angles: Sequence[float] | None, gap: float, count:
     if fills_its_box or count == 1:
         return [Lattice(hull, turn, gap, False, False) for turn in quarter]
     found = [Lattice(hull, turn, gap, False, is_upright) for turn in quarter for is_upright in (False, True)]
-    if len(turns) > 1 or is_free:
+    if len(turns) > 1:
         found += [Lattice(hull, turn, gap, True, is_upright) for turn in turns for is_upright in (False, True)]
     return found
 
