@@ -80,7 +80,7 @@ def _nested(
         options=options,
         unit=selection.unit,
         units_guessed=selection.unit_guessed,
-        size_guessed=bool(selection.drawing.size_doubt and not selection.options.scale),
+        size_guessed=bool(selection.drawing.likely_dots and not selection.options.scale),
         layer_colours=selection.drawing.layers,
         cuts=related,
         pairs=among(_pairs(found.parent, own.outlines, sorted(extra) + found.reaching_in), keep),

@@ -7,8 +7,6 @@ from cutroute import text
 from cutroute.contours.double_edges import side_by_side
 from cutroute.contours.sheet_clues import DISC_MM
 from cutroute.errors import Answer
-from cutroute.geometry import segments as sg
-from cutroute.geometry.paths import is_ruled
 from cutroute.questions.evidence import Evidence, Questions
 
 _WIDEST_STROKE_MM = 0.75
@@ -63,21 +61,3 @@ def knots(evidence: Evidence) -> Questions:
             knotted.append(cut)
     message = "a contour crosses itself, so the part would fall into pieces; mend it where it was drawn"
     yield from evidence.ask("crossed-contour", message, evidence.items_of(knotted), flags=("--skip", "--confirm"))
-
-
-def false_closings(evidence: Evidence) -> Questions:
-    """A polyline that is flagged as closed by mistake ends in a straight line across whatever lies between."""
-    survey, found = evidence.survey, []
-    for cut in np.flatnonzero(np.bincount(survey.touching.ravel(), minlength=1) >= 3).tolist():
-        path, entity = survey.cuts[cut].path, evidence.pieces_of[survey.cuts[cut].items[0]][0]
-        if (
-            entity.closed
-            and not survey.cuts[cut].mark
-            and not is_ruled(path[-1:], survey.reach)
-            and not path[-1, sg.BULGE]
-        ):
-            closing = shapely.linestrings(path[-1, sg.ENDS].reshape(2, 2))
-            cores = shapely.buffer(survey.found.regions[evidence.tree.query(closing, "crosses")], -5 * survey.reach)
-            found += [cut] * bool(shapely.intersects(cores, closing).sum() >= 3)
-    message = "the line that closes a polyline slices through other contours; if it is not meant, open it in CAD"
-    yield from evidence.ask("crossed-contour", message, evidence.items_of(found), flags=("--confirm", "--skip"))

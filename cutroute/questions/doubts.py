@@ -36,7 +36,7 @@ def doubts_about(nest: Nest, stock: SheetChoice) -> Doubts:
     can_wait = bool(about_stock and others) and (evidence.has_template or frames.rests_on_doubted_lines(evidence))
     doubled = list(contours.double_edges(evidence))
     others, can_wait = others + doubled, can_wait or bool(doubled)  # both edges of a stroke look like a double border
-    rules = [frames.title_block, contours.knots, contours.false_closings]
+    rules = [frames.title_block, contours.knots]
     if not about_stock:  # these depend on what is a part and what a hole
         rules += [bounds.across_the_window, bounds.off_the_stock, frames.blank, frames.side_views, lines.centre_marks]
         rules += [contours.countersinks, lines.open_outlines, *([] if others else plain.TESTS)]

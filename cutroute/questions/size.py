@@ -84,11 +84,9 @@ def unstated(evidence: Evidence) -> Questions:
         yield Question("unit-unknown", "the file states no usable unit, and could be in mm or in inches", None, answers)
     elif nest.size_guessed and not options.units:
         answers = [
-            Answer(
-                f"{dots} pixels an inch, and {longest * 96 / dots:.4g} mm across in all",
-                ["--scale", f"{96 / dots:.9g}"],
-            )
-            for dots in (96, 72, 90)
+            Answer(f"{name}, and {longest * 96 / dots:.4g} mm across in all", ["--scale", f"{96 / dots:.9g}"])
+            for dots in evidence.selection.drawing.likely_dots
+            for name in ["each pixel is a mm" if dots == _INCH else f"{dots:g} pixels an inch"]
         ]
         yield Question(
             "size-in-pixels", "the file gives its size only in pixels; --width states the true one", None, answers

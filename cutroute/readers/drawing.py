@@ -99,7 +99,7 @@ class Drawing:
     layers: dict[str, Colour] = field(default_factory=dict)
     unit: Unit | None = None
     unit_is_certain: bool = False  # the format leaves no doubt, whatever the drawing's size
-    size_doubt: str = ""  # why the size is a guess, though the unit is not
+    likely_dots: tuple[float, ...] = ()  # an inch, the likeliest first, where a size in pixels is a guess
     tells_places: bool = False  # each thing that cannot be cut gets a warning of its own
     stored: list[tuple[str, str]] = field(default_factory=list)  # options, with a selector or rule, that a layout left
     part_files: dict[str, str] = field(default_factory=dict)  # the checksum of each file that a layout was made from

@@ -37,6 +37,10 @@ _WHY_SKIPPED = {
     Role.HIDDEN: "on hidden layers",
     Role.OUTSIDE: "outside the window",
 }
+_PIXELS = (
+    "the size is in pixels, taken at 96 to the inch; check it, and give the true --width, or --scale 1.33333 if the "
+    "drawing program counts 72, or --scale 1.06667 if it counts 90"
+)
 _ROLES = ("cut", "mark", "fill", "spot", "skip", "confirm", "set", "layer_order")
 _NOWHERE = np.array([[0.0, 0, 0, 0, 0]])
 
@@ -79,8 +83,8 @@ def choose(source: Source, drawing: Drawing, options: ReadingOptions) -> Selecti
     pieces += _outlines_of_extras(drawing, roles, placement.Placer(unit, scale))
     pierce_points = _pierce_points(source, drawing, roles, options.pierce_layer) * scale
     notices = [notice._replace(at=notice.at and notice.at * scale) for notice in drawing.notices]
-    if drawing.size_doubt and not options.scale:
-        notices.append(Notice("size-guessed", drawing.size_doubt))
+    if drawing.likely_dots and not options.scale:
+        notices.append(Notice("size-guessed", _PIXELS))
     for extra, role in zip(drawing.extras, roles[len(entities) :], strict=True) if drawing.tells_places else ():
         if role == Role.NO_LINE and extra.at is not None and extra.nature in (Nature.NOTE, Nature.TEXT):
             way = f"; --mark handle:{extra.handles[-1]} marks it" if extra.nature is Nature.TEXT else ""

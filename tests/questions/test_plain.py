@@ -149,3 +149,24 @@ def test_a_small_hole_in_a_part_that_its_neighbour_closes_is_no_speck(read):
         space.add_circle((130, 30), 1)
 
     assert read(draw).questions == []
+
+
+INKSCAPE = 'xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape" inkscape:version="0.92.2"'
+
+
+@pytest.mark.parametrize(
+    ("root", "is_asked", "width"),
+    [
+        (f'width="850.39368" height="566.92908" {INKSCAPE}', True, 50.8),  # 300 by 200 mm at 72 to the inch
+        (f'width="1133.8583" height="755.90551" {INKSCAPE}', False, 38.1),  # and at 96
+        ('viewBox="0 0 743.8 422.3" style="enable-background:new 0 0 743.8 422.3"', False, 50.8),
+        ('width="300" height="300" viewBox="0 0 300 300"', True, 144),
+        ('width="800" height="600"', True, 38.1),
+    ],
+)
+def test_the_page_and_its_maker_tell_the_likeliest_size_of_a_pixel(tmp_path, root, is_asked, width):
+    shape = '<rect x="10" y="10" width="144" height="90" fill="none" stroke="red"/>'
+    (file := tmp_path / "a.svg").write_text(f'<svg xmlns="http://www.w3.org/2000/svg" {root}>{shape}</svg>')
+    nest = cutroute.read(file)
+    answered = cutroute.answer(nest, nest.questions[0].answers[0]) if nest.questions else nest
+    assert (bool(nest.questions), answered.extent[2] - answered.extent[0]) == (is_asked, pytest.approx(width))

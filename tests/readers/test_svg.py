@@ -101,7 +101,7 @@ def test_what_is_hidden_or_only_defined_is_not_cut(svg, hidden):
         ('width="100%" viewBox="0 0 100 100"', "", 25.4 / 96, True),
         ("", "", 25.4 / 96, True),
         ('width="210mm" height="297mm" i:version="0.48.4 r9939"', "", 25.4 / 90, False),
-        ('viewBox="0 0 100 100" i:version="1.3"', "<!-- Generator: Adobe Illustrator 16 -->", 25.4 / 96, False),
+        ('viewBox="0 0 100 100" i:version="1.3"', "<!-- Generator: Adobe Illustrator 16 -->", 25.4 / 96, True),
         ('width="100px" height="100px"', "<!-- Generator: Adobe Illustrator 16 -->", 25.4 / 72, False),
     ],
 )

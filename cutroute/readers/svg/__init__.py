@@ -32,7 +32,7 @@ def _read(source: Source, document: Document) -> Drawing:
         lift = Placement(shift=-1j * lowest)
         page = page._replace(placement=lift.after(page.placement), box_placement=lift.after(page.box_placement))
         drawing = Walker(document, cascade, page).drawing()
-    drawing.unit, drawing.unit_is_certain, drawing.size_doubt = MM, True, page.doubt
+    drawing.unit, drawing.unit_is_certain, drawing.likely_dots = MM, True, page.likely_dots
     drawing.tells_places = True
     drawing.page, drawing.maker = page.size, Maker.BOXES_PY if "boxes.py" in document.comments.lower() else None
     drawing.notices += cascade.notices + _off_the_page(drawing, page)
