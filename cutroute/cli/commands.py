@@ -190,7 +190,7 @@ def layout(**values: Any) -> int:
 @click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="The port; 0 takes any free one.")
 @_flag("--no-browser", "", "Only print the page's address.")
 def open_page(**values: Any) -> None:
-    """Go from a drawing to a program in the browser."""
+    """Go from a drawing, or a saved route, to a program in the browser."""
     from cutroute.cli.open_command import serve
 
     serve(**values)

@@ -27,18 +27,16 @@ def load_machine(name: str) -> Machine:
     """Load a built-in profile by its name, or a user's by its path."""
     if name.lower() not in BUILT_IN and not re.search(r"[./\\]", name):
         raise InputError(f"{name}: there is no such machine; choose {', '.join(BUILT_IN)}, or give a profile's path")
-    return (
-        _machine_of(_built_in(name.lower()), is_built_in=True) if name.lower() in BUILT_IN else _machine_of(load(name))
-    )
+    return machine_of(_built_in(name.lower()), is_built_in=True) if name.lower() in BUILT_IN else machine_of(load(name))
 
 
 def plain_machine(options: Options) -> Machine:
     """Return the machine that stands in where none is named, with the passes that a route was planned for."""
-    machine, (cuts, marks) = _machine_of(_built_in("plain")), options.tool.profile_passes
+    machine, (cuts, marks) = machine_of(_built_in("plain")), options.tool.profile_passes
     return machine._replace(cut=machine.cut._replace(passes=cuts), mark=machine.mark._replace(passes=marks))
 
 
-def _machine_of(source: Source, is_built_in: bool = False) -> Machine:
+def machine_of(source: Source, is_built_in: bool = False) -> Machine:
     values = _parsed(source)
     if "version" not in values:
         raise source.error(f"the key 'version' is missing; begin the profile with: version = {VERSION}")

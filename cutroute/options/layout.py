@@ -66,8 +66,15 @@ class LayoutOptions:
     )
     margin: float | None = _folded(None, LENGTH, "Least distance from the stock's edge.", "the gap", label="Margin")
     turns: str = _folded("90", one_of("none", "180", "90", "free"), "How parts may be turned.", "90", label="Turns")
-    crop: bool = _laying(False, SWITCH, "Add a straight cut that frees the remnant of the last sheet.")
-    empty_holes: bool = _laying(False, SWITCH, "Place no part in a hole of another, as no tab can hold it there.")
+    crop: bool = _folded(
+        False, SWITCH, "Add a straight cut that frees the remnant of the last sheet.", label="Cut the remnant off"
+    )
+    empty_holes: bool = _folded(
+        False,
+        SWITCH,
+        "Place no part in a hole of another, as no tab can hold it there.",
+        label="Place no part in a hole",
+    )
 
 
 LAYOUT_OPTIONS = {declared.name: declared for declared in declared_in(LayoutOptions)}

@@ -5,6 +5,7 @@ import secrets
 import stat
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from cutroute import host
@@ -51,12 +52,12 @@ def make_folder_for(name: str) -> None:
         raise _refusal(name, fault) from None
 
 
-def write_atomically(name: str, content: bytes) -> None:
+def write_atomically(name: str, content: bytes, mode: int = 0o666) -> None:
     """Write beside the target, then rename. A kill can leave only a hidden draft, which no program takes for output."""
     target = Path(os.path.realpath(name))
     draft = target.with_name(f".cutroute-{secrets.token_hex(6)}.tmp")
     try:
-        with draft.open("xb") as file:
+        with open(draft, "xb", opener=partial(os.open, mode=mode)) as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())

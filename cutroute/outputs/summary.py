@@ -30,7 +30,7 @@ _DIVIDED = "shared edges or split contours could be divided into other paths"
 _CLOSE_GAP, _USEFUL_GAP = 0.02, 0.33  # above the first, advice is given; above the second, no figure
 
 
-def _length(value: float, subject: Nest | Instance) -> str:
+def length_words(value: float, subject: Nest | Instance) -> str:
     if not isinstance(subject, Nest):
         return f"{value:,.10g}"
     decimals = 1 if subject.unit.mm <= 1 else 2 if subject.unit.mm < 100 else 4
@@ -99,7 +99,7 @@ def job_lines(job: Job, questions: Sequence[Question] = ()) -> list[Line]:
     xmin, ymin, xmax, ymax = nest.extent
     size = f"{xmax - xmin:.6g} x {ymax - ymin:.6g} {nest.units}{' (unit guessed)' if nest.units_guessed else ''}"
     through = nest.paths.lengths[[not cut.is_shallow for cut in nest.cuts]].sum()
-    cuts = f"{_what_is_cut(nest)}; {_length(through, job.subject)} of cut in {size}"
+    cuts = f"{_what_is_cut(nest)}; {length_words(through, job.subject)} of cut in {size}"
     asked = answerable(questions)
     left = [f"{text.counted(len(asked), 'question')} to answer before G-code is written"] * bool(asked)
     left += [f"G-code needs {one.answers[0].typed}" for one in questions if one not in asked]
@@ -137,7 +137,7 @@ def sheet_lines(job: Job) -> list[Line]:
 
 def group_words(group: Group, nest: Nest) -> str:
     what = text.counted(group.number, LINES) if group.kind == LINES else f"{group.number:,} {group.kind}"
-    length = f", {_length(group.length, nest)}" if group.length else ""
+    length = f", {length_words(group.length, nest)}" if group.length else ""
     linetype = "" if group.linetype == "Continuous" else f", linetype:{group.linetype}"
     return f"{what}{length}; colour:{group.colour}{linetype}"
 
@@ -214,7 +214,7 @@ def verdict_words(route: Route) -> tuple[str, str]:
         among = f" through the {proof.points:,} candidate points" if proof.scope != "all" else ""
         claim = f"no route{among} does better" if proof.status == "optimal" else "not proved, as only the full DP can"
         measure = "the longest move" if job.options.search.objective == "bottleneck" else "its own cost"
-        return f"{measure} is {_length(route.value, job.subject)}: {claim}", ""
+        return f"{measure} is {length_words(route.value, job.subject)}: {claim}", ""
     narrower = _NARROWER if job.widest_scope == "paths" else ""
     optimal = (f"no route is shorter{narrower}", _DIVIDED) if narrower else ("optimal: no route is shorter", "")
     if job.geometry is None and not job.problem.has_whole_costs:
@@ -264,12 +264,11 @@ def _way_to_tighten(route: Route) -> str:
 def idle_words(route: Route) -> str:
     job, drawn = route.job, route.idle_as_drawn
     if route.whole_job:
-        return f"{_length(route.idle, job.subject)} for the rest of the job"
+        return f"{length_words(route.idle, job.subject)} for the rest of the job"
     change = 100 * (1 - route.idle / drawn) if drawn else 0.0
-    saving = (
-        f"{abs(change):.1f}% {'less' if change > -0.05 else 'more'} than the {_length(drawn, job.subject)} as drawn"
-    )
-    return f"{_length(route.idle, job.subject)}, {saving}"
+    comparison = "less" if change > -0.05 else "more"
+    saving = f"{abs(change):.1f}% {comparison} than the {length_words(drawn, job.subject)} as drawn"
+    return f"{length_words(route.idle, job.subject)}, {saving}"
 
 
 def _as_drawn_caveats(route: Route) -> str:
@@ -305,7 +304,7 @@ def _program_lines(route: Route, program: Program) -> list[Line]:
         lines.append(("Job time", f"about {seconds['total']} on {job.machine.name}: {parts}"))
     lines += [("Quote", _quote_words(program.quote, program.setup.nest))] if program.quote else []
     if job.machine:
-        lines.append(("Zero", f"at {text.place(program.setup.zero)} in the drawing"))
+        lines.append(("Zero", f"at {text.place(program.setup.zero)} {program.setup.nest.units} in the drawing"))
     if job.machine and program.motion.trusted:
         lines.append(
             (
@@ -316,7 +315,7 @@ def _program_lines(route: Route, program: Program) -> list[Line]:
     if route.weak_finishes is not None:
         lines.append(("Finishes", f"{text.counted(route.weak_finishes, 'outline')} left to end beside a void"))
     if saved := job.geometry and job.geometry.tooling.saved_length:
-        lines.append(("Shared", f"cutting shared edges once saves {_length(saved, job.subject)} of cut"))
+        lines.append(("Shared", f"cutting shared edges once saves {length_words(saved, job.subject)} of cut"))
     if len(program.crossings):
         moves = text.counted(len(program.crossings), "idle move")
         way_out = "there is no way round" if job.options.tool.avoid_loose else "--avoid-loose keeps the head off them"
@@ -329,7 +328,7 @@ def _program_lines(route: Route, program: Program) -> list[Line]:
 
 
 def _quote_words(quote: Quote, nest: Nest) -> str:
-    words = [text.counted(int(quote["pierces"]), "pierce"), f"{_length(quote['cut_length'], nest)} of cut"]
+    words = [text.counted(int(quote["pierces"]), "pierce"), f"{length_words(quote['cut_length'], nest)} of cut"]
     words += [f"parts take {quote['yield']:.0%} of {'the sheet' if nest.sheet else 'their box'}"] * bool(
         quote["part_area"]
     )

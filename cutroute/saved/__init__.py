@@ -18,7 +18,18 @@ from cutroute.solvers.route import Route
 def reopen(saved_file: Source, drawing: str | None) -> Route:
     """Return a saved route, as yet without a program. `drawing` names its drawing, if that has moved."""
     saved = SavedRoute(saved_file)
-    source = _drawing_of(saved, drawing)
+    return replace(_route_of(saved, _drawing_of(saved, drawing)), drawings=saved.drawings())
+
+
+def reopen_alone(saved_file: Source) -> Route:
+    """Return the route of a drawing that was saved whole, without a look at any file that it names."""
+    saved = SavedRoute(saved_file)
+    if not saved.is_whole:
+        raise saved_file.error(f"this route needs its drawing; beside that, run: cutroute open {saved_file.name}")
+    return _route_of(saved, None)
+
+
+def _route_of(saved: SavedRoute, source: Source | None) -> Route:
     if saved.is_whole:
         with saved.reading():
             job = plan(saved.subject(), saved.options, None, saved.division)
@@ -26,7 +37,7 @@ def reopen(saved_file: Source, drawing: str | None) -> Route:
     if saved.is_of_a_graph:
         return saved.route(plan(saved.graph_without_costs(), saved.options))
     if source is None:
-        raise InputError(f"{saved_file.name}: its drawing {saved.file} is not there; name it with --drawing")
+        raise InputError(f"{saved.source.name}: its drawing {saved.file} is not there; name it with --drawing")
     return saved.route(plan(read_again(source, saved), saved.options, None, saved.division))
 
 

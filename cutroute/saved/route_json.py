@@ -126,7 +126,6 @@ class SavedRoute:
                 notices=warnings,
                 job=job,
                 path=path,
-                drawings=self.drawings(),
                 via=_points(data.get("via", ())),
                 certificate=data.get("certificate") and _certificate(data["certificate"], job),
                 own_value=_number(data["value"]) if data.get("value", data["idle"]) != data["idle"] else None,

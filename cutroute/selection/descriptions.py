@@ -105,9 +105,9 @@ def _shortest_handle(matcher: Matcher, item: int, among: Mask) -> str:
 
 
 def with_role(
-    matcher: Matcher, options: ReadingOptions, items: Mask, role: Role, fills: bool = False
+    matcher: Matcher, options: ReadingOptions, items: Mask, role: Role, kind_of_mark: str = "mark"
 ) -> ReadingOptions:
-    """Return options that give some items a role, and leave all others theirs. If it `fills`, a mark is of their area.
+    """Return options that give some items a role, and leave all others theirs. A mark may be a fill or a spot.
 
     No option undoes another, so a selector that names these items is rewritten without them.
     """
@@ -122,12 +122,14 @@ def with_role(
             kept += selectors_for(matcher, rest, ~rest) if (matched & items).any() else [selector]
         return tuple(dict.fromkeys(kept))
 
-    options = replace(options, fill=without_items(options.fill))
+    options = replace(options, fill=without_items(options.fill), spot=without_items(options.spot))
     marks, skips, cuts = without_items(options.mark), without_items(options.skip), options.cut
     if role is Role.SKIPPED:
         skips += tuple(selectors_for(matcher, items, ~items & ~is_idle))
-    elif fills:
+    elif kind_of_mark == "fill":
         options = replace(options, fill=options.fill + tuple(selectors_for(matcher, items, ~items)))
+    elif kind_of_mark == "spot":
+        options = replace(options, spot=options.spot + tuple(selectors_for(matcher, items, ~items)))
     elif role is Role.MARK:
         marks += tuple(selectors_for(matcher, items, ~items))
     else:

@@ -1,121 +1,186 @@
-"""What a page can ask of one of its open jobs. The caller holds the job's lock."""
+"""What a tab can ask of a job. The caller holds the job's lock."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from dataclasses import replace
 from http import HTTPStatus
 from typing import Any
 
-from cutroute.errors import CutrouteError
+from cutroute.errors import CutrouteError, OptionError
 from cutroute.layouts.orders import quantity_of
-from cutroute.machines.machine import Machine
-from cutroute.options.layout import layout_options
-from cutroute.server import convention, views
-from cutroute.server.choices import Choices
+from cutroute.options import Options
+from cutroute.server import convention, layout_job, materials
+from cutroute.server.choices import OF_A_RESTART, OF_THE_MACHINE, Choices
+from cutroute.server.document import Document, Restart
+from cutroute.server.field_changes import with_fields
 from cutroute.server.guard import Refusal
 from cutroute.server.job_store import JobStore
-from cutroute.server.layout_job import Wanted, laid_out
-from cutroute.server.open_job import OpenJob
+from cutroute.server.new_jobs import begin_with_copies
+from cutroute.server.open_job import OUTDATED, OpenJob
 from cutroute.server.plans import DOWNLOADS
 from cutroute.server.role_changes import changed
 from cutroute.server.views import View
+from cutroute.server.views.job import job_view
 from cutroute.solvers.clock import Progress
 
 Work = Callable[[Progress], View]
 
 
 class Actions:
-    """Each public method answers a message. One that takes long checks the message, and returns the work to do."""
+    """Each public method answers a message. One that takes long returns the work to do.
+
+    Every message but that for the state names the `stamp` of the view that the user acted on, and is refused if the
+    job has changed since.
+    """
 
     def __init__(self, store: JobStore, job: OpenJob, message: dict[str, Any]) -> None:
         self._store, self._settings, self._job, self._message = store, store.settings, job, message
 
-    def touch(self) -> View:
-        """Do nothing. That a page gets this answer shows that its job is still open."""
-        return {}
+    def answer(self, action: str) -> View | bytes | Work:
+        if action != "state" and self._message.get("stamp") != self._job.state.stamp:
+            raise Refusal(HTTPStatus.CONFLICT, OUTDATED)
+        return getattr(self, action)()
 
     def state(self) -> View:
-        return views.job_view(self._job, self._settings.convention)
+        return job_view(self._job, self._settings)
 
     def choose(self) -> View:
-        """Take the `choices`, and on top of them an `answer`, a `change` of role or a `setting` by line.
-
-        If the job `begins` with this, the shop's convention is added, where the drawing can take it.
-        """
-        message, job = self._message, self._job
+        """Take the `values` of some fields, an `answer`, a `change` of role or a `setting` by line."""
+        message, before = self._message, self._job.document
         with _refusing_nonsense():
-            choices = Choices.sent(message.get("choices", {})).answered(message.get("answer", ()))
-            choices = changed(job.plan, choices, message["change"]) if "change" in message else choices
+            document = with_fields(before, message["values"], self._settings) if "values" in message else before
+            choices = document.choices.answered(message.get("answer", ()))
+            choices = changed(self._job.state.plan, choices, message["change"]) if "change" in message else choices
             choices = choices.with_setting(*message["setting"]) if "setting" in message else choices
-        plan = job.choose(choices, self._settings.machine(choices.machine))
-        self._settings.remember(choices)
-        if message.get("begins") and self._settings.convention:
-            with suppress(CutrouteError):
-                job.choose(convention.applied(self._settings.convention, plan), plan.machine)
-        return self.state()
+        _require_allowed(before, choices)
+        self._job.change(document.with_choices(choices, document.remark * ("values" in message)), must_be_sound=True)
+        return self._remembered(before)
+
+    def undo(self) -> View:
+        before = self._job.document
+        self._job.undo()
+        return self._remembered(before)
 
     def remember(self) -> View:
-        self._settings.remember_convention(convention.learnt(self._settings.convention, self._job.plan))
+        self._settings.remember_convention(convention.learnt(self._settings.convention(), self._job.plan))
         return self.state()
 
     def forget(self) -> View:
         self._settings.remember_convention({})
         return self.state()
 
+    def material(self) -> View:
+        """Save the settings in view as the material of some `name`, and choose that."""
+        plan, before = self._job.plan, self._job.document
+        if plan.machine is None or plan.is_of_a_route or before.restart:
+            raise OptionError("a material needs a machine and a drawing, and is not saved during a restart")
+        with _refusing_nonsense():
+            choices = materials.saved_as_a_material(self._message["name"].strip(), plan.choices, plan.machine)
+        self._settings.remember(choices.machine, dict.fromkeys(OF_THE_MACHINE, "") | choices.values)
+        remark = f"The material {choices.values['material']} is saved in the profile {choices.machine}."
+        self._job.change(before.with_choices(choices, remark))
+        return self.state()
+
     def restart(self) -> View:
-        self._require_current()
-        if not isinstance(cut := self._message.get("cut"), int):
+        """Show a saved `program` as it was saved, and make it begin at a `cut`. With no program, leave the restart."""
+        key, cut, document = self._message.get("program"), self._message.get("cut", 0), self._job.document
+        if type(cut) is not int or cut < 0:
             raise Refusal(HTTPStatus.BAD_REQUEST, "a restart needs the number of a cut")
-        self._job.restart(cut)
+        is_chosen = document.restart is not None and document.restart.program == key
+        if key is not None and not is_chosen and not (key == "" and document.shown.is_a_route):
+            saved = self._job.planner.program(key).document
+            document = replace(saved, parts=document.parts, stock=document.stock)
+        restart = None if key is None else Restart(key, cut)
+        self._job.change(replace(document, restart=restart, has_every_sheet=False, remark=""), must_be_sound=True)
         return self.state()
 
     def download(self) -> bytes:
         if self._message.get("kind") not in DOWNLOADS:
             raise Refusal(HTTPStatus.BAD_REQUEST, "there is no such download")
-        self._require_current()
         return self._job.download(self._message["kind"])
 
     def route(self) -> Work:
         """Route the plan, or with `everySheet` each sheet of its drawing."""
-        job = self._job
-        if not job.is_current(*(shown := self._shown())):
-            job.choose(*shown)
+        return self._then_the_state(self._job.route_every_sheet if self._message.get("everySheet") else self._job.route)
 
+    def copies(self) -> View:
+        """Return the key of a new job, which lays out the parts of this one."""
+        return {"job": self._store.add(lambda job: begin_with_copies(job, self._job))}
+
+    def pick(self) -> View:
+        """Show the `part` at some place in the list, or with none the layout."""
+        document = self._job.document
+        place = None if self._message.get("part") is None and document.drawing else self._place()
+        self._job.show(replace(document, picked=place, restart=None, remark=""))
+        return self.state()
+
+    def count(self) -> View:
+        document, place, count = self._job.document, self._place(), str(self._message.get("count")).strip()
+        quantity_of(count, document.parts[place].name)
+        self._job.change(document.with_part(place, replace(document.parts[place], count=count)))
+        return self.state()
+
+    def remove(self) -> View:
+        document, place = self._job.document, self._place()
+        if len(document.parts) == 1:
+            raise OptionError("a layout needs a part; add another before you remove this one")
+        parts, picked = document.parts[:place] + document.parts[place + 1 :], document.picked or 0
+        self._job.change(replace(document, parts=parts, picked=max(picked - (place <= picked), 0), restart=None))
+        return self.state()
+
+    def stock(self) -> View:
+        with _refusing_nonsense():
+            stock = layout_job.stock_with(self._job.document.stock, self._message["values"])
+        self._job.change(replace(self._job.document, stock=stock))
+        return self.state()
+
+    def layout(self) -> Work:
+        if self._job.document.picked is None:
+            raise Refusal(HTTPStatus.BAD_REQUEST, "only the list of parts can be laid out")
+        machine = self._settings.machine(self._job.document.choices.machine)
+        return self._then_the_state(lambda progress: layout_job.lay_out(self._job, machine, progress))
+
+    def _then_the_state(self, search: Callable[[Progress], None]) -> Work:
         def work(progress: Progress) -> View:
-            (job.route_every_sheet if self._message.get("everySheet") else job.route)(progress)
+            search(progress)
             return self.state()
 
         return work
 
-    def layout(self) -> Work:
-        """Lay out the `parts`, which are other open jobs, on the `stock`, with the machine of this job."""
-        shared, machine = self._shown()
-        with _refusing_nonsense():
-            own = layout_options(**{name: typed.strip() or None for name, typed in self._message["stock"].items()})
-            jobs = [(self._store.job(part["job"]), part) for part in self._message["parts"]]
-            files = [
-                Wanted(job, Choices.sent(part["choices"]), quantity_of(part["count"], job.source.name))
-                for job, part in jobs
-            ]
+    def _place(self) -> int:
+        place = self._message.get("part")
+        if type(place) is not int or place not in range(len(self._job.document.parts)):
+            raise Refusal(HTTPStatus.BAD_REQUEST, "there is no such part")
+        return place
 
-        def work(progress: Progress) -> View:
-            job, sheets, lines = laid_out(files, own, shared, machine, progress, self._job.stop)
-            return {"job": self._store.add(job), "summary": lines, "hasSheets": sheets > 1}
+    def _remembered(self, before: Document) -> View:
+        """Remember, for the machine's next job, the settings that have just changed.
 
-        return work
-
-    def _shown(self) -> tuple[Choices, Machine | None]:
-        """Return the choices that the page shows.
-
-        A copy of its tab, or an edited profile, may have outdated the plan.
+        Those of a restart and a layout's zero belong to this job alone.
         """
-        choices = Choices.sent(self._message["choices"]) if "choices" in self._message else self._job.plan.choices
-        return choices, self._settings.machine(choices.machine)
+        document = self._job.document
+        old, new = before.choices, document.choices
+        if new.machine and not (before.restart or document.restart or document.shown.is_a_route):
+            names = [name for name in OF_THE_MACHINE if name != "origin" or not document.parts]
+            differ = [name for name in names if old.values.get(name) != new.values.get(name)]
+            if differ or old.machine != new.machine:
+                is_the_same = old.machine == new.machine
+                changes = differ if is_the_same else [] if old.machine else new.values.keys() & names
+                self._settings.remember(new.machine, {name: new.values.get(name, "") for name in changes})
+        return self.state()
 
-    def _require_current(self) -> None:
-        if not self._job.is_current(*self._shown()):
-            raise Refusal(HTTPStatus.CONFLICT, "The profile or the choices have changed since this route. Route again.")
-        if self._message.get("stamp", self._job.stamp) != self._job.stamp:
-            raise Refusal(HTTPStatus.CONFLICT, "A copy of this tab has changed the route. Look at it again.")
+
+def _require_allowed(before: Document, choices: Choices) -> None:
+    """Refuse values that make no sense, and changes that a restart or a saved route cannot take."""
+    old, new = before.choices.values, choices.values
+    differ = {name for name in old | new if old.get(name) != new.get(name)}
+    Options().updated(**{name: new[name] for name in differ & new.keys() - {"machine"}})
+    if before.restart and not differ <= OF_A_RESTART:
+        raise OptionError(
+            "a restart keeps the path of the program that was cut; press “End the restart” to change this"
+        )
+    if before.shown.is_a_route and choices != choices.of_the_output:
+        raise OptionError("this changes the route, so it needs the drawing; open that, and route it again")
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from cutroute.errors import OptionError
 from cutroute.options import GROUP_OF, OPTIONS, Options, ReadingOptions, read_answer
 from cutroute.options.declaration import LENGTH, SWITCH, Place
 from cutroute.options.rules import OF_THE_PATH, typed_rule
+from cutroute.options.values import coordinates
 
 # No option names a file. `machine` is looked up among those that the server was given.
 _OF_A_GROUP = {
@@ -27,7 +28,10 @@ _LENGTHS = [name for name in _OF_A_GROUP["tool"] if OPTIONS[name].kind is LENGTH
     "switch_travel",
 ]
 _SWITCHES = [name for name, option in OPTIONS.items() if option.kind is SWITCH]
-_NEED_NO_SEARCH = {"time", "feed", "power", "fill_spacing", "dry_run", "frame", "switch_travel", "accept"}
+_POINTS = ("start", "end", "origin")
+_AT_EXPORT = ("machine", *(name for name, option in OPTIONS.items() if option.at_export))
+OF_A_RESTART = {"feed", "power", "dry_run", "frame", "switch_travel", "accept"}  # they leave each cut as it was
+NEED_NO_SEARCH = {*OF_A_RESTART, "time", "fill_spacing", "usual_accept"}
 
 Values = dict[str, str | bool]
 
@@ -44,12 +48,15 @@ class Choices:
         if not isinstance(values, dict):
             raise OptionError("the choices must be an object")
         for name, value in values.items():
-            if name not in _FLAGS or name == "from_cut" or not isinstance(value, bool if name in _SWITCHES else str):
+            if (
+                name not in _FLAGS
+                or name == "from_cut"
+                or not (value == "" or isinstance(value, bool if name in _SWITCHES else str))
+            ):
                 raise OptionError(f"the page has no such option as {name!r}")
         given = {name: value.strip() if isinstance(value, str) else value for name, value in values.items()}
-        return cls(
-            {name: _in_mm(given[name]) if name in _LENGTHS else given[name] for name in _FLAGS if given.get(name)}
-        )
+        stated = [name for name in _FLAGS if given.get(name) or (given.get(name) is False and _can_be_off(name))]
+        return cls({name: _with_its_unit(name, given[name]) for name in stated})
 
     @property
     def machine(self) -> str:
@@ -67,7 +74,8 @@ class Choices:
         return Choices.sent(values)
 
     def with_roles_of(self, options: ReadingOptions) -> "Choices":
-        lists: Values = {name: ",".join(getattr(options, name)) for name in ("cut", "mark", "fill", "skip", "confirm")}
+        roles = ("cut", "mark", "fill", "spot", "skip", "confirm")
+        lists: Values = {name: ",".join(getattr(options, name)) for name in roles}
         return Choices.sent(self.values | lists)
 
     def with_values(self, **values: str) -> "Choices":
@@ -80,26 +88,16 @@ class Choices:
 
     def with_setting(self, selector: str, key: str, typed: str) -> "Choices":
         """Give the lines of a selector one setting of their own, or take it away if nothing is `typed`."""
-        lengths = ":".join(_in_mm(length.strip()) for length in typed.split(":"))
+        lengths = ":".join(in_mm(length.strip()) for length in typed.split(":"))
         rules = self.rules
         rules[selector] = rules.get(selector, {}) | {key: lengths if key in OF_THE_PATH else typed.strip()}
         listed = {one: ",".join(f"{key}={own}" for key, own in rules[one].items() if own) for one in rules}
         return self.with_values(set=",".join(f"{one}@{settings}" for one, settings in listed.items() if settings))
 
-    def for_a_part(self, own: "Choices") -> "Choices":
-        """Return these choices, but with those that belong to one drawing taken from a part's `own`."""
-        shared = {name: value for name, value in self.values.items() if name not in OF_THE_DRAWING}
-        return Choices.sent(shared | {name: value for name, value in own.values.items() if name in OF_THE_DRAWING})
-
     @property
     def of_the_output(self) -> "Choices":
         """Those that a saved route is written with. It does not hold them all: a dry run, for one, is never saved."""
-        return Choices({name: self.values[name] for name in self.values if name in ("machine", *_OF_A_GROUP["output"])})
-
-    def routes_like(self, other: "Choices") -> bool:
-        """Tell whether a route that was found under other choices also serves these."""
-        names = set(_FLAGS) - _NEED_NO_SEARCH
-        return all(self.values.get(name) == other.values.get(name) for name in names)
+        return Choices({name: self.values[name] for name in self.values if name in _AT_EXPORT})
 
     @property
     def words(self) -> list[str]:
@@ -107,11 +105,25 @@ class Choices:
         words = list[str]()
         for name, value in self.values.items():
             flag = OPTIONS[name].flag if name in OPTIONS else f"--{name}"
-            words += [flag] if isinstance(value, bool) else [f"{flag}={value}"] if value[0] == "-" else [flag, value]
+            if isinstance(value, bool):
+                words.append(flag if value else flag.replace("--", "--no-"))
+            else:
+                words += [f"{flag}={value}"] if value[0] == "-" else [flag, value]
         return words
 
 
-def _in_mm(length: Any) -> str:
+def _can_be_off(name: str) -> bool:
+    return OPTIONS[name].has_negation
+
+
+def _with_its_unit(name: str, value: Any) -> str | bool:
+    if name in _POINTS:
+        with suppress(ValueError, KeyError):
+            return ",".join(f"{length:.10g}mm" for length in coordinates(value, 2))
+    return in_mm(value) if name in _LENGTHS else value
+
+
+def in_mm(length: Any) -> str:
     with suppress(ValueError):
         float(length.replace(",", ".").replace("/", ""))
         return f"{length}mm"

@@ -5,6 +5,7 @@ import shlex
 import subprocess
 from typing import NamedTuple
 
+from cutroute.server.choices import OF_A_RESTART, Choices
 from cutroute.server.plans import Plan
 
 _LONGEST = 8000  # characters; the command prompt of Windows takes 8,191
@@ -17,13 +18,21 @@ class Command(NamedTuple):
     needs: list[str]
 
 
-def command_of(plan: Plan, is_made_here: bool) -> Command:
-    """Return the command for a plan. A drawing that `is_made_here` is a layout, which the user has yet to save."""
+def command_of(plan: Plan, is_made_here: bool, is_continued: bool) -> Command:
+    """Return the command for a plan. A drawing that `is_made_here` is a layout, which the user has yet to save.
+
+    A saved program that `is_continued` is written from its route, with no new search.
+    """
     output = ["-o", _as_a_file(plan.output("gcode" if plan.machine else "picture"))]
-    if plan.from_cut:
-        given = [*plan.choices.of_the_output.words, "--from-cut", str(plan.from_cut)]
-        return Command(_line("export", _as_a_file(plan.output("json")), *given, *output), ["json"])
-    drawing, needs = _as_a_file(plan.nest.source.name), ["drawing"] * is_made_here
+    if is_continued or plan.is_of_a_route:
+        of_the_route = {
+            name: value for name, value in plan.choices.values.items() if name in ("machine", *OF_A_RESTART)
+        }
+        given = (Choices(of_the_route) if is_continued else plan.choices).words
+        given += ["--from-cut", str(plan.from_cut)] if plan.from_cut else []
+        route = plan.output("json") if is_continued else plan.source.name
+        return Command(_line("export", _as_a_file(route), *given, *output), ["json"] * is_continued)
+    drawing, needs = _as_a_file(plan.source.name), ["drawing"] * is_made_here
     if len(line := _line("route", drawing, *plan.choices.words, *output)) <= _LONGEST:
         return Command(line, needs)
     shorter = _line("route", drawing, "--options-from", _as_a_file(plan.output("options")), *output)

@@ -10,7 +10,7 @@ from cutroute.server.plans import Plan
 from cutroute.server.role_changes import changeable
 
 Convention = dict[str, str]  # by colour, the option that names it
-MEANINGS = {"skip": "skipped", "fill": "filled", "mark": "marked", "confirm": "cut without asking"}
+MEANINGS = {"skip": "skipped", "fill": "filled", "spot": "spotted", "mark": "marked", "confirm": "cut without asking"}
 
 
 def learnt(convention: Convention, plan: Plan) -> Convention:

@@ -14,11 +14,14 @@ from urllib.parse import parse_qs, urlsplit
 from cutroute import text
 from cutroute.batch.task import failed
 from cutroute.readers.source import Source, filled
-from cutroute.server import guard, views
+from cutroute.server import guard
 from cutroute.server.actions import Actions, Work
 from cutroute.server.guard import Guard, Refusal
-from cutroute.server.job_store import MOST_PART_FILES, JobStore
+from cutroute.server.job_store import JobStore
+from cutroute.server.new_jobs import add_part, begin_with_a_file
 from cutroute.server.open_job import OpenJob
+from cutroute.server.views import View
+from cutroute.server.views.fields import field_views
 
 _OWN, _PLAYBACK = resources.files("cutroute.server") / "static", resources.files("cutroute.outputs.page")
 _FILES = {
@@ -26,12 +29,10 @@ _FILES = {
     "page.css": (_PLAYBACK / "page.css", "text/css"),
     "open.css": (_OWN / "open.css", "text/css"),
     **{name: (_PLAYBACK / name, "text/javascript") for name in ("viewer.js", "player.js")},
-    **{
-        name: (_OWN / name, "text/javascript")
-        for name in ("server.js", "chooser.js", "panel.js", "fields.js", "parts.js", "tab.js", "screen.js", "open.js")
-    },
+    **{file.name: (file, "text/javascript") for file in _OWN.iterdir() if file.name.endswith(".js")},
 }
-_ACTIONS = ("touch", "state", "choose", "remember", "forget", "restart", "download", "route", "layout")
+_ACTIONS = ("state", "choose", "undo", "remember", "forget", "material", "restart", "download", "route")
+_OF_A_LAYOUT = ("copies", "pick", "count", "remove", "stock", "layout")
 _PULSE_SECONDS = 0.2
 
 
@@ -66,38 +67,48 @@ class Handler(BaseHTTPRequestHandler):
             case "GET", name if name in _FILES:
                 self._send(_FILES[name][0].read_bytes(), f"{_FILES[name][1]}; charset=utf-8")
             case "GET", "start":
-                offered = {"samples": list(store.samples), "given": store.given and text.printable(store.given.name)}
-                limits = {"mostBytes": guard.MOST_UPLOAD_BYTES, "mostParts": MOST_PART_FILES}
-                self._send_json(store.settings.listing() | offered | limits | views.field_views())
+                offered = {"samples": list(store.samples), "hasGiven": store.given is not None}
+                self._send_json(offered | {"mostBytes": guard.MOST_UPLOAD_BYTES} | field_views())
+            case "GET", "jobs":
+                self._send_json({"jobs": store.listing()})
             case "POST", "samples", name if name in store.samples:
                 self._open(store.samples[name])
-            case "POST", "given" if store.given:
-                self._open(store.given)
+            case "POST", "given" if given := store.given:
+                store.given = None  # it is a stored job from now on, which a reload must not begin again
+                self._open(given)
             case "POST", "jobs":
-                self._upload()
-            case "POST", "jobs", key, "close":
-                store.close(key)
+                self._open(self._uploaded(), is_part="part" in self._query)
+            case "POST", "jobs", key, "add":
+                source = self._uploaded()
+                with store.working_on(key) as job:
+                    add_part(job, source, store.settings)
+                self._send_json({"job": key})
+            case "POST", "jobs", key, "delete":
+                store.delete(key)
                 self._send_json({})
             case "POST", "jobs", key, "stop":
                 store.job(key).stop.set()
                 self._send_json({})
-            case "POST", "jobs", key, action if action in _ACTIONS:
-                message, job = self._message(), store.job(key)
-                with job.lock:
-                    self._subject = job.source.name
-                    self._reply(getattr(Actions(store, job, message), action)(), job)
+            case "POST", "jobs", key, action if action in _ACTIONS + _OF_A_LAYOUT:
+                message = self._message()
+                with store.working_on(key) as job:
+                    self._subject = job.document.shown.name
+                    self._reply(Actions(store, job, message).answer(action), job)
             case _:
                 raise Refusal(HTTPStatus.NOT_FOUND, "there is no such page; use the whole address that was printed")
 
-    def _upload(self) -> None:
-        query = parse_qs(urlsplit(self.path).query)
-        self._subject = text.printable(PureWindowsPath(query.get("name", [""])[0]).name)[-200:] or "drawing.dxf"
-        data = self.rfile.read(guard.stated_length(self.headers, guard.MOST_UPLOAD_BYTES))
-        self._open(filled(self._subject, data), is_part="part" in query)
+    @property
+    def _query(self) -> dict[str, list[str]]:
+        return parse_qs(urlsplit(self.path).query)
+
+    def _uploaded(self) -> Source:
+        name = PureWindowsPath(self._query.get("name", [""])[0]).name
+        self._subject = text.printable(name)[-200:] or "drawing.dxf"
+        return filled(self._subject, self.rfile.read(guard.stated_length(self.headers, guard.MOST_UPLOAD_BYTES)))
 
     def _open(self, source: Source, is_part: bool = False) -> None:
-        self._subject = source.name
-        self._send_json({"job": self._store.add(OpenJob(source), is_part)})
+        self._subject, store = source.name, self._store
+        self._send_json({"job": store.add(lambda job: begin_with_a_file(job, source, store.settings, is_part))})
 
     def _message(self) -> dict[str, Any]:
         with suppress(ValueError, RecursionError):
@@ -106,17 +117,17 @@ class Handler(BaseHTTPRequestHandler):
                 return message
         raise Refusal(HTTPStatus.BAD_REQUEST, "the request is not a JSON object")
 
-    def _reply(self, result: views.View | bytes | Work, job: OpenJob) -> None:
+    def _reply(self, result: View | bytes | Work, job: OpenJob) -> None:
         if isinstance(result, bytes):
             self._send(result, "application/octet-stream")
         elif isinstance(result, dict):
             self._send_json(result)
         else:
-            self._stream(result, job.stop)
+            self._stream(result, job)
 
-    def _stream(self, work: Work, stop: threading.Event) -> None:
+    def _stream(self, work: Work, job: OpenJob) -> None:
         """Send a line of progress now and then, and the result last. A line that nobody takes stops the work."""
-        result, pulse = Future[views.View](), {"stage": "starting", "share": 0.0}
+        result, pulse = Future[View](), {"stage": "starting", "share": 0.0}
 
         def run() -> None:
             try:
@@ -124,18 +135,22 @@ class Handler(BaseHTTPRequestHandler):
             except Exception as fault:
                 result.set_result(self._error(fault))
 
-        stop.clear()
         self._begin(HTTPStatus.OK, "application/x-ndjson")
+        job.stop.clear()
+        job.is_working = True
         threading.Thread(target=run, daemon=True).start()
         try:
             while not wait([result], _PULSE_SECONDS).done:
                 self.wfile.write(_encoded(pulse))
             self.wfile.write(_encoded(result.result()))
         finally:
-            stop.set()
+            job.stop.set()
             wait([result])
+            job.is_working = False
 
-    def _error(self, fault: Exception) -> views.View:
+    def _error(self, fault: Exception) -> View:
+        if isinstance(fault, Refusal):
+            return {"error": str(fault), "status": fault.status}
         return {"error": text.printable(failed(self._subject, fault).report["error"])}
 
     def _begin(self, status: HTTPStatus, kind: str, length: int | None = None, **more: str) -> None:

@@ -14,7 +14,7 @@ from cutroute.selection.selection import Role
 from cutroute.server.choices import Choices
 from cutroute.server.plans import Plan
 
-_ROLES = {"cut": Role.CUT, "mark": Role.MARK, "fill": Role.MARK, "skip": Role.SKIPPED}
+_ROLES = {"cut": Role.CUT, "mark": Role.MARK, "fill": Role.MARK, "spot": Role.MARK, "skip": Role.SKIPPED}
 
 
 def changeable(plan: Plan) -> Mask:
@@ -38,7 +38,7 @@ def changed(plan: Plan, choices: Choices, change: dict[str, Any]) -> Choices:
         items = (items | _twins(plan, items)) & changeable(plan)
     reading = (plan.machine.fitted(choices.options) if plan.machine else choices.options).reading
     role = change["role"]
-    return choices.with_roles_of(with_role(selection.matcher, reading, items, _ROLES[role], fills=role == "fill"))
+    return choices.with_roles_of(with_role(selection.matcher, reading, items, _ROLES[role], role))
 
 
 def _twins(plan: Plan, items: Mask) -> Mask:

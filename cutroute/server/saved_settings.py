@@ -1,9 +1,10 @@
-"""The machines that the page offers, and the settings last used with each. docs/page.md gives the file's format."""
+"""The machines that the page offers, and the settings last used with each. docs/outputs.md gives the file's format."""
 
 import json
 import os
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,82 +21,102 @@ VERSION = 1
 
 
 class SavedSettings:
-    """A user's profile comes only from the command line, now or earlier. A request can only pick from the list."""
+    """The file is read at each use, and only what the user has just changed is written, so no tab or server undoes
+    what another has stored.
+
+    A user's profile comes from the command line, or is one that cutroute made. A request can only pick from the list.
+    `named` is the machine of this command line.
+    """
 
     def __init__(self, machine: str | None) -> None:
         self._file, self._lock = host.settings_folder() / "page.json", threading.Lock()
-        self._last, self._settings, self._may_save = "", dict[str, Values](), True
-        self.convention = Convention()
-        with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):  # a damaged file is begun anew
-            self._recall(json.loads(self._file.read_bytes()))
+        self._last, self._settings, self._convention = "", dict[str, Values](), Convention()
+        self._may_save, self.named = True, ""
         if machine:
             load_machine(machine)
-            self._last = machine.lower() if machine.lower() in BUILT_IN else os.path.abspath(machine)
-            self._settings.setdefault(self._last, {})
+            self.named = machine.lower() if machine.lower() in BUILT_IN else os.path.abspath(machine)
+            self.remember(self.named, {})
+
+    def machines(self) -> list[dict[str, str]]:
+        """Return the `name` and the `label` of each machine on offer."""
+        with self._stored():
+            names = dict.fromkeys([*self._settings, *BUILT_IN])
+        return [{"name": name, "label": _label(name)} for name in names if name in BUILT_IN or os.path.isfile(name)]
+
+    def machine(self, name: str) -> Machine | None:
+        with self._stored():
+            if name and name not in (*BUILT_IN, *self._settings):
+                raise OptionError("this machine is not on the list; add a profile with: cutroute open --machine FILE")
+        return load_machine(name) if name else None
+
+    def machine_if_sound(self, name: str) -> Machine | None:
+        try:
+            return self.machine(name)
+        except CutrouteError:
+            return None
+
+    def of_a_machine(self, name: str) -> Values:
+        with self._stored():
+            return self._settings.get(name, {})
+
+    def of_the_last_machine(self) -> Values:
+        with self._stored():
+            is_there = self._last in BUILT_IN or os.path.isfile(self._last)
+            return {"machine": self._last} | self._settings.get(self._last, {}) if is_there else {}
+
+    def convention(self) -> Convention:
+        with self._stored():
+            return self._convention
+
+    def remember(self, machine: str, changes: Values) -> None:
+        """Make a machine the last one, and change some of its settings. An empty text takes one away."""
+        with self._stored():
+            own = _of_the_machine(self._settings.get(machine, {}) | changes)
+            if (self._last, self._settings.get(machine)) != (machine, own):
+                self._last, self._settings = machine, self._settings | {machine: own}
+                self._save()
+
+    def remember_convention(self, convention: Convention) -> None:
+        with self._stored():
+            self._convention = convention
             self._save()
+
+    @contextmanager
+    def _stored(self) -> Iterator[None]:
+        with self._lock:
+            with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):  # a damaged file is begun anew
+                if self._may_save:
+                    self._recall(json.loads(self._file.read_bytes()))
+            yield
 
     def _recall(self, stored: Any) -> None:
         if stored["version"] != VERSION:
             self._may_save = False
             return
-        self._settings = {name: _of_the_machine(Choices.sent(values)) for name, values in stored["machines"].items()}
-        self._last, self.convention = str(stored["last"]), _checked(stored.get("convention", {}))
+        self._settings = {name: _of_the_machine(values) for name, values in stored["machines"].items()}
+        self._last = str(stored["last"])
+        self._convention = {colour: role for colour, role in stored.get("convention", {}).items() if role in MEANINGS}
 
-    def listing(self) -> dict[str, Any]:
-        offered = []
-        for name in dict.fromkeys([*self._settings, *BUILT_IN]):
-            if name in BUILT_IN or os.path.isfile(name):
-                offered.append({"name": name, "settings": self._settings.get(name, {})} | _described(name))
-        return {"machines": offered, "machine": self._last if any(o["name"] == self._last for o in offered) else ""}
-
-    def machine(self, name: str) -> Machine | None:
-        if name and name not in (*BUILT_IN, *self._settings):
-            raise OptionError("this machine is not on the list; add a profile with: cutroute open --machine FILE")
-        return load_machine(name) if name else None
-
-    def remember(self, choices: Choices) -> None:
-        """Keep a machine's settings."""
-        name = choices.machine
-        with self._lock:
-            settings = _of_the_machine(choices)
-            if name and (self._last, self._settings.get(name)) != (name, settings):
-                self._last, self._settings = name, self._settings | {name: settings}
-                self._save()
-
-    def remember_convention(self, convention: Convention) -> None:
-        with self._lock:
-            self.convention = convention
-            self._save(has_new_convention=True)
-
-    def _save(self, has_new_convention: bool = False) -> None:
+    def _save(self) -> None:
         """Where that fails, or the file is a newer cutroute's, the settings last only while the server runs."""
-        machines, convention = self._settings, self.convention
-        with suppress(OSError, ValueError, TypeError, KeyError):  # another server may have saved its own since
-            theirs = json.loads(self._file.read_bytes())
-            own = {} if has_new_convention else {self._last: machines[self._last]}
-            machines = machines | theirs["machines"] | own
-            convention = convention if has_new_convention else theirs.get("convention", {})
-        stored = {"version": VERSION, "last": self._last, "machines": machines}
-        stored |= {"convention": convention} if convention else {}
-        with suppress(CutrouteError):
+        stored = {"version": VERSION, "last": self._last, "machines": self._settings}
+        stored |= {"convention": self._convention} if self._convention else {}
+        try:
             if self._may_save:
                 files.make_folder_for(str(self._file))
                 files.write_atomically(str(self._file), json.dumps(stored, indent=1).encode())
+        except CutrouteError:
+            self._may_save = False
 
 
-def _described(name: str) -> dict[str, Any]:
+def _label(name: str) -> str:
     """A profile that is broken, or has no name of its own, goes by its file's."""
-    label, materials = Path(name).name, list[str]()
     with suppress(CutrouteError):
-        machine = load_machine(name)
-        is_named = name in BUILT_IN or machine.name not in ("custom", *(load_machine(one).name for one in BUILT_IN))
-        label, materials = machine.name if is_named else label, list(machine.materials)
-    return {"label": label, "materials": materials}
+        label = load_machine(name).name
+        if name in BUILT_IN or label not in ("custom", *(load_machine(one).name for one in BUILT_IN)):
+            return label
+    return Path(name).name
 
 
-def _of_the_machine(choices: Choices) -> Values:
-    return {name: value for name, value in choices.values.items() if name in OF_THE_MACHINE}
-
-
-def _checked(stored: Any) -> Convention:
-    return {colour: option for colour, option in stored.items() if option in MEANINGS}
+def _of_the_machine(values: Values) -> Values:
+    return {name: value for name, value in Choices.sent(values).values.items() if name in OF_THE_MACHINE}

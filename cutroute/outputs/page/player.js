@@ -1,6 +1,6 @@
 // Plays a route on a Viewer. Position k + f is the share f of the move to stroke k and of that stroke.
 // After the last stroke comes the move to the end.
-import { BATCH, COLOUR, batchesOf, boxOf, byId, pathOf, stockPainter, trace } from "./viewer.js";
+import { BATCH, COLOUR, batchesOf, boxOf, byId, pathOf, stockKey, stockPainter, trace } from "./viewer.js";
 
 function lengthOf(points) {
   let length = 0;
@@ -8,7 +8,8 @@ function lengthOf(points) {
   return length;
 }
 
-const MOST_NUMBERED = 300;
+const MOST_NUMBERED = 300; // strokes in view
+const MOST_DOTTED = 1000;
 
 // An arrowhead of a fixed size on the screen, in the middle of a line's longest step.
 function arrowOn(points, size) {
@@ -46,6 +47,18 @@ export class Player {
     this.moveBatches = batchesOf(moves);
     this.weight = strokes.length > 1000 ? 0.6 : 1.3;
     this.bounds = boxOf([...scene.strokes.map((stroke) => stroke.points), ...moves, scene.sheet || []]);
+    this.key = [
+      ...stockKey(scene),
+      ["line", COLOUR.ink, "cut"],
+      this.markCount && ["line", COLOUR.mark, "mark"],
+      ["line", COLOUR.ahead, scene.first ? "cut earlier, or still to cut" : "still to cut"],
+      ["line", COLOUR.idle, "idle move"],
+      this.crossings.length && ["band", COLOUR.crossing, "move over a loose piece"],
+      strokes.length <= MOST_DOTTED && ["dot", COLOUR.idle, "pierce"],
+      ["dot", COLOUR.start, "start"],
+      ["ring", COLOUR.ink, "end"],
+      ["dot", COLOUR.focus, "head"],
+    ];
     byId("play").onclick = () => this.setPlaying(!this.run);
     byId("previous").onclick = () => this.step(-1);
     byId("next").onclick = () => this.step(1);
@@ -79,7 +92,7 @@ export class Player {
     viewer.stroke([pathOf(marks.map((mark) => mark.points))], COLOUR.mark, 1.8 * this.weight);
     viewer.stroke([pathOf(crossings)], COLOUR.crossing, 6);
     viewer.stroke(moves, COLOUR.idle, 1.2 * this.weight);
-    if (this.strokes.length <= 1000) for (const points of this.lines.slice(first, end)) viewer.dot(points, 2.5, COLOUR.idle);
+    if (this.strokes.length <= MOST_DOTTED) for (const points of this.lines.slice(first, end)) viewer.dot(points, 2.5, COLOUR.idle);
   }
 
   drawStill(viewer) {
@@ -89,11 +102,11 @@ export class Player {
     viewer.stroke(this.cutBatches.slice(done), COLOUR.ahead, this.weight);
     this.drawDone(viewer, 0, done * BATCH, this.cutBatches.slice(0, done), this.moveBatches.slice(0, done));
     for (const place of this.scene.warnings) viewer.dot(place, 6, COLOUR.warning, true);
-    if (this.strokes.length > MOST_NUMBERED) return;
-    viewer.stroke([pathOf(this.lines.flatMap((points) => arrowOn(points, 7 / viewer.scale)))], COLOUR.ink, 1.3);
-    this.strokes.forEach(({ place, points }, k) => {
-      if (place !== this.strokes[k - 1]?.place) viewer.label(points, place + 1, COLOUR.ink, [11, -9]);
-    });
+    const inView = this.strokes.filter(({ points }) => viewer.isInView(points));
+    if (inView.length > MOST_NUMBERED) return;
+    viewer.stroke([pathOf(inView.flatMap(({ points }) => arrowOn(points, 7 / viewer.scale)))], COLOUR.ink, 1.3);
+    const firsts = inView.filter(({ place }, k) => place !== inView[k - 1]?.place);
+    viewer.labelsApart(firsts.map(({ place, points }) => [points, place + 1]), COLOUR.ink);
   }
 
   drawMoving(viewer) {

@@ -1,5 +1,5 @@
 // A canvas that pans and zooms. It shows one picture at a time: an object with
-//   bounds, drawStill(viewer), drawMoving(viewer), and perhaps hover(x, y), click(x, y), select(box, x, y) and keys.
+//   bounds, key, drawStill(viewer), drawMoving(viewer), and perhaps hover(x, y), click(x, y), select(box, x, y) and keys.
 /** @type {(id: string) => any} */
 export const byId = (id) => document.getElementById(id);
 export const COLOUR = {
@@ -64,6 +64,22 @@ export function stockPainter(scene) {
   };
 }
 
+// An entry of a key is a shape, a colour and its meaning. These are for what is drawn under every picture.
+export const stockKey = (scene) => [
+  ["area", COLOUR.part, "part"],
+  scene.sheet && ["area", COLOUR.stock, "scrap"],
+  scene.areas.length && ["area", `${COLOUR.mark}88`, "fill"],
+  scene.warnings.length && ["ring", COLOUR.warning, "warning"],
+];
+
+function showKey(entries) {
+  byId("legend").replaceChildren(...entries.filter(Boolean).map(([shape, colour, words]) => {
+    const entry = Object.assign(document.createElement("span"), { className: shape, textContent: words });
+    entry.style.setProperty("--colour", colour);
+    return entry;
+  }));
+}
+
 export class Viewer {
   constructor() {
     this.canvas = byId("view");
@@ -86,6 +102,7 @@ export class Viewer {
   show(picture, refit = true) {
     this.picture = picture;
     this.tell(null);
+    showKey(picture?.key ?? []);
     if (refit) this.fit();
     else this.refresh();
   }
@@ -119,6 +136,27 @@ export class Viewer {
     Object.assign(this.pen, { font: "bold 14px system-ui, sans-serif", fillStyle: colour, textAlign: "center", textBaseline: "middle" });
     this.pen.fillText(words, right, down);
     this.pen.restore();
+  }
+
+  // Write each label beside its point, where it overprints no earlier one. Those that find no room are left out.
+  labelsApart(labels, colour) {
+    const taken = [];
+    for (const [[x, y], words] of labels) {
+      const [across, down] = [4.5 * String(words).length + 2, 8];
+      for (const [right, below] of [[1, -1], [-1, -1], [1, 1], [-1, 1]]) {
+        const offset = [right * (across + 2), below * (down + 2)];
+        const [u, v] = [x * this.scale + offset[0], offset[1] - y * this.scale];
+        if (taken.some((box) => Math.abs(box.u - u) < box.across + across && Math.abs(box.v - v) < 2 * down)) continue;
+        taken.push({ u, v, across });
+        this.label([x, y], words, colour, offset);
+        break;
+      }
+    }
+  }
+
+  isInView([x, y]) {
+    const [across, down] = [this.x + x * this.scale, this.y - y * this.scale];
+    return across >= 0 && across <= this.canvas.clientWidth && down >= 0 && down <= this.canvas.clientHeight;
   }
 
   draw() {

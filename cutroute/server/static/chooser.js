@@ -1,6 +1,8 @@
 // The drawing before it has a route: what will be cut, where the questions are, and a menu to change some lines.
-import { COLOUR, batchesOf, boxOf, byId, pathOf, stockPainter } from "./viewer.js";
-import { element, roleSwitch } from "./panel.js";
+import { COLOUR, batchesOf, boxOf, byId, pathOf, stockKey, stockPainter } from "./viewer.js";
+import { colourOfPoint, element, roleSwitch } from "./panel.js";
+
+const [UNUSED, ASKED] = ["#c3c8d0", "#c2410c"];
 
 export class Chooser {
   constructor(viewer, view, onChange) {
@@ -18,6 +20,15 @@ export class Chooser {
     const coloured = scene.cuts.filter((cut) => cut.colour && !cut.isMark);
     this.colours = [...new Set(coloured.map((cut) => cut.colour))].map((colour) => [colour, batches(coloured, (cut) => cut.colour === colour)]);
     this.marks = batches(scene.cuts, (cut) => cut.isMark);
+    this.doubted = scene.doubted.map(batchesOf);
+    this.key = [
+      ...stockKey(scene),
+      this.cuts.length && ["line", COLOUR.ink, this.colours.length ? "cut, in its own colour" : "cut"],
+      this.marks.length && [this.colours.length ? "dashes" : "line", COLOUR.mark, "mark"],
+      this.unused.length && ["line", UNUSED, "not cut"],
+      ...this.doubted.map((lines, k) => lines.length && ["band", colourOfPoint(k), "in doubt"]),
+      view.questions.some(({ at }) => at) && ["ring", ASKED, "question"],
+    ];
     this.bounds = boxOf([...scene.cuts.map((cut) => cut.points), scene.sheet || []]);
     byId("menu").hidden = true;
     byId("menu").onkeydown = ({ key }) => {
@@ -32,7 +43,8 @@ export class Chooser {
   drawStill(viewer) {
     const weight = this.scene.cuts.length > 1000 ? 0.6 : 1.3;
     this.paintStock(viewer);
-    viewer.stroke(this.unused, "#c3c8d0", weight);
+    this.doubted.forEach((lines, k) => viewer.stroke(lines, `${colourOfPoint(k)}77`, 6));
+    viewer.stroke(this.unused, UNUSED, weight);
     viewer.stroke(this.cuts, COLOUR.ink, weight);
     for (const [colour, lines] of this.colours) viewer.stroke(lines, colour, 1.5 * weight);
     viewer.pen.setLineDash(this.colours.length ? [6 / viewer.scale, 4 / viewer.scale] : []); // or a green cut would pass for a mark
@@ -42,8 +54,8 @@ export class Chooser {
     if (this.scene.sheets.length > 1) this.scene.sheets.forEach(({ at }, k) => viewer.label(at, k + 1, COLOUR.focus, [8, -10]));
     this.view.questions.forEach(({ at }, k) => {
       if (!at) return;
-      viewer.dot(at, 9, "#c2410c", true);
-      viewer.dot([at[0] + 14 / viewer.scale, at[1] - 14 / viewer.scale], 11, "#c2410c");
+      viewer.dot(at, 9, ASKED, true);
+      viewer.dot([at[0] + 14 / viewer.scale, at[1] - 14 / viewer.scale], 11, ASKED);
       viewer.label(at, k + 1, "#fff", [14, 15]);
     });
   }

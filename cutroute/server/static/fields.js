@@ -2,15 +2,11 @@
 import { byId } from "./viewer.js";
 import { element, inPageWords } from "./panel.js";
 
-export function showSheets(sheets) {
-  const numbered = sheets.map(({ isEmpty }, k) => element("option", `sheet ${k + 1}${isEmpty ? " (empty)" : ""}`, { value: k + 1, disabled: isEmpty }));
-  const modes = { "": "automatic", none: "none: all are parts", outer: "the outermost contour" };
-  field("sheet").replaceChildren(...Object.entries(modes).map(([value, words]) => element("option", words, { value })), ...numbered);
-}
-
 export const field = (name) => byId("panel").querySelector(`[name=${name}]`);
-export const fields = (within = "choices") => [...byId(within).querySelectorAll("[name]")];
-export const valueOf = (input) => (input.type === "checkbox" ? input.checked && !input.disabled : input.value);
+export const fields = (within = "steps") => [...byId(within).querySelectorAll("[name]")];
+
+// A box that is not ticked says "off" only where the machine or the material would tick it.
+export const valueOf = (input) => (input.type === "checkbox" ? input.checked || (input.dataset.isUsual ? false : "") : input.value);
 
 export function setFields(inputs, values) {
   for (const input of inputs) {
@@ -25,6 +21,7 @@ export const waiting = [];
 const isBeingTyped = (input) => input === document.activeElement && input.type === "text" && input.value !== (input.dataset.shown ?? "");
 export const isBeingEdited = (input) => waiting.includes(input) || isBeingTyped(input);
 export const isRefused = (input) => input.ariaInvalid === "true";
+export const hasRefusal = () => fields().some(isRefused);
 
 // A refused value stays in its field, with the reason beside it. An empty message takes that away.
 export function setRefusal(input, message) {
@@ -36,40 +33,70 @@ export function setRefusal(input, message) {
   label.closest("details")?.setAttribute("open", "");
 }
 
-// What the profile or the material gives shows as a hint, or as a tick that cannot be taken off.
-export function showMachineValues(given, declared) {
-  for (const { name, isSwitch, hint } of declared) {
-    if (!isSwitch) field(name).placeholder = given[name] ?? hint;
-    else if ((field(name).disabled = Boolean(given[name]))) field(name).checked = true;
-  }
-  field("switch_travel").closest("label").hidden = !given.switch_travel; // only a machine that probes has one
-}
-
-export function showMaterials(names = []) {
-  field("material").replaceChildren(element("option", "none", { value: "" }), ...names.map((name) => element("option", name, { value: name })));
-  field("material").closest("label").hidden = !names.length;
+export function clearRefusals(within = "steps") {
+  for (const input of fields(within)) setRefusal(input, "");
 }
 
 // Make the fields of one place on the page from the options' declarations.
 export function showFields(id, declared, place = id) {
   const own = declared.filter((option) => option.place === place);
+  const differs = () => element("span", "", { className: "differs" });
   const ticks = own.filter((option) => option.isSwitch).map(({ name, label, help }) =>
-    element("label", [element("input", [], { type: "checkbox", name }), ` ${label}`], { className: "tick", title: help }));
+    element("label", [element("input", [], { type: "checkbox", name }), ` ${label}`, differs()], { className: "tick", title: help }));
   const others = own.filter((option) => !option.isSwitch).map(({ name, label, help, choices, hint }) => {
     const all = hint && choices.length && !choices.includes(hint) ? [hint, ...choices] : choices;
     const listed = all.map((choice) => element("option", choice, { value: choice === hint ? "" : choice }));
-    const input = choices.length || name === "material" ? element("select", listed, { name }) : element("input", [], { name, placeholder: hint });
-    return element("label", [`${label} `, input], { title: help });
+    const input = choices.length || name === "material" ? element("select", listed, { name, ariaLabel: label }) : element("input", [], { name, ariaLabel: label, placeholder: hint });
+    return element("label", [`${label} `, input, differs()], { title: help });
   });
   byId(id).replaceChildren(element("div", others, { className: "fields three" }), ...ticks);
 }
 
-// List the colours and layers that can have settings of their own. Return those of the chosen one, by their fields' names.
-export function showTargets(targets) {
+// Give a list its entries, as pairs of a value and its words. An open list would close if they were set again.
+function setEntries(select, entries) {
+  const listed = JSON.stringify(entries);
+  if (select.dataset.listed !== listed) select.replaceChildren(...entries.map(([value, words, disabled = false]) => element("option", words, { value, disabled })));
+  select.dataset.listed = listed;
+}
+
+function showLists({ machines, materials, scene }) {
+  const modes = { "": "automatic", none: "none: all are parts", outer: "the outermost contour" };
+  const sheets = (scene?.sheets ?? []).map(({ isEmpty }, k) => [k + 1, `sheet ${k + 1}${isEmpty ? " (empty)" : ""}`, isEmpty]);
+  setEntries(field("sheet"), [...Object.entries(modes), ...sheets]);
+  setEntries(field("machine"), [["", "Choose a machine…"], ...machines.map(({ name, label }) => [name, label])]);
+  setEntries(field("material"), [["", "none"], ...materials.map((name) => [name, name])]);
+}
+
+// List the colours and layers that can have settings of their own, and return the chosen one.
+function showTargets(targets) {
   const chosen = targets.find(({ selector }) => selector === byId("target").value) ?? targets[0];
-  const listed = (settings) => Object.entries(settings).map((pair) => pair.join(" ")).join(", ");
-  const words = ({ label, settings }) => (listed(settings) ? `${label}: ${listed(settings)}` : label);
-  byId("target").replaceChildren(...targets.map((target) => element("option", words(target), { value: target.selector, selected: target === chosen })));
-  byId("rules").textContent = targets.filter(({ settings }) => listed(settings)).map(words).join("; ");
-  return Object.fromEntries(Object.entries(chosen.settings).map(([key, typed]) => [`own_${key}`, typed]));
+  const listed = ({ settings, fromMaterial }) => Object.entries({ ...fromMaterial, ...settings }).map((pair) => pair.join(" ")).join(", ");
+  const words = (target) => (listed(target) ? `${target.label}: ${listed(target)}` : target.label);
+  setEntries(byId("target"), targets.map((target) => [target.selector, words(target)]));
+  byId("target").value = chosen?.selector;
+  byId("rules").textContent = targets.filter(listed).map(words).join("; ");
+  return chosen ?? { settings: {}, fromMaterial: {} };
+}
+
+// A material fills its fields, and one that the user has changed says so. What the machine gives is only a hint.
+export function showChoices(view, declared, replacesTyping) {
+  const ofLines = (settings) => Object.fromEntries(Object.entries(settings).map(([key, typed]) => [`own_${key}`, typed]));
+  const target = showTargets(view.targets);
+  const typed = { ...view.choices, ...ofLines(target.settings) };
+  const fromMaterial = { ...view.fromMaterial, ...ofLines(target.fromMaterial) };
+  const ticked = Object.fromEntries(Object.entries(view.fromMachine).filter(([, value]) => value === true));
+  showLists(view);
+  setFields(fields("choices").filter((input) => !isRefused(input) && (replacesTyping || !isBeingEdited(input))), { ...ticked, ...fromMaterial, ...typed });
+  for (const input of fields("choices")) {
+    const [note, usual] = [input.closest("label")?.querySelector(".differs"), fromMaterial[input.name]];
+    const differs = usual !== undefined && input.name in typed && typed[input.name] !== usual;
+    if (note) note.textContent = differs ? `the material has ${{ true: "it on", false: "it off" }[usual] ?? usual}` : "";
+  }
+  for (const { name, isSwitch, canBeOff, isOfTheOutput, hint } of declared) {
+    const isUsual = Boolean(ticked[name] || fromMaterial[name]);
+    if (isSwitch) Object.assign(field(name), { disabled: isUsual && !canBeOff }).dataset.isUsual = isUsual || typed[name] === false ? "yes" : "";
+    else field(name).placeholder = view.fromMachine[name] ?? hint;
+    const isAbsent = { material: !view.materials.length, switch_travel: !view.fromMachine.switch_travel }[name];
+    field(name).closest("label").hidden = isAbsent || (view.isOfARoute && !isOfTheOutput);
+  }
 }

@@ -1,49 +1,52 @@
 // The list of part files with their counts, and the stock that they are laid out on.
 import { byId } from "./viewer.js";
-import { element, showLines } from "./panel.js";
-import { fields, setRefusal } from "./fields.js";
-import { isOfTheOrder, isPartShown, keep, tab } from "./tab.js";
+import { element, once, showLines } from "./panel.js";
+import { fields, isBeingEdited, isRefused, setFields, setRefusal } from "./fields.js";
+import { isPartShown, tab } from "./tab.js";
 
-export const stockFields = () => [...fields("stock"), ...fields("rare-stock")];
+let lacking = null; // the field of the stock that the last layout was refused for
 
-export function showParts(onPick, onRemove) {
-  byId("laying").hidden = !tab.parts.length;
+export function showParts(onPart) {
+  const { order } = tab.view;
+  byId("laying").hidden = !order;
+  byId("copies").hidden = Boolean(order) || tab.view.isOfARoute;
+  if (lacking) setRefusal(lacking, "");
+  lacking = null;
+  if (!order) return;
   byId("order").hidden = !isPartShown();
-  byId("laid").hidden = tab.job !== tab.layout;
-  byId("back").hidden = isPartShown();
-  byId("back").textContent = isOfTheOrder() ? "Change the parts" : `Back to the ${tab.layout ? "layout" : "parts"}`;
-  byId("copies").hidden = isOfTheOrder();
-  showLines("laid", tab.layoutLines);
-  for (const input of stockFields()) input.value = tab.stock[input.name] ?? "";
-  const focused = [...byId("parts").querySelectorAll("input")].indexOf(document.activeElement);
-  byId("parts").replaceChildren(...tab.parts.map((part) => {
-    const asks = element("span", part.questions ? " has a question" : part.cutsSeveralColours ? " cuts several colours" : "", { className: "asks" });
-    const name = element("button", [part.name, asks], { className: "name", ariaPressed: String(part === tab.job), onclick: () => onPick(part) });
-    const count = element("input", [], { value: part.count, inputMode: "numeric", ariaLabel: `Count of ${part.name}` });
-    count.oninput = () => {
-      part.count = count.value;
-      keep();
-    };
-    return element("li", [name, "×", count, element("button", "✕", { ariaLabel: `Remove ${part.name}`, onclick: () => onRemove(part) })]);
-  }));
-  byId("parts").querySelectorAll("input")[focused]?.focus();
+  byId("laid").hidden = isPartShown();
+  byId("back").hidden = !order.lines.length;
+  byId("back").textContent = isPartShown() ? "Back to the layout" : "Change the parts";
+  showLines("laid", order.lines);
+  setFields(fields("order").filter((input) => !isRefused(input) && !isBeingEdited(input)), order.stock);
+  showRows(order, onPart);
 }
 
-export function noteStock({ target }) {
-  if (!target.name) return;
-  tab.stock[target.name] = target.value;
-  setRefusal(target, "");
-  keep();
+// The rows are kept while the list is the same, or a click that follows the typing of a count would be lost.
+function showRows({ parts, picked }, onPart) {
+  const [list, files] = [byId("parts"), JSON.stringify([tab.key, parts.map(({ name, checksum }) => name + checksum)])];
+  if (list.dataset.files !== files) list.replaceChildren(...parts.map((part) => rowOf(part, onPart)));
+  list.dataset.files = files;
+  parts.forEach(({ count, needsALook }, k) => {
+    const [name, input] = list.children[k].children;
+    name.ariaPressed = String(k === picked);
+    name.lastChild.textContent = needsALook && ` ${needsALook}`;
+    if (!isBeingEdited(input)) input.value = input.dataset.shown = count;
+  });
 }
 
-// What the server needs to lay the parts out.
-export const order = () => ({ stock: tab.stock, parts: tab.parts.map(({ key, count, ofTheDrawing }) => ({ job: key, count, choices: ofTheDrawing })) });
+function rowOf(part, onPart) {
+  const name = element("button", [part.name, element("span", "", { className: "asks" })], { className: "name", onclick: () => onPart("pick", part) });
+  const count = element("input", [], { inputMode: "numeric", ariaLabel: `Count of ${part.name}` });
+  count.onchange = () => onPart("count", part, { count: (count.dataset.shown = count.value) });
+  return element("li", [name, "×", count, element("button", "✕", { ariaLabel: `Remove ${part.name}`, onclick: once(() => onPart("remove", part)) })]);
+}
 
 // Put a refusal beside the field of the stock that it names. Tell whether there is one.
 export function refuseStock(message) {
-  const input = stockFields().find(({ name }) => message.includes(`--${name.replaceAll("_", "-")}`));
-  if (!input) return false;
-  setRefusal(input, message);
-  input.focus();
+  lacking = fields("order").find(({ name }) => message.includes(`--${name.replaceAll("_", "-")}`));
+  if (!lacking) return false;
+  setRefusal(lacking, message);
+  lacking.focus();
   return true;
 }
