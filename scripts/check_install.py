@@ -25,7 +25,8 @@ OBEYING_PERMISSIONS = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid(
 def check_page(command: Path, folder: Path) -> None:
     """The page's own files and its samples must have come with the package."""
     arguments = [str(command), "open", "--no-browser"]
-    with subprocess.Popen(arguments, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+    own = os.environ | {"XDG_CONFIG_HOME": str(folder / "settings")}  # the samples become stored jobs
+    with subprocess.Popen(arguments, cwd=folder, env=own, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout is not None
             address, browser = server.stdout.readline().strip(), build_opener(ProxyHandler({}))

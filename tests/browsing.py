@@ -37,7 +37,7 @@ def on_screen(page, x, y):
     """Return where a point of the drawing is, in pixels from the canvas's corner."""
     view = "Promise.all([import('./screen.js'), import('./tab.js')])"
     left, top, scale, (x0, y0) = page.evaluate(
-        view + ".then(([{ viewer: v }, { tab }]) => [v.x, v.y, v.scale, tab.view.scene.corner])"
+        view + ".then(([{ viewer: v }, { tab }]) => [v.x, v.y, v.scale, tab.view.corner])"
     )
     return {"x": left + (x - x0) * scale, "y": top - (y - y0) * scale}
 

@@ -14,7 +14,6 @@ from sketches import SAMPLES
 
 import cutroute
 from cutroute.cli.commands import run
-from cutroute.server.choices import Choices
 from cutroute.server.job_store import JobStore
 from cutroute.server.saved_settings import SavedSettings
 from cutroute.server.server import Server
@@ -103,21 +102,26 @@ def serve(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def address(serve):
+    return serve().address
+
+
+@pytest.fixture
 def visit(browser, serve):
     """Open the page. It must raise no error and ask no other server."""
-    page, trouble, own = browser.new_page(), [], ["blob:"]
+    page, trouble, own = browser.new_context().new_page(), [], ["blob:"]
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("request", lambda request: request.url.startswith(tuple(own)) or trouble.append(request.url))
 
     def go(*given):
         if "grbl" in given:  # as if the user had stated them on an earlier day
-            for stated in {"machine": "linuxcnc", "kerf": "1"}, {"machine": "grbl"}:
-                SavedSettings(None).remember(Choices.sent(stated | {"feed": "600"}))
+            for machine, stated in {"linuxcnc": {"kerf": "1"}, "grbl": {}}.items():
+                SavedSettings(None).remember(machine, stated | {"feed": "600"})
         own.append(address := serve(*given).address)
         page.goto(address)
         settle(page)
         return page
 
     yield go
-    page.close()
+    page.context.close()
     assert trouble == []

@@ -5,12 +5,9 @@ import shutil
 
 import pytest
 from sketches import box, plate
+from tabs import opened
 
 import cutroute
-from cutroute.machines.profile import load_machine
-from cutroute.readers.source import load
-from cutroute.server.choices import Choices
-from cutroute.server.open_job import OpenJob
 
 SAME = ("idle", "cuts", "certificate", "job_seconds", "quote", "verified", "crossings", "warnings", "questions", "zero")
 
@@ -27,7 +24,7 @@ def crossing(space):
 
 
 @pytest.mark.parametrize(("draw", "is_stopped"), [(crowded, False), (crossing, True)])
-def test_all_four_give_the_same_program_figures_warnings_and_questions(cli, dxf, tmp_path, draw, is_stopped):
+def test_all_four_give_the_same_program_figures_warnings_and_questions(cli, dxf, tmp_path, address, draw, is_stopped):
     path, values = dxf(draw, "job.dxf"), {"power": "5000", "feed": "600", "kerf": "0.2mm", "firm_finish": True}
     words = ["--machine", "grbl", "--power", "5000", "--feed", "600", "--kerf", "0.2mm", "--firm-finish"]
     shutil.copy(path, tmp_path / "other.dxf")
@@ -35,10 +32,9 @@ def test_all_four_give_the_same_program_figures_warnings_and_questions(cli, dxf,
     cutroute.save(route, "python.json")
     cli("route", path, *words, "-o", "alone.json")
     cli("route", path, "other.dxf", *words, "--workers", 1, "-o", "{name}.json")
-    page = OpenJob(load(path))
-    page.choose(Choices.sent(values | {"machine": "grbl"}), load_machine("grbl"))
-    page.route(lambda *_: None)
-    (tmp_path / "page.json").write_bytes(page.download("json"))
+    page = opened(address, path, machine="grbl", **values)
+    page.do("route")
+    (tmp_path / "page.json").write_bytes(page.do("download", kind="json"))
 
     reports = [json.loads((tmp_path / f"{name}.json").read_text()) for name in ("python", "alone", "job", "page")]
     assert all([report[key] for key in SAME] == [reports[0][key] for key in SAME] for report in reports)
@@ -49,4 +45,4 @@ def test_all_four_give_the_same_program_figures_warnings_and_questions(cli, dxf,
         cli("route", path, *words, "-o", "alone.nc")
         cli("route", path, "other.dxf", *words, "--workers", 1, "-o", "{name}.nc")
         programs = {(tmp_path / f"{name}.nc").read_bytes() for name in ("python", "alone", "job")}
-        assert programs == {page.download("gcode")}
+        assert programs == {page.do("download", kind="gcode")}

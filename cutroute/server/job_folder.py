@@ -1,4 +1,4 @@
-"""One job on disk, readable by its owner alone. docs/outputs.md describes the folder."""
+"""One job on disk, readable by its owner alone. docs/page.md describes the folder."""
 
 import json
 import secrets

@@ -1,4 +1,4 @@
-"""The machines that the page offers, and the settings last used with each. docs/outputs.md gives the file's format."""
+"""The machines that the page offers, and the settings last used with each. docs/page.md gives the file's format."""
 
 import json
 import os

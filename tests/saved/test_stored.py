@@ -92,9 +92,9 @@ def test_stored_page_settings_are_all_kept(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
     (tmp_path / "cutroute").mkdir()
     stored = json.loads(shutil.copy(STORED / "4e60739" / "page.json", tmp_path / "cutroute" / "page.json").read_text())
-    listing = SavedSettings(None).listing()
-    assert {row["name"]: row["settings"] for row in listing["machines"] if row["settings"]} == stored["machines"]
-    assert listing["machine"] == stored["last"]
+    settings = SavedSettings(None)
+    assert {name: settings.of_a_machine(name) for name in stored["machines"]} == stored["machines"]
+    assert settings.of_the_last_machine()["machine"] == stored["last"]
 
 
 @pytest.mark.parametrize("name", MISREAD)

@@ -9,7 +9,6 @@ from playwright.sync_api import expect
 from sketches import SMALL, holes, plate
 
 from cutroute.readers.source import load
-from cutroute.server.choices import Choices
 from cutroute.server.saved_settings import SavedSettings
 
 
@@ -83,7 +82,8 @@ def test_the_samples_open_and_the_machine_is_remembered(visit):
     page.reload()
     settle(page)
     for sample, questions in ("gears_and_flanges.dxf", 0), ("trays_with_bends.dxf", 1):
-        page.get_by_label("Samples").select_option(sample)
+        press(page, "Jobs")
+        press(page, sample.removesuffix(".dxf").replace("_", " "))
         expect(page.locator("#command")).to_contain_text(f"{sample} --machine plasma --kerf 1.5mm")
         assert page.locator("#questions li").count() == questions
 
@@ -133,24 +133,24 @@ def test_a_reload_and_the_same_file_keep_the_choices_undo_and_route(visit, dxf):
     assert page.locator("#questions li").count() == 1
 
 
-def test_the_fields_follow_the_profile_and_an_edit_of_it_needs_a_new_route(visit, dxf, tmp_path):
+def test_the_fields_follow_the_profile_and_an_edit_of_it_is_shown_before_it_is_used(visit, dxf, tmp_path):
     (profile := tmp_path / "m.toml").write_text(
         'version = 2\nbase = "grbl"\nname = "Ours"\n[cut]\nfeed = 600\n[material.ply]\nkerf = 0.3\n'
     )
     page = visit(load(dxf(plate)), str(profile))
     page.get_by_label("Material").select_option("ply")
-    expect(page.get_by_label("Kerf", exact=True)).to_have_attribute("placeholder", "0.3 mm")
+    expect(page.get_by_label("Kerf", exact=True)).to_have_value("0.3mm")
     expect(page.get_by_label("Keep the head off")).to_be_checked()
     expect(page.get_by_label("Machine", exact=True)).to_contain_text("Ours")
     press(page, "Route")
     profile.write_text(profile.read_text() + "feed = 123\n")
     press(page, "Save G-code")
-    expect(page.get_by_role("alert")).to_contain_text("have changed")
-    press(page, "Route")
+    expect(page.get_by_role("alert")).to_contain_text("an edit of the profile")
+    expect(page.get_by_label("Feed", exact=True)).to_have_value("123")
     assert "F123 " in saved_program(page)
     page.get_by_label("Kerf", exact=True).fill("1")
     page.keyboard.press("Enter")
-    settle(page)
+    expect(page.locator("#first")).to_contain_text("the material has 0.3mm")
     page.get_by_label("Kerf", exact=True).focus()
     page.evaluate("""() => {
       const machine = document.querySelector("[name=machine]");
@@ -168,5 +168,5 @@ def test_the_address_needs_no_last_slash_and_two_servers_share_their_profiles(se
         assert response.url == address
     first = SavedSettings(str(tmp_path / "a.toml"))
     SavedSettings(str(tmp_path / "b.toml"))
-    first.remember(Choices.sent({"machine": "grbl", "kerf": "1"}))
-    assert {"a.toml", "b.toml"} <= {row["label"] for row in SavedSettings(None).listing()["machines"]}
+    first.remember("grbl", {"kerf": "1"})
+    assert {"a.toml", "b.toml"} <= {row["label"] for row in SavedSettings(None).machines()}

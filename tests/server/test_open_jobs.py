@@ -1,6 +1,7 @@
 """Whole jobs in the page: layouts, sheets, restarts, settings by line and conventions."""
 
 import io
+import itertools
 import random
 import re
 import zipfile
@@ -8,11 +9,10 @@ import zipfile
 import pytest
 from browsing import drop, enter, on_screen, press, program_of_the_command, saved, saved_program, settle
 from playwright.sync_api import expect
-from sketches import box, plate
+from sketches import box, holes, plate
 
 from cutroute.readers.source import load
 from cutroute.server import command_line
-from cutroute.server.saved_settings import SavedSettings
 
 BLUE = {"color": 5}
 
@@ -58,6 +58,9 @@ def test_three_part_files_become_a_program(visit, dxf, cli):
     press(page, "Lay out")
     expect(page.get_by_role("alert")).to_contain_text("needs “Sheet size”")
     page.get_by_label("Sheet size").fill("400x200")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("alert")).to_be_hidden()
+    settle(page)
     page.reload()
     settle(page)
     enter(page, "Kerf", "0.2")
@@ -83,12 +86,13 @@ def test_each_sheet_of_a_layout_is_cut_from_its_own_corner(visit, dxf):
         press(page, button)
     archive = zipfile.ZipFile(io.BytesIO(saved(page, "Save all 2 sheets")[1]))
     assert 100 < max(map(float, re.findall(r"X([\d.]+)", archive.read("layout-2.nc").decode()))) < 120
-    page.get_by_label("Samples").select_option("gears_and_flanges.dxf")
+    drop(page, dxf(plate, "gears.dxf"))
     expect(page.locator("#command")).to_contain_text("gears")
     assert "--origin" not in page.inner_text("#command")
-    assert all("origin" not in machine["settings"] for machine in SavedSettings(None).listing()["machines"])
-    press(page, "Back to the layout")
+    press(page, "Jobs")
+    page.get_by_role("button", name="Layout of").first.click()
     expect(page.get_by_role("button", name="Save all 2 sheets")).to_be_visible()
+    press(page, "Change the parts")
     drop(page, dxf(lambda space: [plate(space), space.add_point((5, 5))], "late.dxf"))
     assert [count.input_value() for count in page.get_by_label("Count of").all()] == ["2", "1"]
     press(page, "Lay out")
@@ -120,7 +124,7 @@ def test_a_restart_begins_at_the_cut_that_is_clicked_and_outlasts_a_change_of_fe
     press(page, "Route")
     whole = saved_program(page)
     page.locator("#view").click(position=on_screen(page, 170, 60))
-    number = page.locator("#menu p").inner_text().split()[1]
+    number = page.locator("#menu p").first.inner_text().split()[1]
     press(page, "Restart from this cut")
     page.reload()
     settle(page)
@@ -130,6 +134,46 @@ def test_a_restart_begins_at_the_cut_that_is_clicked_and_outlasts_a_change_of_fe
     enter(page, "Feed", "777")
     assert pierces(saved_program(page)) == pierces(rest.decode()) < pierces(whole) == 4
     assert_as_its_command(page, cli)
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert overflow(page) == []
+
+
+def test_a_duplicated_tab_catches_up_before_it_acts_and_a_double_click_is_one(visit, dxf):
+    page = visit(load(dxf(engraved)), "grbl")
+    twin = page.context.new_page()
+    twin.goto(page.url)
+    settle(twin)
+    page.get_by_role("group", name="colour:blue").get_by_role("button", name="mark").dblclick()
+    settle(page)
+    twin.get_by_role("group", name="colour:blue").get_by_role("button", name="skip").click()
+    expect(twin.get_by_role("alert")).to_contain_text("Nothing was done")
+    expect(twin.locator("#command")).to_contain_text("--mark colour:blue --machine")
+    drop(twin, dxf(plate, "other.dxf"))
+    press(page, "Route")
+    expect(page.locator("#legend")).to_contain_text("mark")
+    press(twin, "Jobs")
+    twin.on("dialog", lambda dialog: dialog.accept())
+    press(twin, "Delete other.dxf")
+    assert twin.locator("#jobs li").count() == 1
+
+
+def test_no_two_cut_numbers_overprint_on_a_phone(visit, dxf):
+    page = visit(load(dxf(holes(10, 5))), "grbl")
+    page.set_viewport_size({"width": 360, "height": 700})
+    press(page, "Route")
+    boxes = page.evaluate("""import("./screen.js").then(({ viewer }) => {
+      const [boxes, write] = [[], viewer.pen.fillText.bind(viewer.pen)];
+      viewer.pen.fillText = (words, x, y) => {
+        const at = viewer.pen.getTransform().transformPoint({ x, y });
+        if (/^\\d+$/.test(words)) boxes.push([at.x, at.y, viewer.pen.measureText(words).width]);
+        write(words, x, y);
+      };
+      viewer.picture.drawStill(viewer);
+      return boxes;
+    })""")
+    assert len(boxes) > 10
+    for (x, y, width), (u, v, other) in itertools.combinations(boxes, 2):
+        assert abs(x - u) >= (width + other) / 2 or abs(y - v) >= 14
 
 
 def test_colours_get_settings_and_a_fill_and_are_remembered(visit, dxf, cli):
@@ -247,7 +291,7 @@ def test_whatever_the_user_does_the_saved_program_is_that_of_the_command(visit, 
         for selector in "#questions .row button", "#questions .row button", "#route":
             click_any(selector)
             settle(page)
-        assert page.is_visible("#downloads"), page.inner_text("body")
+        assert page.is_visible("#other-files"), page.inner_text("body")
         if page.get_by_role("button", name="Save G-code").is_enabled() and "the same" in page.inner_text("#same"):
             compared += 1
             assert_as_its_command(page, cli)

@@ -1,8 +1,6 @@
 """The server of `cutroute open`, asked as a page would, and as others must not."""
 
 import gc
-import http.client
-import json
 import os
 import random
 import signal
@@ -13,42 +11,12 @@ from urllib.parse import quote, urlsplit
 
 import pytest
 from sketches import COMMAND, SAMPLES, SMALL, box, hear_ctrl_c, plate, wait_for
+from tabs import Tab, ask, opened
 
-from cutroute.machines.profile import load_machine
-from cutroute.readers.source import load
 from cutroute.selection.descriptions import with_role
 from cutroute.selection.roles import assign_roles
 from cutroute.selection.selection import Role
 from cutroute.server.choices import Choices
-from cutroute.server.convention import applied
-from cutroute.server.open_job import OpenJob
-from cutroute.server.role_changes import changed
-
-
-def begin(address, path, body=None, **headers):
-    url = urlsplit(address)
-    connection = http.client.HTTPConnection(url.netloc, timeout=300)
-    body = json.dumps(body).encode() if isinstance(body, dict) else body
-    headers = {name.replace("_", "-"): value for name, value in headers.items()}
-    connection.request("GET" if body is None else "POST", path if path[:1] == "/" else url.path + path, body, headers)
-    return connection.getresponse()
-
-
-def ask(address, path, body=None, **headers):
-    with closing(begin(address, path, body, **headers)) as response:
-        content, kind = response.read(), response.getheader("Content-Type")
-    return response.status, json.loads(content.splitlines()[-1]) if "json" in kind else content
-
-
-def opened(address, file, **choices):
-    job = "jobs/" + ask(address, f"jobs?name={quote(file.name)}", file.read_bytes())[1]["job"]
-    assert ask(address, f"{job}/choose", {"choices": choices})[0] == 200
-    return job
-
-
-@pytest.fixture
-def address(serve):
-    return serve().address
 
 
 def test_it_listens_on_loopback_with_a_new_secret_each_time(serve):
@@ -85,12 +53,14 @@ def test_no_request_names_a_path(address, tmp_path, cli):
     for path in "../mine.toml", "samples/../server.py", "samples/..%2Fserver.py", str(profile).lstrip("/"), "guard.py":
         assert ask(address, quote(path, "/%"))[0] == 404
     for choices in {"machine": str(profile)}, {"machine": "mine.toml"}, {"output": "a.nc"}, {"summary": "a.csv"}:
-        assert ask(address, f"{job}/choose", {"choices": choices})[0] == 422
-    assert ask(address, f"{job}/choose", {"answer": ["--machine", str(profile)]})[0] == 422
-    assert ask(address, f"{job}/download", {"kind": "../a.nc"})[0] == 400
+        assert job.attempt("choose", values=choices)[0] == 422
+    assert job.attempt("choose", answer=["--machine", str(profile)])[0] == 422
+    assert job.attempt("download", kind="../a.nc")[0] == 400
+    assert job.attempt("restart", program="../job", cut=1)[0] == 422
+    assert ask(address, "jobs/..%2F..%2Fcutroute/delete", b"")[0] == ask(address, "jobs/../delete", b"")[0] == 410
     key = ask(address, "jobs?name=../../a.dxf", SMALL.read_bytes())[1]["job"]
-    assert ask(address, f"jobs/{key}/choose", {})[1]["command"] == "cutroute route a.dxf -o a.png"
-    assert os.listdir(tmp_path) == ["mine.toml"]
+    assert Tab(address, key).view["command"] == "cutroute route a.dxf -o a.png"
+    assert sorted(os.listdir(tmp_path)) == ["mine.toml", "settings"]
 
 
 @pytest.mark.parametrize(("length", "status"), [(str(201 << 20), 413), ("-1", 411), ("many", 411)])
@@ -99,12 +69,13 @@ def test_uploads_have_a_limit(address, length, status):
 
 
 @pytest.mark.parametrize(
-    "body", [b"[", b"[]", {"choices": 3}, {"answer": [1]}, {"change": {"group": 99, "role": "cut"}}]
+    "body", [b"[", b"[]", {"values": 3}, {"answer": [1]}, {"change": {"group": 99, "role": "cut"}}]
 )
 def test_nonsense_is_refused_and_changes_nothing(address, body):
     job = opened(address, SMALL)
-    assert ask(address, f"{job}/choose", body)[0] in (400, 422)
-    assert ask(address, f"{job}/route", {})[1]["result"]["route"]
+    body = body | {"stamp": job.view["stamp"]} if isinstance(body, dict) else body
+    assert ask(address, f"jobs/{job.key}/choose", body)[0] in (400, 422)
+    assert job.do("route")["route"]
 
 
 def test_a_bad_file_gets_the_usual_message(address, cli, tmp_path):
@@ -116,57 +87,56 @@ def test_a_bad_file_gets_the_usual_message(address, cli, tmp_path):
 
 def test_gcode_waits_for_the_answer(address, dxf):
     job = opened(address, dxf(lambda s: [plate(s), s.add_line((70, 0), (70, 60), {"layer": "BEND"})]), machine="grbl")
-    ask(address, f"{job}/route", {})
-    assert "no G-code until" in ask(address, f"{job}/download", {"kind": "gcode"})[1]["error"]
-    assert ask(address, f"{job}/download", {"kind": "dxf"})[0] == 200
+    job.do("route")
+    assert "no G-code until" in job.refusal("download", kind="gcode")
+    assert job.do("download", kind="dxf")
 
 
 def test_two_tabs_keep_their_jobs(address):
     jobs = [opened(address, SMALL), opened(address, SAMPLES / "brackets.dxf", kerf="1")]
-    for response in [begin(address, f"{job}/route", {}) for job in jobs]:
+    for response in [job.begin("route") for job in jobs]:
         response.read()
-    reports = [json.loads(ask(address, f"{job}/download", {"kind": "json"})[1]) for job in jobs]
+    reports = [job.copy().report() for job in jobs]
     assert [(report["contours"], report["source"]["options"]["kerf"]) for report in reports] == [(10, 0), (23, 1)]
 
 
 def searching(address):
     job = opened(address, SAMPLES / "full_sheet.dxf", time="1h")
-    response = begin(address, f"{job}/route", {})
+    response = job.begin("route")
     wait_for(lambda: b"search" in response.readline())
     return job, response
 
 
-def test_stop_keeps_the_best_so_far(address):
+def test_stop_keeps_the_best_so_far_and_says_so_even_the_next_day(address, serve):
     job, response = searching(address)
-    ask(address, f"{job}/stop", b"")
-    assert not json.loads(response.read().splitlines()[-1])["result"]["route"]["isFinished"]
-    assert len(json.loads(ask(address, f"{job}/download", {"kind": "json"})[1])["cuts"]) == 238
+    ask(address, f"jobs/{job.key}/stop", b"")
+    response.read()
+    job = Tab(serve().address, job.key)
+    assert not job.view["route"]["isFinished"]
+    assert "stopped early" in dict(job.view["route"]["summary"])["Search"]
+    assert len(job.report()["cuts"]) == 238
 
 
-def test_a_lost_tab_ends_its_search_and_a_closed_job_is_freed(serve):
+def test_a_lost_tab_ends_its_search_and_a_deleted_job_is_freed(serve):
     server = serve()
     job, response = searching(server.address)
-    held = weakref.ref(server.store.job(job[5:]))
+    held = weakref.ref(server.store.job(job.key))
     response.close()
     wait_for(lambda: not held().lock.locked())
-    ask(server.address, f"{job}/close", b"")
+    ask(server.address, f"jobs/{job.key}/delete", b"")
     wait_for(lambda: gc.collect() >= 0 and held() is None)
-
-
-def test_only_the_last_few_jobs_are_held(address):
-    jobs = [opened(address, SMALL) for _ in range(8)]
-    assert [ask(address, f"{job}/choose", {})[0] for job in jobs] == [410] * 2 + [200] * 6
+    assert (job.attempt("state")[0], ask(server.address, "jobs")[1]) == (410, {"jobs": []})
 
 
 def test_settings_and_profiles_are_remembered_by_machine(serve, tmp_path, cli):
     (tmp_path / "mine.toml").write_text(cli("machines", "grbl").out)
     first, mine = serve(machine="mine.toml").address, os.path.abspath("mine.toml")
-    opened(first, SMALL, machine="plasma", kerf="1.5", avoid_loose=True, units="in")
-    opened(first, SMALL, machine=mine, kerf="0.01in")
-    start = ask(serve().address, "start")[1]
-    settings = {machine["name"]: machine["settings"] for machine in start["machines"]}
-    assert (start["machine"], settings[mine]) == (mine, {"kerf": "0.01in"})
-    assert (settings["plasma"], settings["grbl"]) == ({"kerf": "1.5mm", "avoid_loose": True}, {})
+    opened(first, SMALL, machine="plasma").choose(kerf="1.5", avoid_loose=True, units="in")
+    opened(first, SMALL, machine=mine).choose(kerf="0.01in")
+    tab = opened(serve().address, SMALL)
+    assert tab.view["choices"] == {"machine": mine, "kerf": "0.01in"}
+    assert tab.choose(machine="plasma")["choices"] == {"machine": "plasma", "kerf": "1.5mm", "avoid_loose": True}
+    assert tab.choose(machine="grbl")["choices"] == {"machine": "grbl"}
 
 
 @pytest.mark.parametrize(("stored", "is_kept"), [("{", False), ("[]", False), ('{"version": 2}', True)])
@@ -210,7 +180,7 @@ def test_a_change_of_role_changes_those_lines_alone(read):
         assert assign_roles(matcher, choices.options.reading).clip(max=Role.SKIPPED).tolist() == wanted.tolist()
 
 
-def test_a_choice_reaches_a_twin_but_not_the_rest_of_an_array_and_overrules_the_convention(dxf, tmp_path):
+def test_a_choice_reaches_a_twin_but_not_the_rest_of_an_array_and_overrules_the_convention(dxf, tmp_path, serve):
     def draw(space):
         space.add_lwpolyline([(0, 0), (100, 0), (100, 60), (0, 60)], close=True)
         for _ in range(2):
@@ -220,11 +190,10 @@ def test_a_choice_reaches_a_twin_but_not_the_rest_of_an_array_and_overrules_the_
         space.add_blockref("HOLE", (10, 30)).grid((1, 3), (10, 10))
 
     (tmp_path / "m.toml").write_text('version = 2\nbase = "grbl"\n[convention]\nmark = ["colour:blue"]\n')
-    job, machine, choices, through = OpenJob(load(dxf(draw))), load_machine(str(tmp_path / "m.toml")), Choices({}), []
-    job.choose(choices, machine)
+    job, through = opened(serve(machine=str(tmp_path / "m.toml")).address, dxf(draw)), []
     for item, role in (1, "skip"), (5, "skip"), (3, "cut"):
-        choices = changed(job.plan, choices, {"items": [item], "role": role})
-        through.append(sum(not cut.mark for cut in job.choose(choices, machine).nest.cuts))
+        view = job.do("choose", change={"items": [item], "role": role})
+        through.append(sum(not cut["isMark"] for cut in view["scene"]["cuts"]))
     assert through == [4, 3, 4]
 
 
@@ -232,52 +201,31 @@ def test_a_shorter_search_keeps_the_better_route(address):
     job = opened(address, SAMPLES / "brackets.dxf")
 
     def route(**choices):
-        ask(address, f"{job}/route", {"choices": choices})
-        return json.loads(ask(address, f"{job}/download", {"kind": "json"})[1])["idle"]
+        job.choose(**choices)
+        job.do("route")
+        return job.report()["idle"]
 
     assert route() >= route(time="0.001")
 
 
-def test_a_layout_holds_more_files_than_the_last_few_and_names_a_bad_count(address, dxf):
-    keys = [ask(address, f"jobs?name={k}.dxf&part=1", dxf(plate).read_bytes())[1]["job"] for k in range(8)]
-    order = {"choices": {"time": "0.5"}, "stock": {"stock": "250x150"}}
-    parts = [{"job": key, "count": "1", "choices": {}} for key in keys]
-    result = ask(address, f"jobs/{keys[0]}/layout", order | {"parts": parts})[1]["result"]
-    assert (result["summary"][0][1][:7], result["hasSheets"]) == ("8 parts", True)
-    parts[3]["count"] = "two"
-    assert "3.dxf: a count must be" in ask(address, f"jobs/{keys[0]}/layout", order | {"parts": parts})[1]["error"]
+def test_a_layout_holds_many_files_and_names_a_bad_count(address, dxf):
+    job = opened(address, dxf(plate, "0.dxf"), is_part=True, time="0.5")
+    for k in range(1, 8):
+        job.add(dxf(plate, f"{k}.dxf"))
+    job.do("stock", values={"stock": "250x150"})
+    assert "3.dxf: a count must be" in job.refusal("count", part=3, count="two")
+    view = job.do("layout")
+    assert (view["order"]["lines"][0][1][:7], view["sheetCount"]) == ("8 parts", 3)
 
 
-def test_a_copy_of_a_tab_cannot_save_a_route_that_it_does_not_show(address):
-    job = opened(address, SMALL, machine="grbl", feed="600")
-    shown = {"kind": "gcode", "stamp": ask(address, f"{job}/route", {})[1]["result"]["stamp"]}
-    assert ask(address, f"{job}/download", shown)[0] == 200
-    ask(address, f"{job}/route", {})
-    assert ask(address, f"{job}/download", shown)[0] == 409
-
-
-def test_a_remembered_colour_leaves_skipped_what_the_profile_skips(dxf, tmp_path):
+def test_a_remembered_colour_leaves_skipped_what_the_profile_skips(dxf, tmp_path, serve):
     def draw(space):
         plate(space)
         for x, layer in (60, "ART"), (80, "DIM"):
             space.add_circle((x, 30), 3, dxfattribs={"color": 5, "layer": layer})
 
     (tmp_path / "m.toml").write_text('version = 2\nbase = "grbl"\n[convention]\nskip = ["DIM"]\n')
-    job, machine = OpenJob(load(dxf(draw))), load_machine(str(tmp_path / "m.toml"))
-    choices = applied({"blue": "mark"}, job.choose(Choices({}), machine))
-    assert [cut.layer for cut in job.choose(choices, machine).nest.cuts if cut.mark] == ["ART"]
-
-
-def test_a_restart_continues_the_saved_program_and_outlasts_a_change_of_feed(dxf):
-    job, machine = OpenJob(load(dxf(lambda space: [plate(space, 120 * k) for k in range(4)]))), load_machine("grbl")
-    choices = Choices.sent({"machine": "grbl", "feed": "600", "method": "heuristic"})
-    job.choose(choices, machine)
-    job.route(lambda *_: None)
-    saved, its_route = job.download("gcode").decode(), job.routed.found
-    job.route(lambda *_: None)
-    assert job.routed.found is not its_route
-    job.restart(3)
-    job.choose(choices.with_values(feed="700"), machine)
-    rest = job.download("gcode").decode().replace("F700", "F600")
-    assert (job.routed.found is its_route, "cut 2 " in rest) == (True, False)
-    assert rest.partition("cut 4 ")[2] == saved.partition("cut 4 ")[2] != ""
+    server = serve(machine=str(tmp_path / "m.toml"))
+    server.store.settings.remember_convention({"blue": "mark"})
+    lines = opened(server.address, dxf(draw)).view["scene"]["lines"]
+    assert [line["layer"] for line in lines if line["role"] == "mark"] == ["ART"]

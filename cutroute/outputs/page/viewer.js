@@ -144,11 +144,11 @@ export class Viewer {
     for (const [[x, y], words] of labels) {
       const [across, down] = [4.5 * String(words).length + 2, 8];
       for (const [right, below] of [[1, -1], [-1, -1], [1, 1], [-1, 1]]) {
-        const offset = [right * (across + 2), below * (down + 2)];
-        const [u, v] = [x * this.scale + offset[0], offset[1] - y * this.scale];
+        const [dx, dy] = [right * (across + 2), below * (down + 2)];
+        const [u, v] = [x * this.scale + dx, dy - y * this.scale];
         if (taken.some((box) => Math.abs(box.u - u) < box.across + across && Math.abs(box.v - v) < 2 * down)) continue;
         taken.push({ u, v, across });
-        this.label([x, y], words, colour, offset);
+        this.label([x, y], words, colour, [dx, dy]);
         break;
       }
     }

@@ -57,13 +57,13 @@ export function answer(options) {
 // Return the action and the message that send what a field holds.
 function requestOf(input) {
   const value = valueOf(input);
-  if (input.closest("#order")) return ["stock", { values: { [input.name]: value } }];
-  if (input.closest("#lines")) return ["choose", { setting: [byId("target").value, input.name.replace("own_", ""), value] }];
-  return ["choose", { values: { [input.name]: value } }];
+  if (input.closest("#order")) return { action: "stock", values: { [input.name]: value } };
+  if (input.closest("#lines")) return { action: "choose", setting: [byId("target").value, input.name.replace("own_", ""), value] };
+  return { action: "choose", values: { [input.name]: value } };
 }
 
 // A text that is refused stays in its field, with the reason beside it.
-async function sendField(input, [action, message], text) {
+async function sendField(input, { action, ...message }, text) {
   const shown = input.dataset.shown;
   setRefusal(input, "");
   if (input.value === text) input.dataset.shown = text;

@@ -153,7 +153,8 @@ def _question(question: Question, flat: Flattener) -> View:
     answers = [answer._asdict() for answer in question.answers if answer.options != ["--sheet", "each"]]
     at = None if question.at is None else flat.point(question.at)
     points = [text.printable(point.message) for point in question.points]
-    return {"message": text.printable(question.message), "points": points, "at": at, "answers": answers}
+    message = "The drawing is not plain. This is the likeliest plan:" if points else text.printable(question.message)
+    return {"message": message, "points": points, "at": at, "answers": answers}
 
 
 def _warnings(notices: list[Notice], flat: Flattener) -> list[View]:
