@@ -272,6 +272,8 @@ def idle_words(route: Route) -> str:
 
 
 def _as_drawn_caveats(route: Route) -> str:
+    if route.whole_job:  # a restart is not compared with the drawn order
+        return ""
     invalid = "" if route.as_drawn_valid else " (an order that breaks the precedence or the pierce options)"
     return invalid + (" (measured without kerf or lead-ins)" if route.job.options.tool.needs_the_side else "")
 

@@ -96,10 +96,10 @@ def _row_of(folder: JobFolder) -> dict[str, Any]:
     except CutrouteError as fault:
         return {"key": folder.path.name, "name": "A job that cannot be opened", "time": 0, "words": str(fault)}
     document = revision.document
-    parts = text.listing([part.name for part in document.parts], 3)
+    parts = text.listing([Path(part.name).name for part in document.parts], 3)
     return {
         "key": folder.path.name,
-        "name": text.printable(f"Layout of {parts}" if parts else document.shown.name),
+        "name": text.printable(f"Layout of {parts}" if parts else Path(document.shown.name).name),
         "time": max([revision.time, *(program.time for program in programs)]),
         "words": f"{text.counted(len(programs), 'program')} saved" if programs else "",
     }

@@ -83,6 +83,7 @@ def _from_the_machine(plan: Plan) -> View:
         feed = f"needed, in {machine.units}/min" if is_needed else f"{machine.cut.feed:g} {machine.units}/min"
         hints |= {"feed": feed, "power": f"{machine.cut.power:g}"}
         hints |= {name: str(options[name]) for name in ("feed", "power", "passes") if name in own}  # of a saved route
+        hints |= {"lead_in": "3 kerfs" if machine.has_wide_kerf else "0 mm"} if "lead_in" not in hints else {}
         hints |= {"kerf": "needed"} if machine.has_wide_kerf and "kerf" not in hints else {}
         if machine.z and machine.z.needs_the_switch_travel:
             travel = machine.z.switch_travel
