@@ -143,7 +143,7 @@ def _other_colours(evidence: Evidence, main: str, outermost: list[int], frames: 
             or evidence.is_in_metal[cuts].any()
             or np.isin(cuts, evidence.tree.query(survey.found.regions[parts], "intersects")[1]).any()
         )
-        if is_boxes_py:
+        if is_boxes_py and (name != "red" or np.count_nonzero(survey.areas[cuts]) < 2):  # else the author added cuts
             flag = _OF_BOXES_PY.get(name, _MARK)
         elif sign or (name == "white" and any(one.sign == _FILLED for one in found)):  # the gaps in a filled picture
             flag = _MARK if is_on_parts else _SKIP

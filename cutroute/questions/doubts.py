@@ -20,6 +20,7 @@ class Doubts(NamedTuple):
     found: list[tuple[Question, set[int]]]
     first_changes_all: bool
     notices: list[Notice]
+    scale: float  # by which the places of the doubts were multiplied
 
 
 def doubts_about(nest: Nest, stock: SheetChoice) -> Doubts:
@@ -30,7 +31,7 @@ def doubts_about(nest: Nest, stock: SheetChoice) -> Doubts:
     about_stock = list(frames.stock(evidence))
     rules = [styles.layers_of_references, styles.layer_names, styles.broken_lines, styles.unplotted]
     rules += [bounds.off_the_page, partial(colours.colours, about_stock=about_stock)]
-    rules += [shapes.missing, shapes.clipped, shapes.uncut_areas, shapes.tilted, fills.fills]
+    rules += [shapes.missing, shapes.clipped, shapes.uncut_areas, shapes.tilted, fills.fills, fills.hatched_holes]
     rules += [plain.labels] if about_stock else [plain.layers_within, plain.labels]
     others = [question for rule in rules for question in rule(evidence)]
     can_wait = bool(about_stock and others) and (evidence.has_template or frames.rests_on_doubted_lines(evidence))
@@ -43,4 +44,4 @@ def doubts_about(nest: Nest, stock: SheetChoice) -> Doubts:
     others += [question for rule in rules for question in rule(evidence)]
     first = about_size[:1] + ([] if can_wait else about_stock)
     found = [(question, evidence.items_asked.get(question.message, set())) for question in first + others]
-    return Doubts(found, bool(first), evidence.notices)
+    return Doubts(found, bool(first), evidence.notices, evidence.scale)

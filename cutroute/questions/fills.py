@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 
 from cutroute.contours.contacts import somewhere
-from cutroute.questions.evidence import Evidence, Questions
+from cutroute.questions.evidence import MARK_FIRST, Evidence, Questions
+from cutroute.readers.drawing import Nature
 from cutroute.selection.areas import area_of, by_element, lines_of
 from cutroute.selection.selection import Role
 from cutroute.selection.strips import middle_lines
@@ -14,6 +15,25 @@ def fills(evidence: Evidence) -> Questions:
     if any(style.is_fill or style.is_solid for style in evidence.cut_styles):
         for doubt in _engraved, _strips, _overlapping, _buried:
             yield from doubt(evidence)
+
+
+def hatched_holes(evidence: Evidence) -> Questions:
+    """A hatch shows where there is something to see, so a hole that it covers is more likely a logo than scrap."""
+    survey = evidence.survey
+    holes = np.flatnonzero(evidence.is_in_metal & (survey.areas > 0) & [not cut.mark for cut in survey.cuts])
+    hatched, tree = list[int](), None
+    for _, extra in evidence.extras(Nature.AREA):
+        if paths := evidence.placer.outlines(extra):
+            tree = tree or shapely.STRtree(survey.found.regions[holes])
+            area = shapely.build_area(shapely.union_all(lines_of(paths, evidence.selection), grid_size=survey.reach))
+            for hole in holes[tree.query(area, "intersects")].tolist():
+                inner = np.flatnonzero(survey.descendants(hole)).tolist() if hole in survey.children else []
+                own = survey.areas[hole] - survey.areas[survey.contours_in(hole)].sum()
+                is_covered = shapely.intersection(area, survey.found.regions[hole]).area > 0.9 * own
+                if is_covered and not survey.is_round(hole) and hole != evidence.stock.edge:
+                    hatched += [hole, *inner]
+    message = "shapes in a part are hatched, which usually means engraving, but would be cut out"
+    yield from evidence.ask("filled-shape", message, evidence.items_of(hatched), flags=MARK_FIRST)
 
 
 def _filled(evidence: Evidence) -> set[int]:

@@ -16,6 +16,7 @@ from cutroute.selection.selectors import is_like, spelt
 
 _SPECK_MM = 8.0  # a smaller part in a hole is more likely the inside of a letter
 _CRUMB_MM = 3.0  # a smaller part is no part, wherever it lies
+_SLIVER_MM = 0.6  # nor is one that is this thin on average
 _LETTER_MM, _FAR_MM = 30.0, 100.0
 _FOR_SLITS = re.compile(r"slit|hinge", re.IGNORECASE)
 
@@ -25,9 +26,8 @@ def labels(evidence: Evidence) -> Questions:
     survey, parent = evidence.survey, evidence.survey.found.parent
     sizes = survey.sizes.max(axis=1) / evidence.mm
     is_letter = evidence.is_in_metal & (survey.areas > 0) & (sizes < _LETTER_MM) & (parent != evidence.stock.edge)
-    with_counters = [
-        cut for cut in np.unique(parent[_specks(evidence)]).tolist() if is_letter[cut] and not survey.is_round(cut)
-    ]
+    around_specks = np.unique(parent[np.setdiff1d(_specks(evidence), survey.touching)]).tolist()
+    with_counters = [cut for cut in around_specks if is_letter[cut] and not survey.is_round(cut)]
     if not with_counters:
         return
     height = sizes[with_counters].max()
@@ -55,9 +55,11 @@ def _tiny_parts(evidence: Evidence) -> Questions:
     large, small = survey.lines[parts[sizes >= _SPECK_MM]], parts[sizes < _SPECK_MM]
     if len(large):
         near = shapely.STRtree(survey.lines[small]).query(large, "dwithin", _FAR_MM * evidence.mm)[1]
-        crumbs = np.union1d(parts[sizes < _CRUMB_MM], np.delete(small, near)).tolist()
-        message = "a tiny contour lies alone in the scrap, and would be cut as a part"
-        yield from evidence.ask_about_shapes("speck", message, evidence.items_of(crumbs), SKIP_FIRST)
+        is_a_sliver = survey.areas[parts] < _SLIVER_MM * evidence.mm * survey.sizes[parts].max(axis=1)
+        crumbs = np.union1d(parts[(sizes < _CRUMB_MM) | is_a_sliver], np.delete(small, near))
+        crumbs = np.union1d(crumbs, np.flatnonzero(np.isin(survey.found.parent, crumbs))).astype(np.int64)
+        message = "a tiny or very thin contour lies alone in the scrap, and would be cut as a part"
+        yield from evidence.ask_about_shapes("speck", message, evidence.items_of(crumbs.tolist()), SKIP_FIRST)
     specks = _specks(evidence).tolist()
     message = "a hole holds a speck, which would be cut as a part; it may be the inside of a letter"
     yield from evidence.ask("speck", message, evidence.items_of(specks), flags=CUT_FIRST)
@@ -117,6 +119,8 @@ def _open_lines(evidence: Evidence) -> Questions:
     is_ruled = [len(survey.cuts[cut].path) == 1 for cut in inner.tolist()]
     is_small = survey.sizes[inner].max(axis=1) < _SPECK_MM * evidence.mm
     flags = MARK_FIRST if len(inner) > 2 and is_small.mean() > 0.7 and not all(is_ruled) else CUT_FIRST
+    if len(inner) == 2 and all(is_ruled) and shapely.crosses(*survey.lines[inner]):  # the mark of an origin
+        flags = SKIP_FIRST
     message = "a line in a part closes no contour, and would be cut through as a slit"
     yield from evidence.ask("open-line", message, evidence.items_of(inner.tolist()), flags=flags)
     is_slight = shapely.length(survey.lines[outer]).sum() < 0.1 * shapely.length(survey.lines).sum()

@@ -49,9 +49,14 @@ Taken = list[tuple[Question, set[int]]]
 
 def _in_turn(doubts: Doubts, doubts_after: Callable[[list[str]], Doubts]) -> Taken:
     taken: Taken = []
+    scale = doubts.scale
     for _ in range(_MOST_ROUNDS):
         answered = {question.message for question, _ in taken}
-        new = [one for one in doubts.found if one[0].message not in answered]
+        new = [
+            (question._replace(at=question.at and question.at * scale / doubts.scale), items)
+            for question, items in doubts.found
+            if question.message not in answered
+        ]
         more = _that_fit(taken, new[:1] if doubts.first_changes_all else new)
         if len(more) == len(taken):
             break

@@ -10,7 +10,7 @@ from cutroute.errors import CutrouteError, OptionError
 from cutroute.layouts.orders import quantity_of
 from cutroute.options import Options
 from cutroute.server import convention, layout_job, materials
-from cutroute.server.choices import OF_A_RESTART, OF_THE_MACHINE, Choices
+from cutroute.server.choices import OF_THE_MACHINE, Choices
 from cutroute.server.document import Document, Restart
 from cutroute.server.field_changes import with_fields
 from cutroute.server.guard import Refusal
@@ -24,6 +24,8 @@ from cutroute.server.views.job import job_view
 from cutroute.solvers.clock import Progress
 
 Work = Callable[[Progress], View]
+OF_A_LAYOUT = ("copies", "pick", "count", "remove", "stock", "layout")
+_KEEPS_ITS_PATH = "a restart keeps the path of the program that was cut; press “End the restart” to change this"
 
 
 class Actions:
@@ -39,6 +41,8 @@ class Actions:
     def answer(self, action: str) -> View | bytes | Work:
         if action != "state" and self._message.get("stamp") != self._job.state.stamp:
             raise Refusal(HTTPStatus.CONFLICT, OUTDATED)
+        if action in OF_A_LAYOUT and self._job.document.restart:
+            raise OptionError(_KEEPS_ITS_PATH)
         return getattr(self, action)()
 
     def state(self) -> View:
@@ -76,21 +80,28 @@ class Actions:
             raise OptionError("a material needs a machine and a drawing, and is not saved during a restart")
         with _refusing_nonsense():
             choices = materials.saved_as_a_material(self._message["name"].strip(), plan.choices, plan.machine)
-        self._settings.remember(choices.machine, dict.fromkeys(OF_THE_MACHINE, "") | choices.values)
+        self._settings.remember(choices.machine, {name: choices.values.get(name, "") for name in _lasting(before)})
         remark = f"The material {choices.values['material']} is saved in the profile {choices.machine}."
+        if plan.found:  # the values are the same, though they now come from the profile
+            self._job.planner.store_route(self._job.planner.unrouted(before.shown, choices).with_route(plan.found))
         self._job.change(before.with_choices(choices, remark))
         return self.state()
 
     def restart(self) -> View:
-        """Show a saved `program` as it was saved, and make it begin at a `cut`. With no program, leave the restart."""
+        """Show a saved `program` as it was saved, and make it begin at a `cut`. With no program, end the restart."""
         key, cut, document = self._message.get("program"), self._message.get("cut", 0), self._job.document
         if type(cut) is not int or cut < 0:
             raise Refusal(HTTPStatus.BAD_REQUEST, "a restart needs the number of a cut")
+        before = document.restart.before if document.restart else document
         is_chosen = document.restart is not None and document.restart.program == key
-        if key is not None and not is_chosen and not (key == "" and document.shown.is_a_route):
-            saved = self._job.planner.program(key).document
-            document = replace(saved, parts=document.parts, stock=document.stock)
-        restart = None if key is None else Restart(key, cut)
+        if key is None:
+            self._job.change(before or replace(document, restart=None))
+            return self.state()
+        if key == "" and document.shown.is_a_route:
+            before = None  # the machine that is chosen meanwhile should stay
+        elif not is_chosen:
+            document = self._job.planner.program(key).document
+        restart = Restart(key, cut, before)
         self._job.change(replace(document, restart=restart, has_every_sheet=False, remark=""), must_be_sound=True)
         return self.state()
 
@@ -111,7 +122,7 @@ class Actions:
         """Show the `part` at some place in the list, or with none the layout."""
         document = self._job.document
         place = None if self._message.get("part") is None and document.drawing else self._place()
-        self._job.show(replace(document, picked=place, restart=None, remark=""))
+        self._job.show(replace(document, picked=place, remark=""))
         return self.state()
 
     def count(self) -> View:
@@ -125,7 +136,7 @@ class Actions:
         if len(document.parts) == 1:
             raise OptionError("a layout needs a part; add another before you remove this one")
         parts, picked = document.parts[:place] + document.parts[place + 1 :], document.picked or 0
-        self._job.change(replace(document, parts=parts, picked=max(picked - (place <= picked), 0), restart=None))
+        self._job.change(replace(document, parts=parts, picked=max(picked - (place <= picked), 0)))
         return self.state()
 
     def stock(self) -> View:
@@ -154,14 +165,11 @@ class Actions:
         return place
 
     def _remembered(self, before: Document) -> View:
-        """Remember, for the machine's next job, the settings that have just changed.
-
-        Those of a restart and a layout's zero belong to this job alone.
-        """
+        """Remember, for the machine's next job, the settings that have just changed, unless they are a restart's."""
         document = self._job.document
         old, new = before.choices, document.choices
         if new.machine and not (before.restart or document.restart or document.shown.is_a_route):
-            names = [name for name in OF_THE_MACHINE if name != "origin" or not document.parts]
+            names = _lasting(document)
             differ = [name for name in names if old.values.get(name) != new.values.get(name)]
             if differ or old.machine != new.machine:
                 is_the_same = old.machine == new.machine
@@ -170,15 +178,20 @@ class Actions:
         return self.state()
 
 
+def _lasting(document: Document) -> list[str]:
+    """Return the settings that pass to the next job. A layout's zero belongs to that layout alone."""
+    return [name for name in OF_THE_MACHINE if name != "origin" or not document.parts]
+
+
 def _require_allowed(before: Document, choices: Choices) -> None:
     """Refuse values that make no sense, and changes that a restart or a saved route cannot take."""
     old, new = before.choices.values, choices.values
-    differ = {name for name in old | new if old.get(name) != new.get(name)}
-    Options().updated(**{name: new[name] for name in differ & new.keys() - {"machine"}})
-    if before.restart and not differ <= OF_A_RESTART:
-        raise OptionError(
-            "a restart keeps the path of the program that was cut; press “End the restart” to change this"
-        )
+    Options().updated(**{name: new[name] for name in new.keys() - {"machine"} if new[name] != old.get(name)})
+    old, new = before.choices.of_the_path, choices.of_the_path
+    if before.restart and not before.restart.program:  # a route does not say which machine it was for
+        old, new = old | {"machine": ""}, new | {"machine": ""}
+    if before.restart and old != new:
+        raise OptionError(_KEEPS_ITS_PATH)
     if before.shown.is_a_route and choices != choices.of_the_output:
         raise OptionError("this changes the route, so it needs the drawing; open that, and route it again")
 

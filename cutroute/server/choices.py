@@ -95,6 +95,15 @@ class Choices:
         return self.with_values(set=",".join(f"{one}@{settings}" for one, settings in listed.items() if settings))
 
     @property
+    def of_the_path(self) -> Values:
+        """Those that shape the tool's path, and so cannot change in a restart."""
+        choices = self
+        for selector, settings in self.rules.items():
+            for key in settings.keys() & OF_A_RESTART:
+                choices = choices.with_setting(selector, key, "")
+        return {name: value for name, value in choices.values.items() if name not in OF_A_RESTART}
+
+    @property
     def of_the_output(self) -> "Choices":
         """Those that a saved route is written with. It does not hold them all: a dry run, for one, is never saved."""
         return Choices({name: self.values[name] for name in self.values if name in _AT_EXPORT})

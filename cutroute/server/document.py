@@ -25,11 +25,13 @@ class Entry:
 class Restart:
     """The saved `program` that is continued, from the cut of some number. With 0, that cut is yet to be chosen.
 
-    The program is empty in a job that was opened from a route, where that route itself is continued.
+    The program is empty in a job that was opened from a route, where that route itself is continued. `before`
+    is the job as it was, to which the end of the restart returns.
     """
 
     program: str
     cut: int
+    before: "Document | None" = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,8 @@ class Document:
             "layout_lines": tuple(map(tuple, stored["layout_lines"])),
             "restart": stored["restart"] and Restart(**stored["restart"]),
         }
+        if stored["restart"] and stored["restart"]["before"]:
+            nested["restart"] = replace(nested["restart"], before=cls.from_json(stored["restart"]["before"]))
         return cls(**stored | nested)
 
     @property

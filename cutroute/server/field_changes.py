@@ -17,8 +17,10 @@ def with_fields(document: Document, typed: Values, settings: SavedSettings) -> D
         choices = choices.with_values(material=str(typed["material"]))
         choices = materials.giving_way(choices, materials.material_of(machine, choices))
     choices = Choices.sent(choices.values | typed)
-    if document.shown.is_a_route:  # its saved material stays in use unless another is named
-        return document.with_choices(choices.with_values(material=str(choices.values.get("material", "none"))), remark)
+    if document.shown.is_a_route and typed.get("material") == "":  # or its saved one would stay in use
+        choices = choices.with_values(material="none")
+    if document.shown.is_a_route or document.restart:
+        return document.with_choices(choices, remark)
     return document.with_choices(materials.without_repeats(choices, materials.material_of(machine, choices)), remark)
 
 
@@ -26,7 +28,9 @@ def _on_another_machine(document: Document, name: str, settings: SavedSettings) 
     """A machine brings back its own settings. What was typed before any machine was chosen is kept."""
     before, machine = document.choices, settings.machine(name)
     remembered = {} if document.shown.is_a_route else settings.of_a_machine(name)
-    kept = {key: value for key, value in before.values.items() if key not in OF_THE_MACHINE or not before.machine}
+    keeps_all = not before.machine or document.shown.is_a_route
+    kept = {key: value for key, value in before.values.items() if key not in OF_THE_MACHINE or keeps_all}
+    kept |= {"origin": before.values.get("origin", "")} if document.parts else {}
     choices = Choices.sent(remembered | kept | {"machine": name})
     earlier = str(before.values.get("material", "none"))
     if earlier == "none":

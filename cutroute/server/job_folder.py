@@ -92,6 +92,12 @@ class JobFolder:
         self._write(f"cut-{program.key}.json", route)
         self._write(f"program-{program.key}.json", _as_json(program))
 
+    def take_programs_from(self, other: "JobFolder", drawing: Entry) -> None:
+        """Copy the programs that another job has saved of the same file."""
+        for program in other.programs():
+            if program.document.shown.checksum == drawing.checksum and not program.document.parts:
+                self.add_program(program, other.route_of(program).data)
+
     def route_of(self, program: SavedProgram) -> Source:
         return load(self.path / f"cut-{program.key}.json")
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from cutroute import host, text
-from cutroute.errors import CutrouteError
+from cutroute.errors import CutrouteError, InputError
 from cutroute.readers.source import Source, load
 from cutroute.server.guard import Refusal
 from cutroute.server.job_folder import JobFolder
@@ -41,6 +41,7 @@ class JobStore:
         job = self._held(key)
         try:
             begin(job)
+            self._add_earlier_programs(job)
         except BaseException:
             job.folder.delete()
             raise
@@ -74,8 +75,18 @@ class JobStore:
 
     def listing(self) -> list[dict[str, Any]]:
         """Return a row for each job, the one that was changed last first."""
+        return sorted(map(_row_of, self._folders()), key=lambda row: -row["time"])
+
+    def _folders(self) -> list[JobFolder]:
         folders = (JobFolder(path) for path in self._folder.glob("*") if _KEY.fullmatch(path.name))
-        return sorted((_row_of(folder) for folder in folders if folder.exists), key=lambda row: -row["time"])
+        return [folder for folder in folders if folder.exists]
+
+    def _add_earlier_programs(self, job: OpenJob) -> None:
+        """Whoever opens a drawing again to restart it must find the program that was cut."""
+        for other in self._folders():
+            if job.document.drawing and other.path != job.folder.path:
+                with suppress(InputError):  # a damaged job is listed as such
+                    job.folder.take_programs_from(other, job.document.drawing)
 
     def _held(self, key: str) -> OpenJob:
         with self._lock:

@@ -68,6 +68,15 @@ def without_repeats(choices: Choices, material: Material | None) -> Choices:
     return Choices({name: value for name, value in choices.values.items() if differs[name]})
 
 
+def spelt_out(choices: Choices, material: Material | None) -> Choices:
+    """Return the choices with all that the material gives them, so that a later change of it leaves them alone."""
+    own, choices = choices.rules, Choices.sent(values_of(material) | choices.values)
+    for selector, settings in rules_of(material).items():
+        for key, typed in (settings | own.get(selector, {})).items():
+            choices = choices.with_setting(selector, key, typed)
+    return choices
+
+
 def saved_as_a_material(name: str, choices: Choices, machine: Machine) -> Choices:
     """Write the settings in view to the user's own profile, and return the choices that take them from there.
 

@@ -35,12 +35,14 @@ def begin_with_copies(job: OpenJob, original: OpenJob) -> None:
 def add_part(job: OpenJob, source: Source, settings: SavedSettings) -> None:
     """A file that is already on the list keeps its count and its choices."""
     parts = job.document.parts
+    if job.document.restart:
+        raise source.error("the job is in a restart; end that before you add a part")
     if any((part.name, part.checksum) == (source.name, source.sha256) for part in parts):
         return
     if len(parts) >= MOST_PART_FILES:
         raise source.error(f"the page lays out up to {MOST_PART_FILES} files; use cutroute layout")
     entry = _as_a_part(job.folder.add_file(source))
-    document = replace(job.document, parts=(*parts, entry), picked=len(parts), restart=None)
+    document = replace(job.document, parts=(*parts, entry), picked=len(parts))
     job.change(_with_the_convention(job, document, settings))
 
 
@@ -51,9 +53,12 @@ def _as_a_part(entry: Entry) -> Entry:
 
 
 def _settings_of_a_route(source: Source, settings: SavedSettings) -> Values:
-    """A route brings its own settings, but does not say which machine it was for."""
-    material = reopen_alone(source).job.options.output.material
-    return {name: value for name, value in {"machine": settings.named, "material": material}.items() if value}
+    """A route does not say which machine it was for. It keeps its kerf and lead, even if its material has changed."""
+    job = reopen_alone(source).job
+    values: Values = {"machine": settings.named} if settings.named else {}
+    if job.geometry and job.options.output.material:
+        values |= {name: f"{job.options[name]:.10g}{job.geometry.nest.units}" for name in ("kerf", "lead_in")}
+    return values
 
 
 def _with_the_convention(job: OpenJob, document: Document, settings: SavedSettings) -> Document:

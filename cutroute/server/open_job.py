@@ -12,6 +12,7 @@ from typing import NamedTuple
 from cutroute import pipeline, text
 from cutroute.errors import CutrouteError, answerable
 from cutroute.outputs import summary
+from cutroute.server import materials
 from cutroute.server.choices import Choices
 from cutroute.server.document import Document
 from cutroute.server.guard import Refusal
@@ -134,7 +135,9 @@ class OpenJob:
         """Return a plan's G-code. A whole program that cuts is stored first, so that it can be continued."""
         program, route = plan.render("gcode"), plan.routed
         if not (plan.from_cut or plan.job.options.output.keeps_the_tool_off):
-            document = replace(self.document.with_choices(plan.choices), restart=None)
+            material = materials.material_of(plan.machine, plan.choices)
+            choices = plan.choices if plan.is_of_a_route else materials.spelt_out(plan.choices, material)
+            document = replace(self.document.with_choices(choices), restart=None)
             words = f"{text.counted(len(route.cuts), 'cut')}, {summary.length_words(route.idle, plan.nest)} idle"
             key = hashlib.sha256(program).hexdigest()[:24]
             saved = SavedProgram(key, plan.output("gcode"), time.time(), plan.path_key, words, document)

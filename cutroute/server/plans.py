@@ -65,14 +65,15 @@ class Plan(NamedTuple):
     def search_key(self) -> str:
         """It is the same for two plans that one route serves, as they differ only in what needs no new search."""
         options = self.job.options
-        searched = {one.name: options[one.name] for one in options.changed if one.name not in NEED_NO_SEARCH}
+        searched = {one.name: options[one.name] for one in options.changed if one.name not in (*NEED_NO_SEARCH, "set")}
         in_mm = {name: type(value).__name__ for name, value in searched.items()}  # a length may be in mm or bare
-        typed = {name: value for name, value in self.choices.values.items() if name not in NEED_NO_SEARCH}
-        facts = [self.source.sha256, searched, in_mm, typed]
+        typed = {name: value for name, value in self.choices.of_the_path.items() if name not in NEED_NO_SEARCH}
+        facts = [self.source.sha256, searched, in_mm, typed, [one.code for one in self.nest.doubts]]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:24]
 
     def with_route(self, found: Route, from_cut: int = 0) -> "Plan":
-        options = replace(found.job.options, output=replace(self.job.options.output, from_cut=from_cut or None))
+        output = replace(self.job.options.output, from_cut=from_cut or None)
+        options = replace(self.job.options, search=found.job.options.search, output=output)
         return self._replace(found=found, route=exported(found, self.machine, options), from_cut=from_cut)
 
     @property

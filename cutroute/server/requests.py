@@ -15,7 +15,7 @@ from cutroute import text
 from cutroute.batch.task import failed
 from cutroute.readers.source import Source, filled
 from cutroute.server import guard
-from cutroute.server.actions import Actions, Work
+from cutroute.server.actions import OF_A_LAYOUT, Actions, Work
 from cutroute.server.guard import Guard, Refusal
 from cutroute.server.job_store import JobStore
 from cutroute.server.new_jobs import add_part, begin_with_a_file
@@ -32,7 +32,6 @@ _FILES = {
     **{file.name: (file, "text/javascript") for file in _OWN.iterdir() if file.name.endswith(".js")},
 }
 _ACTIONS = ("state", "choose", "undo", "remember", "forget", "material", "restart", "download", "route")
-_OF_A_LAYOUT = ("copies", "pick", "count", "remove", "stock", "layout")
 _PULSE_SECONDS = 0.2
 
 
@@ -89,7 +88,7 @@ class Handler(BaseHTTPRequestHandler):
             case "POST", "jobs", key, "stop":
                 store.job(key).stop.set()
                 self._send_json({})
-            case "POST", "jobs", key, action if action in _ACTIONS + _OF_A_LAYOUT:
+            case "POST", "jobs", key, action if action in _ACTIONS + OF_A_LAYOUT:
                 message = self._message()
                 with store.working_on(key) as job:
                     self._subject = job.document.shown.name

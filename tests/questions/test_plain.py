@@ -16,6 +16,11 @@ def label(space, x=60, y=40, **style):
     space.add_lwpolyline([(x + dx, y + dy) for dx, dy in corners], close=True, dxfattribs=style)
 
 
+def hatched_logo(space):
+    space.add_lwpolyline(corners := [(60, 20), (80, 20), (70, 40)], close=True)
+    space.add_hatch().paths.add_polyline_path(corners)
+
+
 def settled(nest):
     (question,) = nest.questions
     answered = cutroute.answer(nest, question.answers[0])
@@ -52,6 +57,9 @@ def test_a_plain_drawing_has_no_question(read, more):
         (lambda space: space.add_line((300, 300), (302, 300)), "open-line", (2, 0)),
         (lambda space: space.add_line((60, 10), (60, 50)), "open-line", (3, 0)),
         (lambda space: space.add_circle((300, 300), 0.5), "speck", (2, 0)),
+        (lambda space: box(space, 0, 70, 100, 70.3), "speck", (2, 0)),
+        (lambda space: [space.add_line((60, 30), (80, 30)), space.add_line((70, 20), (70, 40))], "open-line", (2, 0)),
+        (hatched_logo, "filled-shape", (2, 1)),
         (lambda space: space.add_line((70, 0), (70, 60), {"layer": "TANGENT"}), "dividing-line", (2, 0)),
     ],
 )

@@ -161,6 +161,20 @@ def test_what_is_not_cut_is_reported_with_its_place_and_text_can_be_marked(svg):
     assert svg(body, mark="handle:t").paths.boxes[1] == pytest.approx([51, 40, 56.5, 47.3], abs=0.1)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        '<text id="t" x="50" y="60"><tspan font-size="10">H</tspan></text>',
+        '<text id="t" y="40" font-size="10"><tspan x="50" dy="2em">H</tspan></text>',
+        '<text id="t" x="45" y="60" dx="5" font-size="10"><tspan/>H</text>',
+    ],
+)
+def test_a_span_has_its_own_size_and_shift(svg, text):
+    assert svg(f'{SQUARE}<g fill="red" stroke="none">{text}</g>', mark="handle:t").paths.boxes[1] == pytest.approx(
+        [51, 40, 56.5, 47.3], abs=0.1
+    )
+
+
 LAUGHS = (
     '<!DOCTYPE svg [<!ENTITY a "aaaa">'
     + "".join(f'<!ENTITY {"a" * (k + 1)} "{f"&{chr(97) * k};" * 10}">' for k in range(1, 12))

@@ -50,17 +50,30 @@ def test_a_restart_continues_the_saved_program_after_a_longer_search_and_a_chang
     assert len(tab.view["programs"]) == 2
 
 
-def test_a_restart_refuses_what_would_move_its_path(serve, dxf, tmp_path):
-    (profile := tmp_path / "m.toml").write_text('version = 2\nbase = "grbl"\n[material.ply]\nkerf = 0.3\nfeed = 600\n')
-    tab = opened(serve(machine=str(profile)).address, dxf(row), material="ply")
+def test_a_restart_keeps_its_path_and_settings_whatever_has_changed_since(serve, dxf, tmp_path):
+    ply = '[material.ply]\nkerf = 0.3\nfeed = 600\nset = ["colour:black@power=444"]\n'
+    (profile := tmp_path / "m.toml").write_text('version = 2\nbase = "grbl"\n' + ply)
+    address = serve(machine=str(profile)).address
+    tab = opened(address, file := dxf(row), material="ply")
     tab.do("route")
-    tab.program()
+    whole = tab.program()
+    (tmp_path / "a.json").write_bytes(tab.do("download", kind="json"))
+    profile.write_text(profile.read_text().replace("0.3", "0.5").replace("600", "900").replace("444", "111"))
+    tab = opened(address, file, tabs="2")  # the next day, from the drawing
+    before = tab.view["command"]
     tab.do("restart", program=tab.view["programs"][0]["key"], cut=3)
+    assert (from_cut(rest := tab.program(), 3), "F600 M3 S444" in rest) == (from_cut(whole, 3), True)
     assert "End the restart" in tab.refusal("choose", values={"kerf": "1"})
+    assert "End the restart" in tab.refusal("pick", part=0)
     assert "keeps its route" in tab.refusal("route")
-    profile.write_text(profile.read_text().replace("0.3", "0.5"))
-    assert tab.reload()["fault"]
-    assert tab.attempt("download", kind="gcode")[0] == 422
+    tab.choose(feed="700")
+    tab.do("choose", setting=["colour:black", "power", "222"])
+    assert (from_cut(rest := tab.program(), 3), "F700 M3 S222" in rest) == (from_cut(whole, 3), True)
+    assert tab.do("restart", program=None)["command"] == before
+    tab = opened(address, tmp_path / "a.json", machine="")
+    tab.do("restart", program="", cut=3)
+    tab.choose(machine=str(profile))
+    assert from_cut(tab.program(), 3) == from_cut(whole, 3)
 
 
 def test_a_saved_route_opens_and_is_continued(address, dxf, cli, tmp_path):
@@ -131,8 +144,10 @@ def test_settings_saved_as_a_material_serve_the_next_file_and_the_command_line(a
         space.add_circle((75, 15), 6, {"color": 5})
 
     tab = opened(address, dxf(engraved), kerf="0.2", mark="colour:blue", **LASER)
+    tab.do("route")
     tab.do("choose", setting=["colour:blue", "power", "15%"])
     profile = tab.do("material", name="ply 3 mm")["ownProfile"]
+    assert "S150" in tab.program()
     tab = opened(address, file := dxf(engraved, "next.dxf"), mark="colour:blue")
     tab.do("route")
     cli("route", file, "--machine", profile, "--material", "ply 3 mm", "--mark", "colour:blue", "-o", "a.nc")
@@ -146,10 +161,13 @@ def test_a_layout_keeps_its_zero_and_settings_to_itself_and_quotes_all_sheets(ad
     tab.do("stock", values={"stock": "120x80"})
     tab.do("layout")
     tab.choose(origin="5,5", kerf="0.2")
+    tab.choose(machine="marlin")
+    tab.choose(machine="grbl")
+    tab.do("material", name="ply")
     tab.do("pick", part=0)
-    assert tab.do("layout")["choices"].items() >= {"origin": "5mm,5mm", "kerf": "0.2mm"}.items()
+    assert tab.do("layout")["choices"].items() >= {"origin": "5mm,5mm", "material": "ply"}.items()
     assert "All sheets" in dict(tab.do("route", everySheet=True)["sheetChecks"])
-    assert opened(address, SMALL).view["choices"] == LASER | {"kerf": "0.2mm"}
+    assert opened(address, SMALL).view["choices"].keys() == {"machine", "material"}
 
 
 def test_a_start_on_a_drawing_in_inches_is_in_mm_like_the_rest(address, dxf):
@@ -215,6 +233,9 @@ class Shop:
     def drop(self, tab):
         self.tabs[self.tabs.index(tab)] = new = opened(self.address, self.chance.choice(self.files), method="heuristic")
         self.note(new)
+        for (_, key), program in list(self.programs.items()):
+            if any(one["key"] == key for one in new.view["programs"]):
+                self.programs[new.key, key] = program
 
     def pick_a_job(self, tab):
         self.tabs[self.tabs.index(tab)] = Tab(

@@ -17,23 +17,34 @@ class Line(NamedTuple):
 
 
 def lines_of(element: Element, values: Values, cascade: Cascade, viewport: Viewport) -> list[Line]:
-    """A span with a place of its own begins a new line."""
+    """A span with a place or a shift of its own begins a new line. A line has the style of its first words."""
     lines = [Line("", 0j, values)]
-    for words, own in _spans(element, values, cascade):
-        place = {key: own[key].replace(",", " ").split()[0] for key in ("x", "y") if own.get(key, "").strip(" ,")}
-        if place:
-            at = {"x": repr(lines[-1].at.real), "y": repr(lines[-1].at.imag)} | place
-            lines.append(Line("", viewport.point(at, "x", "y"), own))
-        lines[-1] = lines[-1]._replace(words=lines[-1].words + words)
+    for words, own, is_a_start in _spans(element, values, cascade):
+        stated = (key for key in ("x", "y", "dx", "dy") if is_a_start and own.get(key, "").strip(" ,"))
+        place = {key: own[key].replace(",", " ").split()[0] for key in stated}
+        if place.keys() & {"x", "y"} or (place and not lines[-1].words.strip()):
+            at = {"x": repr(lines[-1].at.real), "y": repr(lines[-1].at.imag), "dx": "0", "dy": "0"} | place
+            in_ems = viewport._replace(font_size=_size(own, viewport))
+            lines.append(Line("", in_ems.point(at, "x", "y") + in_ems.point(at, "dx", "dy"), own))
+        style = lines[-1].values if lines[-1].words.strip() else own
+        lines[-1] = lines[-1]._replace(words=lines[-1].words + words, values=style)
     return [line._replace(words=" ".join(line.words.split())) for line in lines if line.words.strip()]
 
 
-def _spans(element: Element, values: Values, cascade: Cascade) -> Iterator[tuple[str, Values]]:
-    yield element.text or "", values
+def _spans(element: Element, values: Values, cascade: Cascade) -> Iterator[tuple[str, Values, bool]]:
+    """Yield each stretch of text with its values, and whether it is the start of its element."""
+    yield element.text or "", values, True
     for child in element:
         if child.tag not in ("title", "desc"):
             yield from _spans(child, cascade.values(child, values), cascade)
-        yield child.tail or "", {}
+        yield child.tail or "", values, False
+
+
+def _size(values: Values, viewport: Viewport) -> float:
+    try:
+        return viewport.length(values.get("font-size", "16").replace("%", "e-2em"))
+    except ValueError:
+        return viewport.font_size
 
 
 def letters(lines: list[Line], viewport: Viewport, placement: Placement) -> list[Shape]:
@@ -54,10 +65,7 @@ def letters(lines: list[Line], viewport: Viewport, placement: Placement) -> list
             if code in strokes:
                 strokes[code](*points.reshape(-1, 2).tolist())  # type: ignore[operator]
         pen.endPath()
-        try:
-            size = viewport.length(values.get("font-size", "16").replace("%", "e-2em"))
-        except ValueError:
-            size = viewport.font_size
+        size = _size(values, viewport)
         indent = {"middle": 0.5, "end": 1}.get(values.get("text-anchor", ""), 0) * glyphs.get_extents().x1 * size
         shapes += [shape._replace(plane=placement.after(Placement(0, size, at - indent))) for shape in pen.shapes]
     return shapes

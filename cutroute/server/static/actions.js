@@ -103,7 +103,8 @@ export function changeField({ target }) {
 
 export function saveMaterial() {
   const name = prompt(`Save these settings as a material, in ${tab.view.ownProfile}. Its name:`, tab.view.choices.material ?? "");
-  if (name !== null) act("Writing…", () => hasRefusal() || perform("material", { name }));
+  const isKnown = tab.view.materials.some((known) => known.toLowerCase() === name?.trim().toLowerCase());
+  if (name !== null && (!isKnown || confirm(`Replace the settings of the material ${name}?`))) act("Writing…", () => hasRefusal() || perform("material", { name }));
 }
 
 // Act on a part, wherever in the list it is by then. With no part, it is the layout that is picked.

@@ -95,6 +95,7 @@ export function showChoices(view, declared, replacesTyping) {
   for (const { name, isSwitch, canBeOff, isOfTheOutput, hint } of declared) {
     const isUsual = Boolean(ticked[name] || fromMaterial[name]);
     if (isSwitch) Object.assign(field(name), { disabled: isUsual && !canBeOff }).dataset.isUsual = isUsual || typed[name] === false ? "yes" : "";
+    else if (name === "origin") field(name).options[0].textContent = view.fromMachine.origin;
     else field(name).placeholder = view.fromMachine[name] ?? hint;
     const isAbsent = { material: !view.materials.length, switch_travel: !view.fromMachine.switch_travel }[name];
     field(name).closest("label").hidden = isAbsent || (view.isOfARoute && !isOfTheOutput);

@@ -14,6 +14,7 @@ export const once = (act) => (event) => event.detail > 1 || act();
 // A message names an option by its flag. Where the page has a field for it, it names that instead.
 export function inPageWords(message) {
   return message.replace(/(?<![\w-])--([a-z-]+)(?![\w.])/g, (flag, name) => {
+    if (name === "from-cut") return "The restart";
     const label = document.querySelector(`#panel [name=${name.replaceAll("-", "_")}]`)?.closest("label");
     return label ? `“${[...label.childNodes].find((node) => node.nodeType === Node.TEXT_NODE).textContent.trim()}”` : flag;
   });

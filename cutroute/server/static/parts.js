@@ -15,7 +15,7 @@ export function showParts(onPart) {
   if (!order) return;
   byId("order").hidden = !isPartShown();
   byId("laid").hidden = isPartShown();
-  byId("back").hidden = !order.lines.length;
+  byId("back").hidden = !order.lines.length || Boolean(tab.view.restart);
   byId("back").textContent = isPartShown() ? "Back to the layout" : "Change the parts";
   showLines("laid", order.lines);
   setFields(fields("order").filter((input) => !isRefused(input) && !isBeingEdited(input)), order.stock);

@@ -28,7 +28,7 @@ export function restartOffer(cut, onRestart) {
   const button = (words, program, first) => element("button", words, { onclick: once(() => onRestart(program, first)) });
   const latest = programs.find(({ isOfThisSheet }) => isOfThisSheet);
   if (restart || isOfARoute) return [button("Restart from this cut", restart?.program ?? "", cut)];
-  if (!latest) return [element("p", "A restart continues a program that was saved. Save the G-code first, or open the route JSON of the one that was cut.")];
+  if (!latest) return [element("p", "A restart continues the program that was cut, and none has been saved here. Open its job, or its route JSON.")];
   if (latest.isShown) return [element("p", `It continues ${nameOf(latest)}.`), button("Restart from this cut", latest.key, cut)];
   return [element("p", `The program that was saved last, ${nameOf(latest)}, takes another path.`), button("Show that program", latest.key, 0)];
 }

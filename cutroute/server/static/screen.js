@@ -126,7 +126,6 @@ function whatIsAwaited() {
   const { view } = tab;
   if (hasRefusal()) return "Correct the value that is marked in red first.";
   if (view.fault) return "Correct the settings first.";
-  if (view.restart?.cut === 0) return "Click the cut at which to go on, or type its number.";
   if (!isPartShown()) return (view.route ?? view).noGcode;
   if (askingPart()) return `The layout waits for your answer about ${askingPart().name}.`;
   return view.choices.machine ? "" : "Choose the machine and its kerf first, so that the gaps suit them.";
@@ -137,7 +136,7 @@ function showButtons() {
   const { route, everySheet, sheetCount, restart } = view;
   const awaited = whatIsAwaited();
   const ofOneSheet = route && sheetCount ? `“Save G-code” is for sheet ${view.choices.sheet} alone; “Sheet” shows the others.` : "";
-  const ofARestart = restart && "It leaves out all cuts before that one. Keep the zero, and put the head at the start.";
+  const ofARestart = restart && (restart.cut ? "It leaves out all cuts before that one. Keep the zero, and put the head at the start." : "Click the cut at which to go on, or type its number.");
   byId("waiting").textContent = inPageWords(awaited || ofARestart || ofOneSheet);
   byId("working").hidden = !isWorking;
   Object.assign(byId("gcode"), { hidden: !route || isWorking, disabled: Boolean(awaited) });

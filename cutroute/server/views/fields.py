@@ -54,12 +54,13 @@ def machine_view(plan: Plan, choices: Choices, settings: SavedSettings) -> View:
     """Return the values of the fields. They are those of `choices`, which the plan lacks if they were refused."""
     machine = settings.machine_if_sound(choices.machine)
     material = materials.material_of(machine, choices)
-    chosen = material.name if material else choices.values.get("material", "none")
+    saved = plan.job.options.output.material if plan.is_of_a_route else None
+    chosen = material.name if material else choices.values.get("material", saved or "none")
     machines = settings.machines()
     if choices.machine and all(one["name"] != choices.machine for one in machines):
         machines.append({"name": choices.machine, "label": f"{PurePath(choices.machine).name} (missing)"})
     return {
-        "choices": choices.values | ({"material": material.name} if material else {}),
+        "choices": choices.values | ({"material": chosen} if material or saved else {}),
         "machines": machines,
         "materials": [
             name for name in dict.fromkeys([*(machine.materials if machine else ()), chosen]) if name != "none"
@@ -78,6 +79,7 @@ def _from_the_machine(plan: Plan) -> View:
     own = {name: options[name] for name in OF_THE_MACHINE if name not in plan.choices.values and options[name]}
     lengths = {name: f"{own[name] * plan.nest.unit.mm:.4g} mm" for name in own if OPTIONS[name].kind is LENGTH}
     hints: View = lengths | {name: True for name in own if OPTIONS[name].kind is SWITCH}
+    hints["origin"] = "as saved" if plan.is_of_a_route else "sheet corner" if plan.nest.sheet else "automatic"
     if machine := plan.machine and plan.machine.for_job(options):
         is_needed = machine.cut.has_placeholder_feed and not machine.cut.material_feed
         feed = f"needed, in {machine.units}/min" if is_needed else f"{machine.cut.feed:g} {machine.units}/min"
