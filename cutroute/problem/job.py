@@ -204,6 +204,13 @@ def restricted(job: Job, pairs: Pairs, permits: Permits, more: Stops) -> Job:
     return _job_of(geometry, job.options, precedence, job.notices)
 
 
+def without_outlines(job: Job, outlines: Indices) -> Job:
+    """Return a drawing's job whose problem leaves out some more outlines, as if the head crossed them anyway."""
+    assert job.geometry is not None
+    geometry = replace(job.geometry, crossed=np.union1d(job.geometry.crossed, outlines))
+    return _job_of(geometry, job.options, job.precedence, job.notices)
+
+
 def _job_of(geometry: JobGeometry, options: Options, precedence: Precedence, warnings: list[Notice]) -> Job:
     tooling, points, kept = geometry.tooling, geometry.points, np.flatnonzero(geometry.is_kept)
     widths = np.bincount(geometry.candidates.cut, minlength=precedence.count).clip(1)

@@ -50,6 +50,11 @@ class Leads:
         """Whether each stroke has its scrap on the inside."""
         return self.side * self.paths.areas > 0
 
+    @property
+    def longest_jumps(self) -> Floats:
+        """The most that the entry and the exit of each closed stroke lie apart, wherever it is joined."""
+        return np.abs(self.lead_in.tip) + np.abs(self.run - self.paths.lengths) + np.abs(self.lead_out.tip)
+
     def frames(self, stroke: Indices, stations: Floats) -> tuple[Points, Points]:
         """Return the point at each station, and the heading there, which at a corner halves the turn."""
         step = 1e-7 * self.paths.lengths[stroke]

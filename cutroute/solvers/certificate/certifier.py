@@ -27,6 +27,7 @@ from cutroute.solvers.exact.feasible import FeasibleMoves
 from cutroute.solvers.exact.full_dp import solve_fully
 from cutroute.solvers.exact.prover import Prover
 
+BYTES_A_PAIR = 150  # of cells, with the copies that branches make
 _SAG = 5e-6  # of the tracks, in mean moves
 _FEW_POINTS = 300  # up to which cells are split in four
 _SPLITTING_TEMPERATURE = 0.02  # in mean moves; a hotter flow does not yet show where routes go
@@ -47,11 +48,20 @@ class Certifier(Prover):
 
     _patience, _dp_after_a_stall = 6, 1.0
 
-    def __init__(self, job: Job, length: float, improve: Improve, memory: int, gap: float, clock: Clock) -> None:
+    def __init__(
+        self,
+        job: Job,
+        length: float,
+        improve: Improve,
+        memory: int,
+        gap: float,
+        clock: Clock,
+        most_cells: int = MOST_POINTS_BOUNDED,
+    ) -> None:
         self._like, self._improve, self._clock, self._scaled_for = job.problem, improve, clock, length
         mean_move = length / (job.problem.count + 1)
         self._cells = Cells.coarse(tracks_of(job, _SAG * mean_move), mean_move)
-        self._rounds, self._is_spent = 0, False
+        self._rounds, self._is_spent, self._most_cells = 0, False, most_cells
         super().__init__(self._cells.problem(self._like, clock), self._cells.first[:-1], memory, gap)
         self._length, self._grain = length, 1
 
@@ -97,8 +107,10 @@ class Certifier(Prover):
     def _after_round(self, ascent: DualAscent, effort: Effort) -> None:
         """Split cells once the flow is cool enough to show where routes go, if they cause a fair share of the gap."""
         self._rounds += 1
-        if self._rounds >= _ROUNDS_A_SPLIT and ascent.temperature < _SPLITTING_TEMPERATURE:
+        if self._rounds >= _ROUNDS_A_SPLIT:
             losses = self._cells.losses(self._table.problem, ascent.moves)
+            if ascent.temperature >= max(_SPLITTING_TEMPERATURE, losses.sum() / self._length / 2):
+                return
             gap = max(self._upper - ascent.expected_bound, 2 * (self._upper - self._goal)) / self._table.scale
             blur = ascent.temperature * self._length / 2  # what smoothing hides
             if losses.sum() > max(_LOSS_SHARE * gap, blur) and effort.used < _LAST_SPLIT:
@@ -125,8 +137,8 @@ class Certifier(Prover):
         """
         old, worst = self._cells, np.argsort(-losses, kind="stable")
         enough = 1 + int(np.searchsorted(np.cumsum(losses[worst]), share * losses.sum()))
-        room = min(MOST_POINTS_BOUNDED, math.isqrt(max(self._allowed, 0) // 150)) - len(old.marks)
-        self.lacked_memory |= room <= 0 and len(old.marks) < MOST_POINTS_BOUNDED
+        room = min(self._most_cells, math.isqrt(max(self._allowed, 0) // BYTES_A_PAIR)) - len(old.marks)
+        self.lacked_memory |= room <= 0 and len(old.marks) < self._most_cells
         cells, like = old.split(worst[: max(min(enough, int(_SPLITS_A_CUT * self._like.count) + 8, room), 0)])
         if len(cells.marks) < min(_FEW_POINTS, room):
             cells, again = cells.split(np.flatnonzero(np.bincount(like)[like] > 1))
