@@ -25,6 +25,7 @@ _FIRST_CELLS_A_CUT = 8
 _CELL_WORK = 500  # nanoseconds for each pair of cells, below which they give no bound
 _CANDIDATE_PROOF_WORK = 3e8
 _LEAST_WORK, _WHOLE_WAIT = 1.5e9, 3.5e9  # with no --time, the certificate gets what the search leaves
+_MOST_WORK, _WORK_TIMES_CUTS = 4.5e9, 3.7e11  # a larger job has less time left for it
 
 
 def cells_are_affordable(job: Job, strategy: Strategy) -> bool:
@@ -77,12 +78,11 @@ def certified(job: Job, strategy: Strategy, stops: Stops, outcome: Outcome) -> t
 
 
 def _work_for(job: Job) -> float:
+    """Return the default work. Leads and tabs keep the outlines in the problem, which needs more."""
+    if job.options.tool.moves_the_ends:
+        return float(np.clip(_WORK_TIMES_CUTS / job.problem.count, _LEAST_WORK, _MOST_WORK))
     searching = default_work(job.problem) / 2  # on two cores, whatever the threads, so that runs repeat
-    return (
-        PROOF_WORK
-        if job.options.tool.moves_the_ends
-        else float(np.clip(_WHOLE_WAIT - searching, _LEAST_WORK, PROOF_WORK))
-    )
+    return float(np.clip(_WHOLE_WAIT - searching, _LEAST_WORK, PROOF_WORK))
 
 
 def _in_the_problem(job: Job, stops: Stops) -> Indices:

@@ -176,7 +176,7 @@ def _sweeps() -> None:
 
 
 def _detours() -> None:
-    guarded(_random_problem(20, 1, []), Guards.none(20))
+    guarded(_random_problem(20, 1, []), Guards.none(20), 1.0)
 
 
 @cache

@@ -12,7 +12,7 @@ import numpy as np
 from cutroute.problem.job import Job, without_outlines
 from cutroute.problem.reduction import crossed_anyway
 
-_CELLS_AN_OUTLINE, _CELLS_A_CUT = 45, 10  # with which each loses about as much as leaving an outline out
+_CELLS_AN_OUTLINE, _CELLS_A_CUT = 62, 10  # with which each loses about as much as leaving an outline out
 _NEGLIGIBLE = 0.002  # of a mean move
 
 

@@ -56,11 +56,19 @@ def _way_round(a: complex, b: complex, span: Indices, rings: Points, along: Floa
 
 
 @kernel
-def guarded_costs(exits: Points, entries: Points, spans: Indices, rings: Points, along: Floats, costs: Floats) -> None:
-    """Fill costs[a, b] with the way from exit a, round its guard spans[a], to entry b."""
+def guarded_costs(
+    exits: Points, entries: Points, spans: Indices, rings: Points, along: Floats, reach: float, costs: Floats
+) -> None:
+    """Fill costs[a, b] with the way from exit a, round its guard spans[a], to entry b.
+
+    A move beyond `reach` is seldom made, and counts as straight unless it is to the last entry.
+    """
     for origin in range(len(exits)):
         for target in range(len(entries)):
-            costs[origin, target] = _way_round(exits[origin], entries[target], spans[origin], rings, along)
+            cost = _length(entries[target] - exits[origin])
+            if cost < reach or target == len(entries) - 1:
+                cost = _way_round(exits[origin], entries[target], spans[origin], rings, along)
+            costs[origin, target] = cost
 
 
 @kernel

@@ -18,6 +18,7 @@ from cutroute.toolpath.tooling import Tooling
 
 _SHRINK = 0.002  # of a piece's girth: its guard is this much smaller, so that it can be coarse
 _MOST_POINTS = 3000
+_REACH = 8  # in mean moves
 
 
 class Guards(NamedTuple):
@@ -54,11 +55,12 @@ class Guards(NamedTuple):
         return self._replace(spans=self.spans[cuts])
 
 
-def guarded(problem: Problem, guards: Guards) -> Problem:
-    """Return the problem with the guarded costs as its matrix, if that is not too large."""
+def guarded(problem: Problem, guards: Guards, length: float) -> Problem:
+    """Return the problem with the guarded costs as its matrix, if that is not too large. `length` is a route's."""
     if problem.depot > _MOST_POINTS:
         return problem
     costs = np.empty((problem.depot + 1, problem.depot + 1))
     spans = np.vstack([guards.spans[problem.cut_of], np.zeros((1, 4), np.int64)])
-    guarded_costs(problem.exits, problem.entries, spans, guards.rings, guards.along, costs)
+    reach = _REACH * length / (problem.count + 1)
+    guarded_costs(problem.exits, problem.entries, spans, guards.rings, guards.along, reach, costs)
     return replace(problem, matrix=costs)

@@ -15,6 +15,7 @@ from cutroute.solvers.search.search import is_small, polish
 from cutroute.toolpath.tooling import Stops
 
 _TOURS_SLID = 6
+_MOST_CUTS_THOROUGHLY = 120  # where each route takes a search for its detours
 
 
 def refine(job: Job, geometry: JobGeometry, tours: list[Tour], effort: Effort, seed: int) -> Stops:
@@ -23,6 +24,7 @@ def refine(job: Job, geometry: JobGeometry, tours: list[Tour], effort: Effort, s
     With --avoid-loose, each move is priced round the piece just cut, and routes are compared with all their detours.
     """
     guards = Guards.of_loops(geometry.tooling) if job.options.tool.avoid_loose else None
+    is_thorough = not guards or (job.problem.count <= _MOST_CUTS_THOROUGHLY and not geometry.permits)
 
     def idle(stops: Stops) -> float:
         return geometry.trip(stops).idle if guards else geometry.idle(stops.entry, stops.exit)
@@ -31,20 +33,20 @@ def refine(job: Job, geometry: JobGeometry, tours: list[Tour], effort: Effort, s
         distinct, slid = dict[bytes, Tour](), list[Stops]()
         for tour in tours:
             distinct.setdefault(points.cut[tour].tobytes(), tour)
-        for tour in list(distinct.values())[:_TOURS_SLID]:
+        for tour in list(distinct.values())[: _TOURS_SLID if is_thorough else 2]:
             if not slid or effort.clock.left:
                 slid.append(slide(geometry, points.only(tour), effort.clock, guards))
         return min(((idle(stops), stops) for stops in slid), key=itemgetter(0))
 
     if guards:
         tours = [best_points(job.problem, job.problem.cut_of[tour], guards.of(job.kept)) for tour in tours[:2]]
-    best, rounds = best_slid(geometry.points, tours), 2 if is_small(job.problem) else 1
+    best, rounds = best_slid(geometry.points, tours), 2 if is_small(job.problem) and is_thorough else 1
     for turn in range(rounds):
         if effort.used >= 1 or not effort.size:
             break
         points, problem, tour = _with_own_points(job, geometry, best[1])
         if guards and is_small(problem):
-            problem = guarded(problem, guards.of(job.kept))
+            problem = guarded(problem, guards.of(job.kept), best[0])
         tours = polish(problem, tour, effort.part((1 - effort.used) / (rounds - turn)), seed + turn)
         best = min(best, best_slid(points, tours), key=itemgetter(0))
         effort.spend(effort.work / rounds)
