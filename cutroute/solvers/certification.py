@@ -78,8 +78,8 @@ def certified(job: Job, strategy: Strategy, stops: Stops, outcome: Outcome) -> t
 
 
 def _work_for(job: Job) -> float:
-    """Return the default work. Leads and tabs keep the outlines in the problem, which needs more."""
-    if job.options.tool.moves_the_ends:
+    """Return the default work. Leads, tabs and shared edges keep the outlines in the problem, which needs more."""
+    if job.options.tool.moves_the_ends or job.widest_scope != "all":
         return float(np.clip(_WORK_TIMES_CUTS / job.problem.count, _LEAST_WORK, _MOST_WORK))
     searching = default_work(job.problem) / 2  # on two cores, whatever the threads, so that runs repeat
     return float(np.clip(_WHOLE_WAIT - searching, _LEAST_WORK, PROOF_WORK))

@@ -16,6 +16,7 @@ from cutroute.program.finish import MOST_CUTS_UNASKED, finish
 from cutroute.program.program import Program
 from cutroute.solvers.clock import Effort
 from cutroute.solvers.search.restricted import search_again
+from cutroute.solvers.search.search import is_small
 from cutroute.toolpath.endings import Endings
 from cutroute.toolpath.pierce_gap import Permits, moved_off, spaced
 from cutroute.toolpath.safe_order import Flaws, SafeOrder, safe_order
@@ -24,6 +25,7 @@ from cutroute.toolpath.trip import Trip
 from cutroute.verify.findings import Kind, Verification
 
 _RETRIES = 4
+_SHARES_DROPPED = (0.1, 0.3, 0.0, 0.3, 0.1, 0.3)
 _FEW = 10  # strokes at fault, which are worth another check even when the time is up
 _OF_TABS = (Kind.DROPS, Kind.WEAK_TAB)
 _OF_THE_DRAWING = (Kind.NICKED, Kind.TOO_NARROW, Kind.SHARED_EDGE, Kind.SIDE_UNKNOWN)  # no other join avoids these
@@ -41,7 +43,10 @@ def safe_program(
     job: Job, geometry: JobGeometry, stops: Stops, effort: Effort, wished: Permits | None = None
 ) -> Program:
     """Return the program of a route after making it safe. Where the check finds harm, other joins are tried."""
-    stops, permits, _ = made_safe(job, geometry, stops, effort)
+    safe = made_safe(job, geometry, stops, effort)
+    if safe.stops is not stops and geometry.nest.common_lines and is_small(job.problem):
+        safe = _shortened(job, geometry, safe, effort)
+    stops, permits, _ = safe
     permits = permits or wished  # safety outranks any other wish
     trip, tool, banned = spaced(geometry.trip(stops), permits), job.options.tool, defaultdict(list)
     distance = max(tool.lead_in, 2 * tool.kerf + tool.tabs, 1 / geometry.nest.unit.mm)
@@ -85,6 +90,25 @@ def made_safe(job: Job, geometry: JobGeometry, stops: Stops, effort: Effort, sli
             job, best.pairs, permits, _stops_of(best, endings, geometry), effort, job.options.search.seed, slides
         )
     return SafeRoute(stops, permits, best.flaws)
+
+
+def _shortened(job: Job, geometry: JobGeometry, safe: SafeRoute, effort: Effort) -> SafeRoute:
+    """The pairs that keep one route safe rule out many other safe routes. So drop some, search, and make that safe."""
+    faces, seed = geometry.tooling.centre_lines.faces, job.options.search.seed
+    assert faces is not None
+    chance, idle = np.random.default_rng(seed), geometry.trip(safe.stops).idle
+    for turn, share in enumerate(_SHARES_DROPPED):
+        if not effort.clock.left:
+            break
+        own = Effort(effort.clock, min(effort.clock.left, effort.work / 1e9) / 8, effort.work / 8)
+        endings = Endings(geometry.tooling, faces, Stops(*map(np.append, safe.stops, geometry.candidates)))
+        pairs = safe_order(endings, job.precedence, safe.stops, keeps_route=True).pairs
+        kept = pairs[chance.random(len(pairs)) >= share]
+        found = search_again(job, kept, lambda some: np.ones(len(some.cut), bool), safe.stops, own, seed + turn, False)
+        other = made_safe(job, geometry, found, own.part(1), slides=False)
+        if other.flaws <= safe.flaws and (other_idle := geometry.trip(other.stops).idle) < idle:
+            safe, idle = other, other_idle
+    return safe
 
 
 def _stops_of(safe: SafeOrder, endings: Endings, geometry: JobGeometry) -> Stops:
