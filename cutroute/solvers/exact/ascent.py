@@ -129,6 +129,12 @@ class DualAscent:
         self.bound = max(self.bound, bound)
         return Solution(relaxation, multipliers, layers, bound)
 
+    def deepen(self) -> bool:
+        """Go on after a stall, by growing the ng-sets against rarer cycles. Tell whether that can still be done."""
+        if can_deepen := self._can_grow and self._ng_sets.deepen():
+            self.idle_rounds = 0
+        return can_deepen
+
     def rehearse(self, target: int, effort: Effort) -> None:
         """Call every kernel of a round once."""
         self.make_round(target, effort)

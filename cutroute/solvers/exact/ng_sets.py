@@ -15,6 +15,7 @@ from cutroute.solvers.exact.relaxation import LARGEST_NG_SET, Relaxation
 
 _FIRST_NEIGHBOURS, _LONGEST_CYCLE = 3, 16
 _LEAST_SHARE = 0.07  # of the flow, that a cycle must carry
+_MOST_DEPTH = 3  # each depth takes cycles that are a third as frequent, and half as long again
 _CHANGES_A_CUT = 1  # in one step of growth
 
 
@@ -25,6 +26,7 @@ class NgSets:
 
     def __init__(self, feasible: FeasibleMoves) -> None:
         count = feasible.table.problem.count
+        self._depth = 0
         self._implies = feasible.after | np.eye(count, dtype=bool)
         self._sets, self._tracked = np.full((count, LARGEST_NG_SET), -1), np.zeros((count + 1, count + 1), bool)
         gaps = np.minimum(feasible.table.gaps, feasible.table.gaps.T)
@@ -37,18 +39,20 @@ class NgSets:
     def relaxation(self, feasible: FeasibleMoves) -> Relaxation:
         return Relaxation(feasible, self._sets.copy(), self._tracked.copy())
 
+    def deepen(self) -> bool:
+        """From now on, forbid rarer and longer cycles too. Tell whether there was any depth left."""
+        self._depth = min(before := self._depth, _MOST_DEPTH - 1) + 1
+        return self._depth > before
+
     def grow(self, walks: Indices) -> bool:
         """Forbid a few cycles that sampled `walks` of the flow make, and tell whether anything changed.
 
         Short and frequent ones come first: the sets are small, and better multipliers remove many of the others.
         """
         cycles, added = self._cycles(walks), 0
+        least = _LEAST_SHARE / 3**self._depth * walks.size / len(self._sets)
         for cycle in sorted(cycles, key=lambda cycle: -cycles[cycle] / len(cycle) ** 1.5):
-            if (
-                added < _CHANGES_A_CUT * len(self._sets)
-                and cycles[cycle] >= _LEAST_SHARE * walks.size / len(self._sets)
-                and len(cycle) <= _LONGEST_CYCLE
-            ):
+            if added < _CHANGES_A_CUT * len(self._sets) and cycles[cycle] >= least:
                 added += self._forbid(cycle)
         return added > 0
 
@@ -58,7 +62,7 @@ class NgSets:
         cuts = np.pad(walks, ((0, 0), (0, 1)), constant_values=depot).ravel()
         cuts[1:][cuts[1:] == cuts[:-1]] = depot
         begins, cycles, listed = np.flatnonzero(cuts < depot), Counter[tuple[int, ...]](), cuts.tolist()
-        for length in range(2, _LONGEST_CYCLE + 1):
+        for length in range(2, int(_LONGEST_CYCLE * 1.5**self._depth) + 1):
             begins = begins[cuts[begins + length - 1] < depot]
             closes = self._implies[cuts[begins + length - 1], cuts[begins]]
             cycles.update(tuple(listed[begin : begin + length]) for begin in begins[closes].tolist())

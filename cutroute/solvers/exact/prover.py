@@ -28,6 +28,8 @@ _LAG = 0.03  # of the gap, by which a branch's relaxation may stay below its par
 _BRANCH_DP_SHARE = 0.1  # a branch's turn for the bounded DP, against its ascent's
 _CLOSING_TURN = 2.5  # the DP's least turn if it may close the gap, in solutions of the relaxation
 _SOLUTIONS_A_TREE = 6  # with time to solve the relaxation less often, going on gains more than branching
+_WIDEST_GAP_OF_A_TREE = 2.0  # in mean moves
+_LAST_DEEPENING = 0.4  # of the effort
 _TREE_SHARE = 0.25  # of the memory, for the ascents that open branches will start from
 _FIRST_TURN = 5e4  # nanoseconds, times the square of the cuts
 
@@ -167,8 +169,16 @@ class Prover:
         return has_time and ascent.idle_rounds > self._patience
 
     def _after_stall(self, ascent: DualAscent, effort: Effort, share: float) -> None:
-        """Give the bounded DP one more turn, and branch unless that has changed the table."""
+        """Give the bounded DP one more turn, and branch unless that has changed the table.
+
+        No tree closes a gap of many moves. There the relaxation is tightened instead, and the DP gets all the rest.
+        """
         table = self._table
+        if (1 - ascent.expected_bound / self._upper) * table.problem.count > _WIDEST_GAP_OF_A_TREE:
+            if effort.used > _LAST_DEEPENING or not ascent.deepen():
+                self._solve(ascent, effort, 1)
+                ascent.idle_rounds = 0
+            return
         self._solve(ascent, effort, self._dp_after_a_stall * share)
         if not self.is_done and table is self._table:
             self._branch(ascent, effort)
