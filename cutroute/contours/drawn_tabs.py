@@ -17,6 +17,7 @@ from cutroute.geometry.regions import as_points
 
 WIDEST_TAB_MM = 15.0
 _TABS_SHARE = 0.2  # of the whole loop, at most
+_THINNEST = 1 / 60  # of the widest tab, by area over length: a loop under half a mm wide is a slit
 _AHEAD = 0.5  # the cosine by which a tab must continue at least one of its two paths
 
 
@@ -49,7 +50,8 @@ def tabbed_outlines(
         loop = np.stack([along, bridges], 1).reshape(-1, 5)
         loop = loop[sg.lengths(loop) > 0]
         length = sg.lengths(loop).sum()
-        if sg.lengths(bridges).sum() <= _TABS_SHARE * length and abs(area(loop)) > sag * length and _simple(loop, sag):
+        is_wide = abs(area(loop)) > max(sag, _THINNEST * widest if widest < math.inf else 0) * length
+        if sg.lengths(bridges).sum() <= _TABS_SHARE * length and is_wide and _simple(loop, sag):
             by_length = sorted(walk, key=lambda h: -paths.lengths[h // 2])
             outlines.append(Outline(loop, tuple(members[h // 2] for h in by_length), bridges[sg.lengths(bridges) > 0]))
             directions |= {members[h // 2]: -1 if h % 2 else 1 for h in walk}

@@ -130,6 +130,7 @@ def _other_colours(evidence: Evidence, main: str, outermost: list[int], frames: 
         if not (matched & (hue_of == main)).any():  # to name a colour apart from the outlines is to mean it as a cut
             left &= ~matched
     is_boxes_py = evidence.selection.drawing.maker is Maker.BOXES_PY and main == "black"
+    is_main_filled = all(survey.cuts[cut].style.is_solid for cut in outermost if _hue(evidence, cut) == main)
     found, has_holes = list[_Colour](), False
     for name in sorted(set(hue_of[left].tolist()) - {main}, key=lambda name: (name != "red", name != "blue", name)):
         items = left & (hue_of == name)
@@ -145,6 +146,8 @@ def _other_colours(evidence: Evidence, main: str, outermost: list[int], frames: 
         )
         if is_boxes_py and (name != "red" or np.count_nonzero(survey.areas[cuts]) < 2):  # else the author added cuts
             flag = _OF_BOXES_PY.get(name, _MARK)
+        elif sign == _FILLED and is_main_filled and not evidence.is_in_metal[cuts].any():
+            flag = _CUT
         elif sign or (name == "white" and any(one.sign == _FILLED for one in found)):  # the gaps in a filled picture
             flag = _MARK if is_on_parts else _SKIP
         elif main == "red" and name in ("blue", "green") and is_on_parts:  # the convention of most cutting services

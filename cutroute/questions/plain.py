@@ -31,7 +31,9 @@ def labels(evidence: Evidence) -> Questions:
     if not with_counters:
         return
     height = sizes[with_counters].max()
-    shapes = np.flatnonzero(is_letter & (sizes < 2 * height) & np.isnan(survey.circles[1]))
+    looks = {survey.cuts[cut].style for cut in with_counters}
+    is_alike = np.array([cut.style in looks for cut in survey.cuts])
+    shapes = np.flatnonzero(is_letter & is_alike & (sizes < 2 * height) & np.isnan(survey.circles[1]))
     near = shapely.STRtree(survey.lines[shapes]).query(survey.lines[shapes], "dwithin", height * evidence.mm).T
     rows = linked_groups(len(sizes), shapes[near[parent[shapes[near[:, 0]]] == parent[shapes[near[:, 1]]]]])
     letters = list({*with_counters, *(cut for row in rows if np.isin(row, with_counters).any() for cut in row)})

@@ -15,6 +15,7 @@ from cutroute.selection.areas import clips, lines_of
 from cutroute.selection.selection import Role
 from cutroute.selection.selectors import spelt
 
+_SLIGHT_MM = 1.0
 _ARROWHEAD_MM = 8.0
 
 
@@ -31,16 +32,21 @@ def missing(evidence: Evidence) -> Questions:
 
 def clipped(evidence: Evidence) -> Questions:
     """A clip matters only if it hides something that is cut."""
-    hidden, first, can_crop = evidence.mask([]), "", False
+    hidden, first, can_crop, is_slight = evidence.mask([]), "", False, True
     for clip, shown, items in clips(evidence.selection):
         pieces = [piece for item in items for piece in evidence.pieces_of[item]]
-        is_shown = shapely.covers(shown.buffer(2 * evidence.survey.reach), _lines(evidence, [p.path for p in pieces]))
+        lines = _lines(evidence, [piece.path for piece in pieces])
+        is_shown = shapely.covers(shown.buffer(2 * evidence.survey.reach), lines)
         if not is_shown.all():
             hidden |= evidence.mask(pieces[k].item for k in np.flatnonzero(~is_shown))
             first = first or f"a clip or mask hides some of {clip.detail!r}, but all of it would be cut"
             can_crop |= not shown.is_empty
+            is_slight &= bool(shapely.covers(shown.buffer(_SLIGHT_MM * evidence.mm, join_style="mitre"), lines).all())
     cropping = evidence.reshaping("crop", "cut only what shows") if can_crop else []
-    yield from evidence.ask("clipped-block", first, hidden, flags=("--skip", "--confirm"), first=cropping)
+    for question in evidence.ask("clipped-block", first, hidden, flags=("--skip", "--confirm"), first=cropping):
+        # A crop would open an outline that only just runs over its clip, as one on the page's edge does.
+        answers = sorted(question.answers, key=lambda answer: is_slight and answer.options[0] != "--confirm")
+        yield question._replace(answers=answers)
 
 
 def _lines(evidence: Evidence, paths: list[Segments]) -> Shapes:

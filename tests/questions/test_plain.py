@@ -59,6 +59,8 @@ def test_a_plain_drawing_has_no_question(read, more):
         (lambda space: space.add_circle((300, 300), 0.5), "speck", (2, 0)),
         (lambda space: box(space, 0, 70, 100, 70.3), "speck", (2, 0)),
         (lambda space: [space.add_line((60, 30), (80, 30)), space.add_line((70, 20), (70, 40))], "open-line", (2, 0)),
+        (lambda s: s.add_lwpolyline([(60, 10), (60, 50), (60.2, 50), (60.2, 10)]), "open-line", (3, 0)),
+        (lambda space: [label(space, **BLUE), box(space, 69, 40, 72, 44)], "engraving-colour", (3, 3)),
         (hatched_logo, "filled-shape", (2, 1)),
         (lambda space: space.add_line((70, 0), (70, 60), {"layer": "TANGENT"}), "dividing-line", (2, 0)),
     ],

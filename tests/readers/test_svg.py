@@ -268,3 +268,17 @@ def test_like_paths_keep_their_own_place_size_and_closing(svg):
     cuts = svg("".join(f"<path {data} {own}/>" for own in copies)).paths
     assert cuts.lengths == pytest.approx(np.array([1, 2, 1]) * cuts.lengths[0] + [0, 0, 10], rel=1e-4)
     assert cuts.boxes[:, 0] == pytest.approx([5, 40, 5])
+
+
+def test_an_outline_that_only_just_runs_over_its_clip_stays_whole(svg):
+    clip = '<clipPath id="c"><rect width="99" height="49.7"/></clipPath>'
+    nest = svg(f'{clip}<rect x="10" y="10" width="40" height="40" clip-path="url(#c)"/>')
+    assert cutroute.answer(nest, nest.questions[0].answers[0]).cuts[0].closed
+
+
+def test_parts_that_are_all_filled_are_all_cut_whatever_their_colours(svg):
+    parts = (
+        f'<rect x="{x}" width="{x / 3 + 9}" height="40" fill="{hue}" stroke="none"/>'
+        for x, hue in ((5, "red"), (50, "green"))
+    )
+    assert svg("".join(parts)).questions[0].answers[0].meaning == "cut all"
