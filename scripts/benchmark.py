@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import click
-from benchmarks import depth, didp, exact, peers, polygons, scale, shares
+from benchmarks import depth, didp, exact, peers, polygons, scale, shares, shop
 
 
 def _files(_context: object, _parameter: object, paths: tuple[Path, ...]) -> list[Path]:
@@ -25,7 +25,8 @@ benchmark.command("depth")(PLOT(depth.study))
 benchmark.command("latency")(FILES(scale.latency))
 benchmark.command("polygons")(polygons.certify)
 benchmark.command("tiling")(FILES(scale.tiling))
-benchmark.command("tooling")(FILES(scale.tooling))
+benchmark.command("shop")(FILES(shop.nests))
+benchmark.command("grid")(shop.grid)
 benchmark.command("checking")(FILES(scale.checking))
 benchmark.command("svg")(scale.svg)
 benchmark.command("kernel-cache")(FILES(scale.kernel_cache))

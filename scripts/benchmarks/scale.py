@@ -97,7 +97,7 @@ def counting() -> None:
         row(name, time.perf_counter() - started)
 
 
-def _tiled(file: Path, columns: int, rows: int, path: Path) -> str:
+def tiled(file: Path, columns: int, rows: int, path: Path) -> str:
     """Write copies of a nest's contours side by side, and return their unit."""
     nest = cutroute.read(file)
     assert isinstance(nest, cutroute.Nest)
@@ -116,20 +116,9 @@ def tiling(files: list[Path]) -> None:
     heading("File", "Contours", "Seconds", "Peak, MB", "Idle a tile")
     for file, (columns, rows) in product(files, [(1, 1), (2, 5), (10, 10)]):
         with tempfile.TemporaryDirectory() as folder:
-            units = _tiled(file, columns, rows, path := Path(folder, "tiled.dxf"))
+            units = tiled(file, columns, rows, path := Path(folder, "tiled.dxf"))
             (report,), wall, peak = command_line("route", path, "--units", units, "-o", path.with_suffix(".png"))
         row(file.name, report["contours"], wall, peak >> 20, round(report["idle"] / (columns * rows)))
-
-
-def tooling(files: list[Path]) -> None:
-    """G-code with a kerf and leads, and with --avoid-loose, on a nest tiled 1 and 10 times."""
-    heading("File", "Options", "Contours", "Seconds", "Peak, MB", "Crossings")
-    for file, options, tiles in product(files, ["--kerf 0.2mm --lead-in 3mm", "--avoid-loose"], [(1, 1), (2, 5)]):
-        with tempfile.TemporaryDirectory() as folder:
-            units = _tiled(file, *tiles, path := Path(folder, "tiled.dxf"))
-            program = "--as-drawn", "--machine", "grbl", "--feed=600", "-o", path.with_suffix(".nc")
-            (report,), wall, peak = command_line("route", path, "--units", units, *options.split(), *program)
-        row(file.name, options, report["contours"], wall, peak >> 20, report["crossings"])
 
 
 def checking(files: list[Path]) -> None:
@@ -141,7 +130,7 @@ def checking(files: list[Path]) -> None:
     tools = [Keywords(), plasma, plasma | Keywords(tabs="2mm")]
     for file, options, (columns, rows) in product(files, tools, [(1, 1), (2, 5)]):
         with tempfile.TemporaryDirectory() as folder:
-            units = _tiled(file, columns, rows, path := Path(folder, "tiled.dxf"))
+            units = tiled(file, columns, rows, path := Path(folder, "tiled.dxf"))
             nest = cutroute.read(path, units=units)
         assert isinstance(nest, cutroute.Nest)
         program = cutroute.route(nest, **options | Keywords(method="heuristic", time=1)).program

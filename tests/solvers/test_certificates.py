@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 
+import check_tooled_bounds
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from sketches import SAMPLES, holes
 
 import cutroute
 from cutroute.solvers.certificate.cells import Cells
+from cutroute.solvers.certificate.reduced import reduced
 from cutroute.solvers.certificate.tracks import tracks_of
 
 
@@ -22,6 +24,25 @@ def test_no_certificate_is_false(first):
 def test_no_certificate_on_20_to_30_cuts_is_above_the_full_dp():
     result = trial(0, is_large=True)
     assert (result.false, result.bounds["branches"] > 0.9 * result.best) == ([], True)
+
+
+def test_no_certificate_of_a_tooled_job_is_above_exhaustive_search():
+    trials = [check_tooled_bounds.trial(seed) for seed in range(10)]
+    assert [result for result in trials if result.false] == []
+    assert any(result.has_shared_edges for result in trials)
+    assert max(result.bounds["whole"] / result.optimum for result in trials) > 0.99
+
+
+def test_outlines_that_are_left_out_lower_the_bound_by_their_leads(brackets):
+    job = cutroute.route(brackets, kerf=1, lead_in=4, method="heuristic").job
+    assert reduced(job, 50, 4000).job is job
+    part, allowance = reduced(job, 50, 0)
+    assert allowance == pytest.approx(4 * (job.problem.count - part.problem.count)) != 0
+
+
+def test_keeping_off_loose_pieces_leaves_the_bound_of_the_bare_job(brackets):
+    bare, safe = (cutroute.route(brackets, avoid_loose=avoids).certificate for avoids in (False, True))
+    assert safe.lower_bound == pytest.approx(bare.lower_bound, rel=1e-3)
 
 
 def test_the_bound_of_a_ring_of_discs_is_its_known_optimum(read):
