@@ -25,7 +25,7 @@ _FIRST_CELLS_A_CUT = 8
 _CELL_WORK = 500  # nanoseconds for each pair of cells, below which they give no bound
 _CANDIDATE_PROOF_WORK = 3e8
 _LEAST_WORK, _WHOLE_WAIT = 1.5e9, 3.5e9  # with no --time, the certificate gets what the search leaves
-_MOST_WORK, _WORK_TIMES_CUTS = 4.5e9, 3.7e11  # a larger job has less time left for it
+_LEAST_TOOLED_WORK, _MOST_WORK, _WORK_TIMES_CUTS = 1.3e9, 4.5e9, 3.7e11  # a larger job has less time left for it
 
 
 def cells_are_affordable(job: Job, strategy: Strategy) -> bool:
@@ -66,7 +66,7 @@ def certified(job: Job, strategy: Strategy, stops: Stops, outcome: Outcome) -> t
     certifier.run(effort)
     if straight is not best and straight.stops is not first and clock.left:
         best.improve(np.searchsorted(job.kept, _in_the_problem(job, with_crossings(straight.geometry, straight.stops))))
-    if certifier.is_done and asked is None and not outcome.bounds and can_bound(job.problem):
+    if certifier.is_done and part is job and asked is None and not outcome.bounds and can_bound(job.problem):
         work = min(_CANDIDATE_PROOF_WORK, (1 - effort.used) * effort.work)
         outcome = strategy.prove(outcome.tours, Effort(clock, min(work / 1e9, clock.left), work))
     if certifier.lacked_memory:
@@ -80,7 +80,7 @@ def certified(job: Job, strategy: Strategy, stops: Stops, outcome: Outcome) -> t
 def _work_for(job: Job) -> float:
     """Return the default work. Leads, tabs and shared edges keep the outlines in the problem, which needs more."""
     if job.options.tool.moves_the_ends or job.widest_scope != "all":
-        return float(np.clip(_WORK_TIMES_CUTS / job.problem.count, _LEAST_WORK, _MOST_WORK))
+        return float(np.clip(_WORK_TIMES_CUTS / job.problem.count, _LEAST_TOOLED_WORK, _MOST_WORK))
     searching = default_work(job.problem) / 2  # on two cores, whatever the threads, so that runs repeat
     return float(np.clip(_WHOLE_WAIT - searching, _LEAST_WORK, PROOF_WORK))
 

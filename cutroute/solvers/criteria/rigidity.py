@@ -27,7 +27,7 @@ from cutroute.toolpath.pierce_gap import Permits
 from cutroute.toolpath.tooling import Stops
 from cutroute.verify.weak_finishes import FinishRule
 
-_ROUNDS, _MORE_STOPS = 7, 32
+_ROUNDS, _FEW_ROUNDS, _MORE_STOPS = 7, 3, 32
 _QUICK_DP, _MOST_CUTS_BY_DP = 4e9, 60
 
 
@@ -45,11 +45,13 @@ def with_firm_finishes(
         return supports.weak_count(route), geometry.idle(route.entry, route.exit)
 
     backwards = stops.only(np.arange(len(stops.cut))[::-1])  # as short, but with other outlines in each other's way
-    tried += firm.searched(backwards, effort.part(1 / (_ROUNDS + 1)), 0)
+    is_large = job.problem.count > _MOST_CUTS_BY_DP
+    rounds = _FEW_ROUNDS if is_large else _ROUNDS
+    tried += firm.searched(backwards, effort.part(1 / (_ROUNDS + 1)), 0, slides=not is_large)
     route = tried[-3]
-    for turn in range(_ROUNDS):
-        share = 1 / (_ROUNDS - turn) if effort.clock.timed else 1 / _ROUNDS
-        tried += firm.searched(route, Effort(effort.clock, share * effort.clock.left, effort.work / _ROUNDS), turn)
+    for turn in range(rounds):
+        own = Effort(effort.clock, effort.clock.left / (rounds - turn), effort.work / _ROUNDS)
+        tried += firm.searched(route, own, turn, slides=turn == rounds - 1 if is_large else turn % 2 == 0)
         route = tried[-1] if turn % 2 else min(tried[1:], key=score)
         if not effort.clock.left:
             break
@@ -118,7 +120,7 @@ class _FirmSearch:
             return [] if tour is None else [points.only(tour)]
         return []
 
-    def searched(self, route: Stops, effort: Effort, turn: int) -> list[Stops]:
+    def searched(self, route: Stops, effort: Effort, turn: int, slides: bool) -> list[Stops]:
         """Return the nearest firm route, and what the search makes of it.
 
         Odd turns drop a third of the pairs, so that the next turn starts from another order.
@@ -129,7 +131,7 @@ class _FirmSearch:
         pairs = [pair for pair in pairs if turn % 2 == 0 or chance.random() > 1 / 3]
         permits, seed = _permits(self._supports, firm), self._job.options.search.seed + turn
         known = Stops(*map(np.append, near, self._more.only(permits(self._more))))
-        return [near, search_again(self._job, as_pairs(pairs), permits, known, effort, seed, slides=turn % 2 == 0)]
+        return [near, search_again(self._job, as_pairs(pairs), permits, known, effort, seed, slides)]
 
     def _backwards(self, route: Stops) -> Indices:
         """Return the order nearest to the route's in which the fewest outlines have no firm end."""
