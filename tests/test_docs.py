@@ -6,6 +6,7 @@ import re
 import shlex
 import shutil
 
+import benchmark
 import make_keywords
 import pytest
 from sketches import ROOT, SAMPLES, SMALL
@@ -30,7 +31,22 @@ def test_examples_run_and_links_lead_somewhere(cli, tmp_path, page):
         elif language == "sh":
             for arguments in re.findall(r"(?m)^(?:cutroute|python scripts/run.py) (.*)", block):
                 assert cli(*shlex.split(arguments, comments=True)).status == 0
-    assert [link for link in re.findall(r"\]\(([^)#]+)", words) if not (page.parent / link).exists()] == []
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", words):
+        assert (target := page.parent / name if name else page).exists()
+        assert not anchor or anchor in anchors_of(target), f"{name}#{anchor}"
+
+
+def anchors_of(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_commands_within_sentences_run(cli):
+    """Those that need a file of the reader's, and `open`, which never ends, have tests of their own."""
+    spans = set(re.findall(r"(?<!`)`cutroute ([a-z][^`]*)`", MANUAL))
+    for words in (shlex.split(span) for span in spans if not re.search(r"FILE|^open", span)):
+        assert cli(*words, *["--help"] * (len(words) == 1)).status == 0
+    assert set(re.findall(r"`benchmark ([a-z-]+)", MANUAL)) <= benchmark.benchmark.commands.keys()
 
 
 def test_every_public_name_is_described(cli):

@@ -1,6 +1,6 @@
 """What a saved route holds beyond its report: the cuts with their roles, and the tool's path, or the cost matrix.
 
-With these it gives the same program without its drawing, and whatever becomes of the reader. docs/outputs.md describes
+With these it gives the same program without its drawing, and whatever becomes of the reader. docs/command-line.md describes
 the format. The functions that read it raise built-in errors for damaged data.
 """
 

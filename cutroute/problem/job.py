@@ -214,10 +214,11 @@ def without_outlines(job: Job, outlines: Indices) -> Job:
 def _job_of(geometry: JobGeometry, options: Options, precedence: Precedence, warnings: list[Notice]) -> Job:
     tooling, points, kept = geometry.tooling, geometry.points, np.flatnonzero(geometry.is_kept)
     widths = np.bincount(geometry.candidates.cut, minlength=precedence.count).clip(1)
+    only_empty_ones_are_gone = tooling.is_empty.any() and not len(geometry.crossed)
     problem = Problem(
         first=offsets(widths[kept]),
         precedence=precedence.among(kept)
-        if tooling.is_empty.any()
+        if only_empty_ones_are_gone
         else reduction.without(precedence, ~geometry.is_kept),
         entries=np.append(points.entry, np.nan if geometry.end is None else geometry.end),
         exits=np.append(points.exit, geometry.start),

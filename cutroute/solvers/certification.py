@@ -4,14 +4,15 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from cutroute.analysis.cost import MOST_CUTS_BOUNDED, MOST_POINTS_BOUNDED, can_bound
 from cutroute.arrays import Indices
 from cutroute.problem.job import Job, JobGeometry
-from cutroute.solvers.certificate.certifier import BYTES_A_PAIR, Certifier
-from cutroute.solvers.certificate.reduced import reduced
+from cutroute.solvers.certificate.certifier import Certifier, cells_within
+from cutroute.solvers.certificate.reduced import fully_reduced, reduced
 from cutroute.solvers.clock import Clock, Effort
 from cutroute.solvers.outcome import Bound, Outcome, Reason, Scope, memory_notice
 from cutroute.solvers.search.guards import Guards
@@ -29,15 +30,15 @@ _LEAST_TOOLED_WORK, _MOST_WORK, _WORK_TIMES_CUTS = 1.3e9, 4.5e9, 3.7e11  # a lar
 
 
 def cells_are_affordable(job: Job, strategy: Strategy) -> bool:
-    least, clock = reduced(job, 0.0, 0).job, strategy.clock
+    least, clock = fully_reduced(job).job, strategy.clock
     assert least.geometry is not None
     cells = int(np.where(least.geometry.free[least.kept], _FIRST_CELLS_A_CUT, least.problem.widths).sum())
     work = clock.left * 1e9 / 3 if clock.timed else PROOF_WORK
-    return least.problem.count <= MOST_CUTS_BOUNDED and cells <= _most_cells(work, strategy.memory)
+    return least.problem.count <= MOST_CUTS_BOUNDED and cells <= min(_cells_for(work), cells_within(strategy.memory))
 
 
-def _most_cells(work: float, memory: int) -> int:
-    return min(MOST_POINTS_BOUNDED, math.isqrt(int(work / _CELL_WORK)), math.isqrt(max(memory, 0) // BYTES_A_PAIR))
+def _cells_for(work: float) -> int:
+    return min(MOST_POINTS_BOUNDED, math.isqrt(int(work / _CELL_WORK)))
 
 
 def certified(job: Job, strategy: Strategy, stops: Stops, outcome: Outcome) -> tuple[Stops, Outcome]:
@@ -45,36 +46,45 @@ def certified(job: Job, strategy: Strategy, stops: Stops, outcome: Outcome) -> t
     clock, asked, best = strategy.clock, job.options.search.gap, _Incumbent.of_the_job(job, stops, strategy.clock)
     if best.length <= 0 or clock.interrupted:
         return stops, outcome.with_bound(Bound(0.0, Scope.ANY_PIERCE))
-    effort, gap = (
-        Effort(clock, clock.left if clock.timed else 0.0, _work_for(job)),
-        _FREE_GAP if asked is None else asked,
-    )
-    cells = _most_cells(effort.size, strategy.memory)
-    part, allowance = reduced(job, best.length / (job.problem.count + 1), cells)
-    straight = best if part is job and not job.options.tool.avoid_loose else _Incumbent.straight(part, stops, clock)
-    first, lost = straight.stops, 1 - (straight.length - allowance) / best.length
-    own_gap = max(gap - lost, min(gap, max(_FREE_GAP, lost / 20)))  # it cannot close what detours and allowance add
-    certifier = Certifier(
-        part,
-        straight.length,
-        straight.improve,
-        strategy.memory,
-        own_gap,
-        clock,
-        cells if job.options.tool.moves_the_ends else MOST_POINTS_BOUNDED,
-    )
-    certifier.run(effort)
-    if straight is not best and straight.stops is not first and clock.left:
-        best.improve(np.searchsorted(job.kept, _in_the_problem(job, with_crossings(straight.geometry, straight.stops))))
-    if certifier.is_done and part is job and asked is None and not outcome.bounds and can_bound(job.problem):
+    effort = Effort(clock, clock.left if clock.timed else 0.0, _work_for(job))
+    gap = _FREE_GAP if asked is None else asked
+    bound = _bound(job, best, gap, effort, strategy.memory)
+    if bound.is_all_that_cells_give and asked is None and not outcome.bounds and can_bound(job.problem):
         work = min(_CANDIDATE_PROOF_WORK, (1 - effort.used) * effort.work)
         outcome = strategy.prove(outcome.tours, Effort(clock, min(work / 1e9, clock.left), work))
-    if certifier.lacked_memory:
+    is_certified = best.length <= bound.length * (1 + gap) + job.problem.rounding(bound.length)
+    if bound.lacked_memory and not is_certified:
         outcome = replace(outcome, notices=(memory_notice("the certificate"),))
-    bound = max(certifier.bound - allowance, 0.0)
-    if best.length <= bound * (1 + gap) + job.problem.rounding(bound) and outcome.method == "heuristic":
+    if is_certified and outcome.method == "heuristic":
         outcome = replace(outcome, reason=Reason.CERTIFIED)
-    return best.stops, outcome.with_bound(Bound(bound, Scope.ANY_PIERCE))
+    return best.stops, outcome.with_bound(Bound(bound.length, Scope.ANY_PIERCE))
+
+
+class _CellBound(NamedTuple):
+    length: float
+    is_all_that_cells_give: bool
+    lacked_memory: bool
+
+
+def _bound(job: Job, best: "_Incumbent", gap: float, effort: Effort, memory: int) -> _CellBound:
+    """Run the certifier on as much of a job as there is room for, and offer its best order to the `best` route."""
+    clock, cells, mean_move = effort.clock, _cells_for(effort.size), best.length / (job.problem.count + 1)
+    smaller, allowance = reduced(job, mean_move, min(cells, cells_within(memory)))
+    is_the_same = smaller is job and not job.options.tool.avoid_loose
+    straight = best if is_the_same else _Incumbent.straight(smaller, best.stops, clock)
+    # The certifier closes only the gap to its own straight route. Detours and the allowance come on top of that.
+    on_top = 1 - (straight.length - allowance) / best.length
+    needed = straight.length / (best.length / (1 + gap) + allowance) - 1
+    own_gap = gap if is_the_same else max(needed, min(gap, max(_FREE_GAP, on_top / 20)))
+    most_cells = cells if job.options.tool.moves_the_ends else MOST_POINTS_BOUNDED
+    certifier = Certifier(smaller, straight.length, straight.improve, memory, own_gap, clock, most_cells)
+    at_first = straight.stops
+    certifier.run(effort)
+    if not is_the_same and straight.stops is not at_first and clock.left:
+        cuts = with_crossings(straight.geometry, straight.stops).cut
+        best.improve(np.searchsorted(job.kept, cuts[np.isin(cuts, job.kept)]))
+    lacked_memory = certifier.lacked_memory or (allowance > 0 and cells_within(memory) < cells)
+    return _CellBound(max(certifier.bound - allowance, 0.0), certifier.is_done and smaller is job, lacked_memory)
 
 
 def _work_for(job: Job) -> float:
@@ -83,10 +93,6 @@ def _work_for(job: Job) -> float:
         return float(np.clip(_WORK_TIMES_CUTS / job.problem.count, _LEAST_TOOLED_WORK, _MOST_WORK))
     searching = default_work(job.problem) / 2  # on two cores, whatever the threads, so that runs repeat
     return float(np.clip(_WHOLE_WAIT - searching, _LEAST_WORK, PROOF_WORK))
-
-
-def _in_the_problem(job: Job, stops: Stops) -> Indices:
-    return stops.cut[np.isin(stops.cut, job.kept)]
 
 
 class _Incumbent:

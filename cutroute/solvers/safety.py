@@ -44,7 +44,8 @@ def safe_program(
 ) -> Program:
     """Return the program of a route after making it safe. Where the check finds harm, other joins are tried."""
     safe = made_safe(job, geometry, stops, effort)
-    if safe.stops is not stops and geometry.nest.common_lines and is_small(job.problem):
+    seeks_only_less_travel = not (job.criterion or job.options.search.firm_finish)
+    if safe.stops is not stops and geometry.nest.common_lines and is_small(job.problem) and seeks_only_less_travel:
         safe = _shortened(job, geometry, safe, effort)
     stops, permits, _ = safe
     permits = permits or wished  # safety outranks any other wish

@@ -14,7 +14,7 @@ from ezdxf.addons import r12writer
 import cutroute
 from cutroute.problem.job import Job
 from cutroute.solvers.certificate.certifier import Certifier
-from cutroute.solvers.certificate.reduced import reduced
+from cutroute.solvers.certificate.reduced import fully_reduced
 from cutroute.solvers.clock import Clock, Effort
 
 _PIERCES_A_CUT = 240
@@ -43,7 +43,7 @@ class Trial(NamedTuple):
 
 
 def draw(path: Path, chance: random.Random) -> None:
-    """Two or three plates or discs, of which most hold a hole. A plate may share an edge with a twin."""
+    """Two or three plates or discs, most with a hole and some with a part in that. A plate may have a twin."""
     with r12writer(path) as writer:
         for number, cell in enumerate(chance.sample(range(6), chance.choice([2, 3]))):
             x, y, width, height = 110 * (cell % 3), 70 * (cell // 3), chance.uniform(25, 45), chance.uniform(25, 50)
@@ -55,7 +55,10 @@ def draw(path: Path, chance: random.Random) -> None:
                     corners = [(left, y), (left + width, y), (left + width, y + height), (left, y + height)]
                     writer.add_polyline_2d(corners, closed=True)
             if chance.random() < 0.75:
-                writer.add_circle((x + width / 2 + chance.uniform(-3, 3), y + height / 2), chance.uniform(3, 7))
+                radius = chance.choice([0.4, 3, 5, 7, 9])  # the first is narrower than a kerf
+                writer.add_circle(middle := (x + width / 2 + chance.uniform(-3, 3), y + height / 2), radius)
+                if radius == 9 and number == 1:
+                    writer.add_circle(middle, 4.5)
 
 
 def optimum(job: Job) -> float:
@@ -87,11 +90,14 @@ def trial(seed: int) -> Trial:
         draw(path := Path(folder, "job.dxf"), chance)
         nest = cutroute.read(path, units="mm", sheet="none", threads=1, **options)
     route = cutroute.route(nest, gap="1%")
+    assert route.job.precedence.allows(
+        np.array(list(dict.fromkeys([*np.flatnonzero(route.job.geometry.tooling.is_empty), *route.path.cut])))
+    )
     job, best, clock = route.job, optimum(route.job), Clock()
     is_dropped = any(notice.code == "internal-fault" for notice in route.warnings)
     bounds = {"reported": np.inf if is_dropped else route.certificate.lower_bound if route.certificate else 0.0}
     # A solver stops once its bound meets its route, which could hide a fault. These know only a longer one.
-    for name, (part, allowance) in {"whole": (job, 0.0), "reduced": reduced(job, 0.0, 0)}.items():
+    for name, (part, allowance) in {"whole": (job, 0.0), "reduced": fully_reduced(job)}.items():
         certifier = Certifier(part, 1.2 * best, lambda _: 1.2 * best, 1 << 30, 0.0, clock)
         certifier.run(Effort(clock, 0, 1e8))
         bounds[name] = certifier.bound - allowance + job.geometry.tooling.fixed_hops

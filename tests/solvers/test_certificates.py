@@ -6,11 +6,12 @@ import networkx as nx
 import numpy as np
 import pytest
 from check_certificates import trial
-from sketches import SAMPLES, holes
+from sketches import SAMPLES, box, holes
 
 import cutroute
+from cutroute.solvers import certification
 from cutroute.solvers.certificate.cells import Cells
-from cutroute.solvers.certificate.reduced import reduced
+from cutroute.solvers.certificate.reduced import fully_reduced, reduced
 from cutroute.solvers.certificate.tracks import tracks_of
 
 
@@ -36,13 +37,32 @@ def test_no_certificate_of_a_tooled_job_is_above_exhaustive_search():
 def test_outlines_that_are_left_out_lower_the_bound_by_their_leads(brackets):
     job = cutroute.route(brackets, kerf=1, lead_in=4, method="heuristic").job
     assert reduced(job, 50, 4000).job is job
-    part, allowance = reduced(job, 50, 0)
+    part, allowance = fully_reduced(job)
     assert allowance == pytest.approx(4 * (job.problem.count - part.problem.count)) != 0
 
 
 def test_keeping_off_loose_pieces_leaves_the_bound_of_the_bare_job(brackets):
     bare, safe = (cutroute.route(brackets, avoid_loose=avoids).certificate for avoids in (False, True))
     assert safe.lower_bound == pytest.approx(bare.lower_bound, rel=1e-3)
+
+
+@pytest.mark.parametrize("depth", [1, 3])
+def test_a_hole_that_is_narrower_than_the_kerf_harms_neither_the_order_nor_the_bound(read, depth):
+    def draw(space):
+        for k in range(depth):
+            box(space, 10 + 10 * k, 10 + 10 * k, 110 - 10 * k, 110 - 10 * k)
+        space.add_circle((15, 60), 0.4)
+        if depth > 1:
+            space.add_circle((60, 60), 5)
+
+    route = cutroute.route(read(draw, sheet="none"), kerf=1.5, start=(0, 0), end="free", avoid_loose=True)
+    assert (route.path.cut[-1], route.certificate.gap < 0.01) == (0, True)
+
+
+def test_outlines_that_are_left_out_for_lack_of_memory_are_reported(brackets, monkeypatch):
+    monkeypatch.setattr(certification, "cells_within", lambda _: 200)
+    route = cutroute.route(brackets, kerf=1, lead_in=4, gap="1%")
+    assert "memory-limited" in {notice.code for notice in route.warnings}
 
 
 def test_the_bound_of_a_ring_of_discs_is_its_known_optimum(read):

@@ -27,7 +27,7 @@ from cutroute.solvers.exact.feasible import FeasibleMoves
 from cutroute.solvers.exact.full_dp import solve_fully
 from cutroute.solvers.exact.prover import Prover
 
-BYTES_A_PAIR = 150  # of cells, with the copies that branches make
+_BYTES_A_PAIR = 150  # the tables take so much for each pair of cells, with the copies that branches make
 _SAG = 5e-6  # of the tracks, in mean moves
 _FEW_POINTS = 300  # up to which cells are split in four
 _SPLITTING_TEMPERATURE = 0.02  # in mean moves; a hotter flow does not yet show where routes go
@@ -38,6 +38,10 @@ _ROUNDS_A_SPLIT = 2
 _SPLIT_SHARE, _SPLITS_A_CUT = 0.8, 2  # the cells that cause this share of the loss are split, up to so many
 
 Improve = Callable[[Indices], float]
+
+
+def cells_within(memory: int) -> int:
+    return math.isqrt(max(memory, 0) // _BYTES_A_PAIR)
 
 
 class Certifier(Prover):
@@ -105,7 +109,10 @@ class Certifier(Prover):
         ascent.impose(CuttingPlanes.across(np.append(sides, side[-1])[None], plane.demand, self._like.count))
 
     def _after_round(self, ascent: DualAscent, effort: Effort) -> None:
-        """Split cells once the flow is cool enough to show where routes go, if they cause a fair share of the gap."""
+        """Split cells once the flow is cool enough to show where routes go, if they cause a fair share of the gap.
+
+        Where they lose very much, the flow would never cool, so they are split at a higher temperature.
+        """
         self._rounds += 1
         if self._rounds >= _ROUNDS_A_SPLIT:
             losses = self._cells.losses(self._table.problem, ascent.moves)
@@ -137,7 +144,7 @@ class Certifier(Prover):
         """
         old, worst = self._cells, np.argsort(-losses, kind="stable")
         enough = 1 + int(np.searchsorted(np.cumsum(losses[worst]), share * losses.sum()))
-        room = min(self._most_cells, math.isqrt(max(self._allowed, 0) // BYTES_A_PAIR)) - len(old.marks)
+        room = min(self._most_cells, cells_within(self._allowed)) - len(old.marks)
         self.lacked_memory |= room <= 0 and len(old.marks) < self._most_cells
         cells, like = old.split(worst[: max(min(enough, int(_SPLITS_A_CUT * self._like.count) + 8, room), 0)])
         if len(cells.marks) < min(_FEW_POINTS, room):

@@ -28,6 +28,7 @@ from cutroute.toolpath.tooling import Stops
 from cutroute.verify.weak_finishes import FinishRule
 
 _ROUNDS, _FEW_ROUNDS, _MORE_STOPS = 7, 3, 32
+_MOST_CUTS_WITH_ALL_ROUNDS = 60
 _QUICK_DP, _MOST_CUTS_BY_DP = 4e9, 60
 
 
@@ -45,7 +46,7 @@ def with_firm_finishes(
         return supports.weak_count(route), geometry.idle(route.entry, route.exit)
 
     backwards = stops.only(np.arange(len(stops.cut))[::-1])  # as short, but with other outlines in each other's way
-    is_large = job.problem.count > _MOST_CUTS_BY_DP
+    is_large = job.problem.count > _MOST_CUTS_WITH_ALL_ROUNDS
     rounds = _FEW_ROUNDS if is_large else _ROUNDS
     tried += firm.searched(backwards, effort.part(1 / (_ROUNDS + 1)), 0, slides=not is_large)
     route = tried[-3]

@@ -40,7 +40,8 @@ def slide(geometry: JobGeometry, stops: Stops, clock: Clock, guards: Guards | No
     sliding = geometry.free[stops.cut]
     few, end = len(sliding) <= 2000, np.nan if geometry.end is None else geometry.end
     reach, sides = geometry.paths.lengths[stops.cut] / 2, 64 if len(sliding) <= 400 else 16 if few else 4
-    rounds = 12 if not few else 22 if geometry.tooling.options.moves_the_ends else 45  # leads blur the last digits
+    # Rounds are slow with leads, whose bound is never so close that the last ones would show.
+    rounds = 12 if not few else 22 if geometry.tooling.options.moves_the_ends else 45
     guards = guards.of(stops.cut) if guards else Guards.none(len(sliding))
     for _ in range(rounds):
         if clock.interrupted or not sliding.any():
