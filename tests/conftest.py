@@ -36,6 +36,12 @@ def internal_faults(monkeypatch):
 
 
 @pytest.fixture
+def brief_search(monkeypatch):
+    """Give a job of over 400 cuts a quarter of its default work, which still takes it through every step."""
+    monkeypatch.setattr("cutroute.solvers.search.search._LEAST_WORK_BY_WINDOWS", 2e9)
+
+
+@pytest.fixture
 def dxf(tmp_path):
     """Save what a function draws in model space, and return the file."""
     numbers = itertools.count()

@@ -27,7 +27,8 @@ def test_examples_run_and_links_lead_somewhere(cli, tmp_path, page):
         if language == "python":
             exec(block, variables)
         elif language == "toml":
-            (tmp_path / "my-table.toml").write_text(block)
+            for name in "my-table.toml", "my-laser.toml":
+                (tmp_path / name).write_text(block)
         elif language == "sh":
             for arguments in re.findall(r"(?m)^(?:cutroute|python scripts/run.py) (.*)", block):
                 assert cli(*shlex.split(arguments, comments=True)).status == 0
@@ -41,8 +42,10 @@ def anchors_of(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def test_the_commands_within_sentences_run(cli):
+def test_the_commands_within_sentences_run(cli, tmp_path):
     """Those that need a file of the reader's, and `open`, which never ends, have tests of their own."""
+    shutil.copytree(SAMPLES, tmp_path / SAMPLES.name)
+    (tmp_path / "my-table.toml").write_text('version = 2\nbase = "grbl"\n')
     spans = set(re.findall(r"(?<!`)`cutroute ([a-z][^`]*)`", MANUAL))
     for words in (shlex.split(span) for span in spans if not re.search(r"FILE|^open", span)):
         assert cli(*words, *["--help"] * (len(words) == 1)).status == 0

@@ -57,7 +57,26 @@ def result_lines(route: Route) -> list[Line]:
         lines += [("Verdict", verdict), *[("Note", advice)] * bool(advice)]
     if route.program is None:
         return lines
-    return [("Check", check_words(route.program)), *_program_lines(route, route.program), *lines]
+    return [
+        *_purpose_lines(route),
+        ("Check", check_words(route.program)),
+        *_program_lines(route, route.program),
+        *lines,
+    ]
+
+
+def _purpose_lines(route: Route) -> list[Line]:
+    """Say so if the program is not the whole job with the tool on."""
+    output, lines = route.job.options.output, list[Line]()
+    if output.keeps_the_tool_off:
+        lines.append(
+            ("Frame" if output.frame else "Dry run", "the tool stays off; the figures are those of the real job")
+        )
+    if route.whole_job and route.path:
+        start = complex(route.path.moves.starts[0] - route.path.zero)
+        place = f"({start.real:.6g}, {start.imag:.6g}) {route.job.geometry.nest.units if route.job.geometry else ''}"
+        lines.append(("Restart", f"from cut {output.from_cut}; first bring the head to {place} from the zero"))
+    return lines
 
 
 def check_summary(forecast: Forecast) -> list[Line]:

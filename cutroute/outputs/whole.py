@@ -1,7 +1,7 @@
 """What a saved route holds beyond its report: the cuts with their roles, and the tool's path, or the cost matrix.
 
-With these it gives the same program without its drawing, and whatever becomes of the reader. docs/command-line.md describes
-the format. The functions that read it raise built-in errors for damaged data.
+With these it gives the same program without its drawing, and whatever becomes of the reader. The format is in
+docs/command-line.md. The functions that read it raise built-in errors for damaged data.
 """
 
 from collections.abc import Hashable

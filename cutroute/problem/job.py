@@ -21,7 +21,7 @@ from cutroute.problem.candidates import candidates, default_spacing
 from cutroute.problem.criterion import Criterion
 from cutroute.problem.precedence import Precedence
 from cutroute.problem.problem import Problem
-from cutroute.questions.of_the_tool import keeping_typed_lengths, tool_questions
+from cutroute.questions.of_the_tool import for_the_machine, keeping_typed_lengths, tool_questions
 from cutroute.readers.instance import Instance
 from cutroute.toolpath.build import make_tooling
 from cutroute.toolpath.line_options import measured_for
@@ -98,6 +98,7 @@ class Job:
             return []
         missing = missing_settings(self.subject, self.machine, self.options) if self.machine else []
         asked = [] if self.options.reading.as_drawn else self.subject.doubts + self._about_the_tool
+        asked = [for_the_machine(one, self.machine) for one in asked]
         return [keeping_typed_lengths(one, self.subject, self.options, self.machine) for one in asked] + missing
 
     @property

@@ -53,6 +53,14 @@ def _implausible_kerf(nest: Nest, options: Options, machine: Machine) -> Iterato
         )
 
 
+def for_the_machine(question: Question, machine: Machine | None) -> Question:
+    """Drop the answers that mark, if the machine cannot and other answers are left."""
+    if machine is None or machine.can_mark:
+        return question
+    possible = [answer for answer in question.answers if {"--mark", "--fill"}.isdisjoint(answer.options)]
+    return question._replace(answers=possible or question.answers)
+
+
 def keeping_typed_lengths(question: Question, nest: Nest, options: Options, machine: Machine | None) -> Question:
     """Add the unit of each bare length to the answers that change the drawing's unit, so that it keeps its meaning.
 

@@ -180,3 +180,9 @@ def test_the_page_and_its_maker_tell_the_likeliest_size_of_a_pixel(tmp_path, roo
     nest = cutroute.read(file)
     answered = cutroute.answer(nest, nest.questions[0].answers[0]) if nest.questions else nest
     assert (bool(nest.questions), answered.extent[2] - answered.extent[0]) == (is_asked, pytest.approx(width))
+
+
+def test_a_torch_with_no_marker_is_offered_no_mark(read):
+    nest = read(lambda space: (plate(space), label(space)))
+    (question,) = cutroute.route(nest, machine="linuxcnc", feed=900, kerf=0, method="heuristic").job.questions
+    assert [answer.options[0] for answer in question.answers] == ["--skip", "--confirm"]

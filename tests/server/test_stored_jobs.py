@@ -269,3 +269,11 @@ def test_whatever_two_tabs_do_no_work_is_lost_and_a_restart_is_the_tail_of_a_sav
         shop.check_that_nothing_is_lost()
     shop.start_the_server_again(None)
     shop.check_that_nothing_is_lost()
+
+
+def test_a_restart_says_where_the_head_must_be(address, dxf):
+    tab = opened(address, dxf(row), start="-5,7", origin="-10,-10", **LASER)
+    tab.do("route")
+    tab.program()
+    view = tab.do("restart", program=tab.view["programs"][0]["key"], cut=2)
+    assert "(5, 17) mm from the zero" in dict(view["route"]["summary"])["Restart"]

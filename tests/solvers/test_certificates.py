@@ -92,7 +92,7 @@ def test_whole_costs_have_a_whole_bound():
     assert route.idle / 1.2 <= route.certificate.lower_bound <= route.idle
 
 
-def test_a_large_grid_is_bounded_below_a_known_route(read):
+def test_a_large_grid_is_bounded_below_a_known_route(read, brief_search):
     """A snake through the centres is 10 a hole."""
     route = cutroute.route(read(holes(24, 24, frame=False)), start=(0, 0))
     assert 0.85 * 5760 < route.certificate.lower_bound < route.idle <= 5760
@@ -113,3 +113,9 @@ def test_cells_that_are_parted_lie_on_one_side_each(brackets):
     for finer, own in (parted, new_sides), (halved, new_sides[halves_of]):
         assert (own == own[finer._next])[finer._ends > finer.marks].all()
     assert np.array_equal(new_sides[np.searchsorted(like, np.arange(len(sides)))], sides)
+
+
+def test_a_safe_route_along_shared_edges_is_near_its_bound(read):
+    nest = read(lambda s: [box(s, 50 * x, 40 * y, 50 * x + 50, 40 * y + 40) for x in range(4) for y in range(3)])
+    route = cutroute.route(nest, machine="grbl", feed=600)
+    assert (route.questions, route.verified.parts, route.certificate.gap < 0.15) == ([], 12, True)
