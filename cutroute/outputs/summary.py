@@ -58,24 +58,23 @@ def result_lines(route: Route) -> list[Line]:
     if route.program is None:
         return lines
     return [
-        *_purpose_lines(route),
+        *_purpose_lines(route, route.program),
         ("Check", check_words(route.program)),
         *_program_lines(route, route.program),
         *lines,
     ]
 
 
-def _purpose_lines(route: Route) -> list[Line]:
+def _purpose_lines(route: Route, program: Program) -> list[Line]:
     """Say so if the program is not the whole job with the tool on."""
-    output, lines = route.job.options.output, list[Line]()
+    output, setup, lines = route.job.options.output, program.setup, list[Line]()
     if output.keeps_the_tool_off:
-        lines.append(
-            ("Frame" if output.frame else "Dry run", "the tool stays off; the figures are those of the real job")
-        )
+        lines.append(("Frame" if output.frame else "Dry run", "the tool stays off; the figures are the real job's"))
     if route.whole_job and route.path:
-        start = complex(route.path.moves.starts[0] - route.path.zero)
-        place = f"({start.real:.6g}, {start.imag:.6g}) {route.job.geometry.nest.units if route.job.geometry else ''}"
-        lines.append(("Restart", f"from cut {output.from_cut}; first bring the head to {place} from the zero"))
+        start = complex(route.path.moves.starts[0] - setup.zero)
+        is_at_zero = setup.machine.dialect.incremental or not start
+        place = "the zero" if is_at_zero else f"({start.real:.6g}, {start.imag:.6g}) {setup.nest.units} from the zero"
+        lines.append(("Restart", f"from cut {output.from_cut}; first bring the head to {place}"))
     return lines
 
 

@@ -184,5 +184,7 @@ def test_the_page_and_its_maker_tell_the_likeliest_size_of_a_pixel(tmp_path, roo
 
 def test_a_torch_with_no_marker_is_offered_no_mark(read):
     nest = read(lambda space: (plate(space), label(space)))
-    (question,) = cutroute.route(nest, machine="linuxcnc", feed=900, kerf=0, method="heuristic").job.questions
+    (question,) = cutroute.route(
+        nest, machine="plasma", switch_travel=1, feed=900, kerf=0, method="heuristic"
+    ).job.questions
     assert [answer.options[0] for answer in question.answers] == ["--skip", "--confirm"]
