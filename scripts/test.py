@@ -8,4 +8,4 @@ import environment
 if __name__ == "__main__":
     environment.prepare("test")
     os.chdir(environment.ROOT)
-    environment.hand_over("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *sys.argv[1:])
+    environment.hand_over("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *sys.argv[1:])

@@ -14,10 +14,21 @@ from sketches import SAMPLES
 
 import cutroute
 from cutroute.cli.commands import run
+from cutroute.layouts import engine
 from cutroute.server.job_store import JobStore
 from cutroute.server.saved_settings import SavedSettings
 from cutroute.server.server import Server
-from cutroute.solvers import claims
+from cutroute.solvers import certification, claims
+from cutroute.solvers.criteria import solver
+from cutroute.solvers.search import search
+
+DEFAULT_WORK = {
+    search: ["_LEAST_WORK", "_WORK_A_PAIR", "_MOST_WORK_A_TABLE", "_LEAST_WORK_BY_WINDOWS"],
+    certification: ["_LEAST_WORK", "_WHOLE_WAIT", "_LEAST_TOOLED_WORK", "_MOST_WORK"],
+    solver: ["_SEARCH_WORK"],
+    engine: ["_EVALUATIONS"],
+}
+BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser"  # the first is a third quicker
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -35,10 +46,16 @@ def internal_faults(monkeypatch):
     assert not seen, "a lower bound came out above its route"
 
 
-@pytest.fixture
-def brief_search(monkeypatch):
-    """Give a job of over 400 cuts a quarter of its default work, which still takes it through every step."""
-    monkeypatch.setattr("cutroute.solvers.search.search._LEAST_WORK_BY_WINDOWS", 2e9)
+@pytest.fixture(autouse=True)
+def brief_search(request, monkeypatch):
+    """Give the solvers a share of their default work, which still takes a job through every step.
+
+    A test of what the default effort reaches, or one that compares with another process, is marked `default_effort`.
+    """
+    if not request.node.get_closest_marker("default_effort"):
+        for module, names in DEFAULT_WORK.items():
+            for name in names:
+                monkeypatch.setattr(module, name, getattr(module, name) / 5)
 
 
 @pytest.fixture
@@ -83,11 +100,11 @@ def brackets():
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    chromium = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if not chromium:
         pytest.skip("Chromium is absent; put it on PATH, or its path in CHROMIUM")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
 
 
 @pytest.fixture

@@ -135,7 +135,7 @@ class Paths:
         speck = np.minimum(1e-9 * total + 1e-14 * self.travelled[-1], lengths / 4)  # an end this near a vertex is at it
 
         def unrolled(stations: Floats, nudge: Floats) -> tuple[Indices, Floats]:
-            laps = np.floor((stations + nudge) / total).astype(np.int64)
+            laps = np.floor((stations + nudge) / np.where(total > 0, total, np.inf)).astype(np.int64)
             target = self.travelled[first] + stations - laps * total
             index = np.clip(np.searchsorted(self.travelled, target + nudge, "right") - 1, first, first + count - 1)
             before, after = target - self.travelled[index], self.travelled[index + 1] - target

@@ -30,8 +30,8 @@ def test_a_bad_file_costs_only_itself(cli, day, tmp_path):
 
 def test_a_failure_outranks_a_refusal(cli, day, dxf):
     dxf(holes(9, 9), "day/huge.dxf")
-    assert cli("route", "day/huge.dxf", "day/sheet 0.dxf", "--method", "dp").status == 3
-    assert cli("route", "day/huge.dxf", "missing.dxf", "--method", "dp").status == 1
+    assert cli("route", "day/huge.dxf", "day/sheet 0.dxf", "--method", "dp", "--workers", 1).status == 3
+    assert cli("route", "day/huge.dxf", "missing.dxf", "--method", "dp", "--workers", 1).status == 1
 
 
 @pytest.mark.parametrize("template", ["one.png", "{name}.png"])
@@ -83,12 +83,13 @@ def cluster(tmp_path):
         process.wait()
 
 
+@pytest.mark.default_effort
 def test_a_cluster_that_loses_a_worker_equals_the_local_run(cli, dxf, day, cluster, tmp_path):
     from distributed import Client
 
     address, workers = cluster
     for k in range(3):
-        dxf(holes(4, 4 + k), f"day/large {k}.dxf")
+        dxf(holes(4, 3 + k), f"day/large {k}.dxf")
     arguments = "route", "day", "--method", "heuristic", "--json"
     with Client(address, timeout=120) as client:
         client.wait_for_workers(2, timeout=120)

@@ -217,12 +217,12 @@ def test_a_batch_neither_reads_its_pictures_nor_writes_over_a_drawing(cli, tmp_p
     for _ in range(2):
         assert [
             report["file"][2:]
-            for report in cli("check", ".", "-o", "{name}.svg", "-o", "{name}2.svg", "--json").reports
+            for report in cli("check", ".", "-o", "{name}.svg", "-o", "{name}2.svg", "--workers=1", "--json").reports
         ] == ["a.dxf"]
     assert "picture that cutroute drew" in cli("check", "a.svg").err
     for name in "a.svg", "b.svg":
         (tmp_path / name).write_text(document(SQUARE))
-    assert [report["file"][2:] for report in cli("check", ".", "--json").reports] == ["a.dxf", "b.svg"]
+    assert [report["file"][2:] for report in cli("check", ".", "--workers=1", "--json").reports] == ["a.dxf", "b.svg"]
     assert "never overwritten" in cli("check", ".", "-o", "{name}.svg").err
     assert (tmp_path / "a.svg").read_text() == document(SQUARE)
 

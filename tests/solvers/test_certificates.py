@@ -92,7 +92,7 @@ def test_whole_costs_have_a_whole_bound():
     assert route.idle / 1.2 <= route.certificate.lower_bound <= route.idle
 
 
-def test_a_large_grid_is_bounded_below_a_known_route(read, brief_search):
+def test_a_large_grid_is_bounded_below_a_known_route(read):
     """A snake through the centres is 10 a hole."""
     route = cutroute.route(read(holes(24, 24, frame=False)), start=(0, 0))
     assert 0.85 * 5760 < route.certificate.lower_bound < route.idle <= 5760

@@ -119,7 +119,7 @@ def test_part_by_part(brackets):
 
 
 @pytest.mark.parametrize("part_by_part", [False, True])
-def test_a_sheet_of_many_parts(read, brief_search, part_by_part):
+def test_a_sheet_of_many_parts(read, part_by_part):
     def draw(space):
         for k in range(250):
             plate(space, 110 * (k * 7 % 25), 70 * (k // 25))
@@ -134,7 +134,7 @@ def test_a_sheet_of_many_parts(read, brief_search, part_by_part):
         assert_parts_in_one_piece(route, nest)
 
 
-def test_a_perforated_panel_is_routed_near_its_optimum(read, brief_search):
+def test_a_perforated_panel_is_routed_near_its_optimum(read):
     nest = read(holes(40, 30))
     route = cutroute.route(nest, start=(-10, 0), end="free")
     assert_valid(route, nest)
@@ -143,7 +143,7 @@ def test_a_perforated_panel_is_routed_near_its_optimum(read, brief_search):
 
 
 @pytest.mark.parametrize("draw", [holes(6, 6), holes(25, 25)])
-def test_threads_do_not_change_the_route(read, brief_search, draw):
+def test_threads_do_not_change_the_route(read, draw):
     nest = read(draw)
     one, three = (cutroute.route(nest, threads=threads) for threads in (1, 3))
     assert (one.cuts, one.proof) == (three.cuts, three.proof)

@@ -29,7 +29,8 @@ from cutroute.solvers.search.sweep import short_path
 MOST_CUTS_A_TABLE = 400
 _MOST_POINTS_A_TABLE = 2500
 _WINDOW, _WINDOW_POINTS = 100, 500
-_LEAST_WORK_BY_WINDOWS = 8e9
+_LEAST_WORK, _WORK_A_PAIR, _MOST_WORK_A_TABLE = 2e7, 4e5, 4e9
+_LEAST_WORK_BY_WINDOWS, _WORK_A_CUT = 8e9, 4e5
 _WINDOW_WORK = 6e7  # less than this does not repay building a window's table
 
 
@@ -39,11 +40,9 @@ def is_small(problem: Problem) -> bool:
 
 def default_work(problem: Problem) -> float:
     """Return the work, in nanoseconds of one reference core, that a search gets when no time is given."""
-    return (
-        min(2e7 + 4e5 * problem.count**2, 4e9)
-        if is_small(problem)
-        else max(_LEAST_WORK_BY_WINDOWS, 4e5 * problem.count)
-    )
+    if is_small(problem):
+        return min(_LEAST_WORK + _WORK_A_PAIR * problem.count**2, _MOST_WORK_A_TABLE)
+    return max(_LEAST_WORK_BY_WINDOWS, _WORK_A_CUT * problem.count)
 
 
 def search(problem: Problem, effort: Effort, seed: int) -> list[Tour]:
