@@ -1,3 +1,4 @@
+import gc
 import itertools
 import json
 import os
@@ -35,6 +36,12 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 ezdxf.options.write_fixed_meta_data_for_testing = True
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from walking the imported libraries again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)
