@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapely
 from shapely import affinity
-from sketches import SMALL, codes, length, shape
+from sketches import codes, length, plate, shape
 
 import cutroute
 
@@ -212,8 +212,8 @@ def test_encodings_and_harmless_entities(tmp_path, encoding):
     assert [(cut.layer, cut.style.rgb) for cut in cutroute.read(path).cuts] == [("切断", 0x0000FF)]
 
 
-def test_a_batch_neither_reads_its_pictures_nor_writes_over_a_drawing(cli, tmp_path):
-    (tmp_path / "a.dxf").write_bytes(SMALL.read_bytes())
+def test_a_batch_neither_reads_its_pictures_nor_writes_over_a_drawing(cli, dxf, tmp_path):
+    dxf(plate, "a.dxf")
     for _ in range(2):
         assert [
             report["file"][2:]
