@@ -59,7 +59,6 @@ def main(folder: Path, shares: bool) -> None:
         (folder / name).mkdir()
         command = [*OBEYING_PERMISSIONS, str(installed / "bin" / "cutroute"), "route", "../brackets.dxf"]
         command += ["--machine", "grbl", "--feed", "600", *(f"--output={output}" for output in OUTPUTS)]
-        command += ["--method", "heuristic"] * shares  # which has fewer kernels to compile
         settings = {"HOME": str(home), "TMPDIR": str(temporary), "PATH": os.environ["PATH"]}
         return subprocess.Popen(command, cwd=folder / name, env=settings)
 
@@ -85,8 +84,6 @@ def main(folder: Path, shares: bool) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--share", action="store_true", help="use this Python's libraries and skip the proofs, to save minutes"
-    )
+    parser.add_argument("--share", action="store_true", help="use this Python's libraries, which saves minutes")
     with tempfile.TemporaryDirectory() as name:
         main(Path(name), parser.parse_args().share)

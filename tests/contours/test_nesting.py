@@ -153,7 +153,7 @@ def fingerprint(nest):
 CHANGES = ("explode", "reverse", "double", "shuffle", "move", "turn", "mirror", "wrap")
 
 
-@settings(max_examples=25)
+@settings(max_examples=40)
 @given(changes=st.sets(st.sampled_from(CHANGES), min_size=1), seed=st.integers(0, 10**6))
 def test_the_way_of_drawing_does_not_change_the_nest(dxf, brackets, changes, seed):
     chance = random.Random(seed)

@@ -39,7 +39,7 @@ def divided_sheet(chance, blocks):
 
 @pytest.mark.parametrize("blocks", [1, 2, 3])
 def test_a_sheet_of_grids_comes_back_on_one_sheet(rectangle, blocks):
-    for seed in range(8):
+    for seed in range(20):
         plates, stock = divided_sheet(random.Random(seed), blocks)
         packing = cutroute.layout({rectangle(*size): count for size, count in plates}, stock, part_gap=5, time=0.05)
         assert (len(packing.sheets), packing.fewest) == (1, 1), seed

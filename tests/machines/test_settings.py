@@ -210,14 +210,14 @@ def test_a_dry_run_and_a_frame_never_turn_the_tool_on(program, tmp_path, machine
 
 def test_a_restart_at_any_cut_gives_the_rest_and_keeps_off_what_has_dropped(brackets, tmp_path):
     cutroute.save(cutroute.route(brackets, kerf=1, lead_in=3, avoid_loose=True, time=0.3), tmp_path / "a.json")
-    route, programs = cutroute.load(tmp_path / "a.json"), {}
-    for done in 0, 1, 5, 10, 16, 21, 22:
-        cutroute.save(route, tmp_path / "a.ngc", machine="linuxcnc", feed=600, from_cut=done + 1)
-        programs[done] = traced((tmp_path / "a.ngc").read_text(), 0j)
+    route, programs = cutroute.load(tmp_path / "a.json"), []
+    for number in range(1, 24):
+        cutroute.save(route, tmp_path / "a.ngc", machine="linuxcnc", feed=600, from_cut=number)
+        programs.append(traced((tmp_path / "a.ngc").read_text(), 0j))
     whole = programs[0][1]
     dropped = [shapely.Polygon(stroke.buffer(0.5).interiors[0]).buffer(-0.1) for stroke in whole]
     assert all(piece.area for piece in dropped)
-    for done, (moves, strokes) in programs.items():
+    for done, (moves, strokes) in enumerate(programs):
         assert strokes == whole[done:]
         assert not any(shapely.intersects(move, dropped[: done + k]).any() for k, move in enumerate(moves))
     with pytest.raises(cutroute.OptionError, match="from 1 to 23"):

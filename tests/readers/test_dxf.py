@@ -265,9 +265,9 @@ def test_a_clipped_block_is_reported(read):
 
 
 def test_mutated_files_never_crash_the_reader():
-    outcomes = fuzz(range(80))
+    outcomes = fuzz(range(150))
     assert outcomes["crashed"] == 0
-    assert min(outcomes["read"], outcomes["refused"]) > 8
+    assert min(outcomes["read"], outcomes["refused"]) > 15
 
 
 def test_a_short_text_in_the_western_code_page_is_not_taken_for_utf_16():

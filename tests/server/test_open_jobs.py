@@ -221,6 +221,7 @@ def test_a_rectangle_chooses_what_lies_in_it_and_a_long_command_uses_a_file(visi
 def test_the_command_of_a_sample_runs_and_back_keeps_the_route(visit, cli):
     page = visit(None, "grbl")
     press(page, "gears and flanges")
+    enter(page, "Kerf", "0.2")
     press(page, "Route")
     page.keyboard.press("Space")
     expect(page.locator("#play")).to_have_text("Pause")
@@ -275,8 +276,8 @@ def test_whatever_the_user_does_the_saved_program_is_that_of_the_command(visit, 
     deeds += [type_something, lambda: page.locator("[name=machine]").select_option(chance.choice(["grbl", "linuxcnc"]))]
     drop(page, file)
     compared = 0
-    for _ in range(5):
-        for deed in chance.choices(deeds, k=4):
+    for _ in range(8):
+        for deed in chance.choices(deeds, k=3):
             page.locator("details").evaluate_all("(all) => all.forEach((one) => (one.open = true))")
             deed()
             if deed in (page.reload, click_in_the_picture) or chance.random() < 0.6:
@@ -294,4 +295,4 @@ def test_whatever_the_user_does_the_saved_program_is_that_of_the_command(visit, 
         if page.get_by_role("button", name="Save G-code").is_enabled() and "the same" in page.inner_text("#same"):
             compared += 1
             assert_as_its_command(page, cli)
-    assert compared >= 3
+    assert compared >= 5

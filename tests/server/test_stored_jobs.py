@@ -257,7 +257,7 @@ class Shop:
         assert {(tab.key, one["key"]) for tab in tabs for one in tab.view["programs"]} == self.programs.keys()
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CUTROUTE_SEEDS", 1))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CUTROUTE_SEEDS", 2))))
 def test_whatever_two_tabs_do_no_work_is_lost_and_a_restart_is_the_tail_of_a_saved_program(serve, dxf, seed):
     chance = random.Random(seed)
     shop = Shop(serve, [dxf(row), dxf(lambda space: [plate(space), plate(space, 20, 80)])], chance)

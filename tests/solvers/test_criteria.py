@@ -59,7 +59,7 @@ def test_each_criterion_agrees_with_brute_force(objective, step, seeds):
 def test_the_search_is_near_the_full_dp_and_claims_no_bound():
     ratios = []
     for seed in range(4):
-        problem = random_problem(seed, 16, 0.15)
+        problem = random_problem(seed, 18, 0.15)
         best, found = (cutroute.route(*problem, step=crowded, method=method) for method in ("dp", "heuristic"))
         ratios.append(found.value / best.value)
     assert 1 <= np.mean(ratios) <= 1.005

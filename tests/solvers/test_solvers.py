@@ -22,7 +22,7 @@ from cutroute.solvers.search.sweep import short_path
 problems = st.builds(random_problem, st.integers(0, 10**6), st.integers(1, 7), st.sampled_from(STRUCTURES))
 
 
-@settings(max_examples=250)
+@settings(max_examples=400)
 @given(problems)
 def test_the_full_dp_equals_brute_force(problem):
     tour, bound = solve_fully(problem, problem.length(nearest_first(problem)), Clock())
@@ -49,7 +49,7 @@ def test_the_general_dp_beyond_one_machine_word():
     assert problem.length(tour) == brute.optimum(problem)
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(problems)
 def test_the_search_equals_brute_force_on_small_jobs(problem):
     tours = search(problem, Effort(Clock(), 0, default_work(problem)), 0)
@@ -71,7 +71,7 @@ def test_the_sweep_ends_among_points_that_coincide(grid):
     assert (order[0], order[-1], sorted(order)) == (0, 599, list(range(600)))
 
 
-@pytest.mark.parametrize("first", range(0, 60, 20))
+@pytest.mark.parametrize("first", range(0, 80, 20))
 def test_no_proof_is_false(first):
     assert {seed: fault for seed in range(first, first + 20) if (fault := fault_in(seed))} == {}
 

@@ -197,7 +197,7 @@ def test_the_summary_names_the_way_to_avoid_loose_pieces(cli, dxf):
     )
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(24))
 def test_random_sheets_come_out_right(cut, seed):
     chance = random.Random(seed)
     draw, parts, tabs = random_sheet(chance)
