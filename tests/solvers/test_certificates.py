@@ -1,3 +1,4 @@
+import gc
 import math
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from cutroute.solvers import certification
 from cutroute.solvers.certificate.cells import Cells
 from cutroute.solvers.certificate.reduced import fully_reduced, reduced
 from cutroute.solvers.certificate.tracks import tracks_of
+from cutroute.solvers.cost_table import CostTable
 
 
 @pytest.mark.parametrize("first", range(0, 12, 6))
@@ -39,6 +41,17 @@ def test_outlines_that_are_left_out_lower_the_bound_by_their_leads(brackets):
     assert reduced(job, 50, 4000).job is job
     part, allowance = fully_reduced(job)
     assert allowance == pytest.approx(4 * (job.problem.count - part.problem.count)) != 0
+
+
+def test_outdated_cost_tables_are_freed_without_the_garbage_collector(brackets):
+    gc.collect()
+    gc.disable()
+    try:
+        before = [kept for kept in gc.get_objects() if type(kept) is CostTable]
+        assert cutroute.route(brackets, kerf=1, lead_in=4).certificate
+        assert sum(type(kept) is CostTable for kept in gc.get_objects()) == len(before)
+    finally:
+        gc.enable()
 
 
 def test_keeping_off_loose_pieces_leaves_the_bound_of_the_bare_job(brackets):

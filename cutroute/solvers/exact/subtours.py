@@ -6,6 +6,7 @@ the set S of a violated plane, by the max-flow min-cut theorem. Any set gives a 
 and are found on a shrunken graph.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -46,8 +47,12 @@ class Subtours:
         self._tails, self._heads, amounts = (column[support.amounts > _LEAST_AMOUNT] for column in support[2:])
         cuts = self._cut_of[self._tails]
         self._amounts = amounts / np.bincount(cuts, amounts)[cuts]  # or what was left out would pass for a bottleneck
-        self.searches = [self._exits, self._entries, self._between_pairs] if len(feasible.pairs) else [self._exits]
         self.work = len(self.searches) * (5e5 + min(self._count, _MOST_QUERIES) * 15 * len(amounts))
+
+    @property
+    def searches(self) -> list[Callable[[], CuttingPlanes]]:
+        """These are not stored, as that cycle of references would keep every outdated cost table in memory."""
+        return [self._exits, self._entries, self._between_pairs] if len(self._feasible.pairs) else [self._exits]
 
     def _exits(self) -> CuttingPlanes:
         return CuttingPlanes.each(self._leaving(self._network(self._tails, self._heads), self._feasible.after))
