@@ -45,13 +45,17 @@ class Supports:
         count = int(np.clip(8 * length / rule.width, _FEWEST_PLACES, _MOST_PLACES))
         lap = self._tooling.loops.points_at(np.full(count, cut), np.arange(count) * length / count)
         probes = self._probes(lap, self._regions[np.searchsorted(self._contours, cut)], length)
-        is_near = np.abs(lap[:, None] - probes) <= rule.width
-        span = min(round(rule.length / length * count) + 1, count)
-        passed = np.cumsum(np.vstack([is_near[-span:], is_near]), axis=0, dtype=np.int16)
-        is_in = (passed[span:] > passed[:-span]).astype(np.float32)
-        owners, column = np.unique(self._owners(probes), return_inverse=True)
-        shares = is_in @ (column[:, None] == np.arange(len(owners))).astype(np.float32)
-        shares /= np.maximum(is_in.sum(axis=1, keepdims=True), 1)
+        owner = self._owners(probes)
+        probes = probes[np.argsort(owner, kind="stable")]
+        owners, sizes = np.unique(owner, return_counts=True)
+        span, first = min(round(rule.length / length * count) + 1, count), sg.offsets(sizes)[:-1]
+        # One place at a time, as a table of places by probes would take a hundred megabytes.
+        last_passed, areas = np.full(len(probes), -count - 1), np.zeros((count, len(owners)))
+        for place in range(1 - span, count):
+            last_passed[np.abs(probes - lap[place]) <= rule.width] = place
+            if place >= 0:
+                areas[place] = np.add.reduceat(last_passed > place - span, first)
+        shares = areas / np.maximum(areas.sum(axis=1, keepdims=True), 1)
         return Support(owners[owners >= 0], shares[:, owners >= 0], shares[:, owners == -2].sum(axis=1))
 
     def _probes(self, lap: Points, region: shapely.Geometry, length: float) -> Points:
@@ -65,7 +69,7 @@ class Supports:
 
     def _owners(self, probes: Points) -> Indices:
         """Return the smallest contour around each probe, or -1 for solid metal, or -2 off the sheet."""
-        owners, near = np.full(len(probes), -1), self._tree.query(shapely.multipoints(sg.xy(probes)))
+        owners, near = np.full(len(probes), -1), self._tree.query(shapely.linestrings(sg.xy(probes)))
         for k in near[np.argsort(-shapely.area(self._regions[near]))]:
             shapely.prepare(self._regions[k])
             owners[shapely.intersects_xy(self._regions[k], probes.real, probes.imag)] = self._contours[k]

@@ -27,7 +27,10 @@ _CHAINS = 8
 def search_tables(table: CostTable) -> SearchTables:
     problem, costs = table.problem, table.costs
     count, into = problem.count, np.ascontiguousarray(table.costs.T)
-    least_to, least_from = (np.minimum.reduceat(rows, problem.first, axis=0) for rows in (into, costs))
+    # Down the rows, `reduceat` is several times slower than this.
+    least_to, least_from = (
+        np.array([own.min(axis=0) for own in np.split(rows, problem.first[1:])]) for rows in (into, costs)
+    )
     apart = np.minimum.reduceat(np.minimum(least_to, least_from), problem.first, axis=1)[:count, :count]
     np.fill_diagonal(apart, -1)
     after, relation = problem.precedence.matrix(), np.zeros((count + 1, count + 1), np.uint8)
