@@ -44,6 +44,7 @@ def test_outlines_that_are_left_out_lower_the_bound_by_their_leads(brackets):
 
 
 def test_outdated_cost_tables_are_freed_without_the_garbage_collector(brackets):
+    cutroute.route(brackets, kerf=1, lead_in=4)  # compiling the kernels leaves cycles of its own
     gc.collect()
     gc.disable()
     try:

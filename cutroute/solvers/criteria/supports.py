@@ -69,7 +69,8 @@ class Supports:
 
     def _owners(self, probes: Points) -> Indices:
         """Return the smallest contour around each probe, or -1 for solid metal, or -2 off the sheet."""
-        owners, near = np.full(len(probes), -1), self._tree.query(shapely.linestrings(sg.xy(probes)))
+        box = shapely.box(probes.real.min(), probes.imag.min(), probes.real.max(), probes.imag.max())
+        owners, near = np.full(len(probes), -1), self._tree.query(box)
         for k in near[np.argsort(-shapely.area(self._regions[near]))]:
             shapely.prepare(self._regions[k])
             owners[shapely.intersects_xy(self._regions[k], probes.real, probes.imag)] = self._contours[k]

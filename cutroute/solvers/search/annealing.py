@@ -27,7 +27,7 @@ _CHAINS = 8
 def search_tables(table: CostTable) -> SearchTables:
     problem, costs = table.problem, table.costs
     count, into = problem.count, np.ascontiguousarray(table.costs.T)
-    # Down the rows, `reduceat` is several times slower than this.
+    # `np.minimum.reduceat` is several times slower along axis 0.
     least_to, least_from = (
         np.array([own.min(axis=0) for own in np.split(rows, problem.first[1:])]) for rows in (into, costs)
     )
