@@ -50,14 +50,6 @@ def lies_along(line: shapely.Geometry, others: shapely.Geometry, reach: float, m
     return bool(shapely.buffer(others, reach, join_style="mitre" if mitred else "round").covers(line))
 
 
-def valid(region: shapely.Geometry, reach: float) -> shapely.Geometry:
-    """Return the area that a ring encloses, whatever knots it ties. Rounding can defeat one repair, but not a grid."""
-    if region.is_valid:
-        return region
-    region = shapely.make_valid(region, method="structure", keep_collapsed=False)
-    return region if region.is_valid else shapely.set_precision(shapely.make_valid(region).buffer(0), reach / 1000)
-
-
 def somewhere(geometry: shapely.Geometry) -> complex:
     return complex(*shapely.get_coordinates(geometry)[0])
 

@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Floats, Indices, Pairs, Shapes
-from cutroute.contours.contacts import somewhere, valid
+from cutroute.contours.contacts import somewhere
 from cutroute.contours.cuts import Cut, Outline
 from cutroute.errors import Notice
 from cutroute.geometry.paths import Paths
+from cutroute.geometry.regions import valid
 
 _REACHING_IN = 20  # times the reach; less is an overshoot
 

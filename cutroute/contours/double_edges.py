@@ -9,6 +9,7 @@ from cutroute.contours.cuts import Cut
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import close_pairs, linked_groups
 from cutroute.geometry.paths import Paths, first_point, is_circle
+from cutroute.geometry.regions import valid
 from cutroute.geometry.shapes import Placement, moved
 from cutroute.geometry.smoothing import smoothed
 
@@ -51,7 +52,7 @@ def _shrunk(loop: Segments, line: shapely.LineString, distance: float, sag: floa
         centre = sg.centres(loop)[0]
         factor = 1 - distance / abs(first_point(loop) - centre)
         return moved(loop, Placement(factor, 0, centre * (1 - factor)))
-    region = shapely.make_valid(shapely.Polygon(line), method="structure").buffer(-distance, join_style="mitre")
+    region = valid(shapely.Polygon(line), sag).buffer(-distance, join_style="mitre")
     if region.is_empty:
         return loop
     points = sg.as_points(np.array(max(shapely.get_parts(region), key=shapely.area).exterior.coords))

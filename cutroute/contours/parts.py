@@ -12,7 +12,7 @@ from cutroute.arrays import Floats, Indices, Mask, Segments, Shapes
 from cutroute.contours.cuts import TAB, CommonLineGroup
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths, through, vertices_of
-from cutroute.geometry.regions import as_points, smallest_around
+from cutroute.geometry.regions import as_points, smallest_around, valid
 
 if TYPE_CHECKING:
     from cutroute.contours.nest import Nest
@@ -61,7 +61,7 @@ class Parts(list[Part]):
         rings = shapely.get_exterior_ring(self.loops.scaled(scale).regions(sag))
         regions = shapely.polygons(rings, indices=np.cumsum(self.is_rim) - 1)
         is_broken = ~shapely.is_valid(regions)
-        regions[is_broken] = shapely.make_valid(regions[is_broken], method="structure", keep_collapsed=False)
+        regions[is_broken] = [valid(region, sag) for region in regions[is_broken]]
         return regions
 
     @property

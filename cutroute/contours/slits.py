@@ -16,6 +16,7 @@ from cutroute.contours.cuts import Cut
 from cutroute.contours.nest import Nest
 from cutroute.geometry.fitting import fit_polyline
 from cutroute.geometry.paths import Paths, area, vertices_of
+from cutroute.geometry.regions import valid
 from cutroute.selection.placement import FIT_TOLERANCE_MM
 from cutroute.selection.strips import middle_of
 
@@ -37,7 +38,7 @@ def with_single_slits(cuts: list[Cut], nest: Nest, widest: float) -> list[Cut]:
 
 def _redrawn(cut: Cut, is_hole: bool, widest: float, tolerance: float) -> Iterator[Cut]:
     drawn = Paths([cut.path]).regions(tolerance / 5)[0]
-    region = shapely.make_valid(drawn, method="structure", keep_collapsed=False)
+    region = valid(drawn, tolerance)
     into_scrap = -widest / 2 if is_hole else widest / 2
     closed_up = region.buffer(into_scrap, join_style="mitre").buffer(-into_scrap, join_style="mitre")
     filled = region - closed_up if is_hole else closed_up - region

@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Indices, Mask
-from cutroute.contours.contacts import valid
 from cutroute.geometry import segments as sg
 from cutroute.geometry.paths import Paths
+from cutroute.geometry.regions import valid
 from cutroute.questions.evidence import Evidence, Questions
 from cutroute.readers.drawing import Style
 

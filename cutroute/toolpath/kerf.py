@@ -17,6 +17,7 @@ from cutroute.errors import Notice
 from cutroute.geometry import segments as sg
 from cutroute.geometry.fitting import fit_polyline
 from cutroute.geometry.paths import Paths, area, first_point, is_circle, restart, tree_of_lines, vertices_of
+from cutroute.geometry.regions import valid
 from cutroute.geometry.smoothing import smoothed
 from cutroute.toolpath.strokes import SAG_MM, SMOOTHING_MM, Stroke
 
@@ -101,7 +102,7 @@ def _offset_polygon(cut: Cut, path: Segments, outward: float, sag: float, notice
     drawn = Polylines(Paths([path]), sag)
     line = drawn.lines[0]
     runs_left = area(path) > 0
-    region = shapely.make_valid(shapely.Polygon(line), method="structure", keep_collapsed=False)
+    region = valid(shapely.Polygon(line), sag)
     pieces = shapely.get_parts(region.buffer(outward, quad_segs=drawn.quarter_steps(abs(outward))))
     rings = shapely.get_rings(shapely.orient_polygons(pieces, exterior_cw=not runs_left))
     rings = [ring for ring in rings if ring.length > SHORTEST_LOOP * drawn.sag]

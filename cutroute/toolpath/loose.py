@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from cutroute.arrays import Floats, Indices, Mask, Points, Shapes
-from cutroute.contours.contacts import valid
 from cutroute.geometry import segments as sg
 from cutroute.geometry.neighbours import widest_paths
 from cutroute.geometry.paths import Paths, straight_lines
+from cutroute.geometry.regions import valid
 from cutroute.toolpath.faces import SAG_MM, Faces, faces_between, reach_of
 
 SLACK_MM = 0.05  # a move that cuts a piece's corner by less only grazes it

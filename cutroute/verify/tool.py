@@ -7,7 +7,7 @@ import shapely
 
 from cutroute.arrays import Floats, Indices, Mask, Pairs, Shapes
 from cutroute.geometry.paths import Paths
-from cutroute.geometry.regions import as_points
+from cutroute.geometry.regions import as_points, valid
 from cutroute.post.motion import Motion, Setting
 from cutroute.post.setup import Setup
 from cutroute.verify.passes import first_passes
@@ -113,7 +113,7 @@ class Tool:
         """Return the area that a fill is to cover."""
         cut = self.nest.cuts[fill]
         loops = Paths([cut.path, *(cut.holes or ())]).scaled(self.scale).regions(SAG)
-        return reduce(shapely.symmetric_difference, shapely.make_valid(loops, method="structure", keep_collapsed=False))
+        return reduce(shapely.symmetric_difference, (valid(loop, SAG) for loop in loops))
 
     @property
     def hatch_slack(self) -> float:

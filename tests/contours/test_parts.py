@@ -26,6 +26,18 @@ def test_a_part_has_its_outline_holes_slits_marks_and_tabs(read):
     assert shapely.area(parts.regions(1e-4)) == pytest.approx([6000 - 400 * math.pi, 225 * math.pi], rel=1e-4)
 
 
+def test_a_part_whose_edge_runs_back_along_itself_has_a_valid_region(read):
+    corners = [
+        (1000.0999999999999, 1014.2999999999998),
+        (1000.0999999999998, 1021.3999999999999),
+        (1021.3999999999997, 1021.4000000000001),
+        (1014.3000000000003, 1021.4000000000001),
+        (1028.5, 1021.3999999999999),
+    ]
+    [region] = read(lambda space: space.add_lwpolyline(corners, close=True), as_drawn=True).parts.regions(0.01)
+    assert (region.is_valid, region.area) == (True, pytest.approx(28.4 * 7.1 / 2, rel=1e-4))
+
+
 def test_common_lines_divide_a_plate_into_parts_that_keep_their_holes(cli, dxf):
     def draw(space):
         plate(space)
