@@ -6,6 +6,7 @@ leaves it aside, and it is mended here at a small cost in idle travel.
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -39,14 +40,27 @@ def spaced(trip: Trip, permits: Permits | None = None) -> Trip:
     options = trip.tooling.options
     if not options.lead_in or not (options.least_pierce_gap or options.tabs):
         return trip
-    for _ in range(_ROUNDS):
+    trip, clashes = _moved_apart(trip, permits)
+    if not len(clashes):
+        return trip
+    # Every other join of these cuts is taken. Let them move all the same, as the cuts in their way may have a choice.
+    stuck = np.unique(clashes)
+    other, left = _moved_apart(_rejoined(trip, stuck, permits, clashes, avoided=stuck), permits)
+    return other if len(left) < len(clashes) else trip
+
+
+def _moved_apart(trip: Trip, permits: Permits | None) -> tuple[Trip, Pairs]:
+    """Move stops whose leads clash to joins that are free. Return the trip, and the clashes that are left."""
+    for turn in count():
         leads = _leads_of(trip.tooling, trip.stops)
         clashes = _clashes(trip.tooling, leads, leads.stop, leads)
-        moved = _rejoined(trip, np.unique(clashes[:, 0]), permits, clashes) if len(clashes) else trip
+        if not len(clashes) or turn == _ROUNDS:
+            break
+        moved = _rejoined(trip, np.unique(clashes[:, 0]), permits, clashes)
         if moved is trip:
             break
         trip = moved
-    return trip
+    return trip, clashes
 
 
 def moved_off(trip: Trip, banned: dict[int, Points], distance: float, permits: Permits | None) -> Trip:
@@ -63,14 +77,20 @@ def moved_off(trip: Trip, banned: dict[int, Points], distance: float, permits: P
     return _rejoined(trip, movers[~is_allowed(trip.stops.only(movers))], is_allowed, np.empty((0, 2), np.int64))
 
 
-def _rejoined(trip: Trip, movers: Indices, permits: Permits | None, clashes: Pairs) -> Trip:
-    """Give some stops the cheapest join that clashes with no lead. Of two that clash, the cheaper to move does."""
+def _rejoined(
+    trip: Trip, movers: Indices, permits: Permits | None, clashes: Pairs, avoided: Indices | None = None
+) -> Trip:
+    """Give some stops the cheapest join that clashes with no lead, or only with none of the `avoided` stops' leads.
+
+    Of two stops that clash, the cheaper to move does.
+    """
     tooling = trip.tooling
     stops = trip.stops
     place, trials = _alternatives(tooling, stops, movers)
     is_good = permits(trials) if permits else np.ones(len(place), bool)
     own = _leads_of(tooling, trials)
-    is_good[_clashes(tooling, own, place[own.stop], _leads_of(tooling, stops))[:, 0]] = False
+    clashing, other = _clashes(tooling, own, place[own.stop], _leads_of(tooling, stops)).T
+    is_good[clashing if avoided is None else clashing[np.isin(other, avoided)]] = False
     place = place[is_good]
     trials = trials.only(is_good)
     extra = _idle_around(trip, place, trials) - _idle_around(trip, place, stops.only(place))

@@ -238,3 +238,22 @@ def test_an_absurdly_large_arc_is_offset_in_few_pieces(read):
 
 def test_the_check_notices_a_path_in_a_part(read):
     assert len(intrusions(cutroute.route(read(lambda space: (plate(space), plate(space, 100.2))), kerf=2))) == 2
+
+
+def test_a_pierce_whose_every_place_is_taken_makes_another_cut_move(cut):
+    """Between these plates a whole lead fits only where two lanes cross, and each crossing has room for one."""
+
+    def draw(space):
+        box(space, 0, 0, 160, 110, layer="SHEET")
+        for x in 8, 58, 108:
+            for y in 8, 58:
+                box(space, x, y, x + 42, y + 42)
+                space.add_circle((x + 12, y + 12), 6)
+                box(space, x + 22, y + 22, x + 35, y + 35)
+
+    job = cut(draw, kerf=1.5, lead_in=4, avoid_loose=True, origin="drawing")
+    pierces = [Point(stroke.coords[0]) for stroke in job.strokes]
+    gaps = [
+        pierce.distance(stroke) for j, pierce in enumerate(pierces) for k, stroke in enumerate(job.strokes) if j != k
+    ]
+    assert (min(gaps) > 2.99, job.crossings()) == (True, 0)
