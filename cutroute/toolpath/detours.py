@@ -18,6 +18,7 @@ from cutroute.toolpath.loose import LoosePieces
 GRAZE_MM = 0.03  # below the slack of the count, and above the error of the corners
 _CORNERS_MM = 0.015
 _MOST_TRIALS = 25
+_CORNERS_AT_ONCE = 32  # a move across a sheet meets thousands, and a table of all their pairs would take gigabytes
 _GENTLE = np.radians(25)  # lesser turns are gathered into one, since a rapid slows down at each
 
 
@@ -101,18 +102,11 @@ class Detours:
         points, behind, ahead = _convex_corners(obstacle.simplify(_CORNERS_MM * self._pieces.mm), [start, end])
         usable = self._is_on_the_table(points) | (np.arange(len(points)) < 2)
         points = points[usable]
-        behind = behind[usable]
-        ahead = ahead[usable]
-        steps = (points[None, :] - points[:, None]).conj()
-        sides = (steps * behind[:, None]).imag * (steps * ahead[:, None]).imag
-        # An end may lie a hair inside its own piece, from where no line is tangent to it.
-        is_tangent = sides >= -1e-9 * np.abs(steps) ** 2
-        is_tangent[:, :2] = True
-        a, b = np.nonzero(np.triu(is_tangent & is_tangent.T, 1))
+        a, b = _tangents(points, behind[usable], ahead[usable])
         clear = ~shapely.intersects(core, straight_lines(points[a], points[b]))
         graph = coo_array(
-            (np.abs(steps[a, b])[clear] + 1e-12, (a[clear].astype(np.int32), b[clear].astype(np.int32))),
-            shape=sides.shape,
+            (np.abs(points[b] - points[a])[clear] + 1e-12, (a[clear].astype(np.int32), b[clear].astype(np.int32))),
+            shape=(len(points), len(points)),
         )
         came_from = dijkstra(graph.tocsr(), False, 1, True)[1]
         way = [0]
@@ -138,6 +132,26 @@ def _convex_corners(obstacle: shapely.Geometry, ends: list[complex]) -> tuple[Po
         behind = [*behind, back[convex]]
         ahead = [*ahead, on[convex]]
     return np.concatenate(points), np.concatenate(behind), np.concatenate(ahead)
+
+
+def _tangents(points: Points, behind: Points, ahead: Points) -> tuple[Indices, Indices]:
+    """Return the pairs of points whose line is tangent at both, the lower number first.
+
+    The first two are the way's ends. One may lie a hair inside its own piece, from where no line is tangent to it, so
+    they pair with every point.
+    """
+
+    def is_tangent(at: Indices, towards: Indices) -> Mask:
+        steps = (points[towards] - points[at]).conj()
+        return (steps * behind[at]).imag * (steps * ahead[at]).imag >= -1e-9 * np.abs(steps) ** 2
+
+    numbers, found = np.arange(len(points)), []
+    for low in range(0, len(points), _CORNERS_AT_ONCE):
+        rows = numbers[low : low + _CORNERS_AT_ONCE, None]
+        a, b = low + np.argwhere(is_tangent(rows, numbers[low:])).T
+        found.append(np.stack([a, b])[:, (a < b) & ((a < 2) | is_tangent(b, a))])
+    a, b = np.hstack(found)
+    return a, b
 
 
 def _eased(way: Points) -> Points:
