@@ -184,11 +184,10 @@ def test_firm_finishes_agree_with_brute_force(read, tmp_path, seed):
 def test_a_profile_turns_firm_finishes_on_and_a_saved_route_keeps_them(cli, dxf, tmp_path, more):
     (tmp_path / "m.toml").write_text('version = 2\nbase = "linuxcnc"\nfirm_finish = true\n')
     drawing, counts = dxf(tight_sheet(1)[0]), []
+    kerf = "--kerf=1" if "--kerf=1" in more else "--kerf=0"
     for machine in "linuxcnc", "m.toml":
         (report,) = cli("route", drawing, "--machine", machine, *more, "-o", "a.json", "--json").reports
-        (again,) = cli(
-            "export", "a.json", "--machine", machine, "--feed=600", "--kerf=0", "-o", "a.ngc", "--json"
-        ).reports
+        (again,) = cli("export", "a.json", "--machine", machine, "--feed=600", kerf, "-o", "a.ngc", "--json").reports
         counts.append(
             sum(v > 0.27 for v in voids(traced((tmp_path / "a.ngc").read_text(), 0j)[1], shapely.box(0, 0, 240, 205)))
         )
